@@ -1,0 +1,1 @@
+"""What decides: staffing, policies and searches. `simed` finds them through entry points."""

@@ -1,0 +1,1 @@
+"""When to ask a physician to stay, and when to call one in."""

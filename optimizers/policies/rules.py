@@ -1,0 +1,32 @@
+"""Rules of thumb: act whenever a given number of patients wait."""
+
+import numpy as np
+
+from optimizers.policies.options import ExtensionPolicy, SurgePolicy
+from simed.model.control import Controller
+from simed.model.roster import Roster
+from simed.model.thresholds import ThresholdTable
+from simed.options import Whole
+from simed.planning.methods import Context, Solution
+
+
+class ExtensionThreshold(ExtensionPolicy):
+    """Extend every shift at its decision point if enough patients wait."""
+
+    waiting: Whole
+    """The least number waiting at which shifts are extended."""
+
+    def solve(self, roster: Roster, context: Context) -> Solution[Controller]:
+        choices = self.choices(roster, context.department)
+        table = ThresholdTable.uniform(self.terms(), choices, self.waiting)
+        return Solution(table, warnings=self.cautions(roster, context.department))
+
+
+class SurgeThreshold(SurgePolicy):
+    """Call for a physician each hour in which enough patients wait."""
+
+    waiting: Whole
+    """The least number waiting at which a call goes out."""
+
+    def solve(self, roster: Roster, context: Context) -> Solution[Controller]:
+        return Solution(ThresholdTable.uniform(self.terms(), np.ones(24, dtype=int), self.waiting))

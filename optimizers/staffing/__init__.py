@@ -1,0 +1,1 @@
+"""Choosing the shifts of a day on a sampled hourly queue."""

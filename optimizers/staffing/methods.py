@@ -1,0 +1,85 @@
+"""The schedule methods that work on the sampled hourly queue."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from optimizers.staffing.options import RosterBuilder
+from optimizers.staffing.sample import Sample, Sampling, draw_sample
+from optimizers.staffing.space import Choice, Space
+from simed.model.roster import Roster
+from simed.model.streams import Purpose
+from simed.options import Count
+from simed.planning.methods import Context, Solution
+from simed.statistics import Interval, interval
+
+_FRESH_SCENARIOS = 400
+
+
+class SampledMethod(RosterBuilder):
+    scenarios: Annotated[Count, Field(le=100_000)] = 100
+    """How many scenarios are sampled."""
+    horizon_days: Annotated[Count, Field(le=366)] = 30
+    """The length of each."""
+    abandonment: bool = True
+    """Whether the sampled queue loses patients who run out of patience."""
+    stochastic: bool = True
+    """False plans for mean arrivals and mean productivity alone."""
+    varying_productivity: bool = True
+    """False plans as if a physician were equally fast all shift."""
+    restarts: Annotated[Count, Field(le=10_000)] = 30
+    """How many random rosters the local search starts from."""
+
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling(
+            scenarios=self.scenarios,
+            days=self.horizon_days,
+            abandonment=self.abandonment,
+            stochastic=self.stochastic,
+            varying_productivity=self.varying_productivity,
+        )
+
+    def space(self, model: Roster | None) -> Space:
+        space = super().space(model)
+        self.sampling.check_size(space)
+        return space
+
+    def sample(self, context: Context) -> tuple[Sample, Choice | None]:
+        """The problem, and the roster that it is to be like."""
+        model = self.model_roster(context)
+        (space,) = self.spaces(model)
+        context.report(0, "drawing scenarios")
+        sample = draw_sample(context.department, space, self.sampling, context.seed)
+        return sample, space.nearest(model) if model else None
+
+    def fresh_objective(self, space: Space, choice: Choice, context: Context) -> Interval:
+        """On new scenarios, with the randomness and the curve that a variant may have ignored."""
+        sampling = replace(
+            self.sampling, scenarios=_FRESH_SCENARIOS, stochastic=True, varying_productivity=True
+        )
+        fresh = draw_sample(context.department, space, sampling, context.seed, Purpose.FRESH_SAMPLE)
+        return interval(fresh.mean_queues(choice))
+
+
+class LocalSearch(SampledMethod):
+    """A good daily roster in seconds, by moving shifts from many starting points."""
+
+    def solve(self, context: Context) -> Solution[Roster]:
+        from optimizers.staffing.local_search import local_search
+
+        sample, start = self.sample(context)
+        choice = local_search(
+            sample,
+            seed=context.seed,
+            restarts=self.restarts,
+            start=start,
+            report=lambda done, best: context.report(done, f"mean queue {best:.3f}"),
+        )
+        return Solution(
+            sample.space.roster(choice),
+            objective=sample.objective(choice),
+            fresh=self.fresh_objective(sample.space, choice, context),
+            status="local optimum",
+        )

@@ -1,0 +1,116 @@
+"""The options that every roster-building method shares, and the space that they describe."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from optimizers.staffing.space import Space, any_choice
+from simed.errors import InputError, under
+from simed.model.clock import parse_time
+from simed.model.department import Department
+from simed.model.roster import Roster, cycle_hours
+from simed.options import Count, Positive, Whole, as_list
+from simed.planning.given import ClockTime
+from simed.planning.methods import Context, Outline, ScheduleMethod
+
+MAX_SLOTS = 100
+Length = Annotated[Positive, Field(ge=1, le=24)]
+Lengths = Annotated[
+    list[Length],
+    Field(min_length=1, max_length=12),
+    BeforeValidator(as_list, json_schema_input_type=list[Length] | Length),
+]
+
+
+class RosterBuilder(ScheduleMethod):
+    like: str | None = None
+    """Keep this plan's shifts, and choose only their starts."""
+    count: Annotated[Count, Field(le=MAX_SLOTS)] | None = None
+    """The most shifts in a day."""
+    hours: Lengths | None = None
+    """The length of a shift, or a list of the lengths allowed."""
+    total_hours: Positive | None = None
+    """The most physician hours in a day."""
+    min_on_duty: Whole = 1
+    """The fewest physicians on duty at any time."""
+    allowed_starts: Annotated[list[ClockTime], Field(min_length=1)] | None = None
+    """The hours at which a shift may start. The default is every hour."""
+
+    @model_validator(mode="after")
+    def _describe_some_shifts(self) -> Self:
+        given = [key for key in ("count", "hours", "total_hours") if getattr(self, key)]
+        if self.like is not None and given:
+            raise InputError(
+                f"'like' keeps the shifts of '{self.like}'. Remove either 'like' or '{given[0]}'.",
+                at=(given[0],),
+            )
+        if self.like is None and not (self.hours and (self.count or self.total_hours)):
+            raise InputError(
+                "say which shifts to place: 'like: PLAN', or 'hours' with 'count' or 'total_hours'."
+            )
+        for index, start in enumerate(self.allowed_starts or ()):
+            if parse_time(start) % 1:
+                raise InputError(
+                    f"{start} is not on the hour. This method starts shifts on the hour.",
+                    at=("allowed_starts", index),
+                )
+        return self
+
+    def references(self) -> dict[str, str]:
+        return {} if self.like is None else {"like": self.like}
+
+    def outline(self, department: Department, others: Mapping[str, Outline]) -> Outline:
+        model = None if self.like is None else others[self.like]
+        if model and model.roster is None:
+            return Outline(model.lengths)
+        with under("hours"):
+            for hours in self._lengths():
+                department.productivity.pace(hours)
+        spaces = self.spaces(model.roster if model else None)
+        return Outline(frozenset(hours for space in spaces for hours in space.lengths))
+
+    def spaces(self, model: Roster | None) -> list[Space]:
+        """One for each kind of day. Each is known to hold a roster."""
+        if model and cycle_hours(model) > 24:
+            raise InputError(
+                f"the roster of '{self.like}' differs by weekday, and this method builds one "
+                "that repeats daily. Give 'count' and 'hours' in place of 'like'.",
+                at=("like",),
+            )
+        return [self.space(model)]
+
+    def model_roster(self, context: Context) -> Roster | None:
+        return None if self.like is None else context.rosters[self.like]
+
+    def space(self, model: Roster | None) -> Space:
+        """The rosters for one day, which hold the shifts of `model` if there is one."""
+        starts = {int(parse_time(start)) for start in self.allowed_starts or range(24)}
+        if model is None:
+            lengths, mix = self._lengths(), None
+            total = self.total_hours or (self.count or 0) * lengths[-1]
+            slots = min(self.count or MAX_SLOTS + 1, math.floor(total / lengths[0] + 1e-9))
+        else:
+            hours = [shift.hours for shift in model]
+            lengths = tuple(sorted(set(hours)))
+            mix, total, slots = tuple(map(hours.count, lengths)), sum(hours), len(hours)
+        if not 1 <= slots <= MAX_SLOTS or lengths[-1] > 24:
+            raise InputError(
+                f"this describes {'no' if slots < 1 else 'too many or too long'} shifts. Give "
+                f"from 1 to {MAX_SLOTS} a day, each of at most 24 hours.",
+                at=("total_hours" if model is None else "like",),
+            )
+        space = Space(
+            slots=slots,
+            lengths=lengths,
+            total_hours=total,
+            mix=mix,
+            starts=tuple(sorted(starts)),
+            min_on_duty=self.min_on_duty,
+        )
+        any_choice(space)
+        return space
+
+    def _lengths(self) -> tuple[float, ...]:
+        return tuple(sorted({round(hours * 60) / 60 for hours in self.hours or ()}))

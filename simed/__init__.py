@@ -1,0 +1,9 @@
+"""Physician staffing for emergency departments.
+
+The names that `__init__.pyi` lists are the public interface; the modules below are not. They
+load on first use, so that the command line starts quickly.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,115 @@
+"""Tables and JSON on stdout, warnings on stderr."""
+
+import json
+import math
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from simed import Results, Scenario
+
+
+def show_json(data: Any) -> None:
+    print(json.dumps(_plain(data), indent=1, allow_nan=False))
+
+
+def _plain(data: Any) -> Any:
+    """JSON has no NaN or infinity; they become null."""
+    if isinstance(data, dict):
+        return {key: _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return list(map(_plain, data))
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text: int = 1) -> None:
+    """The first `text` columns are set left and the rest right. No cell is ever cut short."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for index, name in enumerate(header):
+        table.add_column(name, justify="left" if index < text else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    width = None if sys.stdout.isatty() else 400
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+    print()
+
+
+def show_frame(frame: "pd.DataFrame", *, as_json: bool) -> None:
+    if as_json:
+        show_json(frame.to_dict("records"))
+    else:
+        show_table(list(frame), frame.astype(str).to_numpy(), text=len(frame.columns))
+
+
+def say(text: str) -> None:
+    if sys.stdout.isatty():
+        text = textwrap.fill(text, 100, subsequent_indent="  ", break_on_hyphens=False)
+    print(text)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def show_scenario(scenario: "Scenario", path: Path, as_json: bool) -> None:
+    if as_json:
+        show_json(scenario.resolved())
+        return
+    simulation = scenario.simulation
+    say(
+        f"{path} is valid: {scenario.department.arrivals_per_day():.1f} arrivals a day, "
+        f"{simulation.replications} replications of {simulation.days} days, "
+        f"plans {', '.join(scenario.plans)}."
+    )
+
+
+def show_results(results: "Results", *, as_json: bool) -> None:
+    from simed.results.results import REPORT
+
+    warn(results.warnings)
+    report = (results.folder or Path()) / REPORT
+    if as_json:
+        tables = {name: results.table(name).to_dict("records") for name in ("summary", "solves")}
+        paths = {"folder": str(results.folder), "report": str(report)}
+        show_json({**paths, **tables, "warnings": results.warnings})
+        return
+    _show_comparison(results)
+    print(f"\nReport: {report}")
+
+
+def _show_comparison(results: "Results") -> None:
+    from simed.results import wording
+
+    figures = wording.figures_of(results.summary)
+    baseline = next(iter(figures))
+    rows = []
+    for plan, own in figures.items():
+        headline = [(metric, own[metric]) for metric in wording.HEADLINE]
+        rows.append([plan, *(_cell(metric, *figure[:3]) for metric, figure in headline)])
+        if plan != baseline:
+            changes = (_cell(metric, *figure[3:], signed=True) for metric, figure in headline)
+            rows.append([f"  vs {baseline}", *changes])
+    count = results.manifest.replications
+    say(f"{results.manifest.name}: means of {count} replications, with 95% intervals\n")
+    show_table(["Plan", *map(wording.label, wording.HEADLINE)], rows)
+    for plan, verdict in wording.verdicts(figures, results.manifest).items():
+        say(f"{plan}: {verdict}")
+    for row in results.solves.dropna(subset="gap").itertuples():
+        say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")
+
+
+def _cell(metric: str, mean: float, low: float, high: float, *, signed: bool = False) -> str:
+    from simed.results.wording import number, span
+
+    half = f" ± {number(metric, (high - low) / 2)}" if span(metric, low, high) else ""
+    return number(metric, mean, signed=signed) + half

@@ -1,0 +1,52 @@
+"""Progress on stderr: bars on a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from simed.progress import Progress
+
+_LOG_EVERY_SECONDS = 5
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield _Log()
+        return
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (
+        rich.TextColumn("{task.description}", markup=False),
+        rich.BarColumn(bar_width=20),
+        rich.TimeElapsedColumn(),
+        rich.TextColumn("{task.fields[status]}", markup=False),
+    )
+    with rich.Progress(*columns, console=Console(stderr=True), transient=True) as bars:
+        tasks: dict[str, Any] = {}
+
+        def show(task: str, done: float, status: str) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(task, total=1, status=status)
+            bars.update(tasks[task], completed=done, status=status)
+            if done >= 1:
+                bars.remove_task(tasks.pop(task))
+
+        yield show
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._last: dict[str, float] = {}
+
+    def __call__(self, task: str, done: float, status: str) -> None:
+        now = time.monotonic()
+        if done >= 1:
+            due = self._last.pop(task, None) is not None
+        elif due := task not in self._last or now - self._last[task] > _LOG_EVERY_SECONDS:
+            self._last[task] = now
+        if due:
+            print(f"{task}: {done:.0%} {status}".rstrip(), file=sys.stderr, flush=True)

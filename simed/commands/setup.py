@@ -1,0 +1,57 @@
+"""Getting started: example scenarios, and what is installed."""
+
+import inspect
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from simed.errors import InputError
+from simed.files import write_atomically
+from simed.registry import KINDS, installed, load_plugin, package_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def examples_folder() -> Path:
+    """A wheel holds the examples inside the package; a checkout holds them beside it."""
+    shipped = _PACKAGE / "examples"
+    return shipped if shipped.is_dir() else _PACKAGE.parent / "scenarios"
+
+
+def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -> list[Path]:
+    """Copy the example scenarios, and return those written. Existing files stay unless forced."""
+    source, written = examples_folder(), []
+    for example in sorted(path for path in source.rglob("*.*") if path.is_file()):
+        target = Path(folder) / example.relative_to(source)
+        if force or not target.exists():
+            try:
+                write_atomically(target, example.read_bytes())
+            except (PermissionError, NotADirectoryError, FileExistsError) as error:
+                raise InputError(
+                    f"cannot write to {folder} ({error.strerror}). Name another folder."
+                ) from None
+            written.append(target)
+    return written
+
+
+def plugins() -> "pd.DataFrame":
+    """Every installed plugin: its kind, method, package and what it does."""
+    import pandas as pd
+
+    rows = [
+        (kind, method, package_of(point), _describe(kind, method))
+        for kind in KINDS
+        for method, points in installed(kind).items()
+        for point in points
+    ]
+    return pd.DataFrame(rows, columns=["kind", "method", "package", "description"])
+
+
+def _describe(kind: str, method: str) -> str:
+    try:
+        return (inspect.getdoc(load_plugin(kind, method)) or "").partition("\n")[0]
+    except InputError as error:
+        return f"Broken: {error}"

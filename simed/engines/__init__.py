@@ -1,0 +1,1 @@
+"""Two engines that turn the same drawn numbers into the same outcome for every patient."""

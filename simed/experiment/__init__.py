@@ -1,0 +1,1 @@
+"""Simulating plans many times, and what is measured."""

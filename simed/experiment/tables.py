@@ -1,0 +1,126 @@
+"""The rows of the result tables, from an experiment and the plans that it ran."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simed.experiment.capacity import capacity_by_hour
+from simed.experiment.measures import WAIT_STEP_MIN
+from simed.experiment.replications import Experiment, Tally
+from simed.model.thresholds import ThresholdTable
+from simed.planning.solving import SolvedPlan
+from simed.results.columns import class_metrics, make_table
+from simed.statistics import Interval, interval, ratio_half_width
+
+Rows = Iterator[dict[str, Any]]
+
+
+def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[str, pd.DataFrame]:
+    baseline = next(iter(experiment.tallies.values()))
+    rows: dict[str, list[dict[str, Any]]] = {}
+    for name, tally in experiment.tallies.items():
+        for table, found in {
+            "summary": _summary(tally, baseline),
+            "hourly": _hourly(tally),
+            "shifts": _shifts(tally),
+            "acuity": _acuity(tally),
+            "waits": _waits(tally),
+            "solves": _solves(plans[name]),
+            "thresholds": _thresholds(plans[name]),
+        }.items():
+            rows.setdefault(table, []).extend({"plan": name, **row} for row in found)
+    replications = pd.concat(
+        pd.DataFrame({"plan": name, "replication": range(len(tally.rows)), **tally.metrics()})
+        for name, tally in experiment.tallies.items()
+    )
+    tables = {"replications": replications, **rows}
+    return {name: make_table(name, data) for name, data in tables.items()}
+
+
+def _summary(tally: Tally, baseline: Tally) -> Rows:
+    base = baseline.metrics()
+    for metric, values in tally.metrics().items():
+        numbers = (*interval(values), *interval(values - base[metric]))
+        columns = ("mean", "ci_low", "ci_high", "diff", "diff_low", "diff_high")
+        yield {"metric": metric, **dict(zip(columns, numbers, strict=True))}
+
+
+def _hourly(tally: Tally) -> Rows:
+    cycle, count = tally.meter.cycle, len(tally.rows)
+    arrivals, lwbs, n, w, nn, nw, ww = tally.sums.by_hour
+    times = np.bincount(np.arange(24 * tally.meter.horizon.days) % cycle, minlength=cycle)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        wait, half = w / n, ratio_half_width(count, n, w, nn, nw, ww)
+        columns = {
+            "arrivals": arrivals / (times * count),
+            "capacity": capacity_by_hour(tally),
+            "mean_wait_min": wait,
+            "wait_low": wait - half,
+            "wait_high": wait + half,
+            "lwbs_rate": lwbs / arrivals,
+        }
+    for hour in range(cycle):
+        yield {"hour": hour, **{name: values[hour] for name, values in columns.items()}}
+
+
+def _shifts(tally: Tally) -> Rows:
+    worked, patients, idle = tally.sums.by_shift
+    for kind, shift in enumerate(tally.meter.staff.plan.roster):
+        times = worked[kind] or np.nan
+        yield {
+            "start_hour": shift.start_hour,
+            "hours": shift.hours,
+            "days": ",".join(shift.day_names),
+            "patients": patients[kind] / times,
+            "idle_min": idle[kind] / times,
+            "extended": tally.sums.extended[kind].sum() / times,
+        }
+
+
+def _acuity(tally: Tally) -> Rows:
+    metrics = tally.metrics()
+    for group in tally.meter.department.acuity:
+        wait, within = (interval(metrics[name]) for name in class_metrics(group.name))
+        yield {
+            "acuity": group.name,
+            "target_minutes": group.target_minutes,
+            **dict(zip(("mean_wait_min", "wait_low", "wait_high"), wait, strict=True)),
+            **dict(zip(("within_target", "within_low", "within_high"), within, strict=True)),
+        }
+
+
+def _waits(tally: Tally) -> Rows:
+    counts, arrivals = tally.sums.seen_by_wait, tally.metrics()["arrivals"].sum()
+    longest = np.flatnonzero(counts).max(initial=-1)
+    for step, seen in enumerate(np.cumsum(counts[:-1])[: longest + 1]):
+        yield {"wait_min": step * WAIT_STEP_MIN, "seen_within": seen / arrivals}
+
+
+def _solves(plan: SolvedPlan) -> Rows:
+    for method, solution in plan.solutions():
+        if solution.objective is not None:
+            fresh = solution.fresh or Interval(np.nan, np.nan, np.nan)
+            yield {
+                "method": method,
+                "objective": solution.objective,
+                "lower_bound": solution.lower_bound,
+                "gap": solution.gap,
+                "seconds": solution.seconds,
+                "status": solution.status,
+                **dict(zip(("fresh_objective", "fresh_low", "fresh_high"), fresh, strict=True)),
+            }
+
+
+def _thresholds(plan: SolvedPlan) -> Rows:
+    for method, solution in plan.solutions():
+        if isinstance(solution.answer, ThresholdTable):
+            for hour, history, action, min_waiting in solution.answer.rows():
+                yield {
+                    "policy": method,
+                    "hour": hour,
+                    "history": ",".join(map(str, history)),
+                    "action": action,
+                    "min_waiting": min_waiting,
+                }

@@ -1,0 +1,105 @@
+"""The `hourly` and `constant` productivity models, whose work is unit exponentials."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from simed.errors import InputError
+from simed.model.arrays import Floats
+from simed.model.productivity import Productivity
+from simed.options import NonNegative, Positive
+
+MAX_PATIENTS_PER_HOUR = 1000
+Rate = Annotated[NonNegative, Field(le=MAX_PATIENTS_PER_HOUR)]
+Factor = Annotated[Positive, Field(le=100)]
+
+
+class _ExponentialGaps(Productivity):
+    factor: Factor = 1.0
+    """Multiplies every rate."""
+
+    def _chance_free_at_start(self, hours: float) -> float:
+        return 1.0
+
+    def draw_work(
+        self, rng: np.random.Generator, *, hours: float, shifts: int, enough: float
+    ) -> Floats:
+        free_at_start = rng.random(shifts) < self._chance_free_at_start(hours)
+        spread = math.ceil(math.sqrt(enough)) + 1
+        work = rng.standard_exponential((math.ceil(enough) + 3 * spread, shifts))
+        work[0, free_at_start] = 0.0
+        while work.sum(axis=0).min() <= enough:
+            work = np.concatenate([work, rng.standard_exponential((spread, shifts))])
+        return work
+
+    def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
+        chances = poisson_chances(work_by_hour)
+        first = self._chance_free_at_start(hours)
+        chances[0] = (1 - first) * chances[0] + first * np.append(0.0, chances[0, :-1])
+        return chances
+
+
+class HourlyProductivity(_ExponentialGaps):
+    """One curve of new patients per hour for each shift length."""
+
+    patients_per_hour: dict[Positive, list[Rate]] = Field(min_length=1)
+    """For each shift length in hours, the mean new patients in each hour of the shift."""
+
+    @field_validator("patients_per_hour", mode="before")
+    @classmethod
+    def _explain_the_form(cls, curves: object) -> object:
+        if not isinstance(curves, dict):
+            raise InputError(
+                "expected a curve for each shift length, such as {3: [3.2, 2.0, 0.9]}. "
+                "For a single rate, use method: constant."
+            )
+        return curves
+
+    @model_validator(mode="after")
+    def _one_rate_per_hour(self) -> "HourlyProductivity":
+        for hours, curve in self.patients_per_hour.items():
+            if len(curve) != math.ceil(hours):
+                raise InputError(
+                    f"found {len(curve)} rates. A {hours:g}-hour shift needs {math.ceil(hours)}.",
+                    at=("patients_per_hour", f"{hours:g}"),
+                )
+        return self
+
+    def _curve(self, hours: float) -> Floats:
+        for length, curve in self.patients_per_hour.items():
+            if abs(length - hours) < 1 / 120:
+                return np.array(curve) * self.factor
+        known = ", ".join(f"{length:g}" for length in sorted(self.patients_per_hour))
+        raise InputError(
+            f"there is no productivity curve for a {hours:g}-hour shift. Add one under "
+            f"productivity.patients_per_hour, or use a length that has one: {known}."
+        )
+
+    def _chance_free_at_start(self, hours: float) -> float:
+        return min(1.0, float(self._curve(hours)[0]))
+
+    def pace(self, hours: float) -> Floats:
+        pace = self._curve(hours)
+        pace[0] = max(0.0, pace[0] - 1)  # the patient taken at the start counts towards hour 1
+        return pace
+
+
+class ConstantProductivity(_ExponentialGaps):
+    """Free at the start, then exponential gaps at one rate: the textbook queue."""
+
+    patients_per_hour: Annotated[Positive, Field(le=MAX_PATIENTS_PER_HOUR)]
+    """The rate at which a busy physician comes free."""
+
+    def pace(self, hours: float) -> Floats:
+        return np.full(math.ceil(hours), self.patients_per_hour * self.factor)
+
+
+def poisson_chances(means: Floats) -> Floats:
+    """`[i, n]`: the Poisson chance of n at mean i, for all n that matter in double precision."""
+    from scipy.special import gammaln, xlogy
+
+    counts = np.arange(math.ceil(means.max() + 9 * math.sqrt(means.max())) + 20)
+    chances: Floats = np.exp(xlogy(counts, means[:, None]) - means[:, None] - gammaln(counts + 1))
+    return chances

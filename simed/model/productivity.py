@@ -1,0 +1,89 @@
+"""How fast a physician takes new patients.
+
+Every model is put in the same two terms. A shift holds a list of amounts of *work*: the
+first stands before its first patient, and one follows each patient taken. The physician
+gets through work at a *pace* that may change with each hour of the shift, and is free
+whenever the current amount is done. Work is drawn before the run, so the engines share it
+and a controller cannot change it. Extending a shift changes only the pace.
+"""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from simed.model.arrays import Floats, Ints
+from simed.model.streams import Purpose, stream
+from simed.options import Plugin
+
+_SAMPLED_SHIFTS = 50_000  # mean hourly counts to within about 0.005 patients
+_distributions: dict[tuple[object, ...], Floats] = {}
+
+
+class Productivity(Plugin):
+    """The plugin interface of the group `simed.productivity`. Only `draw_work` is required."""
+
+    @abstractmethod
+    def draw_work(
+        self, rng: np.random.Generator, *, hours: float, shifts: int, enough: float
+    ) -> Floats:
+        """Work for `shifts` shifts rostered for `hours`: a column each, a row per patient.
+
+        Row 0 comes before the first patient (0: free at the start). A physician takes no more
+        patients at an infinite amount or past the last row. No shift can do more work than
+        `enough`; a larger `enough` may add rows but must not change the earlier ones.
+        """
+
+    def pace(self, hours: float) -> Floats:
+        """Work done per hour in each hour of a shift. At the default of 1, work is in hours.
+
+        Raises InputError for a length that the model does not cover.
+        """
+        return np.ones(math.ceil(hours))
+
+    def cautions(self, hours: float) -> list[str]:
+        """Warnings about using the model for shifts of this length."""
+        return []
+
+    def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
+        """`[i, n]`: the chance of n new patients in hour i, if the queue never empties.
+
+        Estimated from a fixed sample unless a model knows it exactly.
+        """
+        key = (type(self), self.model_dump_json(), hours, work_by_hour.tobytes())
+        if key not in _distributions:
+            if len(_distributions) > 256:
+                _distributions.clear()
+            shifts = min(_SAMPLED_SHIFTS, 500_000 // len(work_by_hour))
+            rng = stream(0, 0, Purpose.HOURLY_COUNTS)
+            counts = saturated_counts(self, rng, hours, work_by_hour, shifts)
+            size = int(counts.max()) + 1
+            _distributions[key] = (
+                np.array([np.bincount(n, minlength=size) for n in counts]) / shifts
+            )
+        return _distributions[key]
+
+
+def work_by_hour(pace: Floats, hours: float) -> Floats:
+    """The work that each hour of a shift allows. The last hour may be a part of one."""
+    return pace * np.minimum(1.0, hours - np.arange(len(pace)))
+
+
+def saturated_counts(
+    model: Productivity, rng: np.random.Generator, hours: float, allowed: Floats, shifts: int
+) -> Ints:
+    """`[i, shift]`: new patients in hour i of a physician who never runs out of them."""
+    limits = np.cumsum(allowed)
+    due = np.cumsum(model.draw_work(rng, hours=hours, shifts=shifts, enough=limits[-1]), axis=0)
+    # Work that ends on the hour counts towards the next, whatever rounding says; but a
+    # physician who is free at the start takes a patient even at a pace of 0.
+    taken = [(due < max(limit - 1e-9, 1e-300)).sum(axis=0) for limit in limits]
+    return np.diff(taken, axis=0, prepend=0)
+
+
+def mean_counts(model: Productivity, hours: float, allowed: Floats | None = None) -> Floats:
+    """Mean new patients in each hour of a saturated shift: the PPH curve."""
+    if allowed is None:
+        allowed = work_by_hour(model.pace(hours), hours)
+    chances = model.count_distribution(hours, allowed)
+    return chances @ np.arange(chances.shape[1])

@@ -1,0 +1,25 @@
+"""Random numbers: one stream per seed, replication and purpose, so that plans compare in pairs."""
+
+from enum import IntEnum
+
+import numpy as np
+
+
+class Purpose(IntEnum):
+    """Stored results depend on these values. Add to them; never renumber."""
+
+    ARRIVALS = 0
+    PATIENCE = 1
+    ACUITY = 2
+    SHIFTS = 3
+    SURGE_SHIFTS = 4
+    ANSWERS = 5
+    STAFFING_SAMPLE = 6
+    FRESH_SAMPLE = 7
+    SEARCH = 8
+    HOURLY_COUNTS = 9
+
+
+def stream(seed: int, replication: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
+    key = (replication, int(purpose), part)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))

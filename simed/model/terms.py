@@ -1,0 +1,77 @@
+"""The terms on which a shift is extended or a physician is called in."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simed.errors import InputError
+from simed.model.arrays import Floats
+from simed.model.clock import WEEK_HOURS
+from simed.model.productivity import Productivity, mean_counts, work_by_hour
+from simed.model.roster import Roster, Shift
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExtensionTerms:
+    """`notice_hours` before a rostered shift ends, it may be made `extra_hours` longer."""
+
+    notice_hours: int = 2
+    extra_hours: int = 2
+
+    @property
+    def memory_hours(self) -> int:
+        """For how many hours after a decision it still affects capacity."""
+        return self.notice_hours + self.extra_hours - 1
+
+    def decided_after(self, shift: Shift) -> float:
+        """Hours from the shift's start to its decision, which falls on the hour."""
+        end = round(shift.start_hour + shift.hours, 6)
+        return math.floor(end - self.notice_hours) - shift.start_hour
+
+    def allows(self, shift: Shift, productivity: Productivity) -> bool:
+        try:
+            productivity.pace(shift.hours + self.extra_hours)
+        except InputError:
+            return False
+        return self.decided_after(shift) > 0
+
+    def pace(self, shift: Shift, productivity: Productivity) -> Floats:
+        """The shift's own pace until the decision, and the longer shift's from then on."""
+        switch = math.ceil(self.decided_after(shift))
+        longer = productivity.pace(shift.hours + self.extra_hours)
+        return np.concatenate([productivity.pace(shift.hours)[:switch], longer[switch:]])
+
+    def work_by_hour(self, shift: Shift, productivity: Productivity) -> Floats:
+        return work_by_hour(self.pace(shift, productivity), shift.hours + self.extra_hours)
+
+    def gain(self, shift: Shift, productivity: Productivity) -> Floats:
+        """The new patients that an extension adds to each hour of the shift."""
+        extended = mean_counts(productivity, shift.hours, self.work_by_hour(shift, productivity))
+        return extended - np.pad(mean_counts(productivity, shift.hours), (0, self.extra_hours))
+
+    def offers(self, roster: Roster, productivity: Productivity) -> list[list[int]]:
+        """For each hour of the week, the roster's shifts that are decided then, best gain first."""
+        allowed = [i for i, shift in enumerate(roster) if self.allows(shift, productivity)]
+        offers: list[list[int]] = [[] for _ in range(WEEK_HOURS)]
+        for index in sorted(allowed, key=lambda i: -self.gain(roster[i], productivity).sum()):
+            for start in roster[index].week_starts:
+                offers[round(start + self.decided_after(roster[index])) % WEEK_HOURS].append(index)
+        return offers
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurgeTerms:
+    """Each hour one call may go out. Whoever answers starts `lead_hours` later."""
+
+    response_rates: tuple[float, ...] = (1.0,)
+    """The chance of an answer: one value, or one for each hour of the day or week."""
+    lead_hours: int = 2
+    shift_hours: int = 7
+    standby_hours_per_day: float = 0.0
+    """Physician hours paid for being on call, whether called or not."""
+
+    @property
+    def memory_hours(self) -> int:
+        """For how many hours after a call it still affects capacity."""
+        return self.lead_hours + self.shift_hours - 1

@@ -1,0 +1,66 @@
+"""A controller that looks its decision up in a table. Both engines can run it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from simed.model.arrays import Floats, Ints
+from simed.model.control import Controller, Decision, View
+from simed.model.terms import ExtensionTerms, SurgeTerms
+
+
+class ThresholdTable(Controller):
+    """Acts when enough patients wait, with a threshold for each hour and recent history.
+
+    `choices[hour]` is how many shifts can be extended at that hour of the cycle (1 for calls).
+    `min_waiting[hour, history, k]` is the least number waiting at which more than k are; it is
+    infinite for never. `history` numbers the actions of the last `depth` hours, as
+    `history_index` does.
+    """
+
+    def __init__(
+        self, terms: ExtensionTerms | SurgeTerms, choices: Ints, min_waiting: Floats, depth: int = 0
+    ) -> None:
+        if isinstance(terms, ExtensionTerms):
+            self.extension = terms
+        else:
+            self.surge = terms
+        self.choices = choices
+        self.depth = depth
+        self.base = int(choices.max()) + 1
+        if min_waiting.shape != (len(choices), self.base**depth, self.base - 1):
+            raise ValueError("min_waiting must have the shape (hours, histories, most choices)")
+        self.min_waiting = np.ascontiguousarray(min_waiting, dtype=float)
+
+    @classmethod
+    def uniform(
+        cls, terms: ExtensionTerms | SurgeTerms, choices: Ints, waiting: float
+    ) -> "ThresholdTable":
+        """One threshold at all times."""
+        return cls(terms, choices, np.full((len(choices), 1, choices.max()), float(waiting)))
+
+    def history_index(self, history: Sequence[int]) -> int:
+        """The history as a number whose lowest digit is the action of one hour ago."""
+        return sum(action * self.base**age for age, action in enumerate(history[: self.depth]))
+
+    def decide(self, view: View) -> Decision:
+        history = view.extensions if self.extension else view.answered_calls
+        row = self.min_waiting[view.time_hour % len(self.choices), self.history_index(history)]
+        count = sum(view.waiting >= threshold for threshold in row.tolist())
+        if self.extension:
+            return Decision(extend=view.extendable[:count])
+        return Decision(call=count > 0)
+
+    def histories(self, hour: int) -> Iterator[tuple[int, ...]]:
+        """The histories that can occur at this hour, the last hour's action first."""
+        ages = range(1, self.depth + 1)
+        return product(*(range(self.choices[(hour - age) % len(self.choices)] + 1) for age in ages))
+
+    def rows(self) -> Iterator[tuple[int, tuple[int, ...], int, float]]:
+        """Hour, history, action and threshold of every decision that can arise."""
+        for hour, choices in enumerate(self.choices.tolist()):
+            for history in self.histories(hour):
+                thresholds = self.min_waiting[hour, self.history_index(history), :choices]
+                for action, threshold in enumerate(thresholds.tolist(), start=1):
+                    yield hour, history, action, threshold

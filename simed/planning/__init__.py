@@ -1,0 +1,1 @@
+"""From the methods that a scenario names to plans that can be simulated."""

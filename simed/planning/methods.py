@@ -1,0 +1,106 @@
+"""The interfaces of schedule methods and policies."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Generic, TypeVar
+
+from simed.model.control import Controller
+from simed.model.department import Department
+from simed.model.horizon import Horizon
+from simed.model.roster import Roster
+from simed.options import Plugin
+from simed.progress import Progress, silent
+from simed.statistics import Interval
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Solution(Generic[Answer]):
+    """A roster or a controller, with what its solver can say about it."""
+
+    answer: Answer
+    objective: float | None = None
+    """Give one, and the solve gets a row in `solves.parquet`."""
+    lower_bound: float | None = None
+    fresh: Interval | None = None
+    """The objective on a sample that the solver did not see."""
+    status: str = ""
+    """Why the solver stopped."""
+    warnings: tuple[str, ...] = ()
+    seconds: float = 0.0
+    """Filled in by simed."""
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return relative_gap(self.objective, self.lower_bound)
+
+
+def relative_gap(objective: float, lower_bound: float) -> float:
+    return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What is known of a roster before any solving."""
+
+    lengths: frozenset[float] = frozenset()
+    """The shift lengths that it may use; empty if unknown."""
+    roster: Roster | None = None
+
+    @classmethod
+    def of(cls, roster: Roster) -> "Outline":
+        return cls(frozenset(shift.hours for shift in roster), roster)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Context:
+    """What a solver may use."""
+
+    department: Department
+    horizon: Horizon
+    seed: int
+    rosters: Mapping[str, Roster] = field(default_factory=dict)
+    """Those of the plans that the method refers to."""
+    policies: tuple["Policy", ...] = ()
+    """The plan's policies, for a method that sets `simulates`."""
+    jobs: int = 1
+    task: str = "Solving"
+    progress: Progress = silent
+
+    def report(self, done: float, status: str = "") -> None:
+        self.progress(self.task, min(done, 0.999), status)
+
+
+class ScheduleMethod(Plugin):
+    """The plugin interface of the group `simed.schedules`. Only `solve` is required."""
+
+    simulates: ClassVar[bool] = False
+    """Whether the roster depends on the plan's policies, the horizon and the acuity classes."""
+
+    def references(self) -> dict[str, str]:
+        """The plans whose rosters it needs, by the option that names each."""
+        return {}
+
+    def outline(self, department: Department, others: Mapping[str, Outline]) -> Outline:
+        """Check the options quickly, raising InputError, and say what is known already."""
+        return Outline()
+
+    @abstractmethod
+    def solve(self, context: Context) -> Solution[Roster]: ...
+
+
+class Policy(Plugin):
+    """The plugin interface of the group `simed.policies`. Only `solve` is required."""
+
+    action: ClassVar[str | None] = None
+    """What it does. A plan may hold one policy for each action."""
+
+    def check(self, department: Department, outline: Outline) -> None:
+        """Raise InputError if it cannot work. Called before and after the roster is solved."""
+
+    @abstractmethod
+    def solve(self, roster: Roster, context: Context) -> Solution[Controller]: ...

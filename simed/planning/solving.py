@@ -1,0 +1,157 @@
+"""Checks and solves a scenario's plans, each after those it refers to, and nothing twice."""
+
+import hashlib
+import json
+import time
+from collections.abc import Callable, Mapping, MutableMapping
+from dataclasses import dataclass, replace
+from functools import partial
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from simed.errors import InputError, suggest, under
+from simed.model.control import Controller
+from simed.model.department import Department
+from simed.model.plan import Plan
+from simed.model.roster import Roster, make_roster
+from simed.planning.methods import Context, Outline, Policy, ScheduleMethod, Solution
+
+Solved = MutableMapping[str, Solution[Any]]
+"""Solutions by a digest of all that they depend on."""
+
+
+class Recipe(NamedTuple):
+    schedule: ScheduleMethod
+    policies: tuple[Policy, ...] = ()
+
+
+@dataclass(frozen=True)
+class SolvedPlan:
+    recipe: Recipe
+    schedule: Solution[Roster]
+    policies: tuple[Solution[Controller], ...]
+    plan: Plan
+
+    def solutions(self) -> list[tuple[str, Solution[Any]]]:
+        """Each method's name and its solution, the schedule first."""
+        methods = [self.recipe.schedule.method, *(each.method for each in self.recipe.policies)]
+        return list(zip(methods, [self.schedule, *self.policies], strict=True))
+
+
+def solving_order(recipes: Mapping[str, Recipe]) -> list[str]:
+    needs = {name: recipe.schedule.references() for name, recipe in recipes.items()}
+    for name, references in needs.items():
+        for key, other in references.items():
+            if other not in recipes:
+                raise InputError(
+                    f"there is no plan '{other}'. {suggest(other, set(recipes) - {name})}",
+                    at=("plans", name, "schedule", key),
+                )
+    try:
+        return list(TopologicalSorter({n: r.values() for n, r in needs.items()}).static_order())
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        raise InputError(
+            f"this plan refers to itself ({' -> '.join(circle)}). "
+            "Refer to a plan that has shifts of its own.",
+            at=("plans", circle[0], "schedule", next(iter(needs[circle[0]]))),
+        ) from None
+
+
+def check_plans(recipes: Mapping[str, Recipe], department: Department) -> dict[str, Outline]:
+    outlines: dict[str, Outline] = {}
+    for name in solving_order(recipes):
+        schedule, policies = recipes[name]
+        with under("plans", name, "schedule"):
+            outlines[name] = schedule.outline(department, outlines)
+        for index, policy in enumerate(policies):
+            with under("plans", name, "policies", index):
+                if policy.action and policy.action in [each.action for each in policies[:index]]:
+                    raise InputError(
+                        f"two policies {policy.action}. Keep one, and give the other its own plan."
+                    )
+                policy.check(department, outlines[name])
+    return outlines
+
+
+def solve_plans(
+    recipes: Mapping[str, Recipe], context: Context, solved: Solved | None = None
+) -> dict[str, SolvedPlan]:
+    solved = {} if solved is None else solved
+    plans: dict[str, SolvedPlan] = {}
+    for name in solving_order(recipes):
+        rosters = {other: plan.plan.roster for other, plan in plans.items()}
+        here = replace(context, task=f"Solving {name}")
+        with under("plans", name):
+            key, solve = schedule_task(recipes[name], rosters, here)
+            schedule = _once(key, solve, solved, here)
+            plans[name] = solve_policies(recipes[name], schedule, here, solved)
+    return {name: plans[name] for name in recipes}
+
+
+def schedule_task(
+    recipe: Recipe, rosters: Mapping[str, Roster], context: Context
+) -> tuple[str, Callable[[], Solution[Roster]]]:
+    """The key of a schedule's solution, and a call that finds it on any machine."""
+    method = recipe.schedule
+    needed = {name: rosters[name] for name in method.references().values()}
+    inputs: list[Any] = [method, needed, *_department_inputs(context), context.seed]
+    context = replace(context, rosters=needed)
+    if method.simulates:
+        context = replace(context, policies=recipe.policies)
+        inputs += [recipe.policies, context.horizon, context.department.acuity]
+    return digest(inputs), partial(_solve_schedule, method, context)
+
+
+def _solve_schedule(method: ScheduleMethod, context: Context) -> Solution[Roster]:
+    with under("schedule"):
+        solution = _timed(method.solve, context)
+        for hours in {shift.hours for shift in solution.answer}:
+            context.department.productivity.pace(hours)
+    return replace(solution, answer=make_roster(solution.answer))
+
+
+def solve_policies(
+    recipe: Recipe, schedule: Solution[Roster], context: Context, solved: Solved
+) -> SolvedPlan:
+    roster, policies = schedule.answer, []
+    for index, policy in enumerate(recipe.policies):
+        with under("policies", index):
+            policy.check(context.department, Outline.of(roster))
+            inputs = [policy, roster, *_department_inputs(context), context.department.acuity]
+            solve = partial(_timed, policy.solve, roster, context)
+            policies.append(_once(digest([*inputs, context.seed]), solve, solved, context))
+    with under("policies"):
+        plan = Plan(roster, tuple(each.answer for each in policies))
+    return SolvedPlan(recipe, schedule, tuple(policies), plan)
+
+
+def _department_inputs(context: Context) -> list[Any]:
+    department = context.department
+    return [department.arrivals, department.productivity, department.patience]
+
+
+def _once(
+    key: str, solve: Callable[[], Solution[Any]], solved: Solved, context: Context
+) -> Solution[Any]:
+    if key not in solved:
+        solved[key] = solve()
+        context.progress(context.task, 1.0, solved[key].status)
+    return solved[key]
+
+
+def _timed(solve: Callable[..., Solution[Any]], *arguments: Any) -> Solution[Any]:
+    began = time.perf_counter()
+    solution = solve(*arguments)
+    return replace(solution, seconds=time.perf_counter() - began)
+
+
+def digest(inputs: Any) -> str:
+    """A short name for some options and data, the same on every machine."""
+
+    def plain(value: Any) -> Any:
+        return value.model_dump(mode="json") if isinstance(value, BaseModel) else repr(value)
+
+    return hashlib.sha256(json.dumps(inputs, default=plain).encode()).hexdigest()[:20]

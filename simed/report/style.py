@@ -1,0 +1,132 @@
+"""The look that all charts share. Charts are plain Plotly dictionaries, quick to build."""
+
+import html
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from simed.model.clock import WEEKDAYS, format_time
+
+# Okabe and Ito's colours, then Paul Tol's. Past six plans, dashes help to tell them apart.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288"),
+    *("#56B4E9", "#882255", "#999933", "#44AA99", "#000000", "#AA4499"),
+)
+_DASHES = ("solid", "dash", "dot", "dashdot")
+INK, GREY, GRID = "#1c2430", "#6b7480", "#e4e7eb"
+Spec = dict[str, Any]
+
+
+class Pen(NamedTuple):
+    colour: str
+    dash: str = "solid"
+
+    def line(self, width: float = 2) -> Spec:
+        return {"color": self.colour, "dash": self.dash, "width": width}
+
+    def tint(self, opacity: float) -> str:
+        red, green, blue = bytes.fromhex(self.colour[1:])
+        return f"rgba({red},{green},{blue},{opacity})"
+
+
+def pens_for(names: Iterable[str]) -> dict[str, Pen]:
+    return {
+        name: Pen(_COLOURS[i % len(_COLOURS)], _DASHES[i // 6 % len(_DASHES)])
+        for i, name in enumerate(names)
+    }
+
+
+@dataclass
+class Chart:
+    """The page sets the title and legend as HTML, where they can wrap."""
+
+    key: str
+    title: str
+    data: list[Spec]
+    layout: Spec
+    legend: dict[str, Pen] = field(default_factory=dict)
+    note: str = ""
+    wide: bool = False
+
+    def spec(self) -> Spec:
+        return {"data": self.data, "layout": self.layout}
+
+
+def text(words: object) -> str:
+    """Plotly reads tags and %{...} in labels. This keeps a user's words as they are."""
+    return html.escape(str(words), quote=False).replace("%", "&#37;")
+
+
+def numbers(values: Iterable[float], digits: int = 3) -> list[float | None]:
+    return [round(float(v), digits) if math.isfinite(v) else None for v in values]
+
+
+def layout(x: Spec, y: Spec, *, height: int = 300, **more: Any) -> Spec:
+    common = {"gridcolor": GRID, "zeroline": False, "automargin": True, "fixedrange": True}
+    return {
+        "height": height,
+        "margin": {"l": 10, "r": 22, "t": 10, "b": 10},
+        "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "color": INK},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": False,
+        "hoverlabel": {"namelength": -1},
+        "xaxis": common | x,
+        "yaxis": common | y,
+        **more,
+    }
+
+
+def axis(title: str, **more: Any) -> Spec:
+    return {"title": {"text": title, "standoff": 8, "font": {"size": 12}}, **more}
+
+
+def hour_name(hour: float, cycle: int) -> str:
+    return (
+        format_time(hour) if cycle == 24 else f"{WEEKDAYS[int(hour) // 24 % 7]} {format_time(hour)}"
+    )
+
+
+def clock_axis(title: str, cycle: int = 24) -> Spec:
+    if cycle == 24:
+        ticks = list(range(0, 25, 6))
+        names = [f"{hour:02d}:00" for hour in ticks]
+    else:
+        ticks, names = list(range(0, cycle, 24)), list(WEEKDAYS)
+    return axis(title, tickvals=ticks, ticktext=names, tickangle=0, range=[0, cycle])
+
+
+def line(name: str, pen: Pen, x: Iterable[float], y: Iterable[float], **more: Any) -> Spec:
+    points = {"x": numbers(x), "y": numbers(y)}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": text(name),
+        "line": pen.line(),
+        **points,
+    } | more
+
+
+def band(pen: Pen, x: Iterable[float], low: Iterable[float], high: Iterable[float]) -> Spec:
+    """A shaded interval, closed wherever there is nothing to show."""
+    outline: list[tuple[float | None, float | None]] = []
+    run: list[tuple[float, float, float]] = []
+    for point in [*zip(x, low, high, strict=True), (0, math.nan, math.nan)]:
+        if math.isfinite(point[1]):
+            run.append(point)
+        elif run:
+            edges = [(a, max(0, b)) for a, b, _ in run] + [(a, c) for a, _, c in run[::-1]]
+            outline += [*((float(a), round(float(b), 3)) for a, b in edges), (None, None)]
+            run = []
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [point[0] for point in outline],
+        "y": [point[1] for point in outline],
+        "fill": "toself",
+        "fillcolor": pen.tint(0.15),
+        "line": {"width": 0},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }

@@ -1,0 +1,55 @@
+"""The tables of a results folder. Stored results depend on these names: add, never rename."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+METRICS = {
+    "arrivals": "Arrivals",
+    "seen": "Seen",
+    "lwbs": "Left without being seen",
+    "unseen": "Unseen",
+    "lwbs_rate": "LWBS",
+    "mean_wait_min": "Mean wait",
+    "median_wait_min": "Median wait",
+    "sd_wait_min": "SD of wait",
+    "p90_wait_min": "90th percentile wait",
+    "max_wait_min": "Longest wait",
+    "idle_min_per_shift": "Idle time per shift",
+    "physician_hours_per_day": "Physician hours a day",
+    "extensions_per_day": "Extensions a day",
+    "surge_calls_per_day": "Surge calls a day",
+    "surge_shifts_per_day": "Surge shifts a day",
+}
+COLUMNS = {
+    "replications": f"plan replication {' '.join(METRICS)}",
+    "summary": "plan metric mean ci_low ci_high diff diff_low diff_high",
+    "hourly": "plan hour arrivals capacity mean_wait_min wait_low wait_high lwbs_rate",
+    "shifts": "plan start_hour hours days patients idle_min extended",
+    "acuity": "plan acuity target_minutes mean_wait_min wait_low wait_high "
+    "within_target within_low within_high",
+    "waits": "plan wait_min seen_within",
+    "solves": "plan method objective lower_bound gap seconds status "
+    "fresh_objective fresh_low fresh_high",
+    "thresholds": "plan policy hour history action min_waiting",
+}
+_TEXT = {"plan", "metric", "days", "acuity", "method", "status", "policy", "history"}
+_WHOLE = {"replication", "hour", "action"}
+_COUNTS = {"arrivals", "seen", "lwbs", "unseen"}
+
+
+def class_metrics(acuity: str) -> tuple[str, str]:
+    """The names of an acuity class's mean wait, and of its share seen within target."""
+    return f"mean_wait_min_{acuity}", f"within_target_{acuity}"
+
+
+def make_table(name: str, data: Any) -> "pd.DataFrame":
+    """A table with its columns and their types, even if it has no rows."""
+    import pandas as pd
+
+    frame = pd.DataFrame(data).reset_index(drop=True)
+    frame = frame.reindex(columns=list(dict.fromkeys([*COLUMNS[name].split(), *frame.columns])))
+    whole = _WHOLE | _COUNTS if name == "replications" else _WHOLE
+    types = {c: "string" if c in _TEXT else "int64" if c in whole else "float64" for c in frame}
+    return frame.astype(types)

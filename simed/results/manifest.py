@@ -1,0 +1,87 @@
+"""`manifest.json`: what was run, and how. It is written last, and marks a folder as finished."""
+
+import json
+import platform
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from simed.errors import InputError
+from simed.registry import KINDS, installed
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_LIBRARIES = ("simed", "numpy", "scipy", "simpy", "numba", "pandas", "pyarrow")
+
+
+class Caution(BaseModel):
+    """A warning about the whole run, or about one plan."""
+
+    plan: str | None = None
+    kind: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message if self.plan is None else f"Plan '{self.plan}': {self.message}"
+
+
+class PolicyFacts(BaseModel):
+    method: str
+    extension: dict[str, Any] | None = None
+    surge: dict[str, Any] | None = None
+
+
+class PlanFacts(BaseModel):
+    engine: str
+    load: float
+    """Arrivals as a share of capacity."""
+    policies: list[PolicyFacts] = []
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    kind: str = "run"
+    name: str
+    fingerprint: str = ""
+    """Equal for two folders that hold the same work."""
+    command: str = ""
+    """Repeats the run, from inside the folder."""
+    engine: str
+    versions: dict[str, str]
+    cycle_hours: int
+    replications: int
+    plans: dict[str, PlanFacts]
+    warnings: list[Caution] = []
+    assumptions: list[str] = []
+    files: list[str] = []
+    scenario: dict[str, Any]
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Python, the libraries that results depend on, and every package that supplies a plugin."""
+    points = [point for kind in KINDS for found in installed(kind).values() for point in found]
+    plugins = {point.dist.name: point.dist.version for point in points if point.dist}
+    return {"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}, **plugins}
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    try:
+        data = json.loads(path.read_text(encoding="utf-8"))
+        found = data["format_version"]
+        if found <= FORMAT_VERSION:
+            return Manifest.model_validate(data)
+    except OSError:
+        raise InputError(
+            f"{folder} holds no finished results: it has no {MANIFEST}. Name the folder that a "
+            "run printed, or run the command again to finish it."
+        ) from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or is not simed's. Run the scenario again.") from None
+    raise InputError(
+        f"{path} has format version {found}, newer than this simed reads. Upgrade simed."
+    )

@@ -1,0 +1,1 @@
+"""Scenario files: reading them, checking them, and saying where they are wrong."""

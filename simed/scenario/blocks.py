@@ -1,0 +1,67 @@
+"""The blocks of a scenario below its top level."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, SerializeAsAny, WithJsonSchema
+
+from simed.model.arrivals import Arrivals
+from simed.model.horizon import Horizon
+from simed.model.patience import Patience
+from simed.model.productivity import Productivity
+from simed.options import Count, Options, Plugin, Whole, as_list
+from simed.planning.methods import Policy, ScheduleMethod
+from simed.registry import build_plugin
+
+PLUGIN_MARK = "x-simed-plugin"
+DEFAULT_METHODS = {"arrivals": "poisson", "patience": "exponential", "schedules": "fixed"}
+
+
+def _chosen(kind: str, base: type[Plugin]) -> BeforeValidator:
+    def build(block: Any) -> Plugin:
+        borrows = kind == "schedules" and isinstance(block, dict) and "from" in block
+        return build_plugin(kind, base, block, "from" if borrows else DEFAULT_METHODS.get(kind))
+
+    return BeforeValidator(build)
+
+
+def _marked(kind: str) -> WithJsonSchema:
+    return WithJsonSchema({PLUGIN_MARK: kind})
+
+
+ArrivalsBlock = Annotated[
+    SerializeAsAny[Arrivals], _chosen("arrivals", Arrivals), _marked("arrivals")
+]
+ProductivityBlock = Annotated[
+    SerializeAsAny[Productivity], _chosen("productivity", Productivity), _marked("productivity")
+]
+PatienceBlock = Annotated[
+    SerializeAsAny[Patience], _chosen("patience", Patience), _marked("patience")
+]
+ScheduleBlock = Annotated[
+    SerializeAsAny[ScheduleMethod], _chosen("schedules", ScheduleMethod), _marked("schedules")
+]
+PolicyBlock = Annotated[SerializeAsAny[Policy], _chosen("policies", Policy), _marked("policies")]
+
+
+class PlanBlock(Options):
+    """A roster, and the policies that may add to it."""
+
+    schedule: ScheduleBlock
+    policies: Annotated[list[PolicyBlock], BeforeValidator(as_list)] = Field(default=[])
+
+
+class Simulation(Options):
+    """How long and how often each plan is simulated."""
+
+    days: Annotated[Count, Field(le=36_500)] = 70
+    """Measured days, from a Monday."""
+    warmup_days: Annotated[Whole, Field(le=3650)] = 2
+    """Days simulated first, from an empty department, and not measured."""
+    drain_days: Annotated[Count, Field(le=365)] = 7
+    """How long the last patients are followed before they count as unseen."""
+    replications: Annotated[Count, Field(le=1_000_000)] = 100
+    seed: Annotated[Whole, Field(lt=2**63)] = 1
+
+    @property
+    def horizon(self) -> Horizon:
+        return Horizon(self.days, self.warmup_days, self.drain_days)

@@ -1,0 +1,40 @@
+"""Keys such as `plans.flexible.policies.0.alpha`, for `--set`, sweeps and searches."""
+
+from copy import deepcopy
+from typing import Any
+
+from simed.errors import InputError, KeyPath
+
+
+def assign(data: dict[Any, Any], key: str, value: Any) -> KeyPath:
+    """Set a value, making any blocks that are missing, and return the path that was meant."""
+    parts = key.split(".")
+    if not all(parts):
+        raise InputError(f"'{key}' is not a key. Write it like simulation.days.")
+    path: list[str | int] = []
+    block: Any = data
+    while True:
+        step, parts = _step(block, parts, ".".join(map(str, path)))
+        path.append(step)
+        if not parts:
+            block[step] = deepcopy(value)
+            return tuple(path)
+        if isinstance(block, dict) and block.get(step) is None:
+            block[step] = {}
+        block = block[step]
+
+
+def _step(block: Any, parts: list[str], where: str) -> tuple[str | int, list[str]]:
+    if isinstance(block, list):
+        if not (parts[0].isdecimal() and int(parts[0]) < len(block)):
+            raise InputError(
+                f"{where} is a list of {len(block)}, counted from 0. It has no item '{parts[0]}'."
+            )
+        return int(parts[0]), parts[1:]
+    if not isinstance(block, dict):
+        raise InputError(f"{where} is a single value, with no '{parts[0]}'. Set {where} itself.")
+    existing = {str(key): key for key in block}
+    for size in range(len(parts), 0, -1):  # a plan's name may itself hold dots
+        if (name := ".".join(parts[:size])) in existing:
+            return existing[name], parts[size:]
+    return parts[0], parts[1:]

@@ -1,0 +1,47 @@
+"""Refuses a run that would not fit in memory or end in days, before it starts."""
+
+from collections.abc import Mapping
+
+from simed.errors import InputError
+from simed.model.department import Department
+from simed.planning.methods import Outline
+from simed.scenario.blocks import Simulation
+
+MAX_PATIENTS_PER_REPLICATION = 10_000_000
+MAX_PATIENTS = 2_000_000_000
+MAX_DAYS = 50_000_000
+MAX_DRAWS_PER_REPLICATION = 100_000_000
+
+
+def check_size(
+    department: Department, simulation: Simulation, outlines: Mapping[str, Outline]
+) -> None:
+    days = simulation.horizon.total_days
+    runs = simulation.replications * len(outlines)
+    patients = department.arrivals_per_day() * days
+    fewer = "Lower simulation.days or simulation.replications"
+    if not patients <= MAX_PATIENTS_PER_REPLICATION:
+        raise InputError(
+            f"one replication would hold about {patients:.3g} patients; the limit is "
+            f"{MAX_PATIENTS_PER_REPLICATION:,}. Check the rates, or lower simulation.days.",
+            at=("arrivals",),
+        )
+    for amount, limit, unit in [
+        (patients * runs, MAX_PATIENTS, "patients"),
+        (days * runs, MAX_DAYS, "days"),
+    ]:
+        if amount > limit:
+            raise InputError(
+                f"this would simulate about {amount:,.0f} {unit}; the limit is {limit:,}. {fewer}.",
+                at=("simulation",),
+            )
+    for name, outline in outlines.items():
+        pace = department.productivity.pace
+        draws = sum(pace(shift.hours).sum() + 20 for shift in outline.roster or ()) * days
+        if draws > MAX_DRAWS_PER_REPLICATION:
+            raise InputError(
+                f"these shifts could take about {draws:,.0f} patients in one replication; the "
+                f"limit is {MAX_DRAWS_PER_REPLICATION:,}. Check the productivity, or lower "
+                "simulation.days.",
+                at=("plans", name, "schedule"),
+            )

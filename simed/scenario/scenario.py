@@ -1,0 +1,119 @@
+"""A scenario: a department, the plans to compare, and how to simulate them."""
+
+import os
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PrivateAttr, field_validator
+
+from simed.errors import InputError
+from simed.model.department import AcuityClass, Department
+from simed.options import Options
+from simed.planning.solving import Recipe, check_plans
+from simed.scenario.blocks import (
+    ArrivalsBlock,
+    PatienceBlock,
+    PlanBlock,
+    ProductivityBlock,
+    Simulation,
+)
+from simed.scenario.limits import check_size
+from simed.scenario.source import Source
+from simed.scenario.yaml_file import read_yaml
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class Scenario(Options):
+    """A department, the plans to compare, and how to simulate them."""
+
+    format_version: Literal[1] = 1
+    name: Name = "scenario"
+    """Titles the report and names the results folder. The default is the file's name."""
+    assumptions: list[str] = Field(default=[])
+    """Sentences that a reader of the results should see."""
+    arrivals: ArrivalsBlock
+    productivity: ProductivityBlock
+    patience: PatienceBlock | None = None
+    """Leave it out, and nobody leaves."""
+    acuity: list[AcuityClass] = Field(default=[], max_length=20)
+    """Most urgent first. Leave it out for first come, first served."""
+    simulation: Simulation = Simulation()
+    plans: dict[Name, PlanBlock] = Field(min_length=1, max_length=200)
+    """The first is the baseline."""
+
+    _source: Source = PrivateAttr(default_factory=lambda: Source(None))
+
+    @field_validator("acuity")
+    @classmethod
+    def _share_out_everyone(cls, classes: list[AcuityClass]) -> list[AcuityClass]:
+        if classes and abs((total := sum(each.share for each in classes)) - 1) > 0.011:
+            raise InputError(f"the shares add up to {total:g}. Make them add up to 1.")
+        names = [each.name for each in classes]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise InputError(f"two classes are named '{name}'. Rename one.", at=(index,))
+        return classes
+
+    @property
+    def department(self) -> Department:
+        return Department(self.arrivals, self.productivity, self.patience, tuple(self.acuity))
+
+    @property
+    def recipes(self) -> dict[str, Recipe]:
+        plans = self.plans.items()
+        return {name: Recipe(plan.schedule, tuple(plan.policies)) for name, plan in plans}
+
+    def resolved(self) -> dict[str, Any]:
+        """Plain data with every default filled in. It loads as the same scenario."""
+        return self.model_dump()
+
+    def identity(self) -> dict[str, Any]:
+        """What a run's results depend on. Keys that are not set stay out of it, so that a new
+        optional key does not make a stored run look like a different one."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def as_written(self) -> dict[str, Any]:
+        """Plain data with only the keys that were given."""
+        return self._source.data or self.resolved()
+
+    def with_values(self, values: Mapping[str, Any], *, by: str = "--set") -> "Scenario":
+        """A checked copy with some dotted keys changed."""
+        source = self._source if self._source.data else Source(self.resolved())
+        return _validate(source.changed(values, by))
+
+    def placing_errors(self) -> AbstractContextManager[None]:
+        """Give any InputError about a key its file and line."""
+        return self._source.placing_errors()
+
+
+ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario from a YAML file or plain data. `overrides` has dotted keys."""
+    if isinstance(scenario, Scenario):
+        return scenario.with_values(overrides or {})
+    if isinstance(scenario, Mapping):
+        source = Source(dict(scenario))
+    else:
+        path = Path(scenario)
+        data, lines = read_yaml(path)
+        if not isinstance(data, dict):
+            raise InputError(
+                f"{path}, line 1: this is not a scenario, which has the keys arrivals, "
+                "productivity and plans. 'simed init' copies some examples."
+            )
+        source = Source({"name": path.stem, **data}, str(path), lines)
+    return _validate(source.changed(overrides or {}, "--set"))
+
+
+def _validate(source: Source) -> Scenario:
+    with source.placing_errors():
+        scenario = Scenario.model_validate(source.data)
+        scenario._source = source
+        outlines = check_plans(scenario.recipes, scenario.department)
+        check_size(scenario.department, scenario.simulation, outlines)
+    return scenario

@@ -1,0 +1,214 @@
+"""YAML 1.2 in and out, as plain data that remembers its lines."""
+
+import codecs
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
+from ruamel.yaml.reader import ReaderError
+
+from simed.errors import InputError, KeyPath
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 30
+MAX_ALIASES = 1000
+MAX_VALUES = 200_000
+
+Lines = dict[tuple[str, ...], int]
+_TAG = "tag:yaml.org,2002:"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class _AtLine(Exception):
+    def __init__(self, mark: Any, message: str) -> None:
+        super().__init__(message)
+        self.line = mark.line + 1
+
+
+def read_yaml(path: Path) -> tuple[Any, Lines]:
+    """The file's data, and the line of each key path in it."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Name a scenario file; "
+            "'simed init' copies some examples."
+        ) from None
+    if len(raw) > MAX_BYTES:
+        raise InputError(
+            f"{path}: a scenario may be at most {MAX_BYTES // 10**6} MB. Is this the right file?"
+        )
+    text = _decode(raw, path)
+    try:
+        return _parse(text)
+    except _AtLine as error:
+        raise InputError(f"{path}, line {error.line}: {error}") from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{path}, line {line}: holds a control character. Remove it.") from None
+
+
+def parse_value(text: str) -> Any:
+    """One value as typed on a command line."""
+    try:
+        return _parse(text)[0]
+    except (_AtLine, YAMLError) as error:
+        raise InputError(f"cannot read {text!r}: {error}") from None
+
+
+def _decode(raw: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and raw[:2].count(0) == 1:
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not Unicode text. Save the file as UTF-8."
+        ) from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _parse(text: str) -> tuple[Any, Lines]:
+    with _explaining(text), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # an anchor used twice is legal
+        _check_limits(text)
+        yaml = YAML(typ="safe", pure=True)
+        root = yaml.compose(text)
+    builder = _Builder(yaml)
+    return (None if root is None else builder.build(root, ())), builder.lines
+
+
+@contextmanager
+def _explaining(text: str) -> Iterator[None]:
+    try:
+        yield
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        mend = "Check the indentation, quotes and brackets here and just above."
+        if "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+            mend = "Replace the tab with spaces."
+        elif "single document" in str(error.context):
+            raise _AtLine(mark, "a second document starts here. Remove the '---'.") from None
+        elif "flow" in str(error.context) or "quoted" in str(error.context):
+            mend = f"Close the bracket or quote opened on line {error.context_mark.line + 1}."
+        raise _AtLine(mark, f"not valid YAML ({error.problem}). {mend}") from None
+    except AssertionError as error:  # how the parser refuses an unknown %YAML version
+        raise _AtLine(_Top, f"not valid YAML ({error}). Remove the %YAML line.") from None
+
+
+class _Top:
+    line = 0
+
+
+def _check_limits(text: str) -> None:
+    """Count on the event stream, before anything recurses."""
+    depth = aliases = 0
+    for event in YAML(typ="safe", pure=True).parse(text):
+        depth += isinstance(event, events.CollectionStartEvent)
+        depth -= isinstance(event, events.CollectionEndEvent)
+        aliases += isinstance(event, events.AliasEvent)
+        if depth > MAX_DEPTH:
+            raise _AtLine(event.start_mark, f"nested over {MAX_DEPTH} deep. Check the brackets.")
+        if aliases > MAX_ALIASES:
+            raise _AtLine(event.start_mark, f"more than {MAX_ALIASES} aliases. Use fewer.")
+
+
+class _Builder:
+    """Turns nodes into plain data. Aliases are copied, so that changing one leaves the others."""
+
+    def __init__(self, yaml: YAML) -> None:
+        self.lines: Lines = {}
+        self._constructor = yaml.constructor
+        self._values = 0
+
+    def build(self, node: Node, path: KeyPath, depth: int = 0) -> Any:
+        self._values += 1
+        if self._values > MAX_VALUES or depth > MAX_DEPTH:
+            raise _AtLine(
+                node.start_mark,
+                f"expands to over {MAX_VALUES:,} values or {MAX_DEPTH} levels. "
+                "Remove aliases that hold other aliases, or themselves.",
+            )
+        self.lines.setdefault(tuple(map(str, path)), node.start_mark.line + 1)
+        if isinstance(node, MappingNode):
+            return self._mapping(node, path, depth + 1)
+        if isinstance(node, SequenceNode):
+            return [self.build(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
+        return self._scalar(node)
+
+    def _scalar(self, node: Node) -> Any:
+        if not isinstance(node, ScalarNode):
+            raise _AtLine(node.start_mark, "a key must be one word or number. Put it in quotes.")
+        kind = str(node.tag).removeprefix(_TAG)
+        if kind in ("str", "timestamp", "value", "merge"):
+            return node.value
+        try:
+            if kind in ("int", "float", "bool", "null"):
+                return self._constructor.construct_object(node)
+        except (ValueError, KeyError, IndexError):
+            raise _AtLine(node.start_mark, "cannot read this value. Put it in quotes.") from None
+        raise _AtLine(node.start_mark, f"tags such as {node.tag} are not allowed. Remove it.")
+
+    def _mapping(self, node: MappingNode, path: KeyPath, depth: int) -> dict[Any, Any]:
+        data: dict[Any, Any] = {}
+        first_line: dict[str, int] = {}
+        merged: list[Node] = []
+        for key_node, value in node.value:
+            key, line = self._scalar(key_node), key_node.start_mark.line + 1
+            if str(key) in first_line or key in data:
+                raise _AtLine(
+                    key_node.start_mark,
+                    f"duplicate key '{key}', first on line {first_line.get(str(key), line)}. "
+                    "Remove or rename one.",
+                )
+            first_line[str(key)] = line
+            if str(key_node.tag) == f"{_TAG}merge":
+                merged += value.value if isinstance(value, SequenceNode) else [value]
+            else:
+                self.lines.setdefault(tuple(map(str, (*path, key))), line)
+                data[key] = self.build(value, (*path, key), depth)
+        for source in merged:
+            if not isinstance(source, MappingNode):
+                raise _AtLine(source.start_mark, "'<<' merges keys and values. Give it those.")
+            data |= {k: v for k, v in self.build(source, path, depth).items() if k not in data}
+        return data
+
+
+def to_yaml(data: Any, comments: dict[str, str] | None = None) -> str:
+    """YAML text with short lists on one line, and a comment above any top-level key."""
+    document = _styled(data)
+    for key, comment in (comments or {}).items():
+        if key in document:
+            document.yaml_set_comment_before_after_key(key, before=comment)
+    yaml = YAML()
+    yaml.width = 96
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    text = io.StringIO()
+    yaml.dump(document, text)
+    return text.getvalue()
+
+
+def _styled(data: Any) -> Any:
+    if isinstance(data, dict):
+        return CommentedMap((key, _styled(value)) for key, value in data.items())
+    if isinstance(data, list | tuple):
+        items = CommentedSeq(map(_styled, data))
+        if all(isinstance(item, int | float) for item in data):
+            items.fa.set_flow_style()
+        return items
+    return data
