@@ -1,0 +1,95 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+
+from tests.support import cli, command, plan, small, write
+
+CONTRACT = {
+    "replications": "plan replication arrivals seen lwbs unseen lwbs_rate mean_wait_min "
+    "median_wait_min sd_wait_min p90_wait_min max_wait_min idle_min_per_shift "
+    "physician_hours_per_day extensions_per_day surge_calls_per_day surge_shifts_per_day",
+    "summary": "plan metric mean ci_low ci_high diff diff_low diff_high",
+    "hourly": "plan hour arrivals capacity mean_wait_min",
+    "shifts": "plan start_hour hours patients idle_min",
+    "acuity": "plan acuity mean_wait_min within_target",
+    "solves": "plan method objective lower_bound gap seconds",
+    "thresholds": "plan policy hour history action min_waiting",
+    "patients": "plan replication arrival_hour wait_min outcome",
+}
+
+
+def test_run_prints_json_warns_on_stderr_and_keeps_the_contract(tmp_path):
+    data = small()
+    data["plans"]["[bold]thin"] = plan(["08:00-14:00"])
+    arguments = ["run", write(tmp_path, data), "--out", tmp_path / "out", "--patients"]
+    done = cli(*arguments, "--json", "--set", "simulation.replications=3")
+    assert {row["plan"] for row in json.loads(done.stdout)["summary"]} == set(data["plans"])
+    assert "warning: Plan '[bold]thin': Overloaded" in done.stderr
+    for name, columns in CONTRACT.items():
+        assert set(columns.split()) <= set(pd.read_parquet(tmp_path / "out" / f"{name}.parquet"))
+    manifest = json.loads((tmp_path / "out" / "manifest.json").read_text())
+    assert (manifest["format_version"], manifest["engine"]) == (1, "simpy")
+    assert cli(*arguments).returncode == 2
+    table = cli(*arguments, "--force").stdout
+    assert "[bold]thin  " in table
+    assert str(tmp_path / "out" / "report.html") in table
+
+
+def test_bad_input_exits_2_without_a_traceback(tmp_path):
+    path = write(tmp_path, small(arivals=1))
+    for arguments in (["run", path], ["check", tmp_path / "none.yaml"], ["report", tmp_path]):
+        done = cli(*arguments)
+        assert (done.returncode, done.stdout) == (2, "")
+        assert done.stderr.startswith(f"error: {tmp_path}")
+
+
+def test_init_copies_examples_and_keeps_edits(tmp_path):
+    cli("init", cwd=tmp_path, check=True)
+    assert "is valid" in cli("check", "scenarios/thesis.yaml", cwd=tmp_path).stdout
+    (tmp_path / "scenarios/calgary.yaml").write_text("mine")
+    cli("init", cwd=tmp_path, check=True)
+    assert (tmp_path / "scenarios/calgary.yaml").read_text() == "mine"
+
+
+def test_plugins_and_schema_list_the_built_ins():
+    methods = {row["method"] for row in json.loads(cli("plugins", "--json").stdout)}
+    assert {"weibull", "local-search", "surge-threshold"} <= methods
+    assert "LocalSearch" in json.loads(cli("schema").stdout)["$defs"]
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, simed.cli.app; print({'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_ctrl_c_leaves_no_result_and_no_traceback(tmp_path):
+    path = write(tmp_path, small(days=700, replications=5000))
+    process = subprocess.Popen(
+        command("run", path, "--out", tmp_path / "out", "--patients", "--jobs", 2),
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    assert "Simulating" in process.stderr.readline()
+    assert "replications" in process.stderr.readline()
+    os.killpg(process.pid, signal.SIGINT)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 130
+    assert [path.name for path in (tmp_path / "out").rglob("*.*")] == [".simed"]
+
+
+def test_the_compiled_engine_runs_where_no_cache_can_be_written(tmp_path):
+    # Numba tests each cache folder by making a temporary file in it; permissions do not stop root.
+    code = f"""
+import numba.core.caching as caching, simed
+def refuse(self): raise PermissionError
+caching._CacheLocator.ensure_cache_path = refuse
+results = simed.evaluate({small()!r}, engine="compiled", jobs=1)
+from simed.engines.kernel import run
+print(results.replications.seen.min() > 0, type(run._cache).__name__)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True NullCache\n"

@@ -1,0 +1,119 @@
+"""Small departments, and ways to run them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import simed
+from simed.engines.choice import simulator
+from simed.engines.draws import Staff, draw_patients
+from simed.experiment.evaluation import context_of
+from simed.planning.solving import solve_plans
+from simed.scenario.yaml_file import to_yaml
+
+ROOT = Path(__file__).parent.parent
+CURVES = {
+    6: [3.48, 2.39, 1.79, 1.52, 1.24, 1.31],
+    8: [3.17, 2.45, 1.83, 1.57, 1.45, 1.39, 1.01, 0.53],
+}
+HOURLY = {"method": "hourly", "patients_per_hour": CURVES}
+SIX_SHIFTS = [{"start": hour, "hours": 6} for hour in (0, 6, 9, 12, 15, 18)]
+DAYTIME = [1.5] * 8 + [3.2] * 12 + [2.0] * 4
+both_engines = pytest.mark.parametrize("engine", ["simpy", "compiled"])
+
+
+def plan(shifts, *policies):
+    return {"schedule": {"method": "fixed", "shifts": shifts}, "policies": list(policies)}
+
+
+def small(shifts=SIX_SHIFTS, policies=(), *, days=14, replications=6, **keys):
+    """A department at 83% load, unless the keys change that."""
+    return {
+        "name": "small",
+        "arrivals": {"per_hour": DAYTIME},
+        "productivity": HOURLY,
+        "patience": {"mean_hours": 20},
+        "simulation": {"days": days, "warmup_days": 2, "replications": replications},
+        "plans": {"current": plan(shifts, *policies)},
+    } | keys
+
+
+def textbook(rate, servers, service=1.0, *, patience=None, days=140, replications=30, **keys):
+    """An M/M/c queue, but for one change of shift a week."""
+    shifts = [{"start": 0, "hours": 168, "days": ["Sun"], "count": servers}]
+    return small(
+        shifts,
+        days=days,
+        replications=replications,
+        arrivals={"per_hour": [rate] * 24},
+        productivity={"method": "constant", "patients_per_hour": service},
+        patience=patience and {"mean_hours": patience},
+        **keys,
+    )
+
+
+def evaluate(scenario, engine="compiled", **overrides):
+    dotted = {key.replace("__", "."): value for key, value in overrides.items()}
+    return simed.evaluate(scenario, engine=engine, jobs=1, overrides=dotted)
+
+
+def figure(results, metric, plan=None):
+    summary = results.summary
+    return summary[(summary.metric == metric) & (summary.plan == (plan or summary.plan[0]))].iloc[0]
+
+
+def kinds_of_warning(results, plan=None):
+    return {each.kind for each in results.manifest.warnings if plan in (None, each.plan)}
+
+
+def assert_agrees(row, exact, *, precision):
+    """Within four standard errors, in a run long enough to notice an error of `precision`."""
+    allowed = row.ci_high - row.ci_low
+    assert allowed < precision * exact
+    assert row["mean"] == pytest.approx(exact, abs=allowed)
+
+
+def solved(data):
+    scenario = simed.load_scenario(data)
+    return solve_plans(scenario.recipes, context_of(scenario))
+
+
+def trace_of(data, engine, replication=0):
+    """The first plan's draws and trace."""
+    scenario = simed.load_scenario(data)
+    department, horizon = scenario.department, scenario.simulation.horizon
+    staff = Staff(next(iter(solved(data).values())).plan, department, horizon)
+    patients = draw_patients(department, horizon, scenario.simulation.seed, replication)
+    physicians = staff.draw(scenario.simulation.seed, replication)
+    return staff, patients, simulator(engine)(staff, patients, physicians)
+
+
+def write(folder, data, name="scenario.yaml"):
+    (folder / name).write_text(to_yaml(data), encoding="utf-8")
+    return folder / name
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "simed", *map(str, arguments)]
+
+
+def cli(*arguments, **options):
+    return subprocess.run(command(*arguments), capture_output=True, text=True, **options)
+
+
+def birth_death(rate, servers, service=1.0, patience=np.inf, size=600):
+    """The exact Erlang A (or C) queue: its LWBS share, and the mean wait of those seen."""
+    waiting = np.maximum(0, np.arange(size) - servers)
+    deaths = np.minimum(np.arange(size), servers) * service + waiting / patience
+    chances = np.cumprod(np.append(1, rate / deaths[1:]))
+    chances /= chances.sum()
+    # With k ahead, a patient moves up at c·μ + k·θ and leaves at θ.
+    ahead = np.arange(size - servers)
+    moving = servers * service + ahead / patience
+    survives = np.cumprod(moving / (moving + 1 / patience))
+    hours = np.cumsum(1 / (moving + 1 / patience))
+    lwbs = chances @ waiting / patience / rate
+    return lwbs, 60 * chances[servers:] @ (survives * hours) / (1 - lwbs)
