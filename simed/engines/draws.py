@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simed.engines.ticks import HOUR
-from simed.engines.timetable import DAYS_BEFORE, Timetable, lay_out, slots_of
+from simed.engines.timetable import Timetable, lay_out, slots_of
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.department import Department
 from simed.model.horizon import Horizon
@@ -92,10 +92,10 @@ class Staff:
             work = self._productivity.draw_work(
                 stream(seed, replication, Purpose.SHIFTS, slot.rank),
                 hours=slot.hours,
-                shifts=DAYS_BEFORE + horizon.total_days,
+                shifts=slot.drawn,
                 enough=slot.enough,
             )
-            blocks.append((slot.shifts, work.T[slot.days]))
+            blocks.append((slot.shifts, work.T[slot.columns]))
         answers = np.zeros(horizon.total_hours, dtype=bool)
         if surge:
             work = self._productivity.draw_work(

@@ -44,7 +44,9 @@ class Slot(NamedTuple):
     rank: int
     hours: float
     enough: float
-    days: Ints
+    columns: Ints
+    """Which of the `drawn` columns of work each shift uses."""
+    drawn: int
     shifts: Ints
 
 
@@ -121,5 +123,8 @@ def slots_of(plan: Plan, timetable: Timetable) -> list[Slot]:
     slots = []
     for rank, hours in sorted(set(zip(ranks.tolist(), lengths.tolist(), strict=True))):
         shifts = np.flatnonzero((ranks == rank) & (lengths == hours))
-        slots.append(Slot(rank, hours, float(most_work[shifts].max()), days[shifts], shifts))
+        columns, drawn = days[shifts], DAYS_BEFORE + timetable.total_hours // 24
+        if hours > 24 and len(set(columns % 7)) == 1:  # spare a weekly shift six unused draws
+            columns, drawn, rank = columns // 7, drawn // 7 + 1, rank + (1 + columns[0] % 7) * 10**6
+        slots.append(Slot(int(rank), hours, float(most_work[shifts].max()), columns, drawn, shifts))
     return slots

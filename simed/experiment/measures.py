@@ -162,7 +162,7 @@ def _outcomes(visits: Visits) -> dict[str, float]:
     counts = np.bincount(visits.outcome, minlength=3)
     # The unseen count with their wait so far. Left out, they would flatter the plan that
     # failed to reach them.
-    waits = np.sort(visits.wait_min[visits.outcome != LWBS])
+    waits = visits.wait_min[visits.outcome != LWBS]
     return {
         "arrivals": counts.sum(),
         **dict(zip(OUTCOMES, counts, strict=True)),
@@ -171,7 +171,7 @@ def _outcomes(visits: Visits) -> dict[str, float]:
         "median_wait_min": _quantile(waits, 0.5),
         "sd_wait_min": float(waits.std(ddof=1)) if len(waits) > 1 else np.nan,
         "p90_wait_min": _quantile(waits, 0.9),
-        "max_wait_min": _quantile(waits, 1.0),
+        "max_wait_min": float(waits.max()) if len(waits) else np.nan,
     }
 
 
@@ -185,10 +185,11 @@ def _mean(values: np.ndarray) -> float:
     return float(values.sum() / len(values)) if len(values) else np.nan
 
 
-def _quantile(ordered: Floats, share: float) -> float:
-    """As `np.quantile`, without the second sort that would cost as much as the simulation."""
-    if not len(ordered):
+def _quantile(values: Floats, share: float) -> float:
+    """As `np.quantile`, which would cost as much as the compiled simulation."""
+    if not len(values):
         return np.nan
-    below, fraction = divmod(share * (len(ordered) - 1), 1)
-    low, high = ordered[int(below)], ordered[min(int(below) + 1, len(ordered) - 1)]
+    below, fraction = divmod(share * (len(values) - 1), 1)
+    upper = np.partition(values, int(below))[int(below) :]
+    low, high = upper[0], upper[1:].min() if fraction else upper[0]
     return float(low + fraction * (high - low))

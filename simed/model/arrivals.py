@@ -57,4 +57,4 @@ class PoissonArrivals(Arrivals):
             rates = rates * np.repeat(rng.gamma(1 / variance, variance, days), 24)
         # A count per hour, spread evenly, is exact and has no trouble with zero rates.
         hours = np.repeat(np.arange(24.0 * days), rng.poisson(rates))
-        return np.sort(hours + rng.random(len(hours)))
+        return np.sort(hours + rng.random(len(hours)), kind="stable")  # quick when nearly sorted

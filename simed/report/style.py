@@ -63,7 +63,14 @@ def numbers(values: Iterable[float], digits: int = 3) -> list[float | None]:
 
 
 def layout(x: Spec, y: Spec, *, height: int = 300, **more: Any) -> Spec:
-    common = {"gridcolor": GRID, "zeroline": False, "automargin": True, "fixedrange": True}
+    common = {
+        "ticks": "outside",
+        "tickcolor": GRID,
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+    }
     return {
         "height": height,
         "margin": {"l": 10, "r": 22, "t": 10, "b": 10},

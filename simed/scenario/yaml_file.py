@@ -80,7 +80,8 @@ def _decode(raw: bytes, path: Path) -> str:
         raise InputError(
             f"{path}, line {line}: this is not Unicode text. Save the file as UTF-8."
         ) from None
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _parse(text: str) -> tuple[Any, Lines]:
@@ -100,8 +101,11 @@ def _explaining(text: str) -> Iterator[None]:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         mend = "Check the indentation, quotes and brackets here and just above."
-        if "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+        line = "".join(text.split("\n")[mark.line : mark.line + 1])
+        if "\t" in line:
             mend = "Replace the tab with spaces."
+        elif line.startswith("```"):
+            mend = "Remove the lines of backticks."
         elif "single document" in str(error.context):
             raise _AtLine(mark, "a second document starts here. Remove the '---'.") from None
         elif "flow" in str(error.context) or "quoted" in str(error.context):

@@ -30,8 +30,7 @@ def test_it_finds_the_enumerated_optimum_of_small_problems(space, seed):
 
 def test_it_repairs_a_badly_timed_roster_with_the_same_shifts():
     data = small(
-        ["00:00-06:00", "01:00-07:00", "02:00-10:00", "10:00-18:00", "18:00-24:00"]
-        + ["03:00-09:00"]
+        ["00:00-06:00", "01:00-07:00", "02:00-10:00", "10:00-18:00", "18:00-24:00", "03:00-09:00"]
     )
     data["plans"]["retimed"] = {"schedule": {"method": "local-search", "like": "current"}}
     results = evaluate(data)
