@@ -32,4 +32,5 @@ plans:
                "10:00-18:00", "12:00-20:00", "14:00-21:00", "16:00-23:00", "16:00-24:00",
                "18:00-01:00", "20:00-03:00", "23:00-06:00"]
   retimed:
-    schedule: {method: local-search, like: current}
+    # Three lengths make the last points of the gap slow to prove; the roster is found long before.
+    schedule: {method: benders, like: current, gap: 0.04}

@@ -21,7 +21,7 @@ simulation: {days: 70, warmup_days: 2, replications: 100, seed: 1}
 plans:
   head-count:   # mean arrivals against a flat rate per physician
     schedule:
-      method: local-search
+      method: benders
       count: 16
       hours: 7
       min_on_duty: 0
@@ -29,4 +29,4 @@ plans:
       stochastic: false
       varying_productivity: false
   optimised:
-    schedule: {method: local-search, count: 16, hours: 7, min_on_duty: 0, abandonment: false}
+    schedule: {method: benders, count: 16, hours: 7, min_on_duty: 0, abandonment: false}

@@ -1,10 +1,12 @@
 """The schedule methods that work on the sampled hourly queue."""
 
+import math
 from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
 
+from optimizers.staffing.local_search import local_search
 from optimizers.staffing.options import RosterBuilder
 from optimizers.staffing.sample import Sample, Sampling, draw_sample
 from optimizers.staffing.space import Choice, Space
@@ -54,6 +56,24 @@ class SampledMethod(RosterBuilder):
         sample = draw_sample(context.department, space, self.sampling, context.seed)
         return sample, space.nearest(model) if model else None
 
+    def search_locally(
+        self,
+        sample: Sample,
+        start: Choice | None,
+        context: Context,
+        deadline: float = math.inf,
+        share: float = 1.0,
+    ) -> Choice:
+        """`share` is its part of the whole solve, for the progress bar."""
+        return local_search(
+            sample,
+            seed=context.seed,
+            restarts=self.restarts,
+            start=start,
+            deadline=deadline,
+            report=lambda done, best: context.report(share * done, f"best {best:.3f}"),
+        )
+
     def fresh_objective(self, space: Space, choice: Choice, context: Context) -> Interval:
         """On new scenarios, with the randomness and the curve that a variant may have ignored."""
         sampling = replace(
@@ -67,16 +87,8 @@ class LocalSearch(SampledMethod):
     """A good daily roster in seconds, by moving shifts from many starting points."""
 
     def solve(self, context: Context) -> Solution[Roster]:
-        from optimizers.staffing.local_search import local_search
-
         sample, start = self.sample(context)
-        choice = local_search(
-            sample,
-            seed=context.seed,
-            restarts=self.restarts,
-            start=start,
-            report=lambda done, best: context.report(done, f"mean queue {best:.3f}"),
-        )
+        choice = self.search_locally(sample, start, context)
         return Solution(
             sample.space.roster(choice),
             objective=sample.objective(choice),

@@ -60,6 +60,42 @@ class Sample:
     def width(self) -> int:
         return int(self.arrivals.shape[2]) // (self.days + 2)
 
+    @property
+    def scale(self) -> float:
+        """Turns a queue summed over all hours and scenarios into the objective."""
+        return 1 / (24 * self.days * self.scenarios)
+
+    @property
+    def slots_are_alike(self) -> bool:
+        return bool((self.counts == self.counts[:, :1]).all())
+
+    def by_scenario(self, blocked: Floats) -> Floats:
+        """A series or the counts as `[scenario, ..., day]`."""
+        split = blocked.reshape(*blocked.shape[:-1], -1, self.width)
+        return np.moveaxis(split, -1, 1).reshape(-1, *split.shape[1:-1])[: self.scenarios]
+
+    def hourly(self, series: Floats) -> Floats:
+        """A series as `[scenario, hour]`."""
+        return self.by_scenario(series)[:, :, 1:-1].transpose(0, 2, 1).reshape(self.scenarios, -1)
+
+    def scenario(self, index: int) -> tuple[Floats, Floats]:
+        """Its arrivals by hour, and its counts as `[slot, length, hour of the shift, day]`."""
+        block, column = divmod(index, self.width)
+        own = (block, ..., slice(column, None, self.width))
+        return self.arrivals[own][:, 1:-1].T.ravel(), self.counts[own]
+
+    def mean_scenario(self) -> tuple[Floats, Floats]:
+        parts = self.hourly(self.arrivals), self.by_scenario(self.counts)
+        return parts[0].mean(axis=0, dtype=float), parts[1].mean(axis=0, dtype=float)
+
+    def queues(self, choice: Choice) -> Floats:
+        """`[scenario, hour]`"""
+        queues = np.array(self.hourly(self.net(choice)), dtype=float)
+        for hour in range(queues.shape[1]):
+            carried = self.staying * queues[:, hour - 1] if hour else 0
+            queues[:, hour] = np.maximum(0, carried + queues[:, hour])
+        return queues
+
     def net(self, choice: Choice) -> Floats:
         """Arrivals less capacity."""
         net = self.arrivals.copy()

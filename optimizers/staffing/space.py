@@ -8,7 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from simed.errors import InputError
-from simed.model.arrays import Floats, Ints
+from simed.model.arrays import Flags, Floats, Ints
 from simed.model.clock import format_time
 from simed.model.roster import Roster, Shift
 
@@ -43,6 +43,11 @@ class Space:
         """Those that may be used."""
         shifts = [self.option(s, kind) for s in self.starts for kind in range(len(self.lengths))]
         return shifts if self.mix else [*shifts, self.off]
+
+    @cached_property
+    def usable(self) -> Flags:
+        """`[slot, option]`"""
+        return np.tile(np.isin(np.arange(self.off + 1), self.options), (self.slots, 1))
 
     @cached_property
     def hours(self) -> Floats:

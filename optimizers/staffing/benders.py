@@ -1,0 +1,115 @@
+"""The `benders` schedule method: a roster, with a proof of how near the sample's best it is."""
+
+import time
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from optimizers.staffing.methods import SampledMethod
+from optimizers.staffing.proof import Proof
+from optimizers.staffing.space import Space, any_choice
+from simed.errors import InputError
+from simed.model.roster import Roster
+from simed.options import NonNegative, Positive, Whole
+from simed.planning.methods import Context, Solution
+
+MAX_EXTENSIVE_ENTRIES = 40_000_000
+_SWITCHES = ("multi_cut", "knapsack", "jensen", "symmetry_breaking", "heuristic")
+
+
+class Benders(SampledMethod):
+    """The best daily roster on the sampled queue, to within a proven gap."""
+
+    gap: Annotated[NonNegative, Field(lt=1)] = 0.01
+    """Stop once no roster can be better on the sample by more than this share."""
+    time_limit_seconds: Positive = 120
+    """Stop then in any case, with the best roster so far and the gap proved so far."""
+    algorithm: Literal["tree", "classic", "extensive"] = "tree"
+    """All three solve the same sampled problem; `tree` is much the quickest."""
+    restarts: Annotated[Whole, Field(le=10_000)] = 30
+    """How many random rosters the opening local search starts from; 0 skips it."""
+    multi_cut: bool = True
+    """`classic`: a cut for each scenario."""
+    knapsack: bool = True
+    """`classic`: knapsack inequalities from the best roster so far."""
+    jensen: bool = True
+    """`classic`: the mean scenario's queue in the master."""
+    symmetry_breaking: bool = True
+    """`classic`: order the slots in the master."""
+    heuristic: bool = True
+    """`classic`: solve again with each proposed start moved by at most an hour."""
+
+    @model_validator(mode="after")
+    def _switch_only_classic(self) -> Self:
+        for name in _SWITCHES:
+            if self.algorithm != "classic" and not getattr(self, name):
+                raise InputError(
+                    f"this is a switch of the classic algorithm. Set algorithm: classic, or "
+                    f"remove '{name}'.",
+                    at=(name,),
+                )
+        return self
+
+    def space(self, model: Roster | None) -> Space:
+        space = super().space(model)
+        a_day = space.slots * len(space.starts) * sum(space.lengths)
+        entries = a_day * self.horizon_days * self.scenarios
+        if self.algorithm == "extensive" and self.stochastic and entries > MAX_EXTENSIVE_ENTRIES:
+            raise InputError(
+                f"the extensive form would have about {entries:,.0f} entries; the limit is "
+                f"{MAX_EXTENSIVE_ENTRIES:,}. Use algorithm: tree, or fewer scenarios.",
+                at=("algorithm",),
+            )
+        return space
+
+    def solve(self, context: Context) -> Solution[Roster]:
+        deadline = time.monotonic() + self.time_limit_seconds
+        sample, start = self.sample(context)
+        if self.restarts:
+            start = self.search_locally(sample, start, context, deadline, share=0.1)
+        proof = Proof(sample, any_choice(sample.space), self.gap, deadline)
+        proof.on_change = lambda _: self._report(proof, context)
+        proof.offer(start or proof.best)
+        if not proof.over:
+            self._prove(proof, context.jobs)
+        status, warnings = self._ending(proof)
+        return Solution(
+            sample.space.roster(proof.best),
+            objective=proof.upper,
+            lower_bound=proof.lower,
+            fresh=self.fresh_objective(sample.space, proof.best, context),
+            status=status,
+            warnings=warnings,
+        )
+
+    def _prove(self, proof: Proof, threads: int) -> None:
+        if self.algorithm == "classic":
+            from optimizers.staffing.classic import Switches, solve_classic
+
+            solve_classic(proof, Switches(**{name: getattr(self, name) for name in _SWITCHES}))
+        elif self.algorithm == "extensive" or not self.stochastic:  # nothing to decompose
+            from optimizers.staffing.extensive import solve_extensive
+
+            solve_extensive(proof)
+        else:
+            from optimizers.staffing.tree import search_tree
+
+            search_tree(proof, threads)
+
+    def _report(self, proof: Proof, context: Context) -> None:
+        by_time = 1 - proof.seconds_left / self.time_limit_seconds
+        by_gap = self.gap / max(proof.gap, 1e-9)
+        status = f"best {proof.upper:.3f}, bound {proof.lower:.3f}, gap {proof.gap:.2%}"
+        context.report(max(0.1, by_time, by_gap), status)
+
+    def _ending(self, proof: Proof) -> tuple[str, tuple[str, ...]]:
+        if proof.closed:
+            return "gap reached", ()
+        shortfall = f"with a proven gap of {proof.gap:.2%}, not {self.gap:.2%}"
+        if proof.seconds_left > 1:
+            return "numerical limit", (f"Rounding in HiGHS ended the search {shortfall}.",)
+        return "time limit", (
+            f"The time limit of {self.time_limit_seconds:g} s ended the search {shortfall}. The "
+            "roster is the best found, and another run may find a different one. Raise "
+            "time_limit_seconds, or gap.",
+        )

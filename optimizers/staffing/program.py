@@ -1,0 +1,140 @@
+"""The roster's constraints, and the queue's, as a mixed-integer program on HiGHS."""
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from optimizers.staffing.space import Choice, Space
+from simed.model.arrays import Floats, Ints
+
+_STATUS = highspy.HighsModelStatus
+_BOUNDED = (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kInterrupt)
+# These look for good rosters, which the local search finds sooner. They double a master's time.
+_NOT_WORTH_IT = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+
+
+class Answer(NamedTuple):
+    choice: Choice | None
+    """In the order of the slots, which need not be rising."""
+    bound: float
+
+
+class Program:
+    """Its first columns are `x[slot, option]`. Slots that are all alike are `pooled` into one
+    row of whole numbers, which removes their symmetry."""
+
+    def __init__(self, space: Space, *, ordered: bool = True, pooled: bool = False) -> None:
+        self.space = space
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        self.highs.HandleUserInterrupt = True
+        self.highs.setOptionValue("mip_allow_restart", False)
+        for name in _NOT_WORTH_IT:
+            self.highs.setOptionValue(f"mip_heuristic_run_{name}", False)
+        self.slots = 1 if pooled else space.slots
+        each, options = space.slots // self.slots, space.off + 1
+        self.size = self.slots * options
+        whole = self.add_columns(np.zeros(self.size), each * space.usable[: self.slots].ravel())
+        self._derived = _begun_by(space) if pooled else np.zeros((0, self.size))
+        if pooled:  # "at most n have begun by then" splits far better than "at most n begin then"
+            whole = self.add_columns(np.zeros(len(self._derived)), each)
+            self.add_rows(self.beside(self._derived, whole, -np.eye(len(whole))), 0, 0)
+            self.highs.setOptionValue("presolve", "off")  # which would undo that
+        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        self.add_rows(sparse.kron(sparse.eye(self.slots), np.ones((1, options))), each, each)
+        self._add_totals(space.hours, 0, space.total_hours + 1e-9)
+        if space.min_on_duty:
+            self._add_totals(space.covers.T, space.min_on_duty, np.inf)
+        for kind, wanted in enumerate(space.mix or ()):
+            self._add_totals(np.arange(options) % len(space.lengths) == kind, wanted, wanted)
+        if ordered and self.slots > 1:
+            # By every option, a slot has begun if the next one has.
+            ahead = sparse.eye(self.slots - 1, self.slots) - sparse.eye(
+                self.slots - 1, self.slots, 1
+            )
+            self.add_rows(sparse.kron(ahead, np.tri(options - 1, options)), 0)
+
+    def _add_totals(self, by_option: Any, low: float, high: float) -> None:
+        self.add_rows(np.tile(np.atleast_2d(by_option), self.slots).astype(float), low, high)
+
+    def add_columns(self, costs: Floats, most: Any = np.inf) -> Ints:
+        columns = (self.highs.getNumCol() + np.arange(len(costs))).astype(np.int32)
+        self.highs.addVars(len(costs), np.zeros(len(costs)), np.zeros(len(costs)) + most)
+        self.highs.changeColsCost(len(costs), columns, costs)
+        return columns
+
+    def add_rows(self, matrix: Any, low: Any, high: Any = np.inf) -> None:
+        rows = sparse.csr_matrix(matrix)
+        rows.eliminate_zeros()
+        zeros = np.zeros(rows.shape[0])
+        parts = (rows.nnz, rows.indptr[:-1], rows.indices, rows.data.astype(float))
+        self.highs.addRows(len(zeros), zeros + low, zeros + high, *parts)
+
+    def beside(self, on_roster: Any, columns: Ints, on_columns: Any) -> Any:
+        """Rows from their entries on `x`, and on some columns that were added together."""
+        between = sparse.csr_matrix((on_roster.shape[0], columns[0] - self.size))
+        return sparse.hstack([sparse.csr_matrix(on_roster), between, sparse.csr_matrix(on_columns)])
+
+    def add_queue(self, arrivals: Floats, counts: Floats, staying: float, cost: Any) -> Ints:
+        """One scenario's recursion, from `Sample.scenario`. Returns the queue's columns."""
+        hours, options = len(arrivals), self.space.off + 1
+        slot, kind, hour, day = np.nonzero(counts := counts[: self.slots])
+        starts = np.array(self.space.starts)[:, None]
+        when = (24 * (day - 1) + hour + starts).ravel()
+        column = (slot * options + kind + starts * len(self.space.lengths)).ravel()
+        seen = np.tile(counts[slot, kind, hour, day], len(starts))
+        inside = (when >= 0) & (when < hours)
+        capacity = sparse.csr_matrix(
+            (seen[inside], (when[inside], column[inside])), (hours, self.size)
+        )
+        queue = self.add_columns(np.zeros(hours) + cost)
+        carried = sparse.eye(hours) - staying * sparse.eye(hours, k=-1)
+        self.add_rows(self.beside(capacity, queue, carried), arrivals)
+        return queue
+
+    def indicator(self, choice: Choice) -> Floats:
+        """A roster's `x`, and the columns derived from it."""
+        x = np.zeros((self.slots, self.space.off + 1))
+        np.add.at(x, (np.arange(len(choice)) % self.slots, np.array(choice)), 1)
+        return np.append(x, self._derived @ x.ravel())
+
+    def start_from(self, values: Floats) -> None:
+        self.highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def solve(self, *, gap: float, seconds: float, on_bound: Callable[[float], None]) -> Answer:
+        """The bound is HiGHS's dual bound: its objective is only that of the best roster found."""
+        highs, bounds = self.highs, [0.0]
+        deadline = time.monotonic() + seconds
+        limit = highs.getRunTime() + seconds  # some versions count the earlier solves too
+        for name, value in {"mip_rel_gap": gap, "mip_abs_gap": 0, "time_limit": limit}.items():
+            highs.setOptionValue(name, float(value))
+        highs.cbMipInterrupt.subscribe(note := lambda e: bounds.append(e.data_out.mip_dual_bound))
+        highs.startSolve()  # in a thread, which leaves this one free for progress and Ctrl-C
+        try:
+            while not highs.wait(0.2)[0]:
+                on_bound(bounds[-1])
+                if time.monotonic() > deadline:
+                    highs.cancelSolve()
+        except BaseException:
+            highs.cancelSolve()
+            highs.wait(-1)
+            raise
+        highs.cbMipInterrupt.unsubscribe(note)
+        if highs.getModelStatus() not in _BOUNDED:
+            return Answer(None, 0.0)
+        info, choice = highs.getInfo(), None
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            x = np.round(highs.getSolution().col_value[: self.size]).astype(int)
+            choice = tuple(np.repeat(np.arange(self.size) % (self.space.off + 1), x).tolist())
+        return Answer(choice, max(0.0, info.mip_dual_bound))
+
+
+def _begun_by(space: Space) -> Floats:
+    """Rows that count the shifts of each length, and of all, that have begun by each hour."""
+    kinds = len(space.lengths)
+    groups = np.unique(np.vstack([np.eye(kinds), np.ones(kinds)]), axis=0)
+    return np.pad(np.kron(np.tri(24), groups), [(0, 0), (0, 1)])
