@@ -1,3 +1,4 @@
+from .commands.advise import advise as advise
 from .commands.report import build_report as build_report
 from .commands.run import evaluate as evaluate
 from .commands.run import run as run

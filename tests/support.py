@@ -41,6 +41,20 @@ def small(shifts=SIX_SHIFTS, policies=(), *, days=14, replications=6, **keys):
     } | keys
 
 
+def flexible():
+    """A fixed roster, both decision processes, a rule of thumb and a weekly rule."""
+    shifts = [*SIX_SHIFTS, {"start": 9, "hours": 6}]
+    data = small(shifts, replications=3, arrivals={"per_hour": DAYTIME, "scale": 1.2})
+    rule = {"method": "extension-threshold", "waiting": 7}
+    surge = {"method": "surge-mdp", "alpha": 25, "shift_hours": 6, "response_rate": 0.5}
+    data["plans"] |= {
+        "both": plan(shifts, {"method": "extension-mdp", "alpha": 6}, surge),
+        "rule": plan(shifts, rule),
+        "weekend": plan([*shifts, {"start": 10, "hours": 6, "days": ["Sat"]}], rule),
+    }
+    return data
+
+
 def textbook(rate, servers, service=1.0, *, patience=None, days=140, replications=30, **keys):
     """An M/M/c queue, but for one change of shift a week."""
     shifts = [{"start": 0, "hours": 168, "days": ["Sun"], "count": servers}]

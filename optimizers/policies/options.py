@@ -1,17 +1,25 @@
 """The options and checks that all extension policies share, and all surge policies."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from simed.errors import InputError, under
 from simed.model.arrays import Ints
+from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
-from simed.model.roster import Roster, Shift, cycle_hours
+from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day
 from simed.model.terms import ExtensionTerms, SurgeTerms
-from simed.options import Count, Share, Whole
+from simed.options import Count, NonNegative, Share, Whole, as_list
+from simed.planning.given import ShiftLike
 from simed.planning.methods import Outline, Policy
+
+Rates = Annotated[
+    list[Share],
+    BeforeValidator(as_list, json_schema_input_type=list[Share] | Share),
+    PlainSerializer(lambda rates: rates[0] if len(rates) == 1 else rates),
+]
 
 
 class ExtensionPolicy(Policy):
@@ -26,6 +34,10 @@ class ExtensionPolicy(Policy):
         return ExtensionTerms(notice_hours=self.notice_hours, extra_hours=self.extra_hours)
 
     def check(self, department: Department, outline: Outline) -> None:
+        self._check_some_shift_extends(department, outline)
+        super().check(department, outline)
+
+    def _check_some_shift_extends(self, department: Department, outline: Outline) -> None:
         shifts = outline.roster
         if shifts is None:
             if not outline.lengths:
@@ -64,20 +76,53 @@ class ExtensionPolicy(Policy):
 class SurgePolicy(Policy):
     action: ClassVar[str] = "call physicians in"
 
-    response_rate: Share = 1.0
-    """The chance that a call is answered."""
+    response_rate: Rates = Field(default=[1.0])
+    """The chance that a call is answered: one value, or one for each hour of the day or week."""
     lead_hours: Annotated[Whole, Field(le=12)] = 2
     """How long after the call the physician starts."""
     shift_hours: Annotated[Count, Field(le=24)] = 7
     """How long they work."""
+    on_call: Annotated[list[ShiftLike], BeforeValidator(as_list)] = Field(default=[])
+    """The hours in which a call is sure to be answered, written as shifts are."""
+    standby_cost: NonNegative = 0.0
+    """The physician hours paid for each hour on call."""
+
+    @model_validator(mode="after")
+    def _fit_the_hours(self) -> Self:
+        if len(self.response_rate) not in (1, 24, WEEK_HOURS):
+            raise InputError(
+                f"found {len(self.response_rate)} rates. Give one, 24 (from midnight) or 168 "
+                "(from Monday 00:00).",
+                at=("response_rate",),
+            )
+        for index, block in enumerate(self.on_call):
+            if block.shifts()[0].start_hour % 1 or block.hours % 1:
+                raise InputError(
+                    "calls go out on the hour. Start and end on the hour.", at=("on_call", index)
+                )
+        if self.standby_cost and not self.on_call:
+            raise InputError(
+                'nobody is on call. Add hours, such as on_call: ["16:00-24:00"].',
+                at=("standby_cost",),
+            )
+        return self
 
     def terms(self) -> SurgeTerms:
+        on_call = tuple(shift for block in self.on_call for shift in block.shifts())
+        rates = np.resize(self.response_rate, WEEK_HOURS)
+        for shift in on_call:
+            rates[
+                np.add.outer(shift.week_starts, range(int(shift.hours))).astype(int) % WEEK_HOURS
+            ] = 1
+        cycle = max(len(self.response_rate), cycle_hours(on_call) if on_call else 1)
         return SurgeTerms(
-            response_rates=(self.response_rate,),
+            response_rates=tuple(rates[:cycle].tolist()),
+            standby_hours_per_day=self.standby_cost * hours_per_day(on_call),
             lead_hours=self.lead_hours,
             shift_hours=self.shift_hours,
         )
 
     def check(self, department: Department, outline: Outline) -> None:
+        super().check(department, outline)
         with under("shift_hours"):
             department.productivity.pace(self.shift_hours)

@@ -107,6 +107,31 @@ def run(
 
 
 @app.command()
+def advise(
+    folder: Annotated[Path, typer.Argument(metavar="RESULTS")],
+    at: Annotated[str, typer.Option(metavar="TIME", help='Now, as 14:00 or "Sat 14:00".')],
+    waiting: Annotated[int, typer.Option(metavar="N", help="Patients waiting for a physician.")],
+    plan: Annotated[
+        str | None, typer.Option(metavar="NAME", help="If several have policies.")
+    ] = None,
+    extended: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TIME", help="When a recent extension was decided. Repeat for each."),
+    ] = None,
+    answered: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TIME", help="When a recent call was answered. Repeat for each."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Say whether to extend a shift or call a physician in, from stored results."""
+    advice = simed.advise(
+        folder, plan=plan, at=at, waiting=waiting, extended=extended or (), answered=answered or ()
+    )
+    printing.show_advice(advice, as_json=json)
+
+
+@app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="RESULTS")]) -> None:
     """Rebuild the report of a results folder."""
     print(f"Report: {simed.build_report(folder)}")

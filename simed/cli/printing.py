@@ -73,6 +73,14 @@ def show_scenario(scenario: "Scenario", path: Path, as_json: bool) -> None:
     )
 
 
+def show_advice(advice: "pd.DataFrame", *, as_json: bool) -> None:
+    if as_json:
+        show_frame(advice, as_json=True)
+        return
+    for row in advice.itertuples():
+        say(f"{row.advice} {row.reason}")
+
+
 def show_results(results: "Results", *, as_json: bool) -> None:
     from simed.results.results import REPORT
 

@@ -8,7 +8,11 @@ from simed.experiment.capacity import load
 from simed.experiment.diagnostics import cautions_about
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.tables import tabulate
+from simed.model.control import Controller
 from simed.model.department import Department
+from simed.model.productivity import mean_counts
+from simed.model.roster import Roster
+from simed.model.thresholds import ThresholdTable
 from simed.options import Plugin
 from simed.planning.methods import Context
 from simed.planning.solving import Solved, SolvedPlan, solve_plans
@@ -66,14 +70,32 @@ def solve_and_simulate(
 def _facts(plan: SolvedPlan, experiment: Experiment, name: str) -> PlanFacts:
     tally = experiment.tallies[name]
     policies = [
-        PolicyFacts(
-            method=policy.method,
-            extension=asdict(solution.answer.extension) if solution.answer.extension else None,
-            surge=asdict(solution.answer.surge) if solution.answer.surge else None,
-        )
+        _policy_facts(policy.method, solution.answer, plan.plan.roster, experiment.department)
         for policy, solution in zip(plan.recipe.policies, plan.policies, strict=True)
     ]
     return PlanFacts(engine=tally.engine, load=min(load(tally), 1e9), policies=policies)
+
+
+def _policy_facts(
+    method: str, controller: Controller, roster: Roster, department: Department
+) -> PolicyFacts:
+    extension, surge, model = controller.extension, controller.surge, department.productivity
+    facts = PolicyFacts(
+        method=method,
+        extension=asdict(extension) if extension else None,
+        surge=asdict(surge) if surge else None,
+    )
+    if isinstance(controller, ThresholdTable):
+        cycle = len(controller.choices)
+        facts.cycle_hours, facts.depth = cycle, controller.depth
+        if extension:
+            offers = extension.offers(roster, model)[:cycle]
+            facts.offers = [[roster[index].span for index in offered] for offered in offers]
+        if surge:
+            facts.surge_counts = mean_counts(model, surge.shift_hours).tolist()
+            capacity = department.capacity(roster).reshape(-1, cycle)
+            facts.rostered_capacity = capacity.mean(axis=0).tolist()
+    return facts
 
 
 def _plan_cautions(

@@ -28,9 +28,12 @@ class Shift:
     def day_names(self) -> list[str]:
         return [WEEKDAYS[day] for day in self.days]
 
+    @property
+    def span(self) -> str:
+        return f"{format_time(self.start_hour)}-{format_time(self.start_hour + self.hours)}"
+
     def __str__(self) -> str:
-        span = f"{format_time(self.start_hour)}-{format_time(self.start_hour + self.hours)}"
-        return span if self.days == EVERY_DAY else f"{span} {','.join(self.day_names)}"
+        return self.span if self.days == EVERY_DAY else f"{self.span} {','.join(self.day_names)}"
 
 
 Roster = tuple[Shift, ...]

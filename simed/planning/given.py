@@ -57,6 +57,11 @@ class ShiftBlock(Options):
         return [Shift(clock.parse_time(self.start), round(self.hours * 60) / 60, days)] * self.count
 
 
+ShiftLike = Annotated[
+    ShiftBlock, BeforeValidator(lambda value: value, json_schema_input_type=ShiftBlock | str)
+]
+
+
 def written(shift: Shift) -> str | dict[str, Any]:
     """A shift as a scenario would give it."""
     if shift.days == EVERY_DAY and shift.hours <= 24:
@@ -68,9 +73,7 @@ def written(shift: Shift) -> str | dict[str, Any]:
 class FixedSchedule(ScheduleMethod):
     """The shifts as written."""
 
-    shifts: list[
-        Annotated[ShiftBlock, BeforeValidator(lambda v: v, json_schema_input_type=ShiftBlock | str)]
-    ]
+    shifts: list[ShiftLike]
     """Each like "22:00-04:00", or {start: "07:30", hours: 6, days: [Sat, Sun]}."""
 
     @field_validator("shifts")

@@ -32,6 +32,16 @@ class PolicyFacts(BaseModel):
     method: str
     extension: dict[str, Any] | None = None
     surge: dict[str, Any] | None = None
+    cycle_hours: int = 0
+    """Of its table of thresholds; 0 if it has none."""
+    depth: int = 0
+    """The hours of history that its thresholds depend on."""
+    offers: list[list[str]] = []
+    """For each hour of the cycle, the shifts that it may extend, in the order that it does."""
+    surge_counts: list[float] = []
+    """The mean new patients in each hour of a surge shift."""
+    rostered_capacity: list[float] = []
+    """By hour of the cycle, with no surge shift."""
 
 
 class PlanFacts(BaseModel):

@@ -1,0 +1,95 @@
+"""The example policies, with the building of their models, and QuantEcon's DiscreteDP."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import simed
+from benchmarks.harness import SCENARIOS, heading, in_new_process, median_seconds, row, side_by_side
+from optimizers.policies import dynamics, solvers
+from optimizers.policies.model import Model, count_histories, leaving_chances
+from simed.experiment.evaluation import context_of
+
+
+class Example:
+    def __init__(self, name: str) -> None:
+        scenario = simed.load_scenario(SCENARIOS / f"{name}.yaml")
+        plan, self.context = scenario.plans["flexible"], context_of(scenario)
+        self.roster, self.policy = plan.schedule.solve(self.context).answer, plan.policies[0]
+
+    def model(self) -> Model:
+        dynamics._built.clear()
+        return self.policy.model(self.roster, self.context.department)
+
+    def from_nothing(self) -> Any:
+        dynamics._built.clear()
+        return self.policy.solve(self.roster, self.context)
+
+    def another_alpha(self) -> Any:
+        policy = self.policy.model_copy(update={"alpha": 1.1 * self.policy.alpha})
+        return policy.solve(self.roster, self.context)
+
+    def at_cap(self, cap: int) -> solvers.Solved:
+        operators = solvers.Operators(self.model(), cap)
+        return solvers.monotone_policy_iteration(operators, operators.queue_cost(0))
+
+
+def as_discrete_dp(model: Model, cap: int) -> Any:
+    """An extension model as sparse state-action pairs."""
+    from quantecon.markov import DiscreteDP
+
+    queue, hours, kinds = np.arange(cap + 1), model.dynamics.hours, model.dynamics.kinds
+    leaving = leaving_chances(model.staying, cap)
+    stay = sum(np.diag(chances[k:], -k) for k, chances in enumerate(leaving))
+    sizes = [len(hour.paid) // each for hour, each in zip(hours, kinds, strict=True)]
+    first, blocks, rewards, pairs = np.cumsum([0, *sizes]), [], [], []
+    for h, hour in enumerate(hours):
+        later = (h + 1) % len(hours)
+        for pair, changes in enumerate(hour.changes):
+            ends = np.clip(queue[:, None] + hour.lowest + np.arange(len(changes)), 0, cap)
+            block = stay @ np.array([np.bincount(end, changes, cap + 1) for end in ends])
+            block[block < 1e-13] = 0
+            place = np.eye(1, first[-1], first[later] + pair % sizes[later])
+            blocks.append(sparse.kron(sparse.csr_matrix(place), sparse.csr_matrix(block)))
+            rewards.append(-queue - model.alpha * hour.paid[pair])
+            pairs += [
+                ((first[h] + pair // kinds[h]) * (cap + 1) + w, pair % kinds[h]) for w in queue
+            ]
+    transitions = sparse.vstack(blocks).tocsr()
+    return DiscreteDP(np.concatenate(rewards), transitions, model.discount, *np.array(pairs).T)
+
+
+def surge() -> tuple[float, float, int]:
+    example = Example("surge")
+    built, cap = example.model().dynamics, int(example.from_nothing().status.split()[-2])
+    seconds = side_by_side([example.from_nothing, example.another_alpha])
+    return *seconds, count_histories(built.kinds, built.depth) * (cap + 1)
+
+
+def main() -> None:
+    heading("Policies")
+    example = Example("extension")
+    seconds = median_seconds(example.from_nothing)
+    row("`extension-mdp`, with the choice of cap", f"{seconds:.2f} s", "1 s", seconds <= 1)
+    problem = as_discrete_dp(example.model(), 100)
+    peer = partial(problem.solve, "policy_iteration")
+    ours = np.concatenate([actions.ravel() for actions in example.at_cap(100).actions])
+    mine, theirs = side_by_side([partial(example.at_cap, 100), peer])
+    same = np.array_equal(ours, peer().sigma)
+    result = f"{mine:.3f} s against {theirs:.2f} s, {theirs / mine:.0f} times faster"
+    row(
+        "the same policy as DiscreteDP, at a cap of 100",
+        result,
+        "5 times",
+        same and theirs >= 5 * mine,
+    )
+    (seconds, again, states), memory = in_new_process(surge)
+    result, met = f"{seconds:.2f} s, {memory:.0f} MB", seconds <= 3 and memory <= 1000
+    row(f"`surge-mdp`, {states:,} states", result, "3 s, 1 GB", met and states >= 620_000)
+    row("`surge-mdp` again, for another alpha", f"{again:.2f} s")
+
+
+if __name__ == "__main__":
+    main()

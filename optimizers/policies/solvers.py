@@ -1,0 +1,125 @@
+"""Solvers for the capped model.
+
+The hours form a cycle, so a *sweep* goes backwards around it, each hour using the values just
+found for the next. A sweep contracts the first hour's values by discount ** hours. The least and
+greatest change in them bound the answer (MacQueen's bounds); iteration jumps to the middle of those
+bounds, and ends when they are within the tolerance.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizers.policies.kernels import action_values
+from optimizers.policies.model import Model, leaving_chances
+from simed.model.arrays import Floats, Ints
+
+TOLERANCE = 1e-9  # of the greatest value
+_TIE = 1e-9  # acting wins a tie, so that what is free is always done
+_MONOTONE_ROUNDS = 20
+
+Rule = Callable[[int, Floats], Floats]
+"""Turns an hour's `[history, action, waiting]` into its values."""
+
+
+class Solved(NamedTuple):
+    """Both are lists by hour, of `[history, waiting]`."""
+
+    values: list[Floats]
+    actions: list[Ints]
+
+
+class Operators:
+    def __init__(self, model: Model, cap: int) -> None:
+        self.model, self.cap = model, cap
+        self.hours = range(len(model.dynamics.hours))
+        self._leaving = leaving_chances(model.staying, cap)
+
+    def backup(self, hour: int, later: Floats) -> Floats:
+        """`[history, action, waiting]`"""
+        model, (changes, lowest, paid) = self.model, self.model.dynamics.hours[hour]
+        costs, outcomes = model.alpha * paid, model.outcomes[hour]
+        return action_values(changes, lowest, costs, outcomes, self._leaving, model.discount, later)
+
+    def queue_cost(self, hour: int) -> Floats:
+        histories = np.prod(self.model.dynamics.radices(hour), dtype=int)
+        return np.tile(np.arange(self.cap + 1.0), (histories, 1))
+
+    def fixed_point(self, rule: Rule, first: Floats) -> Floats:
+        """The first hour's values under a rule, starting from a guess."""
+        contraction = self.model.discount ** len(self.hours)
+        tail = contraction / (1 - contraction)
+        while True:
+            values = first
+            for hour in reversed(self.hours):
+                values = rule(hour, self.backup(hour, values))
+            low, high = (values - first).min(), (values - first).max()
+            first = values + tail * (low + high) / 2
+            if tail * (high - low) <= TOLERANCE * max(1.0, first.max()):
+                return first
+
+    def improve(self, first: Floats, *, monotone: bool = False) -> Solved:
+        """One sweep of the best actions; if `monotone`, none falls as more patients wait."""
+        values, actions = [first], []
+        for hour in reversed(self.hours):
+            options = self.backup(hour, values[-1])
+            best = _greedy(options)
+            actions.append(np.maximum.accumulate(best, axis=1) if monotone else best)
+            values.append(_of_actions(options, actions[-1]))
+        return Solved(values[:0:-1], actions[::-1])
+
+    def evaluate(self, policy: Solved) -> Floats:
+        def follow(hour: int, options: Floats) -> Floats:
+            return _of_actions(options, policy.actions[hour])
+
+        return self.fixed_point(follow, policy.values[0])
+
+
+def _greedy(options: Floats) -> Ints:
+    best, least = np.zeros(options[:, 0].shape, np.int16), options[:, 0]
+    for action in range(1, options.shape[1]):
+        best[options[:, action] <= least + _TIE] = action
+        least = np.minimum(least, options[:, action])
+    return best
+
+
+def _of_actions(options: Floats, actions: Ints) -> Floats:
+    return np.take_along_axis(options, actions[:, None], axis=1)[:, 0]
+
+
+def _least(hour: int, options: Floats) -> Floats:
+    return options.min(axis=1)
+
+
+def _same(a: Solved, b: Solved) -> bool:
+    return all(map(np.array_equal, a.actions, b.actions))
+
+
+def value_iteration(operators: Operators, guess: Floats) -> Solved:
+    return operators.improve(operators.fixed_point(_least, guess))
+
+
+def monotone_policy_iteration(operators: Operators, guess: Floats) -> Solved:
+    """Policy iteration among threshold policies, then a check against all policies.
+
+    If some other policy is better, as it can be near the cap, value iteration finds it.
+    """
+    policy = operators.improve(guess, monotone=True)
+    for _ in range(_MONOTONE_ROUNDS):
+        values = operators.evaluate(policy)
+        policy, before = operators.improve(values, monotone=True), policy
+        if _same(policy, before):
+            if _same(policy, operators.improve(values)):
+                return policy
+            break
+    return value_iteration(operators, policy.values[0])
+
+
+def lookahead(operators: Operators, steps: int) -> Solved:
+    """The best first action when only the next `steps` transitions count."""
+    values = [operators.queue_cost(hour) for hour in operators.hours]
+    for _ in range(steps):
+        options = [operators.backup(h, values[(h + 1) % len(values)]) for h in operators.hours]
+        values = [each.min(axis=1) for each in options]
+    return Solved(values, [_greedy(each) for each in options])

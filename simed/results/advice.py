@@ -1,0 +1,129 @@
+"""What a stored policy says to do now."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from simed.errors import InputError, suggest
+from simed.model.clock import WEEK_HOURS, format_time, parse_time, parse_weekday
+from simed.results.manifest import PolicyFacts
+from simed.results.results import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Time = str | float
+
+
+def plans_with_tables(results: Results) -> dict[str, list[PolicyFacts]]:
+    plans = results.manifest.plans.items()
+    found = {name: [each for each in plan.policies if each.cycle_hours] for name, plan in plans}
+    return {name: policies for name, policies in found.items() if policies}
+
+
+def advice_for(
+    results: Results,
+    plan: str | None,
+    at: Time,
+    waiting: int,
+    extended: Sequence[Time],
+    answered: Sequence[Time],
+) -> list[dict[str, Any]]:
+    """A row for each of the plan's policies."""
+    if isinstance(waiting, bool) or waiting < 0 or waiting % 1:
+        raise InputError(f"--waiting must be a whole number, 0 or more; found {waiting}.")
+    plan, policies = _choose(results, plan)
+    day, hour = _moment(at, "--at")
+    if day is None and any(policy.cycle_hours == WEEK_HOURS for policy in policies):
+        raise InputError(f"'{plan}' differs by weekday. Give the day, as in --at \"Sat {at}\".")
+    now = 24 * (day or 0) + hour
+    rows, table = [], results.thresholds
+    for policy in policies:
+        flag, times = ("--extended", extended) if policy.extension else ("--answered", answered)
+        own = table[(table.plan == plan) & (table.policy == policy.method)]
+        history = ",".join(map(str, _history(policy, now, times, flag)))
+        rows.append({"plan": plan, **_look_up(policy, own, now, history, int(waiting))})
+    return rows
+
+
+def _choose(results: Results, plan: str | None) -> tuple[str, list[PolicyFacts]]:
+    plans, where = plans_with_tables(results), results.folder or "these results"
+    if not plans:
+        raise InputError(
+            f"no plan in {where} has a table of thresholds. Give a plan a policy, such as "
+            "extension-mdp, and run it again."
+        )
+    if plan is None and len(plans) > 1:
+        raise InputError(f"several plans have policies. Name one with --plan: {', '.join(plans)}.")
+    if plan is not None and plan not in plans:
+        known = plan in results.manifest.plans
+        fault = f"'{plan}' has no table of thresholds" if known else f"there is no plan '{plan}'"
+        raise InputError(f"{where}: {fault}. {suggest(plan, plans)}")
+    plan = next(iter(plans)) if plan is None else plan
+    return plan, plans[plan]
+
+
+def _moment(time: Time, flag: str) -> tuple[int | None, int]:
+    """The weekday, if given, and the hour in progress."""
+    day, _, clock = str(time).strip().partition(" ")
+    try:
+        if day[:1].isalpha() and clock:
+            return parse_weekday(day), int(parse_time(clock))
+        return None, int(parse_time(time))
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+def _history(policy: PolicyFacts, now: int, times: Sequence[Time], flag: str) -> list[int]:
+    moments = [_moment(time, flag) for time in times]
+    ages = Counter(
+        (now - 24 * (d or 0) - h) % (24 if d is None else WEEK_HOURS) for d, h in moments
+    )
+    if ages[0]:
+        raise InputError(f"{flag} {format_time(now)} is this hour. Give only earlier hours.")
+    history = [ages[age] for age in range(1, policy.depth + 1)]
+    for age, count in enumerate(history, start=1):
+        most = len(policy.offers[(now - age) % len(policy.offers)]) if policy.offers else 1
+        if count > most:
+            mend = "One call goes out each hour. Give the time of each call once."
+            if policy.extension:
+                mend = (
+                    f"This plan decides on {most} then. Give the time of the decision, "
+                    f"{policy.extension['notice_hours']} hours before the shift was due to end."
+                )
+            raise InputError(f"{flag} names {count} at {format_time(now - age)}. {mend}")
+    return history
+
+
+def _look_up(
+    policy: PolicyFacts, table: "pd.DataFrame", now: int, history: str, waiting: int
+) -> dict[str, Any]:
+    hour = now % policy.cycle_hours
+    rows = table[(table.hour == hour) & (table.history == history)].sort_values("action")
+    thresholds = rows.min_waiting.tolist()
+    action = sum(waiting >= threshold for threshold in thresholds)
+    deciding = thresholds[max(0, action - 1)] if thresholds else math.nan
+    if not thresholds:
+        advice, reason = "Do not extend.", f"No shift is up for a decision at {format_time(now)}."
+    else:
+        advice = _instruction(policy, hour, action)
+        reason = f"At {format_time(now)} " + (
+            "this policy does not act, however many wait."
+            if math.isinf(deciding)
+            else f"the threshold is {deciding:.0f} waiting, and there are {waiting}."
+        )
+        if 0 < action < len(thresholds) and math.isfinite(thresholds[action]):
+            reason += f" The next shift is extended from {thresholds[action]:.0f}."
+    names = {"policy": policy.method, "hour": hour, "history": history, "waiting": waiting}
+    return {**names, "action": action, "min_waiting": deciding, "advice": advice, "reason": reason}
+
+
+def _instruction(policy: PolicyFacts, hour: int, action: int) -> str:
+    if policy.surge:
+        start, hours = format_time(hour + policy.surge["lead_hours"]), policy.surge["shift_hours"]
+        return f"Call a physician in, for {hours} h from {start}." if action else "Do not call."
+    if not action or not policy.extension:
+        return "Do not extend."
+    shifts = " and ".join(policy.offers[hour][:action])
+    return f"Extend the shift{'s' * (action > 1)} {shifts} by {policy.extension['extra_hours']} h."
