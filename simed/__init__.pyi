@@ -2,8 +2,11 @@ from .commands.advise import advise as advise
 from .commands.report import build_report as build_report
 from .commands.run import evaluate as evaluate
 from .commands.run import run as run
+from .commands.search import search as search
+from .commands.setup import check as check
 from .commands.setup import init as init
 from .commands.setup import plugins as plugins
+from .commands.sweep import sweep as sweep
 from .errors import InputError as InputError
 from .model.arrivals import Arrivals as Arrivals
 from .model.control import Controller as Controller
@@ -20,6 +23,9 @@ from .planning.methods import Outline as Outline
 from .planning.methods import Policy as Policy
 from .planning.methods import ScheduleMethod as ScheduleMethod
 from .planning.methods import Solution as Solution
+from .planning.searches import SearchContext as SearchContext
+from .planning.searches import SearchMethod as SearchMethod
+from .planning.searches import Trial as Trial
 from .results.results import Results as Results
 from .results.results import load_results as load_results
 from .scenario.scenario import Scenario as Scenario

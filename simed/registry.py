@@ -7,7 +7,7 @@ from typing import Any
 from simed.errors import InputError, suggest
 from simed.options import Plugin
 
-KINDS = ("arrivals", "productivity", "patience", "schedules", "policies")
+KINDS = ("arrivals", "productivity", "patience", "schedules", "policies", "searches")
 
 
 @cache

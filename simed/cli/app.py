@@ -36,6 +36,9 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, e.g. arrivals.scale=1.1."),
 ]
 Patients = Annotated[bool, typer.Option("--patients", help="Also write a row for each patient.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace what is already there.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 
@@ -80,30 +83,39 @@ def init(
     print(f"Next: simed run {folder / 'calgary.yaml'}")
 
 
-@app.command()
-def run(
-    scenario: ScenarioFile,
-    out: Out = None,
-    jobs: Jobs = None,
-    engine: EngineFlag = Engine.simpy,
-    settings: Settings = None,
-    patients: Patients = False,
-    force: Force = False,
-    json: Json = False,
-) -> None:
-    """Solve and simulate every plan; write the results and a report."""
-    with showing_progress() as progress:
-        results = simed.run(
-            scenario,
-            out=out,
-            overrides=_overrides(settings),
-            engine=engine.value,
-            jobs=jobs,
-            patients=patients,
-            force=force,
-            progress=progress,
-        )
-    printing.show_results(results, as_json=json)
+def _simulating(name: str, default_engine: Engine, summary: str) -> None:
+    """Add one of the commands that take a scenario to a results folder."""
+
+    @app.command(name, help=summary)
+    def command(
+        scenario: ScenarioFile,
+        out: Out = None,
+        jobs: Jobs = None,
+        engine: EngineFlag = default_engine,
+        settings: Settings = None,
+        patients: Patients = False,
+        scheduler: Scheduler = None,
+        force: Force = False,
+        json: Json = False,
+    ) -> None:
+        with showing_progress() as progress:
+            results = getattr(simed, name)(
+                scenario,
+                out=out,
+                overrides=_overrides(settings),
+                engine=engine.value,
+                jobs=jobs,
+                scheduler=scheduler,
+                patients=patients,
+                force=force,
+                progress=progress,
+            )
+        printing.show_results(results, as_json=json)
+
+
+_simulating("run", Engine.simpy, "Solve and simulate every plan; write the results and a report.")
+_simulating("sweep", Engine.compiled, "Run every cell of the scenario's sweep. It resumes.")
+_simulating("search", Engine.compiled, "Find the best plan that meets a target. It resumes.")
 
 
 @app.command()
@@ -140,7 +152,7 @@ def report(folder: Annotated[Path, typer.Argument(metavar="RESULTS")]) -> None:
 @app.command()
 def check(scenario: ScenarioFile, settings: Settings = None, json: Json = False) -> None:
     """Check a scenario without running it. With --json, print it with its defaults."""
-    printing.show_scenario(simed.load_scenario(scenario, _overrides(settings)), scenario, json)
+    printing.show_scenario(simed.check(scenario, overrides=_overrides(settings)), scenario, json)
 
 
 @app.command()

@@ -5,6 +5,7 @@ import math
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from simed import Results, Scenario
+
+_MOST_CELLS = 40
 
 
 def show_json(data: Any) -> None:
@@ -85,14 +88,54 @@ def show_results(results: "Results", *, as_json: bool) -> None:
     from simed.results.results import REPORT
 
     warn(results.warnings)
-    report = (results.folder or Path()) / REPORT
+    report, search_facts = (results.folder or Path()) / REPORT, results.manifest.search
     if as_json:
         tables = {name: results.table(name).to_dict("records") for name in ("summary", "solves")}
         paths = {"folder": str(results.folder), "report": str(report)}
-        show_json({**paths, **tables, "warnings": results.warnings})
+        search = {"search": search_facts.model_dump()} if search_facts else {}
+        show_json({**paths, **search, **tables, "warnings": results.warnings})
         return
-    _show_comparison(results)
-    print(f"\nReport: {report}")
+    if results.manifest.swept:
+        _show_sweep(results)
+    else:
+        _show_comparison(results)
+    if search_facts:
+        _show_search(results, search_facts.minimize)
+    print(f"Report: {report}")
+
+
+def _show_sweep(results: "Results") -> None:
+    from simed.results import wording
+
+    keys, rows = results.manifest.swept, []
+    cells = results.summary.groupby("cell")
+    for _, cell in islice(cells, _MOST_CELLS):
+        values = [wording.value(cell[key].iloc[0]) for key in keys]
+        for plan, own in wording.figures_of(cell).items():
+            rows.append([*values, plan, *(_cell(m, *own[m][:3]) for m in wording.HEADLINE)])
+    say(f"{results.manifest.name}: means with 95% intervals\n")
+    header = [*wording.short_keys(keys).values(), "Plan", *map(wording.label, wording.HEADLINE)]
+    show_table(header, rows, text=len(keys) + 1)
+    if len(cells) > _MOST_CELLS:
+        say(f"These are {_MOST_CELLS} of {len(cells)} cells. summary.parquet has them all.")
+
+
+def _show_search(results: "Results", minimize: list[str]) -> None:
+    from simed.results import answers, wording
+
+    if len(minimize) > 1 and results.manifest.search:
+        keys = list(results.manifest.search.values)
+        front = results.trials.query("pareto").sort_values(minimize).to_dict("records")
+        rows = [
+            [*(wording.value(row[k]) for k in keys), *(wording.number(m, row[m]) for m in minimize)]
+            for row in front
+        ]
+        say("The Pareto front, as the search measured it:\n")
+        header = [*wording.short_keys(keys).values(), *map(wording.label, minimize)]
+        show_table(header, rows, text=len(keys))
+    for sentence in answers.search_answer(results):
+        say(sentence)
+    print(f"\nScenario: {(results.folder or Path()) / 'best.yaml'}")
 
 
 def _show_comparison(results: "Results") -> None:
@@ -114,6 +157,7 @@ def _show_comparison(results: "Results") -> None:
         say(f"{plan}: {verdict}")
     for row in results.solves.dropna(subset="gap").itertuples():
         say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")
+    print()
 
 
 def _cell(metric: str, mean: float, low: float, high: float, *, signed: bool = False) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 from simed.commands import output
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import solve_and_simulate
-from simed.experiment.workers import count_jobs
+from simed.experiment.patients import PATIENTS, patient_sink
+from simed.experiment.workers import workers
 from simed.planning.solving import digest
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
@@ -21,12 +22,14 @@ def evaluate(
     overrides: Mapping[str, Any] | None = None,
     engine: Engine = "simpy",
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Results:
     """Solve and simulate every plan, and write nothing."""
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
-    return solve_and_simulate(loaded, engine=engine, jobs=count_jobs(jobs), progress=progress)
+    with workers(jobs, scheduler) as count:
+        return solve_and_simulate(loaded, engine=engine, jobs=count, progress=progress)
 
 
 def run(
@@ -36,18 +39,22 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     engine: Engine = "simpy",
     jobs: int | None = None,
+    scheduler: str | None = None,
     patients: bool = False,
     force: bool = False,
     progress: Progress = silent,
 ) -> Results:
     """Solve and simulate every plan, and write the results folder with its report."""
     output.check_engine(engine)
-    loaded, jobs = load_scenario(scenario, overrides), count_jobs(jobs)
+    loaded = load_scenario(scenario, overrides)
     fingerprint = digest(loaded.identity())
     folder = output.folder_for(loaded, fingerprint, out)
-    with claim(folder, fingerprint, force=force, progress=progress) as store:
-        with output.patient_sink(store.drafts / output.PATIENTS, loaded, patients) as sink:
+    with (
+        workers(jobs, scheduler) as count,
+        claim(folder, fingerprint, force=force, progress=progress) as store,
+    ):
+        with patient_sink(store.drafts / PATIENTS, loaded, patients) as sink:
             results = solve_and_simulate(
-                loaded, engine=engine, jobs=jobs, progress=progress, on_visits=sink
+                loaded, engine=engine, jobs=count, progress=progress, on_visits=sink
             )
-        return output.publish(results, COLUMNS, store, patients=patients)
+        return output.publish(results, COLUMNS, store, loaded, engine)

@@ -1,9 +1,10 @@
-"""Getting started: example scenarios, and what is installed."""
+"""Getting started: example scenarios, checking one, and what is installed."""
 
 import inspect
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from simed.errors import InputError
 from simed.files import write_atomically
@@ -11,6 +12,8 @@ from simed.registry import KINDS, installed, load_plugin, package_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from simed.scenario.scenario import Scenario, ScenarioLike
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -35,6 +38,19 @@ def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -
                 ) from None
             written.append(target)
     return written
+
+
+def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = None) -> "Scenario":
+    """Load a scenario, and check every cell of its sweep and the keys of its search too."""
+    from simed.scenario import variations
+    from simed.scenario.scenario import load_scenario
+
+    loaded = load_scenario(scenario, overrides)
+    for values in variations.cells(loaded) if loaded.sweep else ():
+        variations.variation(loaded, values, "sweep")
+    if loaded.search:
+        variations.search_of(loaded)
+    return loaded
 
 
 def plugins() -> "pd.DataFrame":

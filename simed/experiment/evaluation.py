@@ -6,12 +6,14 @@ from dataclasses import asdict
 from simed.engines.choice import Engine
 from simed.experiment.capacity import load
 from simed.experiment.diagnostics import cautions_about
+from simed.experiment.precision import replications_wanted, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.tables import tabulate
 from simed.model.control import Controller
 from simed.model.department import Department
 from simed.model.productivity import mean_counts
 from simed.model.roster import Roster
+from simed.model.streams import Draws
 from simed.model.thresholds import ThresholdTable
 from simed.options import Plugin
 from simed.planning.methods import Context
@@ -40,6 +42,7 @@ def solve_and_simulate(
     progress: Progress = silent,
     solved: Solved | None = None,
     on_visits: VisitSink | None = None,
+    draws: Draws = Draws.REPORTED,
 ) -> Results:
     context = context_of(scenario, jobs, progress)
     with scenario.placing_errors():
@@ -50,9 +53,13 @@ def solve_and_simulate(
         context.horizon,
         seed=context.seed,
         engine=engine,
+        draws=draws,
     )
-    count = scenario.simulation.replications
-    experiment.replicate(count, jobs=jobs, progress=progress, on_visits=on_visits)
+    precision, count = scenario.simulation.precision, scenario.simulation.replications
+    while count > experiment.replications:
+        experiment.replicate(count, jobs=jobs, progress=progress, on_visits=on_visits)
+        count = replications_wanted(experiment, precision)
+    cautions = [*cautions_about(experiment), *shortfall(experiment, precision)]
     manifest = Manifest(
         name=scenario.name,
         scenario=scenario.resolved(),
@@ -61,7 +68,7 @@ def solve_and_simulate(
         cycle_hours=experiment.cycle,
         replications=experiment.replications,
         plans={name: _facts(plan, experiment, name) for name, plan in plans.items()},
-        warnings=[*cautions_about(experiment), *_plan_cautions(plans, experiment, engine)],
+        warnings=[*cautions, *_plan_cautions(plans, experiment, engine)],
         assumptions=_assumptions(scenario),
     )
     return Results(manifest, tabulate(experiment, plans))

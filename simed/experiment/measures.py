@@ -9,8 +9,8 @@ from simed.engines.ticks import HOUR, MINUTE
 from simed.model.arrays import Floats, Ints
 from simed.model.department import Department
 from simed.model.horizon import Horizon
+from simed.model.metrics import METRICS
 from simed.model.roster import hours_per_day
-from simed.results.columns import METRICS, class_metrics
 
 OUTCOMES = ("seen", "lwbs", "unseen")
 SEEN, LWBS, UNSEEN = range(3)
@@ -53,10 +53,6 @@ class Measured(NamedTuple):
     early_and_late_queue: tuple[float, float]
     sums: Sums
     visits: Visits | None
-
-
-def metric_names(department: Department) -> list[str]:
-    return [*METRICS, *(name for group in department.acuity for name in class_metrics(group.name))]
 
 
 class Meter:

@@ -8,14 +8,17 @@ import numpy as np
 
 from simed.engines.choice import Engine, engine_for, simulator
 from simed.engines.draws import Staff, draw_patients
-from simed.experiment.measures import Measured, Meter, Sums, Visits, metric_names
+from simed.experiment.measures import Measured, Meter, Sums, Visits
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats
 from simed.model.department import Department
 from simed.model.horizon import Horizon
+from simed.model.metrics import metric_names
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
+from simed.model.streams import Draws
 from simed.progress import Progress, silent
+from simed.statistics import interval
 
 VisitSink = Callable[[str, int, Visits], None]
 """Called with a plan's name, the replication and its patients."""
@@ -42,7 +45,11 @@ class Tally:
 
     def metrics(self) -> dict[str, Floats]:
         """Each metric, by replication."""
-        return dict(zip(metric_names(self.meter.department), np.array(self.rows).T, strict=True))
+        names = metric_names(group.name for group in self.meter.department.acuity)
+        return dict(zip(names, np.array(self.rows).T, strict=True))
+
+    def means(self) -> dict[str, float]:
+        return {name: interval(values).mean for name, values in self.metrics().items()}
 
 
 class Experiment:
@@ -56,7 +63,9 @@ class Experiment:
         *,
         seed: int,
         engine: Engine,
+        draws: Draws = Draws.REPORTED,
     ) -> None:
+        self.draws = draws
         self.department, self.horizon, self.seed = department, horizon, seed
         cycles = [cycle_hours(plan.roster) for plan in plans.values()]
         self.cycle = max(len(department.arrivals.rates()), *cycles)
@@ -80,7 +89,7 @@ class Experiment:
         """Add replications until there are `count`."""
         events = (self.department.arrivals_per_day() + 24) * self.horizon.total_days
         seconds = events * sum(_SECONDS_PER_EVENT[each.engine] for each in self.tallies.values())
-        wanted = range(self.replications, count)
+        wanted = range(self.draws + self.replications, self.draws + count)
         size = int(np.clip(_TASK_SECONDS / seconds, 1, 10 if on_visits else 100))
         runs = [(tally.meter, tally.engine) for tally in self.tallies.values()]
         tasks = (
@@ -88,8 +97,8 @@ class Experiment:
             for i in range(0, len(wanted), size)
         )
         progress("Simulating", self.replications / count, "")
-        worth_it = seconds * len(wanted) > _WORTH_A_PROCESS_SECONDS
-        for batch in in_order(tasks, jobs if worth_it else 1):
+        brief = seconds * len(wanted) < _WORTH_A_PROCESS_SECONDS
+        for batch in in_order(tasks, jobs, brief=brief):
             for replication in batch:
                 self._add(replication, on_visits)
             status = f"{self.replications} of {count} replications"

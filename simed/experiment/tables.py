@@ -9,9 +9,10 @@ import pandas as pd
 from simed.experiment.capacity import capacity_by_hour
 from simed.experiment.measures import WAIT_STEP_MIN
 from simed.experiment.replications import Experiment, Tally
+from simed.model.metrics import class_metrics
 from simed.model.thresholds import ThresholdTable
 from simed.planning.solving import SolvedPlan
-from simed.results.columns import class_metrics, make_table
+from simed.results.columns import make_table
 from simed.statistics import Interval, interval, ratio_half_width
 
 Rows = Iterator[dict[str, Any]]

@@ -20,6 +20,16 @@ class Purpose(IntEnum):
     HOURLY_COUNTS = 9
 
 
+class Draws(IntEnum):
+    """The first replication of each use, so that nothing is judged on the draws that chose it."""
+
+    REPORTED = 0
+    CONFIRMING = 10_000_000
+    MOVING_SHIFTS = 20_000_000
+    CHECKING_MOVES = 30_000_000
+    SCORING_MOVES = 40_000_000
+
+
 def stream(seed: int, replication: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
     key = (replication, int(purpose), part)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))

@@ -60,6 +60,15 @@ def solving_order(recipes: Mapping[str, Recipe]) -> list[str]:
         ) from None
 
 
+def needed_for(plan: str, recipes: Mapping[str, Recipe]) -> dict[str, Recipe]:
+    """One plan, and as much of the others as its roster depends on."""
+    needed = {plan: recipes[plan]}
+    for other in recipes[plan].schedule.references().values():
+        for name, (schedule, policies) in needed_for(other, recipes).items():
+            needed[name] = Recipe(schedule, policies if schedule.simulates else ())
+    return needed
+
+
 def check_plans(recipes: Mapping[str, Recipe], department: Department) -> dict[str, Outline]:
     outlines: dict[str, Outline] = {}
     for name in solving_order(recipes):

@@ -27,6 +27,9 @@ def _templates() -> jinja2.Environment:
 
 def write_report(results: Results, folder: Path) -> Path:
     manifest = results.manifest
+    if manifest.swept:
+        write_atomically(folder / REPORT, "")
+        return folder / REPORT
     pens, cycle = pens_for(manifest.plans), manifest.cycle_hours
     figures = wording.figures_of(results.summary)
     sections = {

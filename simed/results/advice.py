@@ -49,6 +49,8 @@ def advice_for(
 
 def _choose(results: Results, plan: str | None) -> tuple[str, list[PolicyFacts]]:
     plans, where = plans_with_tables(results), results.folder or "these results"
+    if results.manifest.swept:
+        raise InputError(f"{where} holds a sweep. Run the cell that you chose with 'simed run'.")
     if not plans:
         raise InputError(
             f"no plan in {where} has a table of thresholds. Give a plan a policy, such as "

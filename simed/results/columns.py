@@ -2,26 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+from simed.model.metrics import METRICS
+
 if TYPE_CHECKING:
     import pandas as pd
 
-METRICS = {
-    "arrivals": "Arrivals",
-    "seen": "Seen",
-    "lwbs": "Left without being seen",
-    "unseen": "Unseen",
-    "lwbs_rate": "LWBS",
-    "mean_wait_min": "Mean wait",
-    "median_wait_min": "Median wait",
-    "sd_wait_min": "SD of wait",
-    "p90_wait_min": "90th percentile wait",
-    "max_wait_min": "Longest wait",
-    "idle_min_per_shift": "Idle time per shift",
-    "physician_hours_per_day": "Physician hours a day",
-    "extensions_per_day": "Extensions a day",
-    "surge_calls_per_day": "Surge calls a day",
-    "surge_shifts_per_day": "Surge shifts a day",
-}
 COLUMNS = {
     "replications": f"plan replication {' '.join(METRICS)}",
     "summary": "plan metric mean ci_low ci_high diff diff_low diff_high",
@@ -37,11 +22,6 @@ COLUMNS = {
 _TEXT = {"plan", "metric", "days", "acuity", "method", "status", "policy", "history"}
 _WHOLE = {"replication", "hour", "action"}
 _COUNTS = {"arrivals", "seen", "lwbs", "unseen"}
-
-
-def class_metrics(acuity: str) -> tuple[str, str]:
-    """The names of an acuity class's mean wait, and of its share seen within target."""
-    return f"mean_wait_min_{acuity}", f"within_target_{acuity}"
 
 
 def make_table(name: str, data: Any) -> "pd.DataFrame":

@@ -51,6 +51,17 @@ class PlanFacts(BaseModel):
     policies: list[PolicyFacts] = []
 
 
+class SearchFacts(BaseModel):
+    plan: str
+    minimize: list[str]
+    at_most: dict[str, float]
+    at_least: dict[str, float]
+    met: bool
+    """Whether the chosen trial met the limits, both in the search and on fresh replications."""
+    trial: int
+    values: dict[str, Any]
+
+
 class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     kind: str = "run"
@@ -64,6 +75,9 @@ class Manifest(BaseModel):
     cycle_hours: int
     replications: int
     plans: dict[str, PlanFacts]
+    swept: list[str] = []
+    """The keys of a sweep. Its other facts are those of its first cell."""
+    search: SearchFacts | None = None
     warnings: list[Caution] = []
     assumptions: list[str] = []
     files: list[str] = []

@@ -36,6 +36,7 @@ class Results:
     waits = _table("waits", "plan and five minutes of waiting")
     solves = _table("solves", "plan and solver")
     thresholds = _table("thresholds", "plan, policy and state")
+    trials = _table("trials", "trial of a search")
     patients = _table("patients", "patient")
 
     @property

@@ -6,6 +6,7 @@ replace the old results only when all are complete, and the manifest goes last.
 
 import json
 import shutil
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,7 +22,7 @@ from simed.results.results import REPORT
 
 RESOLVED = "resolved.yaml"
 _HIDDEN = ".simed"
-_OURS = (MANIFEST, REPORT, RESOLVED, "patients.parquet", *(f"{name}.parquet" for name in COLUMNS))
+_OURS = (MANIFEST, REPORT, RESOLVED, *(f"{name}.parquet" for name in [*COLUMNS, "patients"]))
 
 
 class Store:
@@ -62,6 +63,9 @@ class Store:
             flush(draft)
         held = self._finished()
         stale = {*(held.files if held else ()), *self._half_moved()}
+        for name in set(names) - stale - set(_OURS):  # someone's own file, such as a best.yaml
+            if (path := self.folder / name).exists():
+                path.replace(path.with_name(f"{path.stem}-{uuid.uuid4().hex[:6]}{path.suffix}"))
         write_atomically(self._moving, json.dumps([*stale, *names]))
         for name in [MANIFEST, REPORT, *_OURS, *stale]:
             (self.folder / Path(name).name).unlink(missing_ok=True)

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from simed.results.columns import METRICS, class_metrics
+from simed.model.metrics import METRICS, class_metrics
 from simed.results.manifest import Manifest
 
 if TYPE_CHECKING:
@@ -65,6 +65,23 @@ def number(metric: str, value: float, *, signed: bool = False) -> str:
     digits = 1 if metric == "physician_hours_per_day" else digits
     rounded = round(100 * value if is_share(metric) else value, digits) + 0.0
     return f"{rounded:{'+' if signed and rounded else ''},.{digits}f}"
+
+
+def value(setting: object) -> str:
+    """A swept or searched value."""
+    return f"{setting:.4g}" if isinstance(setting, float) and abs(setting) < 1e4 else str(setting)
+
+
+def short_keys(keys: list[str]) -> dict[str, str]:
+    """The shortest ending of each dotted key that tells it from the others."""
+
+    def shortest(key: str) -> str:
+        parts = key.split(".")
+        endings = (".".join(parts[-size:]) for size in range(1, len(parts)))
+        alone = (e for e in endings if sum(f".{k}".endswith(f".{e}") for k in keys) == 1)
+        return key if parts[0] != "plans" else next((e for e in alone if not e[0].isdigit()), key)
+
+    return {key: shortest(key) for key in keys}
 
 
 def span(metric: str, low: float, high: float, *, signed: bool = False) -> str:

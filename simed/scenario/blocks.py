@@ -8,12 +8,18 @@ from simed.model.arrivals import Arrivals
 from simed.model.horizon import Horizon
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity
-from simed.options import Count, Options, Plugin, Whole, as_list
+from simed.options import Count, Options, Plugin, Positive, Whole, as_list
 from simed.planning.methods import Policy, ScheduleMethod
+from simed.planning.searches import SearchMethod
 from simed.registry import build_plugin
 
 PLUGIN_MARK = "x-simed-plugin"
-DEFAULT_METHODS = {"arrivals": "poisson", "patience": "exponential", "schedules": "fixed"}
+DEFAULT_METHODS = {
+    "arrivals": "poisson",
+    "patience": "exponential",
+    "schedules": "fixed",
+    "searches": "optuna",
+}
 
 
 def _chosen(kind: str, base: type[Plugin]) -> BeforeValidator:
@@ -41,6 +47,9 @@ ScheduleBlock = Annotated[
     SerializeAsAny[ScheduleMethod], _chosen("schedules", ScheduleMethod), _marked("schedules")
 ]
 PolicyBlock = Annotated[SerializeAsAny[Policy], _chosen("policies", Policy), _marked("policies")]
+SearchBlock = Annotated[
+    SerializeAsAny[SearchMethod], _chosen("searches", SearchMethod), _marked("searches")
+]
 
 
 class PlanBlock(Options):
@@ -48,6 +57,17 @@ class PlanBlock(Options):
 
     schedule: ScheduleBlock
     policies: Annotated[list[PolicyBlock], BeforeValidator(as_list)] = Field(default=[])
+
+
+class Precision(Options):
+    """Add replications until every plan's 95% interval is narrow enough."""
+
+    metric: str = "mean_wait_min"
+    half_width: Positive
+    """The widest that the interval may be on each side of the mean, in the metric's unit."""
+    paired: bool = False
+    """Judge each plan's difference from the baseline, not its level."""
+    max_replications: Annotated[Count, Field(ge=2, le=1_000_000)] = 2000
 
 
 class Simulation(Options):
@@ -61,6 +81,12 @@ class Simulation(Options):
     """How long the last patients are followed before they count as unseen."""
     replications: Annotated[Count, Field(le=1_000_000)] = 100
     seed: Annotated[Whole, Field(lt=2**63)] = 1
+    precision: Precision | None = None
+    """With this, `replications` is the fewest."""
+
+    @property
+    def most_replications(self) -> int:
+        return max(self.replications, self.precision.max_replications if self.precision else 0)
 
     @property
     def horizon(self) -> Horizon:

@@ -24,6 +24,15 @@ def assign(data: dict[Any, Any], key: str, value: Any) -> KeyPath:
         block = block[step]
 
 
+def look_up(data: Any, key: str) -> Any:
+    """The value at a key, or None."""
+    parts = key.split(".")
+    while parts and isinstance(data, dict | list):
+        step, parts = _step(data, parts, key)
+        data = data.get(step) if isinstance(data, dict) else data[int(step)]
+    return None if parts else data
+
+
 def _step(block: Any, parts: list[str], where: str) -> tuple[str | int, list[str]]:
     if isinstance(block, list):
         if not (parts[0].isdecimal() and int(parts[0]) < len(block)):

@@ -9,6 +9,7 @@ from simed.scenario.blocks import Simulation
 
 MAX_PATIENTS_PER_REPLICATION = 10_000_000
 MAX_PATIENTS = 2_000_000_000
+MAX_CELLS = 10_000
 MAX_DAYS = 50_000_000
 MAX_DRAWS_PER_REPLICATION = 100_000_000
 
@@ -17,7 +18,7 @@ def check_size(
     department: Department, simulation: Simulation, outlines: Mapping[str, Outline]
 ) -> None:
     days = simulation.horizon.total_days
-    runs = simulation.replications * len(outlines)
+    runs = simulation.most_replications * len(outlines)
     patients = department.arrivals_per_day() * days
     fewer = "Lower simulation.days or simulation.replications"
     if not patients <= MAX_PATIENTS_PER_REPLICATION:

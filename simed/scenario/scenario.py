@@ -1,15 +1,16 @@
 """A scenario: a department, the plans to compare, and how to simulate them."""
 
 import os
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr, field_validator
 
-from simed.errors import InputError
+from simed.errors import InputError, KeyPath, suggest, under
 from simed.model.department import AcuityClass, Department
+from simed.model.metrics import metric_names
 from simed.options import Options
 from simed.planning.solving import Recipe, check_plans
 from simed.scenario.blocks import (
@@ -17,6 +18,7 @@ from simed.scenario.blocks import (
     PatienceBlock,
     PlanBlock,
     ProductivityBlock,
+    SearchBlock,
     Simulation,
 )
 from simed.scenario.limits import check_size
@@ -43,6 +45,10 @@ class Scenario(Options):
     simulation: Simulation = Simulation()
     plans: dict[Name, PlanBlock] = Field(min_length=1, max_length=200)
     """The first is the baseline."""
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
+    """For `simed sweep`: the values of each dotted key."""
+    search: SearchBlock | None = None
+    """For `simed search`."""
 
     _source: Source = PrivateAttr(default_factory=lambda: Source(None))
 
@@ -56,6 +62,18 @@ class Scenario(Options):
             if name in names[:index]:
                 raise InputError(f"two classes are named '{name}'. Rename one.", at=(index,))
         return classes
+
+    @field_validator("sweep")
+    @classmethod
+    def _each_value_once(cls, sweep: dict[str, list[Any]] | None) -> dict[str, list[Any]] | None:
+        for key, values in (sweep or {}).items():
+            if len({repr(float(v) if type(v) is int else v) for v in values}) < len(values):
+                raise InputError("a value is listed twice. Remove one.", at=(key,))
+        return sweep
+
+    def check_metric(self, metric: str, at: KeyPath) -> None:
+        if metric not in (known := metric_names(group.name for group in self.acuity)):
+            raise InputError(f"there is no metric '{metric}'. {suggest(metric, known)}", at=at)
 
     @property
     def department(self) -> Department:
@@ -73,7 +91,7 @@ class Scenario(Options):
     def identity(self) -> dict[str, Any]:
         """What a run's results depend on. Keys that are not set stay out of it, so that a new
         optional key does not make a stored run look like a different one."""
-        return self.model_dump(mode="json", exclude_none=True)
+        return self.model_dump(mode="json", exclude_none=True, exclude={"sweep", "search"})
 
     def as_written(self) -> dict[str, Any]:
         """Plain data with only the keys that were given."""
@@ -84,9 +102,14 @@ class Scenario(Options):
         source = self._source if self._source.data else Source(self.resolved())
         return _validate(source.changed(values, by))
 
-    def placing_errors(self) -> AbstractContextManager[None]:
-        """Give any InputError about a key its file and line."""
-        return self._source.placing_errors()
+    def line_of(self, at: tuple[str, ...]) -> int | None:
+        return self._source.lines.get(at)
+
+    @contextmanager
+    def placing_errors(self, *keys: str | int) -> Iterator[None]:
+        """Give any InputError about a key, below these keys, its file and line."""
+        with self._source.placing_errors(), under(*keys):
+            yield
 
 
 ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
@@ -114,6 +137,8 @@ def _validate(source: Source) -> Scenario:
     with source.placing_errors():
         scenario = Scenario.model_validate(source.data)
         scenario._source = source
+        if precision := scenario.simulation.precision:
+            scenario.check_metric(precision.metric, at=("simulation", "precision", "metric"))
         outlines = check_plans(scenario.recipes, scenario.department)
         check_size(scenario.department, scenario.simulation, outlines)
     return scenario

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -193,21 +194,28 @@ class _Builder:
         return data
 
 
-def to_yaml(data: Any, comments: dict[str, str] | None = None) -> str:
+def to_yaml(data: Any, comments: dict[str, str] | None = None, *, header: str = "") -> str:
     """YAML text with short lists on one line, and a comment above any top-level key."""
     document = _styled(data)
     for key, comment in (comments or {}).items():
         if key in document:
-            document.yaml_set_comment_before_after_key(key, before=comment)
+            document.yaml_set_comment_before_after_key(key, before=_wrapped(comment))
     yaml = YAML()
     yaml.width = 96
     yaml.indent(mapping=2, sequence=4, offset=2)
     text = io.StringIO()
+    text.writelines(f"# {line}".rstrip() + "\n" for line in _wrapped(header).splitlines())
     yaml.dump(document, text)
     return text.getvalue()
 
 
+def _wrapped(comment: str) -> str:
+    return "\n".join(textwrap.fill(line, 96) for line in comment.splitlines())
+
+
 def _styled(data: Any) -> Any:
+    for method in ("tolist", "model_dump"):  # a program may have given NumPy's or pydantic's types
+        data = getattr(data, method)() if hasattr(data, method) else data
     if isinstance(data, dict):
         return CommentedMap((key, _styled(value)) for key, value in data.items())
     if isinstance(data, list | tuple):

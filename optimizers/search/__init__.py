@@ -1,0 +1,1 @@
+"""Searching a scenario's keys against a target."""

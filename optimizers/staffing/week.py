@@ -1,0 +1,57 @@
+"""Rosters that may differ by weekday: a `Choice` for each day, or one for all days."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizers.staffing.moves import neighbours, nudges, swaps, trades
+from optimizers.staffing.space import Choice, Space
+from simed.model.clock import WEEK_HOURS
+from simed.model.roster import Roster, Shift, make_roster
+
+Days = tuple[Choice, ...]
+
+
+@dataclass(frozen=True)
+class Week:
+    spaces: Sequence[Space | None]
+    """One, or seven from Monday. None is a day with no shifts."""
+    min_on_duty: int
+
+    def roster(self, days: Days) -> Roster:
+        """A shift that several days have in common is listed once."""
+        worked: dict[tuple[Shift, int], list[int]] = defaultdict(list)
+        for day in range(7):
+            space = self.spaces[day % len(self.spaces)]
+            for shift, count in Counter(
+                space.roster(days[day % len(days)]) if space else ()
+            ).items():
+                for copy in range(count):
+                    worked[shift, copy].append(day)
+        return make_roster(Shift(s.start_hour, s.hours, tuple(on)) for (s, _), on in worked.items())
+
+    def shortfall(self, days: Days) -> int:
+        """Physician hours a week missing from `min_on_duty`."""
+        on_duty = np.zeros(WEEK_HOURS, dtype=int)
+        for shift in self.roster(days):
+            hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours))).astype(int)
+            np.add.at(on_duty, hours % WEEK_HOURS, 1)
+        return int(np.maximum(0, self.min_on_duty - on_duty).sum())
+
+    def neighbours(self, days: Days) -> Iterator[Days]:
+        """One or two of a day's shifts move, or change length."""
+        for day, space in enumerate(self.spaces):
+            for moves in (nudges, swaps, trades):
+                for choice in neighbours(space, days[day], moves) if space else ():
+                    yield (*days[:day], choice, *days[day + 1 :])
+
+    def covered(self, days: Days) -> Days:
+        """Moved until no move brings it nearer to `min_on_duty`."""
+        while self.shortfall(days):
+            best = min([days, *self.neighbours(days)], key=self.shortfall)
+            if best == days:
+                break
+            days = best
+        return days

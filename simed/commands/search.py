@@ -1,0 +1,142 @@
+"""Find the values that best meet a target, and confirm them."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+from simed.commands import output
+from simed.engines.choice import Engine
+from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.kept import KeptSolutions
+from simed.experiment.patients import PATIENTS, patient_sink
+from simed.experiment.searching import Evaluator, rank, trials_table
+from simed.experiment.workers import workers
+from simed.model.streams import Draws
+from simed.planning.given import written
+from simed.planning.searches import SearchContext, SearchMethod, Trial
+from simed.planning.solving import Solved, digest, solve_plans
+from simed.progress import Progress, silent
+from simed.results import answers, wording
+from simed.results.columns import COLUMNS
+from simed.results.manifest import SearchFacts
+from simed.results.results import Results
+from simed.results.store import Store, claim
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.variations import search_of, variation
+from simed.scenario.yaml_file import to_yaml
+
+BEST = "best.yaml"
+
+
+def search(
+    scenario: ScenarioLike,
+    *,
+    out: output.PathLike | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    engine: Engine = "compiled",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    patients: bool = False,
+    force: bool = False,
+    progress: Progress = silent,
+) -> Results:
+    """Run the `search:` block. `engine` is that of the trials; SimPy confirms the choice.
+
+    The results are those of the confirmation, with `trials` and `manifest.search` added.
+    """
+    output.check_engine(engine)
+    loaded = load_scenario(scenario, overrides)
+    method, plan, whole = search_of(loaded)
+    fingerprint = digest([loaded.identity(), method.identity()])
+    folder = output.folder_for(loaded, fingerprint, out)
+    with (
+        workers(jobs, scheduler) as count,
+        claim(folder, fingerprint, force=force, progress=progress) as store,
+    ):
+        work = output.work_folder(store)
+        work.mkdir(parents=True, exist_ok=True)
+        solved = KeptSolutions(work / "schedules")
+        evaluate = Evaluator(loaded, plan, engine, count, solved, progress)
+        context = SearchContext(
+            evaluate=evaluate,
+            whole=whole,
+            seed=loaded.simulation.seed,
+            name=f"simed-{fingerprint}-{work.name[:6]}",
+            folder=work,
+            report=partial(_report, method, progress),
+        )
+        with loaded.placing_errors():
+            trials = method.explore(context)
+        progress("Searching", 1, f"{len(trials)} trials")
+        results = _confirm(method, trials, evaluate, store, patients)
+        return output.publish(results, [*COLUMNS, "trials"], store, loaded, engine)
+
+
+def _report(method: SearchMethod, progress: Progress, trials: list[Trial]) -> None:
+    status, metric = f"{len(trials)} of {method.trials} trials", method.minimize[0]
+    if values := [each.metrics[metric] for each in trials if not method.trial_miss(each)]:
+        status += f", best {metric} {min(values):.4g}"
+    progress("Searching", min(len(trials) / method.trials, 0.999), status)
+
+
+def _confirm(
+    method: SearchMethod, trials: list[Trial], evaluate: Evaluator, store: Store, patients: bool
+) -> Results:
+    """The first candidate that also meets the limits on fresh replications, or the nearest."""
+    ranking, confirmed = rank(method, trials), dict[int, bool]()
+
+    def worth_confirming() -> Iterator[int]:
+        # The engines agree patient for patient, so the quick one shows who would miss.
+        fresh = {}
+        for number in ranking.candidates:
+            fresh[number] = method.trial_miss(evaluate(trials[number].values, Draws.CONFIRMING))
+            confirmed[number] = False
+            if not fresh[number]:
+                yield number
+        yield min(fresh, key=fresh.__getitem__, default=ranking.nearest)
+
+    for chosen in worth_confirming():
+        best = variation(evaluate.scenario, trials[chosen].values, "search")
+        with patient_sink(store.drafts / PATIENTS, best, patients) as sink:
+            results = solve_and_simulate(
+                best,
+                engine="simpy",
+                jobs=evaluate.jobs,
+                progress=evaluate.progress,
+                solved=evaluate.solved,
+                on_visits=sink,
+                draws=Draws.CONFIRMING,
+            )
+        figures = wording.figures_of(results.summary)[evaluate.plan]
+        means = {metric: figure.mean for metric, figure in figures.items()}
+        met = chosen in ranking.candidates and not method.miss(means) and not means["unseen"]
+        confirmed[chosen] = met
+        if met:
+            break
+    results.manifest.kind = "search"
+    results.manifest.search = SearchFacts(
+        plan=evaluate.plan,
+        minimize=method.minimize,
+        at_most=method.at_most,
+        at_least=method.at_least,
+        met=met,
+        trial=chosen,
+        values=trials[chosen].values,
+    )
+    tables = {name: results.table(name) for name in COLUMNS}
+    tables["trials"] = trials_table(method, trials, ranking, confirmed, chosen)
+    results = Results(results.manifest, tables)
+    text = to_yaml(_repeatable(best, evaluate.solved), header=answers.search_answer(results)[0])
+    (store.drafts / BEST).write_text(text, encoding="utf-8")
+    return results
+
+
+def _repeatable(best: Scenario, solved: Solved) -> dict[str, Any]:
+    """The scenario as written, but with the shifts of any solver that was stopped early."""
+    data = {key: value for key, value in deepcopy(best.as_written()).items() if value is not None}
+    for name, plan in solve_plans(best.recipes, context_of(best), solved).items():
+        if plan.schedule.status == "time limit":
+            shifts = list(map(written, plan.plan.roster))
+            data["plans"][name]["schedule"] = {"method": "fixed", "shifts": shifts}
+    return data

@@ -1,0 +1,51 @@
+"""Streams patients to Parquet, so that memory does not grow with the replications."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from simed.experiment.measures import OUTCOMES, Visits
+from simed.experiment.replications import VisitSink
+from simed.scenario.scenario import Scenario
+
+PATIENTS = "patients.parquet"
+_PATIENT_COLUMNS = pa.schema(
+    {
+        "plan": pa.string(),
+        "replication": pa.int64(),
+        "arrival_hour": pa.float64(),
+        "wait_min": pa.float64(),
+        "outcome": pa.string(),
+        "acuity": pa.string(),
+    }
+)
+
+
+@contextmanager
+def patient_sink(
+    file: Path | BinaryIO, scenario: Scenario, wanted: bool
+) -> Iterator[VisitSink | None]:
+    if not wanted:
+        yield None
+        return
+    classes: list[Any] = [group.name for group in scenario.acuity] or [None]
+    with pq.ParquetWriter(file, _PATIENT_COLUMNS) as writer:
+
+        def write(plan: str, replication: int, visits: Visits) -> None:
+            count = len(visits.outcome)
+            columns = [
+                pa.repeat(plan, count),
+                np.full(count, replication),
+                visits.arrival_hour,
+                visits.wait_min,
+                pa.array(OUTCOMES).take(visits.outcome),
+                pa.array(classes, pa.string()).take(visits.acuity),
+            ]
+            writer.write_table(pa.table(columns, schema=_PATIENT_COLUMNS))
+
+        yield write

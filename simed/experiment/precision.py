@@ -1,0 +1,39 @@
+"""How many replications make the intervals as narrow as a scenario asks."""
+
+import math
+
+from simed.experiment.replications import Experiment
+from simed.results.manifest import Caution
+from simed.scenario.blocks import Precision
+from simed.statistics import interval
+
+_FEWEST = 10  # with fewer, an interval is too often narrow by luck
+
+
+def replications_wanted(experiment: Experiment, precision: Precision | None) -> int:
+    count = experiment.replications
+    if precision is None:
+        return count
+    wanted = max(count, _FEWEST)
+    if count >= _FEWEST and (excess := _widest(experiment, precision) / precision.half_width) > 1:
+        wanted = math.ceil(count * min(4.0, max(1.1, excess**2)))
+    return min(wanted, precision.max_replications)
+
+
+def shortfall(experiment: Experiment, precision: Precision | None) -> list[Caution]:
+    if precision is None or (widest := _widest(experiment, precision)) <= precision.half_width:
+        return []
+    message = (
+        f"After {experiment.replications:,} replications the interval of {precision.metric} is "
+        f"±{widest:.3g}, not ±{precision.half_width:g}. Raise simulation.precision."
+        "max_replications, or simulation.days."
+    )
+    return [Caution(kind="precision", message=message)]
+
+
+def _widest(experiment: Experiment, precision: Precision) -> float:
+    series = [tally.metrics()[precision.metric] for tally in experiment.tallies.values()]
+    if precision.paired:
+        series = [values - series[0] for values in series[1:]] or series
+    widths = [found.high - found.mean for found in map(interval, series)]
+    return max((width for width in widths if not math.isnan(width)), default=0.0)

@@ -1,0 +1,104 @@
+"""Evaluates a search's trials, and chooses among them without trusting a lucky one."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from simed.engines.choice import Engine
+from simed.errors import InputError
+from simed.experiment.diagnostics import is_unstable
+from simed.experiment.evaluation import context_of
+from simed.experiment.replications import Experiment
+from simed.model.streams import Draws
+from simed.planning.searches import SearchMethod, Trial
+from simed.planning.solving import Solved, needed_for, solve_plans
+from simed.progress import Progress
+from simed.results.gathering import as_column
+from simed.scenario.scenario import Scenario
+from simed.scenario.variations import variation
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Every trial meets the same patients, and nothing in `solved` is solved again."""
+
+    scenario: Scenario
+    plan: str
+    engine: Engine
+    jobs: int
+    solved: Solved
+    progress: Progress
+
+    def __call__(self, values: dict[str, Any], draws: Draws = Draws.REPORTED) -> Trial:
+        try:
+            varied = variation(self.scenario, values, "search")
+            context = context_of(varied, self.jobs, self.progress)
+            with varied.placing_errors():
+                plans = solve_plans(needed_for(self.plan, varied.recipes), context, self.solved)
+        except InputError as error:
+            return Trial(values, {}, str(error))
+        plan = {self.plan: plans[self.plan].plan}
+        experiment = Experiment(
+            plan,
+            context.department,
+            context.horizon,
+            seed=context.seed,
+            engine=self.engine,
+            draws=draws,
+        )
+        experiment.replicate(varied.simulation.replications, jobs=self.jobs)
+        tally = experiment.tallies[self.plan]
+        fault = "The physicians cannot keep up with arrivals." if is_unstable(tally) else ""
+        return Trial(values, tally.means(), fault)
+
+
+class Ranking(NamedTuple):
+    candidates: list[int]
+    """The trials that meet the limits, the best first."""
+    pareto: list[bool]
+    nearest: int
+
+
+def rank(search: SearchMethod, trials: list[Trial]) -> Ranking:
+    """With several objectives, the best is the point of the front nearest to the ideal."""
+    if not any(trial.metrics for trial in trials):
+        raise InputError(f"no trial was a valid scenario. The first failed with: {trials[0].fault}")
+    misses = np.array([search.trial_miss(trial) for trial in trials])
+    scores = np.array([[t.metrics.get(name, math.nan) for name in search.minimize] for t in trials])
+    feasible = scores[misses == 0]
+    pareto = [
+        bool(miss == 0 and not ((feasible <= own).all(axis=1) & (feasible < own).any(axis=1)).any())
+        for own, miss in zip(scores, misses, strict=True)
+    ]
+    candidates = np.flatnonzero(misses == 0).tolist()
+    if candidates:
+        low, high = scores[pareto].min(axis=0), scores[pareto].max(axis=0)
+        distance = np.linalg.norm((scores - low) / np.where(high > low, high - low, 1), axis=1)
+        wait = [trial.metrics.get("mean_wait_min", 0.0) for trial in trials]
+        candidates.sort(key=lambda n: (not pareto[n], round(distance[n], 9), wait[n]))
+    valid = [n for n, trial in enumerate(trials) if trial.metrics]
+    nearest = min(valid, key=lambda n: (misses[n], search.miss(trials[n].metrics)))
+    return Ranking(candidates, pareto, nearest)
+
+
+def trials_table(
+    search: SearchMethod,
+    trials: list[Trial],
+    ranking: Ranking,
+    confirmed: dict[int, bool],
+    chosen: int,
+) -> pd.DataFrame:
+    numbers = range(len(trials))
+    facts = {
+        "trial": numbers,
+        "feasible": [search.trial_miss(trial) == 0 for trial in trials],
+        **{key: as_column([t.values[key] for t in trials]).to_pandas() for key in search.vary},
+        "pareto": ranking.pareto,
+        "confirmed": pd.array([confirmed.get(n) for n in numbers], dtype="boolean"),
+        "chosen": [n == chosen for n in numbers],
+        "fault": [trial.fault for trial in trials],
+    }
+    return pd.DataFrame(facts).join(pd.DataFrame([trial.metrics for trial in trials]))

@@ -1,0 +1,120 @@
+"""Runs the cells of a sweep. Each finished cell is one file, so that a sweep can resume."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from simed.engines.choice import Engine
+from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.kept import KeptSolutions
+from simed.experiment.patients import patient_sink
+from simed.experiment.workers import in_order
+from simed.files import write_atomically
+from simed.model.roster import Roster
+from simed.planning.methods import Solution
+from simed.planning.solving import Solved, schedule_task, solving_order
+from simed.progress import Progress, silent
+from simed.results.columns import COLUMNS
+from simed.results.manifest import MANIFEST
+from simed.scenario.scenario import Scenario
+from simed.scenario.variations import cells, variation
+
+Solve = Callable[[], Solution[Roster]]
+
+
+def run_cells(
+    scenario: Scenario, work: Path, *, engine: Engine, jobs: int, patients: bool, progress: Progress
+) -> list[Path]:
+    """Each cell's file: a zip of its manifest and its tables."""
+    grid = list(cells(scenario))
+    paths = [work / f"{engine}{'-patients' * patients}" / f"{n}.zip" for n in range(len(grid))]
+    missing = [n for n, path in enumerate(paths) if not path.exists()]
+
+    def unfinished() -> Iterator[Scenario]:
+        return (variation(scenario, grid[n], "sweep") for n in missing)
+
+    solved = KeptSolutions(work / "schedules")
+    _solve_schedules(unfinished, solved, jobs, progress)
+    across, within = _share_out(jobs, len(missing))
+    tasks = (
+        partial(_run_cell, cell, _schedules(cell, solved)[0], engine, within, patients)
+        for cell in unfinished()
+    )
+    done = len(grid) - len(missing)
+    progress("Sweeping", done / len(grid), f"{done} of {len(grid)} cells")
+    for number, packed in zip(missing, in_order(tasks, across, spread=within == 1), strict=True):
+        write_atomically(paths[number], packed)
+        done += 1
+        progress("Sweeping", done / len(grid), f"{done} of {len(grid)} cells")
+    return paths
+
+
+def _share_out(jobs: int, tasks: int) -> tuple[int, int]:
+    """Workers for the tasks, and for each task: too few tasks take turns with all of them."""
+    return (jobs, 1) if tasks >= jobs else (1, jobs)
+
+
+def _solve_schedules(
+    scenarios: Callable[[], Iterator[Scenario]], solved: Solved, jobs: int, progress: Progress
+) -> None:
+    """Solve each distinct schedule once. Those that refer to others wait for a later round."""
+    while True:
+        ready: dict[str, tuple[Scenario, str]] = {}
+        for cell in scenarios():
+            for key, plan in _schedules(cell, solved)[1].items():
+                ready.setdefault(key, (cell, plan))
+        if not ready:
+            return
+        across, within = _share_out(jobs, len(ready))
+        tasks = (
+            partial(_solve, cell, plan, _schedules(cell, solved)[0], within)
+            for cell, plan in ready.values()
+        )
+        progress("Solving schedules", 0, f"0 of {len(ready)}")
+        solutions = zip(ready, in_order(tasks, across, spread=within == 1), strict=True)
+        for done, (key, solution) in enumerate(solutions, start=1):
+            solved[key] = solution
+            progress("Solving schedules", done / len(ready), f"{done} of {len(ready)}")
+
+
+def _tasks(cell: Scenario, solved: Solved, jobs: int = 1) -> Iterator[tuple[str, str, Solve]]:
+    """The plan, key and call of each schedule whose references are solved."""
+    recipes, context = cell.recipes, replace(context_of(cell), jobs=jobs)
+    rosters: dict[str, Roster] = {}
+    for plan in solving_order(recipes):
+        if set(recipes[plan].schedule.references().values()) <= set(rosters):
+            key, solve = schedule_task(recipes[plan], rosters, context)
+            if key in solved:
+                rosters[plan] = solved[key].answer
+            yield plan, key, solve
+
+
+def _schedules(cell: Scenario, solved: Solved) -> tuple[dict[str, Solution[Any]], dict[str, str]]:
+    """By key: a cell's schedules that are solved, and the plans of those that can be now."""
+    plans = {key: plan for plan, key, _ in _tasks(cell, solved)}
+    known = {key: solved[key] for key in plans if key in solved}
+    return known, {key: plan for key, plan in plans.items() if key not in known}
+
+
+def _solve(cell: Scenario, plan: str, solved: Solved, jobs: int) -> Solution[Roster]:
+    with cell.placing_errors("plans", plan):
+        return next(solve for name, _, solve in _tasks(cell, solved, jobs) if name == plan)()
+
+
+def _run_cell(cell: Scenario, solved: Solved, engine: Engine, jobs: int, patients: bool) -> bytes:
+    visits, packed = io.BytesIO(), io.BytesIO()
+    with patient_sink(visits, cell, patients) as sink:
+        results = solve_and_simulate(
+            cell, engine=engine, jobs=jobs, progress=silent, solved=solved, on_visits=sink
+        )
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(MANIFEST, results.manifest.model_dump_json())
+        for name in COLUMNS:
+            archive.writestr(f"{name}.parquet", results.table(name).to_parquet(index=False))
+        if patients:
+            archive.writestr("patients.parquet", visits.getvalue())
+    return packed.getvalue()

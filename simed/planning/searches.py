@@ -1,0 +1,107 @@
+"""The interface of searches: the question that a scenario asks, and a method that explores it."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from simed.errors import InputError
+from simed.options import Count, Number, Options, Plugin, Positive, as_list
+
+
+class Range(Options):
+    """The values that a key may take: from `low` to `high`, or some `choices`."""
+
+    low: Number | None = None
+    high: Number | None = None
+    log: bool = False
+    """Spread the trials evenly over orders of magnitude."""
+    step: Positive | None = None
+    """The default is 1 for a key that takes whole numbers, and none for others."""
+    choices: Annotated[list[Any], Field(min_length=1)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_a_list(cls, data: Any) -> Any:
+        return {"choices": data} if isinstance(data, list) else data
+
+    @model_validator(mode="after")
+    def _describe_some_values(self) -> Self:
+        ends = [end for end in (self.low, self.high) if end is not None]
+        if len(ends) != (0 if self.choices else 2):
+            raise InputError("give both 'low' and 'high', or else a list of values.")
+        if ends and ends[0] > ends[1]:
+            raise InputError(f"low is {ends[0]:g}, above high. Swap them.")
+        if self.log and (self.step or not ends or ends[0] <= 0):
+            raise InputError("a log scale needs a 'low' above 0, and no step.", at=("log",))
+        return self
+
+
+class Trial(NamedTuple):
+    values: dict[str, Any]
+    """By dotted key."""
+    metrics: dict[str, float]
+    """Means over the replications; empty if the values make no valid scenario."""
+    fault: str = ""
+    """Why its metrics do not count, if they do not."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchContext:
+    """What a search method may use."""
+
+    evaluate: Callable[[dict[str, Any]], Trial]
+    whole: frozenset[str]
+    """The varied keys that take whole numbers."""
+    seed: int
+    name: str
+    """The same whenever the same search is run again."""
+    folder: Path
+    """This search's own. What is kept here outlives an interruption."""
+    report: Callable[[list[Trial]], None]
+
+
+class SearchMethod(Plugin):
+    """The plugin interface of the group `simed.searches`. simed confirms what it finds."""
+
+    plan: str | None = None
+    """The plan whose metrics count. The default is the last."""
+    vary: dict[
+        str,
+        Annotated[Range, BeforeValidator(lambda v: v, json_schema_input_type=Range | list[Any])],
+    ] = Field(min_length=1, max_length=50)
+    """By dotted key."""
+    minimize: Annotated[
+        list[str],
+        Field(min_length=1),
+        BeforeValidator(as_list, json_schema_input_type=list[str] | str),
+    ] = Field(default=["physician_hours_per_day"])
+    """A metric, or a list of them for a Pareto front."""
+    at_most: dict[str, Number] = Field(default={})
+    at_least: dict[str, Number] = Field(default={})
+    trials: Annotated[Count, Field(le=10_000)] = 40
+
+    def identity(self) -> dict[str, Any]:
+        """What its trials depend on. A search that differs only otherwise resumes this one."""
+        return self.model_dump(mode="json", exclude={"trials"}, exclude_none=True)
+
+    def miss(self, metrics: Mapping[str, float]) -> float:
+        """How far some metrics are past the limits, as a sum of shares; 0 if they meet them."""
+        limits = [(1, *item) for item in self.at_most.items()]
+        limits += [(-1, *item) for item in self.at_least.items()]
+        named = [*self.minimize, *self.at_most, *self.at_least]
+        if any(math.isnan(metrics.get(name, math.nan)) for name in named):
+            return math.inf
+        past = [(sign * (metrics[name] - limit), abs(limit)) for sign, name, limit in limits]
+        return sum(by / (size or 1) for by, size in past if by > 1e-9 * size)
+
+    def trial_miss(self, trial: Trial) -> float:
+        return math.inf if trial.fault else self.miss(trial.metrics)
+
+    @abstractmethod
+    def explore(self, context: SearchContext) -> list[Trial]:
+        """Evaluate up to `trials` sets of values, and return them all, in order."""

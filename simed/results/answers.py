@@ -1,0 +1,67 @@
+"""What a search found, in plain words."""
+
+import math
+
+from simed.results import wording
+from simed.results.manifest import SearchFacts
+from simed.results.results import Results
+
+
+def search_answer(results: Results) -> list[str]:
+    """Sentences, the answer first."""
+    facts, trials = results.manifest.search, results.trials
+    if facts is None:
+        return []
+    figures = wording.figures_of(results.summary)[facts.plan]
+    hours = wording.number("physician_hours_per_day", figures["physician_hours_per_day"].mean)
+    plan, cost = _plan_in_words(results, facts.plan), f"at {hours} physician hours a day"
+    if not facts.met:
+        answer = f"Nothing that was tried meets the target. The nearest is {plan}, {cost}."
+    elif len(facts.minimize) > 1:
+        answer = f"The most even trade on the Pareto front is {plan}, {cost}."
+    elif facts.at_most or facts.at_least:
+        answer = f"{plan} meet the target, {cost}."
+    else:
+        answer = f"The best that was tried is {plan}, {cost}."
+    names = wording.short_keys(list(facts.values))
+    values = ", ".join(f"{names[key]} = {wording.value(v)}" for key, v in facts.values.items())
+    sentences = [answer, f"That is trial {facts.trial} of {len(trials)}, counted from 0: {values}."]
+    if missed := int((~trials.confirmed.fillna(True) & trials.feasible).sum()):
+        sentences.append(
+            f"{missed} {'trial' if missed == 1 else 'trials'} met the target in the search but "
+            "missed it on fresh replications."
+        )
+    sentences.append(f"On {results.manifest.replications} fresh replications in SimPy:")
+    limited = [*facts.at_most, *facts.at_least, *facts.minimize]
+    return sentences + [_against(name, figures[name], facts) for name in dict.fromkeys(limited)]
+
+
+def _plan_in_words(results: Results, plan: str) -> str:
+    shifts = results.shifts[results.shifts.plan == plan]
+    a_day = sum(len(days.split(",")) for days in shifts.days) / 7
+    parts = [f"{a_day:.3g} shifts"]
+    for policy in results.manifest.plans[plan].policies:
+        table = results.thresholds
+        own = table[(table.plan == plan) & (table.policy == policy.method)].min_waiting
+        finite, name = own[own < math.inf], "extension" if policy.extension else "surge"
+        if own.empty:
+            parts.append(policy.method)
+        elif finite.empty:
+            parts.append(f"no {name}s")
+        elif finite.min() == finite.max():
+            parts.append(f"the {name} threshold of {finite.min():.0f} waiting")
+        else:
+            parts.append(f"{name} thresholds of {finite.min():.0f} to {finite.max():.0f} waiting")
+    return " and ".join(parts)
+
+
+def _against(metric: str, figure: wording.Figure, facts: SearchFacts) -> str:
+    ends = wording.span(metric, figure.ci_low, figure.ci_high)
+    text = f"{wording.label(metric)}: {wording.number(metric, figure.mean)}"
+    text += f" (95% interval {ends})" if ends else ""
+    for words, limits in [("at most", facts.at_most), ("at least", facts.at_least)]:
+        if metric in limits:
+            text += f", against {words} {wording.number(metric, limits[metric])}"
+            if ends and figure.ci_low < limits[metric] < figure.ci_high:
+                text += ". The limit is inside the interval, so there is no margin"
+    return text + "."

@@ -1,0 +1,91 @@
+"""Joins the cells of a sweep into one file for each table, a few cells at a time."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from simed.results.manifest import MANIFEST, Caution, Manifest
+
+_ROWS_IN_A_GROUP = 100_000
+_CAUTIONS = pa.schema({"plan": pa.string(), "kind": pa.string(), "message": pa.string()})
+
+
+def as_column(values: Sequence[Any]) -> pa.Array:
+    """Numbers, flags and text stay what they are. Anything else, or a mixture, becomes text."""
+    kinds = {type(value) for value in values} - {type(None)}
+    if kinds in ({bool}, {str}) or all(issubclass(k, int | float) and k is not bool for k in kinds):
+        return pa.array(values)
+    return pa.array([v if isinstance(v, str) else json.dumps(v, default=str) for v in values])
+
+
+def gather(
+    cells: Sequence[Path], values: Sequence[Mapping[str, Any]], names: Sequence[str], folder: Path
+) -> Manifest:
+    """`names` describe the cells, for warnings."""
+    keys = {key: as_column([each[key] for each in values]) for key in values[0]}
+    labels = pa.table({"cell": range(len(cells)), **keys})
+    with zipfile.ZipFile(cells[0]) as first:
+        tables = [name for name in first.namelist() if name != MANIFEST]
+    for name in tables:
+        schemas = {pq.read_schema(_member(cell, name)).remove_metadata() for cell in cells}
+        schema = pa.unify_schemas(sorted(schemas, key=lambda each: each.names))
+        parts = (pq.read_table(_member(cell, name), use_threads=False) for cell in cells)
+        _write(folder / name, schema, parts, labels)
+    cautions = ([each.model_dump() for each in _manifest(cell).warnings] for cell in cells)
+    parts = (pa.Table.from_pylist(rows, _CAUTIONS) for rows in cautions)
+    _write(folder / "cautions.parquet", _CAUTIONS, parts, labels)
+    return _joined_manifest(cells, names).model_copy(update={"kind": "sweep", "swept": list(keys)})
+
+
+def _member(cell: Path, name: str) -> io.BytesIO:
+    with zipfile.ZipFile(cell) as archive:
+        return io.BytesIO(archive.read(name))
+
+
+def _manifest(cell: Path) -> Manifest:
+    return Manifest.model_validate_json(_member(cell, MANIFEST).read())
+
+
+def _write(path: Path, schema: pa.Schema, parts: Iterator[pa.Table], labels: pa.Table) -> None:
+    # A swept key may have the name of a column, as `acuity` does.
+    names = [f"swept.{name}" if name in schema.names else name for name in labels.column_names]
+    labels = labels.rename_columns(names)
+    whole, group = pa.schema([*labels.schema, *schema]), []
+    with pq.ParquetWriter(path, whole) as writer:
+        for cell, part in enumerate(parts):
+            own = [pa.repeat(column[cell], len(part)) for column in labels.columns]
+            own += [
+                part[field.name]
+                if field.name in part.schema.names
+                else pa.nulls(len(part), field.type)
+                for field in schema
+            ]
+            group.append(pa.table(own, schema=whole))
+            if sum(map(len, group)) >= _ROWS_IN_A_GROUP or cell == len(labels) - 1:
+                writer.write_table(pa.concat_tables(group))
+                group = []
+
+
+def _joined_manifest(cells: Sequence[Path], names: Sequence[str]) -> Manifest:
+    """Each kind of warning once, with the number of cells that have it."""
+    joined = _manifest(cells[0])
+    found: dict[tuple[str | None, str], tuple[Caution, list[str]]] = {}
+    for cell, name in zip(cells, names, strict=True):
+        manifest = _manifest(cell)
+        joined.assumptions = list(dict.fromkeys(joined.assumptions + manifest.assumptions))
+        joined.plans = joined.plans | manifest.plans | joined.plans
+        for key, caution in {(each.plan, each.kind): each for each in manifest.warnings}.items():
+            found.setdefault(key, (caution, []))[1].append(name)
+    joined.warnings = []
+    for caution, where in found.values():
+        place = f"In {len(where)} of {len(cells)} cells, first {where[0]}"
+        joined.warnings.append(
+            caution.model_copy(update={"message": f"{place}. {caution.message}"})
+        )
+    return joined
