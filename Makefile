@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint benchmarks example-log
 
 demo: $(VENV)/.installed
 	$(BIN)/simed run scenarios/calgary.yaml
@@ -19,6 +19,9 @@ lint: $(VENV)/.installed-lint
 benchmarks: $(VENV)/.installed-test
 	for name in $(basename $(notdir $(wildcard benchmarks/bench_*.py))); do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
+
+example-log: $(VENV)/.installed
+	$(BIN)/python -m studies.example_log
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

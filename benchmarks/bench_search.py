@@ -12,7 +12,7 @@ import numpy as np
 import simed
 from benchmarks.harness import SCENARIOS, heading, in_new_process, row, timed
 from simed.planning.given import written
-from simed.scenario.yaml_file import to_yaml
+from simed.scenario.yaml_text import to_yaml
 from simed.statistics import interval
 
 ALPHA = "plans.flexible.policies.0.alpha"
@@ -25,7 +25,7 @@ def given_roster() -> dict[str, Any]:
     scenario = simed.load_scenario(SCENARIOS / "extension.yaml")
     roster = scenario.plans["flexible"].schedule.solve(context_of(scenario)).answer
     plan = scenario.as_written()["plans"]["flexible"]
-    plan = plan | {"schedule": {"shifts": list(map(written, roster))}}
+    plan = plan | {"schedule": written(roster)}
     return scenario.as_written() | {"plans": {"flexible": plan}}
 
 

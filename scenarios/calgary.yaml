@@ -22,6 +22,10 @@ productivity:
     8: [3.34, 2.35, 1.65, 1.31, 1.12, 1.18, 0.92, 0.30]
   factor: 1.02
 patience: {mean_hours: 60}
+observed:
+  mean_wait_min: 106.4
+  wait_by_hour_min: [153.8, 148.8, 157.9, 144.5, 126.1, 110.9, 93.9, 72.6, 66.6, 58.5, 56.9, 67.3,
+                     82.6, 95.1, 105.1, 106.6, 109.9, 113.7, 111.9, 122.5, 132.8, 144.7, 145.4, 150.2]
 simulation: {days: 70, warmup_days: 2, replications: 100, seed: 1}
 
 plans:

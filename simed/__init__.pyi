@@ -1,4 +1,8 @@
 from .commands.advise import advise as advise
+from .commands.calibrate import Calibration as Calibration
+from .commands.calibrate import calibrate as calibrate
+from .commands.fit import Fit as Fit
+from .commands.fit import fit as fit
 from .commands.report import build_report as build_report
 from .commands.run import evaluate as evaluate
 from .commands.run import run as run

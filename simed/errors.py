@@ -29,6 +29,11 @@ def under(*keys: str | int) -> Iterator[None]:
         raise
 
 
+def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    if value not in (known := list(choices)):
+        raise InputError(f"{what}: '{value}' is unknown. {suggest(value, known)}")
+
+
 def suggest(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else all of them."""
     names = list(choices)

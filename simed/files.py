@@ -1,10 +1,39 @@
-"""Writing files so that none is ever seen half written."""
+"""Writing files so that none is ever seen half written, and telling their encoding."""
 
+import codecs
 import os
 import re
 import unicodedata
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
+
+from simed.errors import InputError
+
+PathLike = str | os.PathLike[str]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def marked_encoding(raw: bytes) -> str | None:
+    """UTF-16 or UTF-32, where the first bytes show it."""
+    if marked := next((name for mark, name in _MARKS if raw.startswith(mark)), None):
+        return marked
+    return None if raw[:2].count(0) != 1 else "utf-16-le" if raw[0] else "utf-16-be"
+
+
+def check_free(paths: Iterable[Path], *, force: bool) -> None:
+    for path in paths:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give --out the name of a file.")
+        if path.exists() and not force:
+            raise InputError(
+                f"{path} exists. Choose another with --out, or replace it with --force."
+            )
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

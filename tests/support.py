@@ -13,7 +13,7 @@ from simed.engines.choice import simulator
 from simed.engines.draws import Staff, draw_patients
 from simed.experiment.evaluation import context_of
 from simed.planning.solving import solve_plans
-from simed.scenario.yaml_file import to_yaml
+from simed.scenario.yaml_text import to_yaml
 
 ROOT = Path(__file__).parent.parent
 CURVES = {

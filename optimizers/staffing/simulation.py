@@ -165,14 +165,7 @@ class SimulationSearch(RosterBuilder):
             ).plan
         except InputError:  # it is reported for the roster that is chosen, if it holds there too
             return Score(np.full(self.replications, np.nan), np.nan, np.nan)
-        experiment = Experiment(
-            {"": plan},
-            context.department,
-            context.horizon,
-            seed=context.seed,
-            engine="compiled",
-            draws=draws,
-        )
+        experiment = Experiment.of({"": plan}, context, "compiled", draws)
         tally = experiment.replicate(self.replications).tallies[""]
         means, waits = tally.means(), np.nan_to_num(tally.metrics()["mean_wait_min"])
         added = means["physician_hours_per_day"] - hours_per_day(roster)

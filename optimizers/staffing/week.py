@@ -8,8 +8,7 @@ import numpy as np
 
 from optimizers.staffing.moves import neighbours, nudges, swaps, trades
 from optimizers.staffing.space import Choice, Space
-from simed.model.clock import WEEK_HOURS
-from simed.model.roster import Roster, Shift, make_roster
+from simed.model.roster import Roster, Shift, make_roster, on_duty
 
 Days = tuple[Choice, ...]
 
@@ -33,12 +32,8 @@ class Week:
         return make_roster(Shift(s.start_hour, s.hours, tuple(on)) for (s, _), on in worked.items())
 
     def shortfall(self, days: Days) -> int:
-        """Physician hours a week missing from `min_on_duty`."""
-        on_duty = np.zeros(WEEK_HOURS, dtype=int)
-        for shift in self.roster(days):
-            hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours))).astype(int)
-            np.add.at(on_duty, hours % WEEK_HOURS, 1)
-        return int(np.maximum(0, self.min_on_duty - on_duty).sum())
+        """Quarters of an hour a week missing from `min_on_duty`."""
+        return int(np.maximum(0, self.min_on_duty - on_duty(self.roster(days))).sum())
 
     def neighbours(self, days: Days) -> Iterator[Days]:
         """One or two of a day's shifts move, or change length."""

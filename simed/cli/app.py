@@ -1,13 +1,25 @@
 """The commands and their flags."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import simed
-from simed.cli import printing
+from simed.cli import fitting, printing
+from simed.cli.flags import (
+    Engine,
+    EngineFlag,
+    Force,
+    Jobs,
+    Json,
+    Out,
+    Patients,
+    ScenarioFile,
+    Scheduler,
+    Settings,
+    overrides_of,
+)
 from simed.cli.progress import showing_progress
 
 app = typer.Typer(
@@ -18,29 +30,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-class Engine(StrEnum):
-    simpy = "simpy"
-    compiled = "compiled"
-
-
-ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (YAML).")]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="The results folder [results/NAME-HASH].")
-]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use [every core].")]
-EngineFlag = Annotated[Engine, typer.Option(help="Both give the same results.")]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, e.g. arrivals.scale=1.1."),
-]
-Patients = Annotated[bool, typer.Option("--patients", help="Also write a row for each patient.")]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
-]
-Force = Annotated[bool, typer.Option("--force", help="Replace what is already there.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -58,18 +47,6 @@ def _flags(
     ] = False,
 ) -> None:
     pass
-
-
-def _overrides(settings: list[str] | None) -> dict[str, Any]:
-    from simed.scenario.yaml_file import parse_value
-
-    overrides = {}
-    for setting in settings or ():
-        key, equals, value = setting.partition("=")
-        if not equals:
-            raise simed.InputError(f"--set {setting}: write it like simulation.days=28.")
-        overrides[key.strip()] = parse_value(value)
-    return overrides
 
 
 @app.command()
@@ -102,7 +79,7 @@ def _simulating(name: str, default_engine: Engine, summary: str) -> None:
             results = getattr(simed, name)(
                 scenario,
                 out=out,
-                overrides=_overrides(settings),
+                overrides=overrides_of(settings),
                 engine=engine.value,
                 jobs=jobs,
                 scheduler=scheduler,
@@ -116,6 +93,8 @@ def _simulating(name: str, default_engine: Engine, summary: str) -> None:
 _simulating("run", Engine.simpy, "Solve and simulate every plan; write the results and a report.")
 _simulating("sweep", Engine.compiled, "Run every cell of the scenario's sweep. It resumes.")
 _simulating("search", Engine.compiled, "Find the best plan that meets a target. It resumes.")
+app.command()(fitting.fit)
+app.command()(fitting.calibrate)
 
 
 @app.command()
@@ -152,7 +131,7 @@ def report(folder: Annotated[Path, typer.Argument(metavar="RESULTS")]) -> None:
 @app.command()
 def check(scenario: ScenarioFile, settings: Settings = None, json: Json = False) -> None:
     """Check a scenario without running it. With --json, print it with its defaults."""
-    printing.show_scenario(simed.check(scenario, overrides=_overrides(settings)), scenario, json)
+    printing.show_scenario(simed.check(scenario, overrides=overrides_of(settings)), scenario, json)
 
 
 @app.command()

@@ -109,10 +109,10 @@ def _show_sweep(results: "Results") -> None:
 
     keys, rows = results.manifest.swept, []
     cells = results.summary.groupby("cell")
-    for _, cell in islice(cells, _MOST_CELLS):
-        values = [wording.value(cell[key].iloc[0]) for key in keys]
-        for plan, own in wording.figures_of(cell).items():
-            rows.append([*values, plan, *(_cell(m, *own[m][:3]) for m in wording.HEADLINE)])
+    for _, own_rows in islice(cells, _MOST_CELLS):
+        values = [wording.value(own_rows[key].iloc[0]) for key in keys]
+        for plan, own in wording.figures_of(own_rows).items():
+            rows.append([*values, plan, *(cell(m, *own[m][:3]) for m in wording.HEADLINE)])
     say(f"{results.manifest.name}: means with 95% intervals\n")
     header = [*wording.short_keys(keys).values(), "Plan", *map(wording.label, wording.HEADLINE)]
     show_table(header, rows, text=len(keys) + 1)
@@ -146,9 +146,9 @@ def _show_comparison(results: "Results") -> None:
     rows = []
     for plan, own in figures.items():
         headline = [(metric, own[metric]) for metric in wording.HEADLINE]
-        rows.append([plan, *(_cell(metric, *figure[:3]) for metric, figure in headline)])
+        rows.append([plan, *(cell(metric, *figure[:3]) for metric, figure in headline)])
         if plan != baseline:
-            changes = (_cell(metric, *figure[3:], signed=True) for metric, figure in headline)
+            changes = (cell(metric, *figure[3:], signed=True) for metric, figure in headline)
             rows.append([f"  vs {baseline}", *changes])
     count = results.manifest.replications
     say(f"{results.manifest.name}: means of {count} replications, with 95% intervals\n")
@@ -160,7 +160,7 @@ def _show_comparison(results: "Results") -> None:
     print()
 
 
-def _cell(metric: str, mean: float, low: float, high: float, *, signed: bool = False) -> str:
+def cell(metric: str, mean: float, low: float, high: float, *, signed: bool = False) -> str:
     from simed.results.wording import number, span
 
     half = f" ± {number(metric, (high - low) / 2)}" if span(metric, low, high) else ""

@@ -1,28 +1,24 @@
 """What the commands that simulate share: their options, their folder and their files."""
 
-import os
 import shlex
 from collections.abc import Iterable
 from pathlib import Path
 from typing import get_args
 
 from simed.engines.choice import Engine
-from simed.errors import InputError, suggest
-from simed.files import safe_name
+from simed.errors import check_choice
+from simed.files import PathLike, safe_name
 from simed.planning.solving import digest
 from simed.report.page import write_report
 from simed.results.manifest import versions
 from simed.results.results import Results
 from simed.results.store import RESOLVED, Store
 from simed.scenario.scenario import Scenario
-from simed.scenario.yaml_file import to_yaml
-
-PathLike = str | os.PathLike[str]
+from simed.scenario.yaml_text import to_yaml
 
 
 def check_engine(engine: str) -> None:
-    if engine not in get_args(Engine):
-        raise InputError(f"unknown engine '{engine}'. {suggest(engine, get_args(Engine))}")
+    check_choice("--engine", engine, get_args(Engine))
 
 
 def folder_for(scenario: Scenario, fingerprint: str, out: PathLike | None) -> Path:

@@ -8,6 +8,7 @@ from simed.engines.choice import Engine
 from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.patients import PATIENTS, patient_sink
 from simed.experiment.workers import workers
+from simed.files import PathLike
 from simed.planning.solving import digest
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
@@ -35,7 +36,7 @@ def evaluate(
 def run(
     scenario: ScenarioLike,
     *,
-    out: output.PathLike | None = None,
+    out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     engine: Engine = "simpy",
     jobs: int | None = None,

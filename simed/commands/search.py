@@ -12,6 +12,7 @@ from simed.experiment.kept import KeptSolutions
 from simed.experiment.patients import PATIENTS, patient_sink
 from simed.experiment.searching import Evaluator, rank, trials_table
 from simed.experiment.workers import workers
+from simed.files import PathLike
 from simed.model.streams import Draws
 from simed.planning.given import written
 from simed.planning.searches import SearchContext, SearchMethod, Trial
@@ -24,7 +25,7 @@ from simed.results.results import Results
 from simed.results.store import Store, claim
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 from simed.scenario.variations import search_of, variation
-from simed.scenario.yaml_file import to_yaml
+from simed.scenario.yaml_text import to_yaml
 
 BEST = "best.yaml"
 
@@ -32,7 +33,7 @@ BEST = "best.yaml"
 def search(
     scenario: ScenarioLike,
     *,
-    out: output.PathLike | None = None,
+    out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     engine: Engine = "compiled",
     jobs: int | None = None,
@@ -137,6 +138,5 @@ def _repeatable(best: Scenario, solved: Solved) -> dict[str, Any]:
     data = {key: value for key, value in deepcopy(best.as_written()).items() if value is not None}
     for name, plan in solve_plans(best.recipes, context_of(best), solved).items():
         if plan.schedule.status == "time limit":
-            shifts = list(map(written, plan.plan.roster))
-            data["plans"][name]["schedule"] = {"method": "fixed", "shifts": shifts}
+            data["plans"][name]["schedule"] = written(plan.plan.roster)
     return data

@@ -7,6 +7,7 @@ from simed.commands import output
 from simed.engines.choice import Engine
 from simed.experiment.sweeping import run_cells
 from simed.experiment.workers import workers
+from simed.files import PathLike
 from simed.planning.solving import digest
 from simed.progress import Progress, silent
 from simed.results.gathering import gather
@@ -19,7 +20,7 @@ from simed.scenario.variations import cells, describe, variation
 def sweep(
     scenario: ScenarioLike,
     *,
-    out: output.PathLike | None = None,
+    out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     engine: Engine = "compiled",
     jobs: int | None = None,

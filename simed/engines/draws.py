@@ -33,10 +33,11 @@ class Physicians(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """What happened: `seen_at` by patient, `called` by hour, and the rest by shift."""
+    """What happened: the first two by patient, `called` by hour, and the rest by shift."""
 
     seen_at: Floats
     """Infinite for a patient who was not seen."""
+    seen_by: Ints
     called: Flags
     patients: Ints
     idle: Floats
@@ -47,6 +48,7 @@ class Trace(NamedTuple):
         shifts = len(timetable.start)
         return cls(
             seen_at=np.full(len(patients.arrival), np.inf),
+            seen_by=np.zeros(len(patients.arrival), dtype=np.int32),
             called=np.zeros(timetable.total_hours, dtype=bool),
             patients=np.zeros(shifts, dtype=np.int64),
             idle=np.zeros(shifts),

@@ -134,6 +134,7 @@ def run(
             patient = heads[line]
             heads[line] = behind[patient]
             trace.seen_at[patient] = busy_since[shift] = now
+            trace.seen_by[patient] = shift
             trace.idle[shift] += now - since
             trace.patients[shift] += 1
             set_free_at(shift)

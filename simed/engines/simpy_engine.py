@@ -85,7 +85,7 @@ class _Simulation:
         self.env.run(self.env.process(self._keep_time()))
         for physician in list(self.on_duty.values()):
             self._send_home(physician)
-        self.trace.seen_at[:] = self.room.seen_at
+        self.trace.seen_at[:], self.trace.seen_by[:] = self.room.seen_at, self.room.seen_by
         return self.trace
 
     def _at(self, time: float, priority: int) -> _Alarm:
@@ -138,7 +138,7 @@ class _Simulation:
                 return
             yield _Alarm(env).ring(free_at - now, physician.priority)
             now = free_at
-            if not self.free and self.room.take(now):
+            if not self.free and self.room.take(now, physician.shift):
                 physician.busy_since = now
             else:
                 yield self._stand_by(physician, now)
@@ -162,7 +162,7 @@ class _Simulation:
 
     def _hand_out(self, _: simpy.Event) -> None:
         now, free = self.env.now, self.free
-        while free and (free[0].end <= now or self.room.take(now)):
+        while free and (free[0].end <= now or self.room.take(now, free[0].shift)):
             physician = free.popleft()
             if now < physician.end:
                 physician.idle += now - physician.free_at

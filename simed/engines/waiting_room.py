@@ -25,14 +25,16 @@ class WaitingRoom:
         self._taken = [0] * patients.classes
         self._left = [0] * patients.classes
         self.seen_at = [math.inf] * len(self._arrival)
+        self.seen_by = [0] * len(self._arrival)
 
-    def take(self, now: float) -> bool:
+    def take(self, now: float, shift: int) -> bool:
         """Start seeing the most urgent patient who has waited longest, if anyone waits."""
         for acuity, line in enumerate(self._lines):
             while line and self._deadline[line[0]] <= now:
                 line.popleft()
             if line and self._arrival[line[0]] <= now:
-                self.seen_at[line.popleft()] = now
+                patient = line.popleft()
+                self.seen_at[patient], self.seen_by[patient] = now, shift
                 self._taken[acuity] += 1
                 return True
         return False

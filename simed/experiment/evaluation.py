@@ -47,14 +47,7 @@ def solve_and_simulate(
     context = context_of(scenario, jobs, progress)
     with scenario.placing_errors():
         plans = solve_plans(scenario.recipes, context, solved)
-    experiment = Experiment(
-        {name: each.plan for name, each in plans.items()},
-        context.department,
-        context.horizon,
-        seed=context.seed,
-        engine=engine,
-        draws=draws,
-    )
+    experiment = Experiment.of({n: each.plan for n, each in plans.items()}, context, engine, draws)
     precision, count = scenario.simulation.precision, scenario.simulation.replications
     while count > experiment.replications:
         experiment.replicate(count, jobs=jobs, progress=progress, on_visits=on_visits)

@@ -17,6 +17,7 @@ from simed.model.metrics import metric_names
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
 from simed.model.streams import Draws
+from simed.planning.methods import Context
 from simed.progress import Progress, silent
 from simed.statistics import interval
 
@@ -77,6 +78,13 @@ class Experiment:
             )
             for name, plan in plans.items()
         }
+
+    @classmethod
+    def of(
+        cls, plans: Mapping[str, Plan], context: Context, engine: Engine, draws: Draws
+    ) -> "Experiment":
+        department, horizon = context.department, context.horizon
+        return cls(plans, department, horizon, seed=context.seed, engine=engine, draws=draws)
 
     def replicate(
         self,

@@ -41,14 +41,7 @@ class Evaluator:
         except InputError as error:
             return Trial(values, {}, str(error))
         plan = {self.plan: plans[self.plan].plan}
-        experiment = Experiment(
-            plan,
-            context.department,
-            context.horizon,
-            seed=context.seed,
-            engine=self.engine,
-            draws=draws,
-        )
+        experiment = Experiment.of(plan, context, self.engine, draws)
         experiment.replicate(varied.simulation.replications, jobs=self.jobs)
         tally = experiment.tallies[self.plan]
         fault = "The physicians cannot keep up with arrivals." if is_unstable(tally) else ""

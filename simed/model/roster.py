@@ -52,6 +52,13 @@ def hours_per_day(roster: Roster) -> float:
     return sum(shift.hours * len(shift.days) for shift in roster) / 7
 
 
+def on_duty(roster: Roster) -> Floats:
+    """How many are on duty at the start of each quarter of an hour in the week."""
+    starts = np.array([(start, s.hours) for s in roster for start in s.week_starts]).reshape(-1, 2)
+    since = (np.arange(0, WEEK_HOURS, 0.25)[:, None] - starts[:, 0]) % WEEK_HOURS
+    return (since < starts[:, 1]).sum(axis=1)
+
+
 def over_the_week(start_hour: float, by_shift_hour: Floats) -> Floats:
     """Lay one shift's hourly values on the week's 168 hours, split where they straddle two."""
     whole, late = divmod(start_hour, 1)

@@ -1,5 +1,6 @@
 """Schedules that need no solving: one written out, or another plan's."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -62,12 +63,18 @@ ShiftLike = Annotated[
 ]
 
 
-def written(shift: Shift) -> str | dict[str, Any]:
-    """A shift as a scenario would give it."""
-    if shift.days == EVERY_DAY and shift.hours <= 24:
-        return str(shift)
-    start = clock.format_time(shift.start_hour)
-    return {"start": start, "hours": shift.hours, "days": shift.day_names}
+def written(roster: Roster) -> dict[str, Any]:
+    """A roster as a scenario's schedule would give it."""
+    shifts: list[Any] = []
+    for shift, count in Counter(roster).items():
+        if shift.days == EVERY_DAY and shift.hours <= 24:
+            shifts += [shift.span] * count
+        else:
+            block = {"start": clock.format_time(shift.start_hour), "hours": shift.hours}
+            shifts.append(
+                block | {"days": shift.day_names} | ({"count": count} if count > 1 else {})
+            )
+    return {"method": "fixed", "shifts": shifts}
 
 
 class FixedSchedule(ScheduleMethod):

@@ -1,44 +1,97 @@
-"""Rosters as timelines."""
+"""Rosters as timelines, with what moved from the baseline."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sized
 
+import numpy as np
 import pandas as pd
 
-from simed.model.clock import parse_weekday
 from simed.model.roster import Roster, Shift, cycle_hours
-from simed.report.style import Chart, Pen, clock_axis, layout, numbers, text
+from simed.report.style import INK, Chart, Pen, Spec, axis, clock_axis, layout, numbers, text
+from simed.results.rosters import roster_of
 
-
-def roster_of(shifts: pd.DataFrame) -> Roster:
-    return tuple(
-        Shift(row.start_hour, row.hours, tuple(map(parse_weekday, row.days.split(","))))
-        for row in shifts.itertuples()
-    )
+_MOST_ROWS = 60
 
 
 def roster_charts(shifts: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]:
+    rosters = {plan: roster_of(shifts[shifts.plan == plan]) for plan in pens}
+    baseline, *_ = rosters
     for plan, pen in pens.items():
-        roster = roster_of(shifts[shifts.plan == plan])
-        cycle = cycle_hours(roster)
-        bars = [(row, *part) for row, shift in enumerate(roster) for part in _parts(shift, cycle)]
-        trace = {
-            "type": "bar",
-            "orientation": "h",
-            "name": text(plan),
-            "y": [bar[0] for bar in bars],
-            "base": numbers(bar[1] for bar in bars),
-            "x": numbers(bar[2] for bar in bars),
-            "marker": {"color": pen.colour},
-            "hoverinfo": "y",
-        }
-        rows = {
-            "tickvals": list(range(len(roster))),
-            "ticktext": list(map(str, roster)),
-            "range": [len(roster) - 0.4, -0.6],
-            "showgrid": False,
-        }
-        frame = layout(clock_axis("Time", cycle), rows, height=70 + 20 * max(1, len(roster)))
-        yield Chart(f"roster/{plan}", plan, [trace], frame | {"barmode": "overlay"})
+        chart = roster_chart(
+            plan, rosters[plan], pen, None if plan == baseline else rosters[baseline]
+        )
+        chart.note = chart.note.replace("the baseline", f"'{baseline}'")
+        yield chart
+
+
+def roster_chart(title: str, roster: Roster, pen: Pen, baseline: Roster | None = None) -> Chart:
+    pairs = changes(roster, roster if baseline is None else baseline)
+    rows = [(now, was, count) for (now, was), count in Counter(pairs).items()]
+    cycle = cycle_hours((*roster, *(baseline or ())))
+    kept = [(row, now) for row, (now, was, _) in enumerate(rows) if now and now == was]
+    new = [(row, now) for row, (now, was, _) in enumerate(rows) if now and now != was]
+    gone = [(row, was) for row, (now, was, _) in enumerate(rows) if was and now != was]
+    outline = {"color": "rgba(0,0,0,0)", "line": {"color": INK, "width": 1}}
+    traces = [
+        _bars(title, kept, cycle, {"color": pen.tint(0.45 if new or gone else 1)}),
+        _bars(title, new, cycle, {"color": pen.colour}),
+        _bars("Before", gone, cycle, outline),
+    ]
+    names = [
+        (f"{count} \N{MULTIPLICATION SIGN} " if count > 1 else "")
+        + (now.span if now else "dropped")
+        for now, _, count in rows
+    ]
+    frame = layout(clock_axis("Time", cycle), _rows(names), height=_height(rows), barmode="overlay")
+    note = "" if baseline is None else _what_changed(pairs)
+    return Chart(f"roster/{title}", title, traces, frame, note=note, wide=cycle > 24)
+
+
+def changes(roster: Roster, baseline: Roster) -> list[tuple[Shift | None, Shift | None]]:
+    """Each shift with the one that it replaces: itself if it stays, else the nearest."""
+    from scipy.optimize import linear_sum_assignment
+
+    kept = Counter(roster) & Counter(baseline)
+    new, old = (list((Counter(each) - kept).elements()) for each in (roster, baseline))
+
+    def distance(a: Shift, b: Shift) -> float:
+        hours = abs((a.start_hour - b.start_hour + 12) % 24 - 12)
+        return hours**2 + 4 * abs(a.hours - b.hours) + 100 * len(set(a.days) ^ set(b.days))
+
+    costs = np.array([[distance(a, b) for b in old] for a in new]).reshape(len(new), len(old))
+    matched = dict(zip(*linear_sum_assignment(costs), strict=True))
+    pairs: list[tuple[Shift | None, Shift | None]] = [(shift, shift) for shift in kept.elements()]
+    pairs += [(shift, old[matched[i]] if i in matched else None) for i, shift in enumerate(new)]
+    pairs += [(None, shift) for i, shift in enumerate(old) if i not in matched.values()]
+    return sorted(pairs, key=lambda pair: pair[0] or pair[1] or Shift(0, 0))
+
+
+def _what_changed(pairs: list[tuple[Shift | None, Shift | None]]) -> str:
+    kinds = Counter(
+        "added" if was is None else "dropped" if now is None else "changed"
+        for now, was in pairs
+        if now != was
+    )
+    if not kinds:
+        return "The same shifts as the baseline."
+    counts = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
+    return f"Against the baseline: {counts}. Pale shifts stay; outlines show where shifts were."
+
+
+def _bars(name: str, shifts: list[tuple[int, Shift]], cycle: int, marker: Spec) -> Spec:
+    parts = [(row, shift, *part) for row, shift in shifts for part in _parts(shift, cycle)]
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": text(name),
+        "y": [part[0] for part in parts],
+        "base": numbers(part[2] for part in parts),
+        "x": numbers(part[3] for part in parts),
+        "width": 0.7,
+        "marker": marker,
+        "hovertext": [str(part[1]) for part in parts],
+        "hoverinfo": "text",
+    }
 
 
 def _parts(shift: Shift, cycle: int) -> Iterator[tuple[float, float]]:
@@ -48,3 +101,31 @@ def _parts(shift: Shift, cycle: int) -> Iterator[tuple[float, float]]:
         yield start, min(hours, cycle - start)
         if start + hours > cycle:
             yield 0, start + hours - cycle
+
+
+def _rows(names: list[str]) -> Spec:
+    step = 1 + len(names) // (_MOST_ROWS + 1)
+    ticks = {"tickvals": list(range(len(names)))[::step], "ticktext": names[::step]}
+    return ticks | {"range": [len(names) - 0.4, -0.6], "showgrid": False}
+
+
+def _height(rows: Sized) -> int:
+    return 70 + 19 * min(max(1, len(rows)), _MOST_ROWS)
+
+
+def idle_charts(shifts: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]:
+    top = 1.05 * shifts.idle_min.max() if shifts.idle_min.max() > 0 else 1
+    for plan, pen in pens.items():
+        own = shifts[shifts.plan == plan]
+        names = list(map(str, roster_of(own)))
+        trace: Spec = {
+            "type": "bar",
+            "orientation": "h",
+            "name": text(plan),
+            "marker": {"color": pen.colour},
+        }
+        trace |= {"y": list(range(len(own))), "x": numbers(own.idle_min), "hoverinfo": "x"}
+        frame = layout(
+            axis("Idle minutes in a shift", range=[0, top]), _rows(names), height=_height(names)
+        )
+        yield Chart(f"idle/{plan}", plan, [trace], frame)

@@ -137,3 +137,27 @@ def band(pen: Pen, x: Iterable[float], low: Iterable[float], high: Iterable[floa
         "hoverinfo": "skip",
         "showlegend": False,
     }
+
+
+def dots(
+    name: str,
+    pen: Pen,
+    x: Iterable[float],
+    y: Any,
+    ends: tuple[Any, Any] | None = None,
+    **more: Any,
+) -> Spec:
+    """Points, with bars to the ends of their intervals."""
+    marker = {"color": pen.colour, "size": 7}
+    trace = line(name, pen, x, y, mode="markers", marker=marker)
+    return trace | ({"error_y": error_bars(pen, y, *ends)} if ends else {}) | more
+
+
+def error_bars(pen: Pen, middle: Any, low: Any, high: Any) -> Spec:
+    sizes = {"array": numbers(high - middle), "arrayminus": numbers(middle - low)}
+    return {**sizes, "symmetric": False, "color": pen.colour, "thickness": 1, "width": 2}
+
+
+def bars(name: str, pen: Pen, x: Iterable[float], y: Iterable[float], **more: Any) -> Spec:
+    points = {"x": numbers(x), "y": numbers(y)}
+    return {"type": "bar", "name": text(name), "marker": {"color": pen.tint(0.6)}, **points} | more

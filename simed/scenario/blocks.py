@@ -8,7 +8,7 @@ from simed.model.arrivals import Arrivals
 from simed.model.horizon import Horizon
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity
-from simed.options import Count, Options, Plugin, Positive, Whole, as_list
+from simed.options import Count, NonNegative, Options, Plugin, Positive, Share, Whole, as_list
 from simed.planning.methods import Policy, ScheduleMethod
 from simed.planning.searches import SearchMethod
 from simed.registry import build_plugin
@@ -57,6 +57,17 @@ class PlanBlock(Options):
 
     schedule: ScheduleBlock
     policies: Annotated[list[PolicyBlock], BeforeValidator(as_list)] = Field(default=[])
+
+
+class Observed(Options):
+    """What happened under the baseline plan. It does not change a simulation."""
+
+    mean_wait_min: NonNegative | None = None
+    lwbs_rate: Share | None = None
+    wait_by_hour_min: (
+        Annotated[list[NonNegative | None], Field(min_length=24, max_length=24)] | None
+    ) = None
+    """The mean wait by hour of arrival, from midnight."""
 
 
 class Precision(Options):

@@ -15,6 +15,7 @@ from simed.options import Options
 from simed.planning.solving import Recipe, check_plans
 from simed.scenario.blocks import (
     ArrivalsBlock,
+    Observed,
     PatienceBlock,
     PlanBlock,
     ProductivityBlock,
@@ -42,6 +43,7 @@ class Scenario(Options):
     """Leave it out, and nobody leaves."""
     acuity: list[AcuityClass] = Field(default=[], max_length=20)
     """Most urgent first. Leave it out for first come, first served."""
+    observed: Observed | None = None
     simulation: Simulation = Simulation()
     plans: dict[Name, PlanBlock] = Field(min_length=1, max_length=200)
     """The first is the baseline."""

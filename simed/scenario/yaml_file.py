@@ -1,8 +1,5 @@
-"""YAML 1.2 in and out, as plain data that remembers its lines."""
+"""Reads YAML 1.2, as plain data that remembers its lines."""
 
-import codecs
-import io
-import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML, events
-from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
 from simed.errors import InputError, KeyPath
+from simed.files import marked_encoding
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 30
@@ -24,12 +21,6 @@ MAX_VALUES = 200_000
 
 Lines = dict[tuple[str, ...], int]
 _TAG = "tag:yaml.org,2002:"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class _AtLine(Exception):
@@ -40,6 +31,17 @@ class _AtLine(Exception):
 
 def read_yaml(path: Path) -> tuple[Any, Lines]:
     """The file's data, and the line of each key path in it."""
+    text = read_text(path)
+    try:
+        return _parse(text)
+    except _AtLine as error:
+        raise InputError(f"{path}, line {error.line}: {error}") from None
+    except ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{path}, line {line}: holds a control character. Remove it.") from None
+
+
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -52,14 +54,7 @@ def read_yaml(path: Path) -> tuple[Any, Lines]:
         raise InputError(
             f"{path}: a scenario may be at most {MAX_BYTES // 10**6} MB. Is this the right file?"
         )
-    text = _decode(raw, path)
-    try:
-        return _parse(text)
-    except _AtLine as error:
-        raise InputError(f"{path}, line {error.line}: {error}") from None
-    except ReaderError as error:
-        line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{path}, line {line}: holds a control character. Remove it.") from None
+    return _decode(raw, path)
 
 
 def parse_value(text: str) -> Any:
@@ -71,11 +66,8 @@ def parse_value(text: str) -> Any:
 
 
 def _decode(raw: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and raw[:2].count(0) == 1:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -192,35 +184,3 @@ class _Builder:
                 raise _AtLine(source.start_mark, "'<<' merges keys and values. Give it those.")
             data |= {k: v for k, v in self.build(source, path, depth).items() if k not in data}
         return data
-
-
-def to_yaml(data: Any, comments: dict[str, str] | None = None, *, header: str = "") -> str:
-    """YAML text with short lists on one line, and a comment above any top-level key."""
-    document = _styled(data)
-    for key, comment in (comments or {}).items():
-        if key in document:
-            document.yaml_set_comment_before_after_key(key, before=_wrapped(comment))
-    yaml = YAML()
-    yaml.width = 96
-    yaml.indent(mapping=2, sequence=4, offset=2)
-    text = io.StringIO()
-    text.writelines(f"# {line}".rstrip() + "\n" for line in _wrapped(header).splitlines())
-    yaml.dump(document, text)
-    return text.getvalue()
-
-
-def _wrapped(comment: str) -> str:
-    return "\n".join(textwrap.fill(line, 96) for line in comment.splitlines())
-
-
-def _styled(data: Any) -> Any:
-    for method in ("tolist", "model_dump"):  # a program may have given NumPy's or pydantic's types
-        data = getattr(data, method)() if hasattr(data, method) else data
-    if isinstance(data, dict):
-        return CommentedMap((key, _styled(value)) for key, value in data.items())
-    if isinstance(data, list | tuple):
-        items = CommentedSeq(map(_styled, data))
-        if all(isinstance(item, int | float) for item in data):
-            items.fa.set_flow_style()
-        return items
-    return data

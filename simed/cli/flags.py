@@ -1,0 +1,44 @@
+"""The flags that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simed.errors import InputError
+
+
+class Engine(StrEnum):
+    simpy = "simpy"
+    compiled = "compiled"
+
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (YAML).")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The results folder [results/NAME-HASH].")
+]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use [every core].")]
+EngineFlag = Annotated[Engine, typer.Option(help="Both give the same results.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, e.g. arrivals.scale=1.1."),
+]
+Patients = Annotated[bool, typer.Option("--patients", help="Also write a row for each patient.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace what is already there.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
+
+
+def overrides_of(settings: list[str] | None) -> dict[str, Any]:
+    from simed.scenario.yaml_file import parse_value
+
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set {setting}: write it like simulation.days=28.")
+        overrides[key.strip()] = parse_value(value)
+    return overrides

@@ -1,0 +1,119 @@
+"""Make a scenario's baseline give the waits that were observed."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simed.errors import InputError
+from simed.experiment.calibration import FACTOR, Baseline, calibrated_values
+from simed.experiment.diagnostics import cautions_about
+from simed.experiment.workers import workers
+from simed.files import PathLike, check_free, write_atomically
+from simed.model.streams import Draws
+from simed.progress import Progress, silent
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.yaml_text import rewritten
+from simed.statistics import interval
+
+_PLAUSIBLE_FACTORS = (0.75, 1.33)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    scenario: Scenario
+    factor: float
+    patience_hours: float | None
+    table: pd.DataFrame
+    """`metric observed before after after_low after_high`, on fresh replications."""
+    warnings: list[str]
+    path: Path | None
+
+
+def calibrate(
+    scenario: ScenarioLike,
+    *,
+    mean_wait: float | None = None,
+    lwbs: float | None = None,
+    out: PathLike | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+) -> Calibration:
+    """Find the productivity factor and, given an LWBS share, the mean patience.
+
+    With no `mean_wait`, in minutes, both targets come from the scenario's `observed` block.
+    """
+    loaded, path = load_scenario(scenario, overrides), None if out is None else Path(out)
+    wait, lwbs = _targets(loaded, mean_wait, lwbs)
+    check_free([path] if path else [], force=force)
+    with workers(jobs) as count:
+        baseline = Baseline(loaded, count, progress)
+        values = calibrated_values(baseline, wait, lwbs, progress)
+        before, after = (baseline.simulate(each, Draws.CONFIRMING) for each in ({}, values))
+    rows = []
+    for metric, target in {"mean_wait_min": wait, "lwbs_rate": lwbs}.items():
+        old, new = (
+            interval(each.tallies[baseline.name].metrics()[metric]) for each in (before, after)
+        )
+        rows.append((metric, math.nan if target is None else target, old.mean, *new))
+        if target is not None:
+            values[f"observed.{metric}"] = target
+    values["assumptions"] = _assumptions(loaded, values[FACTOR], wait, lwbs)
+    result = loaded.with_values(values, by="calibrate")
+    factor = result.resolved()["productivity"]["factor"]
+    warnings = [str(caution) for caution in cautions_about(after)]
+    if not _PLAUSIBLE_FACTORS[0] < factor < _PLAUSIBLE_FACTORS[1]:
+        warnings.append(
+            f"A factor of {factor:.2f} is far from 1. Something else may set these waits, such as "
+            "beds, or the roster may be wrong. Do not change a roster on this model alone."
+        )
+    if baseline.solved.schedule.objective is not None:
+        warnings.append(
+            "The baseline is optimised, so a run may place its shifts anew. Calibrate on the "
+            "roster that was worked."
+        )
+    if path:
+        original = Path(scenario) if isinstance(scenario, str | Path) else None
+        write_atomically(path, rewritten(original, result.as_written()))
+    return Calibration(
+        scenario=result,
+        factor=factor,
+        patience_hours=getattr(result.patience, "mean_hours", None),
+        table=pd.DataFrame(
+            rows, columns=["metric", "observed", "before", "after", "after_low", "after_high"]
+        ),
+        warnings=warnings,
+        path=path,
+    )
+
+
+def _targets(
+    scenario: Scenario, wait: float | None, lwbs: float | None
+) -> tuple[float, float | None]:
+    if wait is None and scenario.observed:
+        wait = scenario.observed.mean_wait_min
+        lwbs = scenario.observed.lwbs_rate if lwbs is None else lwbs
+    if wait is None or not 0 < wait < math.inf:
+        raise InputError("give the observed mean wait in minutes, above 0, as in --mean-wait 106.")
+    if lwbs is not None and not 0 <= lwbs < 1:
+        raise InputError(f"--lwbs is a share from 0 to 1; found {lwbs:g}. For 3%, write 0.03.")
+    return wait, lwbs
+
+
+def _assumptions(scenario: Scenario, factor: object, wait: float, lwbs: float | None) -> list[str]:
+    """Those that still hold, and what was calibrated."""
+    outdated = "The productivity factor" + ("|Mean patience" if lwbs is not None else "")
+    kept = [text for text in scenario.assumptions if not re.match(outdated, text)]
+    kept.append(
+        f"The productivity factor of {factor} is calibrated to the observed mean wait of {wait:g} "
+        "minutes."
+    )
+    if lwbs is not None:
+        kept.append(f"Mean patience is calibrated to the observed LWBS share of {lwbs:.2%}.")
+    return kept

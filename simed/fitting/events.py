@@ -1,0 +1,108 @@
+"""A log with a row for each event, turned into one with a row for each visit."""
+
+import numpy as np
+import pandas as pd
+
+from simed.errors import suggest
+from simed.fitting import names
+from simed.fitting.columns import Columns
+from simed.fitting.details import Log, codes, label, with_labels
+from simed.fitting.duplicates import identities
+from simed.fitting.request import Request
+from simed.fitting.stamps import blanks
+from simed.fitting.table import Table
+from simed.model.arrays import Flags
+
+_SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
+
+
+def lists_events(table: Table, column: str, request: Request) -> bool:
+    texts = table.distinct(column)[0][:200]
+    asked = request.columns.get("arrival", [])
+    named = any(names.same_name(text, name) for text in texts for name in asked)
+    return (
+        "event" in request.columns
+        or named
+        or (not asked and bool(names.candidates("arrival", texts)))
+    )
+
+
+def from_events(columns: Columns, event: str) -> Log:
+    table, notes = columns.table, columns.notes
+    found, visit = columns.timed("time", else_plain=True), columns.plain("visit")
+    if not found or not visit:
+        missing, flag = ("time", "--time") if not found else ("visit id", "--visit")
+        raise table.error(
+            f"each row is an event, but its {missing} was not found. Name it with {flag}."
+        )
+    time = columns.moments("time", found)
+    rows = pd.DataFrame({"id": identities(table, [visit]), "wall": time.wall})
+    rows["instant"], rows["kind"] = time.wall - time.offset, identities(table, [event])
+    rows["arrives"], rows["sees"] = _is(columns, event, "arrival"), _is(columns, event, "seen")
+    rows = with_labels(columns, rows)
+    texts, which = table.distinct(event)
+    asked = set(map(label, columns.request.left))
+    leaves = np.array([label(text) in asked or names.means_left(text) for text in texts])[which]
+    if leaves.any():
+        rows["left"] = leaves | rows.get("left", False)
+    physicians: tuple[str, ...] = ()
+    if rows.sees.any() and (physician := columns.plain("physician")):
+        physicians, rows["physician"] = codes(table, physician)
+    usable = np.isfinite(time.wall) & ~blanks(table.columns[visit])
+    notes.leave_out((~usable).sum(), "an event with no readable time or no visit id")
+    repeats = rows.duplicated(["id", "instant", "kind"]) & usable
+    notes.leave_out(repeats.sum(), "a duplicate of another row")
+    rows = _numbered(rows[usable & ~repeats])
+    notes.leave_out(rows.visit.isna().sum(), "an event of a visit with no arrival")
+    return Log(_by_visit(rows.dropna(subset="visit")), physicians=physicians)
+
+
+def _is(columns: Columns, event: str, role: str) -> Flags:
+    texts, rows = columns.table.distinct(event)
+    asked = columns.request.columns.get(role, [])
+    groups = names.candidates(role, texts)
+    if role == "seen":
+        groups += names.candidates("physician", texts)[:1]
+    found = (
+        [t for t in texts if any(names.same_name(t, a) for a in asked)]
+        if asked
+        else next(iter(groups), [])
+    )
+    if not found and (asked or role == "arrival"):
+        mend = suggest(asked[0] if asked else "", texts[:30])
+        raise columns.table.error(f"name the {role} event with --{role}. {mend}", column=event)
+    if found:
+        columns.notes.columns[role] = f"the event '{found[0]}'"
+    elif len(texts) <= 30:
+        columns.notes.read(
+            f"No event was taken as being seen. --seen names one of: {', '.join(texts)}."
+        )
+    return np.isin(texts, found)[rows]
+
+
+def _numbered(rows: pd.DataFrame) -> pd.DataFrame:
+    """An id may be a patient's, so each arrival begins a visit. Earlier events join the first."""
+    rows = rows.sort_values(["id", "instant", "arrives"], ascending=[True, True, False])
+    arrivals = rows[rows.arrives]
+    begins = ~(arrivals.groupby("id").instant.diff() < _SAME_VISIT)
+    rows["visit"] = begins.cumsum()[begins]
+    rows["visit"] = rows.groupby("id").visit.ffill()
+    rows["visit"] = rows.groupby("id").visit.bfill()
+    return rows
+
+
+def _by_visit(rows: pd.DataFrame) -> pd.DataFrame:
+    first, seen = (
+        rows[rows[kind]].drop_duplicates("visit").set_index("visit") for kind in ("arrives", "sees")
+    )
+    visits = pd.DataFrame({"arrival": first.wall, "count": 1.0})
+    if len(seen):
+        visits["seen"], visits["wait"] = seen.wall, seen.instant - first.instant
+        visits["blank"] = visits.seen.isna()
+    if "physician" in rows:
+        visits["physician"] = seen.physician.reindex(visits.index, fill_value=-1)
+    if "acuity" in rows:
+        visits["acuity"] = rows.groupby("visit").acuity.first()
+    if "left" in rows:
+        visits["left"] = rows.groupby("visit").left.any()
+    return visits.reset_index(drop=True)

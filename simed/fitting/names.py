@@ -1,0 +1,106 @@
+"""What hospitals call their columns and events."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+# For each role, the usual names without the words below, the likeliest first.
+ROLES = {
+    "arrival": "arrival, arrived, arrive, arr, presentation, presented, attendance, in, intime, "
+    "check in, checkin, door, entry, enter, registration, registered, reg, triage, triaged, "
+    "triage start, visit, visit start, encounter start",
+    "seen": "seen, seen by physician, seen by doctor, seen by provider, seen by md, seen by "
+    "clinician, physician seen, doctor seen, provider seen, md seen, clinician seen, pia, "
+    "physician initial assessment, initial physician assessment, physician assessment, "
+    "provider contact, physician contact, md contact, doctor contact, provider assigned, "
+    "physician assigned, medical assessment, seen for treatment, treatment start, service start, "
+    "ser start, consultation start, consultation, initial assessment, assessment, assessed",
+    "wait": "door to doctor, door to provider, door to physician, door to doc, to pia, to "
+    "physician, to provider, to doctor, wait to be seen, wait, waiting, waited",
+    "physician": "physician, doctor, provider, attending, attending physician, treating "
+    "physician, treating doctor, attending provider, clinician, md, doc, dr, seen by, server, "
+    "agent, resource, staff",
+    "outcome": "lwbs, left without being seen, outcome, disposition, dispo, discharge "
+    "disposition, visit outcome, departure status, discharge status, status, left",
+    "acuity": "acuity, ctas, esi, ats, mts, triage acuity, triage category, triage score, triage "
+    "priority, triage, urgency, priority",
+    "count": "arrivals, count, arrival count, arrivals count, visits, visit count, attendances, "
+    "presentations, patients, volume, n, n arrivals, num arrivals",
+    "visit": "visit, encounter, stay, case, csn, attendance, episode, call, id, patient, mrn",
+    "event": "event, event type, activity, action, milestone, step",
+    "time": "event",
+    "start": "shift start, start, starts, begin, from, in, clock in",
+    "end": "shift end, end, ends, finish, to, until, out, clock out",
+    "hours": "shift length, length, duration, shift",
+}
+_TELLING = {"arrival": {"arrival", "arrived", "entry", "registration"}, "seen": {"seen", "pia"}}
+TIME_WORDS = {"date", "time", "datetime", "dttm", "dtm", "dt", "tm", "ts", "timestamp", "stamp"}
+TIME_WORDS |= {"hour", "hr", "day"}
+_UNITS = {
+    60.0: {"min", "mins", "minute", "minutes"},
+    1.0: {"s", "sec", "secs", "second", "seconds"},
+    3600.0: {"h", "hrs", "hours"},
+}
+_FILLER = TIME_WORDS.union(*_UNITS.values()) | {"ed", "er", "patient", "pt", "first", "of", "at"}
+_FILLER |= {"the", "utc", "local", "id", "name", "code", "level", "number", "no", "flag"}
+MISSING = {"", "-", "--", ".", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"}
+MISSING |= {"unknown", "missing", "not recorded", "#div/0!", "#value!", "#ref!", "#name?", "#num!"}
+NOBODY = MISSING - {"na"} | {"no_server", "unassigned"}  # NA may well be someone's initials
+_LEFT = re.compile(
+    r"\b(lwbs|lwobs|lwt|lwot|dnw|hang|hung up|abandon\w*|reneged?|walk ?out|walked out|not seen)\b"
+    r"|left (without|w o|before|prior to) (being )?(seen|treatment$|triage|assess|see)"
+    r"|did not wait|^left$"
+)
+
+
+def words(name: object) -> list[str]:
+    plain = unicodedata.normalize("NFKC", str(name))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+def same_name(a: object, b: object) -> bool:
+    return "".join(words(a)) == "".join(words(b))
+
+
+def core(name: str) -> str:
+    """A name without the words that say only what kind of value it holds."""
+    parts = words(name)
+    kept = [word for word in parts if word not in _FILLER]
+    if len(kept) > 1 and kept[-1] == "in" and seconds_per_unit(name):  # "wait in minutes"
+        kept.pop()
+    if not kept and parts and not TIME_WORDS & set(parts):
+        return parts[0]
+    joined = "".join(kept)
+    return re.sub(r"(?<=\w{2})(datetime|timestamp|dttm|date|time)$", "", joined)
+
+
+def candidates(role: str, names: Iterable[str]) -> list[list[str]]:
+    """The names that could have this role, in groups of one meaning, the likeliest first."""
+    cores = {name: core(name) for name in names}
+    usual = dict.fromkeys(core(name) for name in ROLES[role].split(", "))
+    groups = ([name for name, own in cores.items() if own == wanted] for wanted in usual)
+    return [group for group in groups if group]
+
+
+def mentioning(role: str, names: Iterable[str]) -> list[str]:
+    """A last resort: the names that have one of the role's telling words among others."""
+    return [name for name in names if _TELLING.get(role, set()) & set(words(name))]
+
+
+def plain_times(names: Iterable[str]) -> list[str]:
+    """Those that say only "date" or "time"."""
+    bare = ("", "visit", "service", "shift", "encounter")
+    return [name for name in names if TIME_WORDS & set(words(name)) and core(name) in bare]
+
+
+def is_known(name: str) -> bool:
+    return bool(plain_times([name])) or any(candidates(role, [name]) for role in ROLES)
+
+
+def seconds_per_unit(name: str) -> float | None:
+    return next((size for size, units in _UNITS.items() if units & set(words(name))), None)
+
+
+def means_left(outcome: str) -> bool:
+    """Left before a physician saw them. Leaving against advice comes after that."""
+    return bool(_LEFT.search(" ".join(words(outcome))))

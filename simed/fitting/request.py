@@ -1,0 +1,44 @@
+"""What the user said about a log, and what must be said back about how it was read."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    columns: Mapping[str, list[str]] = field(default_factory=dict)
+    """By role: the names given with its flag."""
+    where: Mapping[str, list[str]] = field(default_factory=dict)
+    left: tuple[str, ...] = ()
+    dates: DateOrder | None = None
+    timezone: str | None = None
+    utc: bool = False
+    duplicates: Literal["keep", "drop"] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Notes:
+    """None of this may hold a patient's or a physician's identifier."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    """By role: what was taken for it."""
+    left_out: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """Rows, by what they were left out of and why."""
+    reading: list[str] = field(default_factory=list)
+    """Choices made in reading the file."""
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def leave_out(self, rows: int, reason: str, of: str = "everything") -> None:
+        if rows:
+            self.left_out[of, reason] += int(rows)
+
+    def read(self, sentence: str) -> None:
+        if sentence not in self.reading:
+            self.reading.append(sentence)

@@ -1,0 +1,54 @@
+"""The roster that the worked shifts usually follow."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from simed.fitting.coverage import weekday
+from simed.fitting.request import Notes
+from simed.fitting.stamps import DAY
+from simed.model.arrays import Floats, Ints
+from simed.model.roster import Roster, Shift, make_roster
+
+
+def usual_roster(shifts: pd.DataFrame, days: Ints, notes: Notes) -> Roster:
+    day = (shifts.start // DAY).astype(int)
+    days = days[(days >= day.min()) & (days <= day.max())]
+    worked = pd.crosstab(day, [np.round(shifts.start % DAY / 60) / 60, shifts.hours])
+    counts, kinds = worked.reindex(days, fill_value=0).to_numpy(), list(worked.columns)
+    hours, groups = np.array([length for _, length in kinds]), _alike_days(counts, weekday(days))
+    usual = np.array([np.floor(np.median(counts[group], axis=0) + 0.5) for group in groups])
+    mean = np.array([counts[group].mean(axis=0) for group in groups])
+    unusual = np.abs(counts - usual[weekday(days)]).sum() / counts.sum()
+    if unusual > 0.4 or abs((usual - mean).sum(axis=0) @ hours) > 0.07 * mean.sum(axis=0) @ hours:
+        notes.warnings.append(
+            "The shifts differ from day to day, so the current roster is an average that was never "
+            "worked. Replace it with the roster that you want to compare against."
+        )
+        usual = np.diff(np.floor(np.cumsum(mean, axis=1) + 0.5), axis=1, prepend=0)
+    on: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for number, kind in np.argwhere(usual).tolist():
+        for copy in range(int(usual[number, kind])):
+            on[kind, copy].append(number)
+    return make_roster(
+        Shift(float(kinds[kind][0]), float(hours[kind]), tuple(own))
+        for (kind, _), own in on.items()
+    )
+
+
+def _alike_days(counts: Floats, weekdays: Ints) -> list[np.ndarray]:
+    """For each weekday, the days to learn its roster from: all, unless it is clearly different."""
+    everyday, groups = np.median(counts, axis=0), []
+    for day in range(7):
+        own = counts[weekdays == day]
+        differs = False
+        if len(own) >= 2:
+            apart, together = (
+                np.abs(own - usual).sum() for usual in (np.median(own, axis=0), everyday)
+            )
+            differs = together - apart >= max(2, 0.6 * len(own)) and apart < 0.6 * together
+        groups.append(weekdays == day if differs else None)
+    others = ~np.any([np.zeros(len(counts), bool), *(g for g in groups if g is not None)], axis=0)
+    rest = others if others.any() else ~others
+    return [rest if group is None else group for group in groups]

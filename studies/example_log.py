@@ -1,0 +1,84 @@
+"""Exports a simulated department as a hospital would. `make example-log` writes the example."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import simed
+from simed.engines.choice import simulator
+from simed.engines.draws import Staff, draw_patients
+from simed.engines.ticks import HOUR
+from simed.experiment.evaluation import context_of
+from simed.planning.solving import solve_plans
+
+FIRST_MONDAY = pd.Timestamp("2025-01-06")
+DEPARTMENT = {
+    "arrivals": {
+        "per_hour": [2.6, 2.1, 1.8, 1.5, 1.5, 1.5, 1.8, 2.5, 3.2, 3.8, 4.5, 5.2,
+                     4.9, 4.7, 4.7, 4.6, 4.3, 4.0, 4.1, 4.1, 3.8, 3.6, 3.4, 3.2],
+        "daily_cv": 0.07,
+    },
+    "productivity": {
+        "method": "hourly",
+        "patients_per_hour": {
+            6: [3.48, 2.39, 1.79, 1.52, 1.24, 1.31],
+            8: [3.17, 2.45, 1.83, 1.57, 1.45, 1.39, 1.01, 0.53],
+        },
+    },
+    "patience": {"mean_hours": 40},
+    "acuity": [{"name": "2", "share": 0.2}, {"name": "3", "share": 0.5},
+               {"name": "4", "share": 0.3}],
+    "simulation": {"days": 56, "warmup_days": 7},
+    "plans": {
+        "current": {
+            "schedule": {
+                "shifts": ["07:00-15:00", "07:00-15:00", "09:00-15:00", "12:00-18:00",
+                           "15:00-23:00", "17:00-23:00", "23:00-07:00"],
+            }
+        }
+    },
+}  # fmt: skip
+
+
+def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The first plan's measured visits, and the shifts worked, to the second."""
+    scenario = simed.load_scenario(data)
+    context = context_of(scenario)
+    plan = next(iter(solve_plans(scenario.recipes, context).values())).plan
+    staff = Staff(plan, context.department, context.horizon)
+    patients = draw_patients(context.department, context.horizon, context.seed, 0)
+    trace = simulator("compiled")(staff, patients, staff.draw(context.seed, 0))
+    timetable, origin = staff.timetable, context.horizon.measured_from * HOUR
+
+    def stamps(ticks: np.ndarray) -> pd.DatetimeIndex:
+        seconds = np.where(np.isfinite(ticks), np.floor((ticks - origin) / 1000), np.nan)
+        return FIRST_MONDAY + pd.to_timedelta(seconds, unit="s")
+
+    people = np.array([f"MD{n:02d}" for n in range(3 * len(plan.roster) + 1)])
+    who = people[np.arange(len(timetable.start)) % len(people)]
+    seen, classes = np.isfinite(trace.seen_at), [each.name for each in scenario.acuity] or [""]
+    visits = pd.DataFrame(
+        {
+            "Visit ID": np.char.add("V", np.arange(100_000, 100_000 + len(seen)).astype(str)),
+            "Arrival Time": stamps(patients.arrival),
+            "Acuity": np.array(classes)[patients.acuity],
+            "Seen By Physician": stamps(trace.seen_at),
+            "Physician": np.where(seen, who[trace.seen_by], ""),
+            "Disposition": np.where(seen, "Treated", "LWBS"),
+        }
+    )
+    measured = (patients.arrival >= origin) & (
+        patients.arrival < context.horizon.measured_until * HOUR
+    )
+    shifts = {"Physician": who, "Start": stamps(timetable.start), "End": stamps(timetable.end)}
+    return visits[measured].reset_index(drop=True), pd.DataFrame(shifts)
+
+
+if __name__ == "__main__":
+    table = export(DEPARTMENT)[0].to_csv(
+        index=False, date_format="%Y-%m-%d %H:%M", lineterminator="\n"
+    )
+    title = "SIMULATED visits made by simed. No real patient or physician is in this file.\n"
+    (Path(__file__).parent.parent / "scenarios/example-log.csv").write_text(title + table)
