@@ -4,6 +4,7 @@ from .commands.calibrate import calibrate as calibrate
 from .commands.fit import Fit as Fit
 from .commands.fit import fit as fit
 from .commands.report import build_report as build_report
+from .commands.report import charts as charts
 from .commands.run import evaluate as evaluate
 from .commands.run import run as run
 from .commands.search import search as search

@@ -34,3 +34,10 @@ def ratio_half_width(count: int, n: Any, w: Any, nn: Any, nw: Any, ww: Any) -> A
     ratio = w / n
     squares = np.maximum(0.0, ww - 2 * ratio * nw + ratio**2 * nn)
     return stdtrit(count - 1, 0.975) * np.sqrt(squares * count / (count - 1)) / n
+
+
+def unpaired_difference(values: ArrayLike, baseline: ArrayLike) -> Interval:
+    """For samples of different sizes. It errs wide: each mean keeps its own t quantile."""
+    own, base = interval(values), interval(baseline)
+    half = float(np.hypot(own.high - own.mean, base.high - base.mean))
+    return Interval(own.mean - base.mean, own.mean - base.mean - half, own.mean - base.mean + half)

@@ -123,9 +123,12 @@ def advise(
 
 
 @app.command()
-def report(folder: Annotated[Path, typer.Argument(metavar="RESULTS")]) -> None:
-    """Rebuild the report of a results folder."""
-    print(f"Report: {simed.build_report(folder)}")
+def report(
+    folders: Annotated[list[Path], typer.Argument(metavar="RESULTS...")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write just this page.")] = None,
+) -> None:
+    """Rebuild the report of a results folder, or compare several."""
+    print(f"Report: {simed.build_report(*folders, out=out)}")
 
 
 @app.command()

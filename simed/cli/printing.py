@@ -101,6 +101,8 @@ def show_results(results: "Results", *, as_json: bool) -> None:
         _show_comparison(results)
     if search_facts:
         _show_search(results, search_facts.minimize)
+    if "card.html" in results.manifest.files:
+        print(f"Card: {report.with_name('card.html')}")
     print(f"Report: {report}")
 
 
@@ -140,6 +142,7 @@ def _show_search(results: "Results", minimize: list[str]) -> None:
 
 def _show_comparison(results: "Results") -> None:
     from simed.results import wording
+    from simed.results.recommendation import recommend
 
     figures = wording.figures_of(results.summary)
     baseline = next(iter(figures))
@@ -155,6 +158,9 @@ def _show_comparison(results: "Results") -> None:
     show_table(["Plan", *map(wording.label, wording.HEADLINE)], rows)
     for plan, verdict in wording.verdicts(figures, results.manifest).items():
         say(f"{plan}: {verdict}")
+    if len(figures) > 1 and not results.manifest.search:
+        sentences = recommend(results).sentences
+        say(" ".join([sentences[0], *sentences[3:]]))  # the figures are in the table
     for row in results.solves.dropna(subset="gap").itertuples():
         say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")
     print()

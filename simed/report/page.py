@@ -1,56 +1,66 @@
-"""Puts the report together as one file that needs no network."""
+"""Puts the report together, with the cards and spreadsheets that go beside it."""
 
-from functools import cache
-from importlib.resources import files
+from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
-import jinja2
-
 from simed.files import write_atomically
-from simed.report.hours import capacity_charts, wait_chart
-from simed.report.rosters import roster_charts
+from simed.report import tradeoffs
+from simed.report.cards import card_names, card_pages
+from simed.report.html import render
+from simed.report.sections import MOST_PLANS, sections_of
+from simed.report.spreadsheets import spreadsheets
 from simed.report.style import pens_for
 from simed.results import wording
+from simed.results.answers import search_answer
+from simed.results.recommendation import Recommendation, recommend
 from simed.results.results import REPORT, Results
 
-
-@cache
-def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader("simed.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+_MOST_CELLS = 500
 
 
 def write_report(results: Results, folder: Path) -> Path:
-    manifest = results.manifest
-    if manifest.swept:
-        write_atomically(folder / REPORT, "")
-        return folder / REPORT
-    pens, cycle = pens_for(manifest.plans), manifest.cycle_hours
-    figures = wording.figures_of(results.summary)
-    sections = {
-        "Rosters": list(roster_charts(results.shifts, pens)),
-        "Arrivals against capacity": list(capacity_charts(results.hourly, pens, cycle)),
-        "Waits": [wait_chart(results.hourly, pens, cycle)],
-    }
-    page = (
-        _templates()
-        .get_template("report.html")
-        .render(
-            manifest=manifest,
-            figures=figures,
-            verdicts=wording.verdicts(figures, manifest),
-            pens=pens,
-            sections=sections,
-            wording=wording,
-            plotly=files("plotly")
-            .joinpath("package_data/plotly.min.js")
-            .read_text(encoding="utf-8"),
-        )
-    )
-    write_atomically(folder / REPORT, page)
+    beside = spreadsheets(results) | card_pages(results)
+    page = report_page(results, {results.manifest.name: results}, list(beside))
+    for file, content in [*beside.items(), (REPORT, page)]:
+        write_atomically(folder / file, content)
     return folder / REPORT
+
+
+def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]) -> str:
+    """`runs` are those that the results come from, and `beside` the files in the page's folder."""
+    manifest, pens = results.manifest, pens_for(results.manifest.plans)
+    values = {"manifest": manifest, "pens": pens, "runs": runs, "solves": results.solves}
+    values |= {"sections": sections_of(results, pens), "beside": beside}
+    if manifest.swept:
+        cells = [
+            ([wording.value(rows[key].iloc[0]) for key in manifest.swept], wording.figures_of(rows))
+            for _, rows in islice(
+                results.summary[results.summary.metric.isin(wording.HEADLINE)].groupby("cell"),
+                _MOST_CELLS,
+            )
+        ]
+        more = results.summary.cell.nunique() - len(cells)
+        return render(
+            "sweep.html",
+            sentences=tradeoffs.sweep_sentences(results),
+            cells=cells,
+            more=more,
+            **values,
+        )
+    figures = wording.figures_of(results.summary)
+    answer = (
+        Recommendation(manifest.search.plan, search_answer(results))
+        if manifest.search
+        else recommend(results)
+    )
+    return render(
+        "run.html",
+        answer=answer,
+        figures=figures,
+        verdicts=wording.verdicts(figures, manifest),
+        acuity=results.acuity,
+        cards=card_names(results) if beside else {},
+        most_plans=MOST_PLANS,
+        **values,
+    )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from simed.model.roster import Roster, Shift, cycle_hours
 from simed.report.style import INK, Chart, Pen, Spec, axis, clock_axis, layout, numbers, text
-from simed.results.rosters import roster_of
+from simed.results.tables import roster_of
 
 _MOST_ROWS = 60
 

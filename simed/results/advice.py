@@ -9,6 +9,7 @@ from simed.errors import InputError, suggest
 from simed.model.clock import WEEK_HOURS, format_time, parse_time, parse_weekday
 from simed.results.manifest import PolicyFacts
 from simed.results.results import Results
+from simed.results.tables import thresholds_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,7 @@ def advice_for(
     rows, table = [], results.thresholds
     for policy in policies:
         flag, times = ("--extended", extended) if policy.extension else ("--answered", answered)
-        own = table[(table.plan == plan) & (table.policy == policy.method)]
+        own = thresholds_of(table, plan, policy.method)
         history = ",".join(map(str, _history(policy, now, times, flag)))
         rows.append({"plan": plan, **_look_up(policy, own, now, history, int(waiting))})
     return rows
@@ -113,10 +114,10 @@ def _look_up(
         reason = f"At {format_time(now)} " + (
             "this policy does not act, however many wait."
             if math.isinf(deciding)
-            else f"the threshold is {deciding:.0f} waiting, and there are {waiting}."
+            else f"the threshold is {math.ceil(deciding)} waiting, and there are {waiting}."
         )
         if 0 < action < len(thresholds) and math.isfinite(thresholds[action]):
-            reason += f" The next shift is extended from {thresholds[action]:.0f}."
+            reason += f" The next shift is extended from {math.ceil(thresholds[action])}."
     names = {"policy": policy.method, "hour": hour, "history": history, "waiting": waiting}
     return {**names, "action": action, "min_waiting": deciding, "advice": advice, "reason": reason}
 

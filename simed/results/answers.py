@@ -5,6 +5,7 @@ import math
 from simed.results import wording
 from simed.results.manifest import SearchFacts
 from simed.results.results import Results
+from simed.results.tables import thresholds_of
 
 
 def search_answer(results: Results) -> list[str]:
@@ -25,7 +26,7 @@ def search_answer(results: Results) -> list[str]:
         answer = f"The best that was tried is {plan}, {cost}."
     names = wording.short_keys(list(facts.values))
     values = ", ".join(f"{names[key]} = {wording.value(v)}" for key, v in facts.values.items())
-    sentences = [answer, f"That is trial {facts.trial} of {len(trials)}, counted from 0: {values}."]
+    sentences = [answer, f"That is {values}, out of {len(trials)} trials."]
     if missed := int((~trials.confirmed.fillna(True) & trials.feasible).sum()):
         sentences.append(
             f"{missed} {'trial' if missed == 1 else 'trials'} met the target in the search but "
@@ -41,8 +42,7 @@ def _plan_in_words(results: Results, plan: str) -> str:
     a_day = sum(len(days.split(",")) for days in shifts.days) / 7
     parts = [f"{a_day:.3g} shifts"]
     for policy in results.manifest.plans[plan].policies:
-        table = results.thresholds
-        own = table[(table.plan == plan) & (table.policy == policy.method)].min_waiting
+        own = thresholds_of(results.thresholds, plan, policy.method).min_waiting
         finite, name = own[own < math.inf], "extension" if policy.extension else "surge"
         if own.empty:
             parts.append(policy.method)

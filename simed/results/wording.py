@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HEADLINE = ("mean_wait_min", "p90_wait_min", "lwbs_rate", "physician_hours_per_day")
-_SAME_HOURS = 0.005  # hours that differ by less than this share count as equal
+SAME_HOURS = 0.005  # hours that differ by less than this share count as equal
 
 
 class Figure(NamedTuple):
@@ -139,7 +139,7 @@ def _wait_change(wait: Figure, name: str, base: dict[str, Figure]) -> str:
 def extra_hours(own: dict[str, Figure], base: dict[str, Figure]) -> float:
     """Physician hours a day beyond the baseline's, or 0 if they are about the same."""
     metric = "physician_hours_per_day"
-    return own[metric].diff if abs(own[metric].diff) > _SAME_HOURS * base[metric].mean else 0.0
+    return own[metric].diff if abs(own[metric].diff) > SAME_HOURS * base[metric].mean else 0.0
 
 
 def _hours_change(own: dict[str, Figure], base: dict[str, Figure]) -> str:

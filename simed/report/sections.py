@@ -1,0 +1,47 @@
+"""Which charts a set of results gets."""
+
+from itertools import islice
+
+from simed.report import hours, policies, rosters, tradeoffs, waits
+from simed.report.style import Chart, Pen
+from simed.results.results import Results
+from simed.results.tables import thresholds_of
+
+MOST_PLANS = 24
+
+
+def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Chart]]:
+    manifest = results.manifest
+    if manifest.swept:
+        return {"The sweep": list(tradeoffs.sweep_charts(results, all_pens))}
+    pens, cycle = dict(islice(all_pens.items(), MOST_PLANS)), manifest.cycle_hours
+    sections = {
+        "The search": [tradeoffs.search_chart(results, manifest.search, all_pens)]
+        if manifest.search
+        else [],
+        "Rosters": list(rosters.roster_charts(results.shifts, pens)),
+        "Arrivals against capacity": list(hours.capacity_charts(results.hourly, pens, cycle)),
+        "Waits": _waits(results, pens),
+        "Policies": [
+            chart
+            for plan, pen in pens.items()
+            for policy in manifest.plans[plan].policies
+            if len(table := thresholds_of(results.thresholds, plan, policy.method))
+            for chart in policies.policy_charts(plan, pen, policy, table)
+        ],
+        "Idle time": list(rosters.idle_charts(results.shifts, pens)),
+    }
+    return {title: charts for title, charts in sections.items() if charts}
+
+
+def _waits(results: Results, pens: dict[str, Pen]) -> list[Chart]:
+    hourly, cycle, baseline = results.hourly, results.manifest.cycle_hours, next(iter(pens))
+    charts = [hours.wait_chart(hourly, pens, cycle), waits.distribution_chart(results.waits, pens)]
+    if observed := (results.manifest.scenario.get("observed") or {}).get("wait_by_hour_min"):
+        own = hourly[hourly.plan == baseline]
+        charts.append(hours.observed_chart(own, baseline, pens[baseline], observed))
+    if len(targets := results.acuity.dropna(subset="target_minutes")):
+        charts.append(waits.target_chart(targets, pens))
+    if len(charts) == 2:
+        charts[1].wide = True
+    return charts + list(hours.heat_maps(hourly, pens) if cycle > 24 else ())

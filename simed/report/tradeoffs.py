@@ -1,0 +1,178 @@
+"""Wait against physician hours, for the cells of a sweep or the trials of a search."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from simed.report.style import INK, Chart, Pen, Spec, axis, dots, layout, text
+from simed.results import wording
+from simed.results.manifest import Manifest, SearchFacts
+from simed.results.results import Results
+
+WAIT, HOURS = "mean_wait_min", "physician_hours_per_day"
+_KINDS = "Squares are fixed rosters, and circles have policies. Bars are 95% intervals."
+_MOST_PANELS, _MOST_LINES = 9, 40
+
+
+def cell_figures(summary: pd.DataFrame, keys: list[str], metric: str = WAIT) -> pd.DataFrame:
+    """The rows of one metric, with each one's `hours`, and its cell in `words`."""
+    rows = summary[summary.metric == metric].reset_index(drop=True)
+    names = wording.short_keys(keys)
+    words = [
+        ", ".join(f"{names[k]} = {wording.value(row[k])}" for k in keys)
+        for row in rows.to_dict("records")
+    ]
+    return rows.assign(hours=summary[summary.metric == HOURS]["mean"].to_numpy(), words=words)
+
+
+def _points(plan: str, pen: Pen, own: pd.DataFrame, x: Any, manifest: Manifest) -> Spec:
+    trace = dots(plan, pen, x, own["mean"], (own.ci_low, own.ci_high))
+    trace["marker"] |= {
+        "symbol": "circle" if manifest.plans[plan].policies else "square",
+        "size": 9,
+    }
+    return trace | {"text": list(map(text, own.words)), "hovertemplate": "%{y:.1f} min %{text}"}
+
+
+def _frame(metric: str = WAIT, **y: Any) -> Spec:
+    return layout(
+        axis(wording.label(HOURS)), axis(wording.label(metric), rangemode="tozero", **y), height=340
+    )
+
+
+def sweep_charts(results: Results, pens: dict[str, Pen]) -> Iterator[Chart]:
+    """Cells with different departments do not compete, so each department has its own panel."""
+    manifest, keys = results.manifest, results.manifest.swept
+    rows = cell_figures(results.summary, keys)
+    outside = [key for key in keys if not key.startswith("plans.")]
+    panels = {"": rows}
+    if 0 < len(outside) < len(keys):
+        groups = dict(iter(rows.groupby(cell_figures(results.summary, outside).words, sort=False)))
+        panels = groups if len(groups) <= _MOST_PANELS else panels
+    for name, panel in panels.items():
+        traces = []
+        for plan, own in panel.groupby("plan", sort=False):
+            own = own.sort_values("hours")
+            traces.append(_points(plan, pens[plan], own, own.hours, manifest))
+            if len(keys) - len(outside) == 1 and (name or not outside):
+                traces[-1]["mode"] = "lines+markers"
+        title = f"Wait against hours: {name}" if name else "Wait against physician hours"
+        frame = _frame(range=[0, 1.08 * max([1.0, *rows["mean"].dropna().nlargest(1)])])
+        yield Chart(
+            f"tradeoff/{name}".rstrip("/"), title, traces, frame, dict(pens), _KINDS, not name
+        )
+    for key in keys:
+        others = [other for other in keys if other != key]
+        lines = rows.groupby(["plan", cell_figures(results.summary, others).words], sort=False)
+        if (
+            pd.api.types.is_numeric_dtype(rows[key])
+            and rows[key].dtype != bool
+            and len(lines) <= _MOST_LINES
+        ):
+            traces = []
+            for (plan, _), own in lines:
+                own = own.sort_values(key)
+                traces.append(
+                    _points(plan, pens[plan], own, own[key], manifest) | {"mode": "lines+markers"}
+                )
+            name = wording.short_keys(keys)[key]
+            frame = layout(axis(text(name)), axis(wording.label(WAIT), rangemode="tozero"))
+            note = "A line for each setting of the other keys." if others else ""
+            yield Chart(f"swept/{key}", f"Wait against {name}", traces, frame, dict(pens), note)
+
+
+def search_chart(results: Results, facts: SearchFacts, pens: dict[str, Pen]) -> Chart:
+    asked = [name for name in [*facts.minimize, *facts.at_most] if name.endswith("wait_min")]
+    metric, pen, trials = [*asked, WAIT][0], pens[facts.plan], results.trials
+    plans = cell_figures(results.summary, [], metric)
+    top = 2.2 * max([1.0, facts.at_most.get(metric, 0), *plans["mean"].dropna()])
+    top = min(
+        top if len(facts.minimize) < 2 else float("inf"),
+        1.1 * max([top / 2.2, *trials[metric].dropna()]),
+    )
+    shown, traces = trials[trials[metric] <= top], []
+    for meets, own in shown.groupby("feasible"):
+        marker = {
+            "color": pen.tint(0.55 if meets else 1),
+            "size": 7,
+            "symbol": "circle" if meets else "x-thin-open",
+        }
+        words = [
+            text(", ".join(wording.value(row[key]) for key in facts.values))
+            for row in own.to_dict("records")
+        ]
+        name = "Meets the target" if meets else "Misses it"
+        traces.append(
+            dots(
+                name, pen, own[HOURS], own[metric], marker=marker, text=words, hoverinfo="text+name"
+            )
+        )
+    for plan, own in plans.groupby("plan", sort=False):
+        traces.append(_points(plan, pens[plan], own, own.hours, results.manifest))
+        if plan == facts.plan:
+            traces[-1]["marker"] |= {
+                "symbol": "star",
+                "size": 18,
+                "line": {"color": INK, "width": 1},
+            }
+    frame = _frame(metric, range=[0, top]) | _limits(facts, metric)
+    hidden = f" {len(trials) - len(shown)} with far longer waits, or no result, are not shown." * (
+        len(shown) < len(trials)
+    )
+    note = (
+        f"Dots are trials that meet the target, and crosses miss it.{hidden} The star is the "
+        f"{'chosen' if facts.met else 'nearest'} one, on fresh replications. Squares are fixed "
+        "rosters."
+    )
+    return Chart("tradeoff", "Wait against physician hours", traces, frame, dict(pens), note, True)
+
+
+def _limits(facts: SearchFacts, metric: str) -> Spec:
+    shapes, notes = [], []
+    for name, along, across in [(metric, "x", "y"), (HOURS, "y", "x")]:
+        if (limit := facts.at_most.get(name)) is not None:
+            place = {
+                f"{along}ref": "paper",
+                f"{along}0": 0,
+                f"{along}1": 1,
+                f"{across}0": limit,
+                f"{across}1": limit,
+            }
+            shapes.append({"type": "line", "line": Pen(INK, "dash").line(1), **place})
+            label = {"text": f"Target: at most {limit:g}", "showarrow": False, "xanchor": "right"}
+            notes.append(
+                label
+                | {
+                    f"{along}ref": "paper",
+                    along: 1,
+                    across: limit,
+                    "yanchor": "bottom" if along == "x" else "top",
+                }
+            )
+    return {"shapes": shapes, "annotations": notes}
+
+
+def sweep_sentences(results: Results) -> list[str]:
+    keys = results.manifest.swept
+    rows, names = cell_figures(results.summary, keys), wording.short_keys(keys)
+    cells, baseline = rows.cell.nunique(), rows.plan.iloc[0]
+    sentences = [f"{cells:,} settings of {' and '.join(names.values())} were tried."]
+    base_hours = rows.groupby("cell").hours.transform("first")
+    dearer = rows.hours > base_hours * (1 + wording.SAME_HOURS)
+    for plan, own in rows.groupby("plan", sort=False):
+        waits, hours = (
+            wording.span(m, v.min(), v.max()) or wording.number(m, v.min())
+            for m, v in [(WAIT, own["mean"]), (HOURS, own.hours)]
+        )
+        sentence = f"'{plan}' waits {waits} min on average, with {hours} physician hours a day."
+        if plan != baseline:
+            shorter, longer = own.diff_high < 0, own.diff_low > 0
+            sentence += (
+                f" Against '{baseline}' its mean wait is shorter in {shorter.sum()} "
+                f"({(shorter & dearer[own.index]).sum()} of them bought with more hours), longer "
+                "in "
+                f"{longer.sum()}, and within the noise in {(~shorter & ~longer).sum()}."
+            )
+        sentences.append(sentence)
+    return sentences

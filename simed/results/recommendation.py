@@ -1,0 +1,94 @@
+"""Which plan a run favours, in plain words."""
+
+import math
+from typing import NamedTuple
+
+from simed.results import wording
+from simed.results.results import Results
+from simed.results.wording import Figure, Figures
+from simed.statistics import interval
+
+_SMALL_GAIN = 0.03  # of the baseline's mean wait
+_WAIT, _HOURS = "mean_wait_min", "physician_hours_per_day"
+
+
+class Recommendation(NamedTuple):
+    plan: str
+    """The one to show beside the baseline. It may be the baseline."""
+    sentences: list[str]
+
+
+def recommend(results: Results) -> Recommendation:
+    figures = wording.figures_of(results.summary)
+    baseline, *others = figures
+    base = figures[baseline]
+    if not others:
+        return Recommendation(baseline, [f"'{baseline}' is the only plan, so nothing is compared."])
+    if any(caution.kind == "departments" for caution in results.manifest.warnings):
+        return Recommendation(
+            baseline, ["These runs model different departments, so no plan is recommended."]
+        )
+    if results.manifest.replications < 2 or math.isnan(base[_WAIT].mean):
+        return Recommendation(baseline, ["This run is too small to tell the plans apart."])
+    sound = [
+        p for p in others if not figures[p]["unseen"].mean and figures[p]["lwbs_rate"].change <= 0
+    ]
+    extra = {plan: wording.extra_hours(figures[plan], base) for plan in sound}
+    shorter = [plan for plan in sound if figures[plan][_WAIT].change < 0]
+    if free := [plan for plan in shorter if extra[plan] <= 0]:
+        plan = min(free, key=lambda each: figures[each][_WAIT].mean)
+        headline = f"'{plan}' gives the shortest waits without more physician hours."
+        rivals = [other for other in free if other != plan and _tied(results, plan, other)]
+    elif cheaper := [p for p in sound if extra[p] < 0 and not figures[p][_WAIT].change]:
+        plan, rivals = min(cheaper, key=extra.__getitem__), []
+        headline = f"'{plan}' gives about the same waits with fewer physician hours."
+    elif shorter:
+        plan, rivals = min(shorter, key=lambda p: figures[p][_WAIT].diff / extra[p]), []
+        headline = (
+            f"Only plans with more physician hours shorten the waits. '{plan}' does most for each "
+            "added hour."
+        )
+    else:
+        return Recommendation(baseline, [f"No plan has clearly shorter waits than '{baseline}'."])
+    return Recommendation(plan, [headline, *_details(figures, plan, rivals)])
+
+
+def _tied(results: Results, plan: str, other: str) -> bool:
+    waits = results.replications.pivot(index="replication", columns="plan", values=_WAIT)
+    difference = interval(waits[other] - waits[plan])
+    return bool(difference.low <= 0)
+
+
+def _details(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
+    baseline = next(iter(figures))
+    own, base = figures[plan], figures[baseline]
+    sentences = [
+        f"Against '{baseline}': "
+        + "; ".join(_change(m, own[m]) for m in wording.HEADLINE[:3])
+        + "."
+    ]
+    hours, before = (wording.number(_HOURS, each[_HOURS].mean) for each in (own, base))
+    against = f"as '{baseline}' does" if hours == before else f"against {before}"
+    sentences.append(f"It takes {hours} physician hours a day, {against}.")
+    if (
+        own[_WAIT].change
+        and not wording.extra_hours(own, base)
+        and -own[_WAIT].diff < _SMALL_GAIN * base[_WAIT].mean
+    ):
+        sentences.append(
+            f"The gain is small: '{baseline}' is already good, and a change may not be worth it."
+        )
+    if rivals:
+        sentences.append(f"{' and '.join(map(repr, rivals))} cannot be told apart from it.")
+    return sentences
+
+
+def _change(metric: str, figure: Figure) -> str:
+    name = {_WAIT: "the mean wait", "p90_wait_min": "the 90th percentile"}.get(metric, "LWBS")
+    unit = "points" if wording.is_share(metric) else "min"
+    if not figure.change:
+        ends = wording.span(metric, figure.diff_low, figure.diff_high, signed=True)
+        return f"{name} is within the noise ({ends} {unit})" if ends else f"{name} is unchanged"
+    ends = wording.span(metric, *sorted([abs(figure.diff_low), abs(figure.diff_high)]))
+    size = f"{wording.number(metric, abs(figure.diff))} {unit}" + (f" ({ends})" if ends else "")
+    return f"{name} {'falls' if figure.change < 0 else 'rises'} by {size}"

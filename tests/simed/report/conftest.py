@@ -1,0 +1,68 @@
+import os
+import shutil
+
+import pytest
+
+import simed
+from tests.support import DAYTIME, SIX_SHIFTS, flexible, plan
+
+HOSTILE = ["<script>alert(1)</script>", "=1+1", "../../out", "<b>%{x}</b> & co", "{=1+1}"]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("SIMED_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("SIMED_REQUIRE_BROWSER") else pytest.skip
+        stop("no Chromium was found. Install it, or set SIMED_BROWSER to its path.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page, and fails the test on any error, dialog or request that it makes."""
+    faults, context = [], browser.new_context(offline=True)
+
+    def visit(path, width=1200):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())
+        own = (path.as_uri(), "data:", "blob:")
+        page.on(
+            "request", lambda request: request.url.startswith(own) or faults.append(request.url)
+        )
+        page.goto(path.as_uri())
+        if page.locator(".chart").count():
+            page.wait_for_selector("body.drawn")
+        return page
+
+    yield visit
+    context.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="session")
+def crowded(tmp_path_factory):
+    """Twelve plans, some with hostile names, with policies, acuity and a weekly cycle."""
+    data = flexible() | {"name": HOSTILE[0], "observed": {"wait_by_hour_min": [50] * 23 + [None]}}
+    data["acuity"] = [
+        {"name": HOSTILE[3], "share": 0.3, "target_minutes": 30},
+        {"name": "b", "share": 0.7},
+    ]
+    rule = {"method": "surge-threshold", "waiting": 12, "shift_hours": 6}
+    for start, name in enumerate(
+        [*HOSTILE, "a rather long name for a plan that tests wrapping", "thin", "k"]
+    ):
+        shifts = (
+            SIX_SHIFTS[:3] if name == "thin" else [*SIX_SHIFTS, {"start": 2 * start, "hours": 8}]
+        )
+        data["plans"][name] = plan(shifts, *[rule] * (start < 3))
+    data["arrivals"]["per_hour"] = DAYTIME
+    out = tmp_path_factory.mktemp("crowded") / "deep" / "er" / "out"
+    return simed.run(data, out=out, engine="compiled", jobs=1)
