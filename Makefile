@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmarks example-log
+.PHONY: demo test lint check-docs check-wheel check-lowest benchmarks studies example-log
 
 demo: $(VENV)/.installed
 	$(BIN)/simed run scenarios/calgary.yaml
@@ -16,9 +16,26 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+check-docs: $(VENV)/.installed-test
+	$(BIN)/pytest -q tests/manual.py
+
+check-wheel: | $(BIN)/python
+	bash .ci/check-wheel $(abspath $(BIN)/python)
+
+check-lowest: | $(BIN)/python
+	$(BIN)/python -m pip install -q uv
+	rm -rf build/lowest
+	$(BIN)/uv venv -q --seed --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install -q --python build/lowest --resolution lowest-direct -e ".[test]"
+	build/lowest/bin/pytest -n auto --maxprocesses 4 -q
+
 benchmarks: $(VENV)/.installed-test
 	for name in $(basename $(notdir $(wildcard benchmarks/bench_*.py))); do \
 		$(BIN)/python -m benchmarks.$$name || exit 1; done
+
+studies: $(VENV)/.installed-studies
+	rm -rf results/studies
+	$(BIN)/python -m studies
 
 example-log: $(VENV)/.installed
 	$(BIN)/python -m studies.example_log

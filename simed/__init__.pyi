@@ -1,6 +1,7 @@
 from .commands.advise import advise as advise
 from .commands.calibrate import Calibration as Calibration
 from .commands.calibrate import calibrate as calibrate
+from .commands.contract import check_plugin as check_plugin
 from .commands.fit import Fit as Fit
 from .commands.fit import fit as fit
 from .commands.report import build_report as build_report

@@ -16,6 +16,7 @@ from simed.planning.solving import solve_plans
 from simed.scenario.yaml_text import to_yaml
 
 ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CURVES = {
     6: [3.48, 2.39, 1.79, 1.52, 1.24, 1.31],
     8: [3.17, 2.45, 1.83, 1.57, 1.45, 1.39, 1.01, 0.53],

@@ -34,7 +34,8 @@ class ExtensionPolicy(Policy):
         return ExtensionTerms(notice_hours=self.notice_hours, extra_hours=self.extra_hours)
 
     def check(self, department: Department, outline: Outline) -> None:
-        self._check_some_shift_extends(department, outline)
+        if not outline.solved:  # afterwards, `cautions` says which shifts are never extended
+            self._check_some_shift_extends(department, outline)
         super().check(department, outline)
 
     def _check_some_shift_extends(self, department: Department, outline: Outline) -> None:

@@ -85,6 +85,9 @@ def quietly() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
+            warnings.filterwarnings(
+                "ignore", "The distribution is specified by"
+            )  # a step that falls short
             yield
     finally:
         optuna.logging.set_verbosity(before)

@@ -1,6 +1,7 @@
 """The options that every roster-building method shares, and the space that they describe."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Self
 
@@ -73,28 +74,23 @@ class RosterBuilder(ScheduleMethod):
 
     def spaces(self, model: Roster | None) -> list[Space]:
         """One for each kind of day. Each is known to hold a roster."""
-        if model and cycle_hours(model) > 24:
-            raise InputError(
-                f"the roster of '{self.like}' differs by weekday, and this method builds one "
-                "that repeats daily. Give 'count' and 'hours' in place of 'like'.",
-                at=("like",),
-            )
         return [self.space(model)]
 
     def model_roster(self, context: Context) -> Roster | None:
         return None if self.like is None else context.rosters[self.like]
 
     def space(self, model: Roster | None) -> Space:
-        """The rosters for one day, which hold the shifts of `model` if there is one."""
+        """The rosters to choose from, which hold the shifts of `model` if there is one."""
         starts = {int(parse_time(start)) for start in self.allowed_starts or range(24)}
         if model is None:
-            lengths, mix = self._lengths(), None
+            lengths, mix, days = self._lengths(), None, None
             total = self.total_hours or (self.count or 0) * lengths[-1]
             slots = min(self.count or MAX_SLOTS + 1, math.floor(total / lengths[0] + 1e-9))
         else:
-            hours = [shift.hours for shift in model]
-            lengths = tuple(sorted(set(hours)))
-            mix, total, slots = tuple(map(hours.count, lengths)), sum(hours), len(hours)
+            kinds = Counter(sorted((shift.hours, shift.days) for shift in model))
+            lengths, mix = tuple(hours for hours, _ in kinds), tuple(kinds.values())
+            days = tuple(own for _, own in kinds) if cycle_hours(model) > 24 else None
+            total, slots = sum(shift.hours for shift in model), len(model)
         if not 1 <= slots <= MAX_SLOTS or lengths[-1] > 24:
             raise InputError(
                 f"this describes {'no' if slots < 1 else 'too many or too long'} shifts. Give "
@@ -106,6 +102,7 @@ class RosterBuilder(ScheduleMethod):
             lengths=lengths,
             total_hours=total,
             mix=mix,
+            days=days,
             starts=tuple(sorted(starts)),
             min_on_duty=self.min_on_duty,
         )

@@ -122,7 +122,7 @@ def _price_cover(
 ) -> float:
     """Add priced cover to a cut, and return what that adds at `shares`."""
     added = 0.0
-    for hour in range(24 if problem.min_on_duty else 0):
+    for hour in range(len(multipliers) if problem.min_on_duty else 0):
         missing = float(problem.min_on_duty)
         for slot, option in np.ndindex(shares.shape):
             missing -= shares[slot, option] * problem.covers[option, hour]
@@ -140,7 +140,7 @@ def _price_cover(
 def _keep_cover(allowed: Flags, covers: Ints, needed: int) -> bool:
     """Where only just enough slots can cover an hour, they must. False if too few can."""
     able = np.empty(len(allowed), np.bool_)
-    for hour in range(24 if needed else 0):
+    for hour in range(covers.shape[1] if needed else 0):
         able[:] = False
         count = 0
         for slot in range(len(allowed)):

@@ -21,7 +21,7 @@ from simed.experiment.workers import in_order
 from simed.model.arrays import Floats
 from simed.model.arrivals import PoissonArrivals
 from simed.model.department import Department
-from simed.model.roster import Roster, cycle_hours, hours_per_day
+from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day
 from simed.model.streams import Draws, Purpose, stream
 from simed.options import Count, Positive, Whole
 from simed.planning.methods import Context, Solution
@@ -96,7 +96,7 @@ class SimulationSearch(RosterBuilder):
     def _starts(self, context: Context) -> tuple[Week, list[Days]]:
         """The rosters to begin with. The first sets the limits on LWBS and added hours."""
         model, department = self.model_roster(context), context.department
-        by_day = bool(model and cycle_hours(model) > 24)
+        by_day = bool(model and cycle_hours(model) > 24 and self.weekly is not False)
         rates = department.arrivals.rates().reshape(-1, 24)
         weekly = (by_day or len(rates) > 1) if self.weekly is None else self.weekly
         spaces: list[Space | None] = [*self.spaces(model)] * (7 if weekly else 1)
@@ -105,7 +105,10 @@ class SimulationSearch(RosterBuilder):
         starts: list[Days] = []
         if model:
             starts.append(
-                tuple(s.nearest(_on(model, d)) if s else () for d, s in enumerate(spaces))
+                tuple(
+                    s.nearest(_on(model, d) if by_day else model) if s else ()
+                    for d, s in enumerate(spaces)
+                )
             )
         if not by_day:
             starts.append((_on_the_sample(spaces[0], department, context.seed),) * len(spaces))
@@ -173,7 +176,7 @@ class SimulationSearch(RosterBuilder):
 
 
 def _on(roster: Roster, day: int) -> Roster:
-    return tuple(shift for shift in roster if day in shift.days)
+    return tuple(Shift(shift.start_hour, shift.hours) for shift in roster if day in shift.days)
 
 
 def _on_the_sample(space: Space | None, department: Department, seed: int) -> Choice:

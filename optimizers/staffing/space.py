@@ -9,8 +9,8 @@ import numpy as np
 
 from simed.errors import InputError
 from simed.model.arrays import Flags, Floats, Ints
-from simed.model.clock import format_time
-from simed.model.roster import Roster, Shift
+from simed.model.clock import WEEK_HOURS, format_time
+from simed.model.roster import EVERY_DAY, Roster, Shift
 
 Choice = tuple[int, ...]
 """An option for each slot, in rising order. Options number the shifts by start, then length;
@@ -24,6 +24,8 @@ class Space:
     total_hours: float
     mix: tuple[int, ...] | None = None
     """If set, exactly how many shifts have each length."""
+    days: tuple[tuple[int, ...], ...] | None = None
+    """With `mix`, the weekdays on which each length is worked. A length may then repeat."""
     starts: tuple[int, ...] = tuple(range(24))
     min_on_duty: int = 1
 
@@ -37,6 +39,11 @@ class Space:
 
     def parts(self, option: int) -> tuple[int, int]:
         return divmod(option, len(self.lengths))
+
+    @cached_property
+    def kinds(self) -> list[tuple[float, tuple[int, ...]]]:
+        """Each length, with its weekdays."""
+        return list(zip(self.lengths, self.days or [EVERY_DAY] * len(self.lengths), strict=True))
 
     @cached_property
     def options(self) -> list[int]:
@@ -56,9 +63,13 @@ class Space:
 
     @cached_property
     def covers(self) -> Ints:
-        """`[option, hour]`: 1 where the shift is on duty for the whole hour."""
-        since_start = np.arange(24) - np.arange(self.off + 1)[:, None] // len(self.lengths)
-        return (since_start % 24 + 1 <= self.hours[:, None]).astype(np.int64)
+        """`[option, hour of the day or week]`: 1 where the shift is on duty for the whole hour."""
+        covers = np.zeros((self.off + 1, WEEK_HOURS), np.int64)
+        for option in range(self.off):
+            (shift,) = self.roster((option,))
+            hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours))).astype(int)
+            covers[option, hours % WEEK_HOURS] = 1
+        return np.ascontiguousarray(covers[:, : WEEK_HOURS if self.days else 24])
 
     def choice(self, options: Iterable[int]) -> Choice:
         used = sorted(options)
@@ -66,7 +77,7 @@ class Space:
 
     def roster(self, choice: Choice) -> Roster:
         shifts = [self.parts(option) for option in choice if option != self.off]
-        return tuple(Shift(float(start), self.lengths[kind]) for start, kind in shifts)
+        return tuple(Shift(float(start), *self.kinds[kind]) for start, kind in shifts)
 
     def nearest(self, roster: Roster) -> Choice:
         """A roster of these lengths, moved to the closest allowed starts."""
@@ -75,7 +86,7 @@ class Space:
             return min(self.starts, key=lambda start: abs((start - hour + 12) % 24 - 12))
 
         return self.choice(
-            self.option(closest(shift.start_hour), self.lengths.index(shift.hours))
+            self.option(closest(shift.start_hour), self.kinds.index((shift.hours, shift.days)))
             for shift in roster
         )
 
@@ -124,7 +135,7 @@ def any_choice(space: Space) -> Choice:
 
 def _check_the_obvious(space: Space) -> None:
     needed = 24 * space.min_on_duty
-    whole = [math.floor(hours) for hours in space.lengths]
+    whole = [math.floor(hours) * len(days) / 7 for hours, days in space.kinds]
     if space.mix:
         most = float(np.dot(space.mix, whole))
     else:
@@ -132,7 +143,7 @@ def _check_the_obvious(space: Space) -> None:
     if most < needed:
         raise InputError(
             f"keeping {space.min_on_duty} on duty all day takes {needed} physician hours, but "
-            f"these shifts cover at most {most:g}. Add shifts or hours, or lower min_on_duty "
+            f"these shifts cover at most {most:.4g}. Add shifts or hours, or lower min_on_duty "
             "(0 allows hours with nobody on duty)."
         )
     reached = space.covers[space.options].any(axis=0)

@@ -58,7 +58,7 @@ class Tree:
         allowed = space.usable.copy() if allowed is None else allowed & space.usable
         shares = allowed / allowed.sum(axis=1, keepdims=True)
         self._numbers = count()
-        root = Point(shares, np.zeros(shares.shape), np.zeros(24))
+        root = Point(shares, np.zeros(shares.shape), np.zeros(space.covers.shape[1]))
         self._open = [_Node(0.0, next(self._numbers), allowed, root)]
         self._deep: list[_Node] = []
         self._most_open = _OPEN_BYTES // (17 * shares.size + 1000)

@@ -21,6 +21,8 @@ class Week:
 
     def roster(self, days: Days) -> Roster:
         """A shift that several days have in common is listed once."""
+        if len(self.spaces) == 1 and self.spaces[0]:
+            return make_roster(self.spaces[0].roster(days[0]))
         worked: dict[tuple[Shift, int], list[int]] = defaultdict(list)
         for day in range(7):
             space = self.spaces[day % len(self.spaces)]

@@ -159,8 +159,8 @@ def _show_comparison(results: "Results") -> None:
     for plan, verdict in wording.verdicts(figures, results.manifest).items():
         say(f"{plan}: {verdict}")
     if len(figures) > 1 and not results.manifest.search:
-        sentences = recommend(results).sentences
-        say(" ".join([sentences[0], *sentences[3:]]))  # the figures are in the table
+        answer = recommend(results)
+        say(" ".join([answer.sentences[0], *answer.remarks]))
     for row in results.solves.dropna(subset="gap").itertuples():
         say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")
     print()

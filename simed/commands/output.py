@@ -12,7 +12,7 @@ from simed.planning.solving import digest
 from simed.report.page import write_report
 from simed.results.manifest import versions
 from simed.results.results import Results
-from simed.results.store import RESOLVED, Store
+from simed.results.store import PATIENTS, RESOLVED, Store
 from simed.scenario.scenario import Scenario
 from simed.scenario.yaml_text import to_yaml
 
@@ -37,7 +37,7 @@ def publish(
 ) -> Results:
     """Write the tables, the scenario and the report, and mark the folder as finished."""
     manifest = results.manifest
-    flags = ["--engine", engine, *["--patients"] * (store.drafts / "patients.parquet").exists()]
+    flags = ["--engine", engine, *["--patients"] * (store.drafts / PATIENTS).exists()]
     manifest.command = shlex.join(["simed", manifest.kind, RESOLVED, *flags])
     manifest.scenario = scenario.resolved()
     for name in tables:

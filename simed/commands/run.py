@@ -6,14 +6,14 @@ from typing import Any
 from simed.commands import output
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import solve_and_simulate
-from simed.experiment.patients import PATIENTS, patient_sink
+from simed.experiment.patients import patient_sink
 from simed.experiment.workers import workers
 from simed.files import PathLike
 from simed.planning.solving import digest
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.results import Results
-from simed.results.store import claim
+from simed.results.store import PATIENTS, claim
 from simed.scenario.scenario import ScenarioLike, load_scenario
 
 

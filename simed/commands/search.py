@@ -9,7 +9,7 @@ from simed.commands import output
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import context_of, solve_and_simulate
 from simed.experiment.kept import KeptSolutions
-from simed.experiment.patients import PATIENTS, patient_sink
+from simed.experiment.patients import patient_sink
 from simed.experiment.searching import Evaluator, rank, trials_table
 from simed.experiment.workers import workers
 from simed.files import PathLike
@@ -22,12 +22,10 @@ from simed.results import answers, wording
 from simed.results.columns import COLUMNS
 from simed.results.manifest import SearchFacts
 from simed.results.results import Results
-from simed.results.store import Store, claim
+from simed.results.store import BEST, PATIENTS, Store, claim
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
-from simed.scenario.variations import search_of, variation
+from simed.scenario.variations import refuse_overriding, search_of, variation
 from simed.scenario.yaml_text import to_yaml
-
-BEST = "best.yaml"
 
 
 def search(
@@ -49,6 +47,7 @@ def search(
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
     method, plan, whole = search_of(loaded)
+    refuse_overriding(method.vary, overrides or {}, "search.vary")
     fingerprint = digest([loaded.identity(), method.identity()])
     folder = output.folder_for(loaded, fingerprint, out)
     with (

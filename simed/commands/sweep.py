@@ -14,7 +14,7 @@ from simed.results.gathering import gather
 from simed.results.results import Results
 from simed.results.store import claim
 from simed.scenario.scenario import ScenarioLike, load_scenario
-from simed.scenario.variations import cells, describe, variation
+from simed.scenario.variations import cells, describe, refuse_overriding, variation
 
 
 def sweep(
@@ -33,6 +33,7 @@ def sweep(
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
     grid = list(cells(loaded))
+    refuse_overriding(grid[0], overrides or {}, "sweep")
     for values in grid:  # so that a bad last cell does not wait for all the others
         variation(loaded, values, "sweep")
     fingerprint = digest([loaded.identity(), loaded.sweep])

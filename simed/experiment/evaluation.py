@@ -6,7 +6,7 @@ from dataclasses import asdict
 from simed.engines.choice import Engine
 from simed.experiment.capacity import load
 from simed.experiment.diagnostics import cautions_about
-from simed.experiment.precision import replications_wanted, shortfall
+from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.tables import tabulate
 from simed.model.control import Controller
@@ -48,11 +48,8 @@ def solve_and_simulate(
     with scenario.placing_errors():
         plans = solve_plans(scenario.recipes, context, solved)
     experiment = Experiment.of({n: each.plan for n, each in plans.items()}, context, engine, draws)
-    precision, count = scenario.simulation.precision, scenario.simulation.replications
-    while count > experiment.replications:
-        experiment.replicate(count, jobs=jobs, progress=progress, on_visits=on_visits)
-        count = replications_wanted(experiment, precision)
-    cautions = [*cautions_about(experiment), *shortfall(experiment, precision)]
+    replicate(experiment, scenario.simulation, jobs=jobs, progress=progress, on_visits=on_visits)
+    cautions = [*cautions_about(experiment), *shortfall(experiment, scenario.simulation.precision)]
     manifest = Manifest(
         name=scenario.name,
         scenario=scenario.resolved(),

@@ -13,7 +13,6 @@ from simed.experiment.measures import OUTCOMES, Visits
 from simed.experiment.replications import VisitSink
 from simed.scenario.scenario import Scenario
 
-PATIENTS = "patients.parquet"
 _PATIENT_COLUMNS = pa.schema(
     {
         "plan": pa.string(),

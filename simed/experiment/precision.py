@@ -1,16 +1,25 @@
 """How many replications make the intervals as narrow as a scenario asks."""
 
 import math
+from typing import Any
 
 from simed.experiment.replications import Experiment
 from simed.results.manifest import Caution
-from simed.scenario.blocks import Precision
+from simed.scenario.blocks import Precision, Simulation
 from simed.statistics import interval
 
 _FEWEST = 10  # with fewer, an interval is too often narrow by luck
 
 
-def replications_wanted(experiment: Experiment, precision: Precision | None) -> int:
+def replicate(experiment: Experiment, simulation: Simulation, **options: Any) -> Experiment:
+    """As many as the scenario asks for, by number or by precision."""
+    count = simulation.replications
+    while count > experiment.replications:
+        count = _wanted(experiment.replicate(count, **options), simulation.precision)
+    return experiment
+
+
+def _wanted(experiment: Experiment, precision: Precision | None) -> int:
     count = experiment.replications
     if precision is None:
         return count

@@ -11,6 +11,7 @@ from simed.engines.choice import Engine
 from simed.errors import InputError
 from simed.experiment.diagnostics import is_unstable
 from simed.experiment.evaluation import context_of
+from simed.experiment.precision import replicate
 from simed.experiment.replications import Experiment
 from simed.model.streams import Draws
 from simed.planning.searches import SearchMethod, Trial
@@ -35,6 +36,10 @@ class Evaluator:
     def __call__(self, values: dict[str, Any], draws: Draws = Draws.REPORTED) -> Trial:
         try:
             varied = variation(self.scenario, values, "search")
+            if self.plan not in varied.plans:
+                raise InputError(
+                    f"these values leave no plan '{self.plan}'. Keep it in each choice."
+                )
             context = context_of(varied, self.jobs, self.progress)
             with varied.placing_errors():
                 plans = solve_plans(needed_for(self.plan, varied.recipes), context, self.solved)
@@ -42,8 +47,7 @@ class Evaluator:
             return Trial(values, {}, str(error))
         plan = {self.plan: plans[self.plan].plan}
         experiment = Experiment.of(plan, context, self.engine, draws)
-        experiment.replicate(varied.simulation.replications, jobs=self.jobs)
-        tally = experiment.tallies[self.plan]
+        tally = replicate(experiment, varied.simulation, jobs=self.jobs).tallies[self.plan]
         fault = "The physicians cannot keep up with arrivals." if is_unstable(tally) else ""
         return Trial(values, tally.means(), fault)
 

@@ -20,6 +20,7 @@ from simed.planning.solving import Solved, schedule_task, solving_order
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.manifest import MANIFEST
+from simed.results.store import PATIENTS
 from simed.scenario.scenario import Scenario
 from simed.scenario.variations import cells, variation
 
@@ -116,5 +117,5 @@ def _run_cell(cell: Scenario, solved: Solved, engine: Engine, jobs: int, patient
         for name in COLUMNS:
             archive.writestr(f"{name}.parquet", results.table(name).to_parquet(index=False))
         if patients:
-            archive.writestr("patients.parquet", visits.getvalue())
+            archive.writestr(PATIENTS, visits.getvalue())
     return packed.getvalue()

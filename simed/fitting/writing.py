@@ -7,8 +7,8 @@ import numpy as np
 
 from simed.errors import InputError
 from simed.fitting.estimates import Estimates, Staffing
-from simed.model.clock import WEEK_HOURS, format_time
-from simed.model.roster import Roster, cycle_hours, on_duty
+from simed.model.clock import format_time
+from simed.model.roster import Roster, on_duty
 from simed.planning.given import written
 from simed.scenario.yaml_text import to_yaml
 
@@ -48,8 +48,7 @@ def scenario_data(found: Estimates, name: str, productivity: str) -> dict[str, A
     if found.observed:
         data["observed"] = dict(sorted(found.observed.items()))
     data["simulation"] = {"days": 70, "warmup_days": 7, "replications": 100, "seed": 1}
-    a_day = 24 * float(np.mean(rates))
-    data["plans"] = _compared(found.staffing.roster, a_day) if found.staffing else _proposed(rates)
+    data["plans"] = _compared(found.staffing.roster) if found.staffing else _proposed(rates)
     return data
 
 
@@ -68,17 +67,11 @@ def _productivity(staffing: Staffing | None, method: str) -> dict[str, Any]:
     return {"method": "hourly", "patients_per_hour": curves, "factor": 1.0}
 
 
-def _compared(roster: Roster, arrivals_per_day: float) -> dict[str, Any]:
+def _compared(roster: Roster) -> dict[str, Any]:
     plans = {"current": {"schedule": written(roster)}}
-    retimed: dict[str, Any] = {"method": "local-search", "like": "current"}
-    if cycle_hours(roster) == WEEK_HOURS:
-        retimed |= {
-            "method": "simulation",
-            "evaluations": min(400, round(60_000 / arrivals_per_day)),
-        }
-    retimed["min_on_duty"] = int(on_duty(roster).min() > 0)
-    if sum(len(shift.days) for shift in roster) <= 7 * _MOST_TO_OPTIMISE:
-        plans["retimed"] = {"schedule": retimed}
+    if len(roster) <= _MOST_TO_OPTIMISE:
+        retimed = {"like": "current", "min_on_duty": int(on_duty(roster).min() > 0)}
+        plans["retimed"] = {"schedule": {"method": "local-search"} | retimed}
     return plans
 
 

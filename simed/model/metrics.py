@@ -28,3 +28,7 @@ def class_metrics(acuity: str) -> tuple[str, str]:
 
 def metric_names(classes: Iterable[str]) -> list[str]:
     return [*METRICS, *(name for acuity in classes for name in class_metrics(acuity))]
+
+
+def is_share(metric: str) -> bool:
+    return metric == "lwbs_rate" or metric.startswith("within_target_")

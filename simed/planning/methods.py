@@ -50,10 +50,12 @@ class Outline:
     lengths: frozenset[float] = frozenset()
     """The shift lengths that it may use; empty if unknown."""
     roster: Roster | None = None
+    solved: bool = False
+    """Whether the solving is over, so that refusing the roster would waste it."""
 
     @classmethod
-    def of(cls, roster: Roster) -> "Outline":
-        return cls(frozenset(shift.hours for shift in roster), roster)
+    def of(cls, roster: Roster, *, solved: bool = False) -> "Outline":
+        return cls(frozenset(shift.hours for shift in roster), roster, solved)
 
 
 @dataclass(frozen=True, kw_only=True)

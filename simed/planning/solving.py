@@ -128,7 +128,7 @@ def solve_policies(
     roster, policies = schedule.answer, []
     for index, policy in enumerate(recipe.policies):
         with under("policies", index):
-            policy.check(context.department, Outline.of(roster))
+            policy.check(context.department, Outline.of(roster, solved=True))
             inputs = [policy, roster, *_department_inputs(context), context.department.acuity]
             solve = partial(_timed, policy.solve, roster, context)
             policies.append(_once(digest([*inputs, context.seed]), solve, solved, context))

@@ -160,19 +160,34 @@ def sweep_sentences(results: Results) -> list[str]:
     sentences = [f"{cells:,} settings of {' and '.join(names.values())} were tried."]
     base_hours = rows.groupby("cell").hours.transform("first")
     dearer = rows.hours > base_hours * (1 + wording.SAME_HOURS)
+    lwbs = results.summary[results.summary.metric == "lwbs_rate"].reset_index(drop=True)
     for plan, own in rows.groupby("plan", sort=False):
-        waits, hours = (
-            wording.span(m, v.min(), v.max()) or wording.number(m, v.min())
-            for m, v in [(WAIT, own["mean"]), (HOURS, own.hours)]
+        waits, hours, leaving = (
+            wording.span(metric, values.min(), values.max()) or wording.number(metric, values.min())
+            for metric, values in [
+                (WAIT, own["mean"]),
+                (HOURS, own.hours),
+                ("lwbs_rate", lwbs["mean"][own.index]),
+            ]
         )
-        sentence = f"'{plan}' waits {waits} min on average, with {hours} physician hours a day."
+        sentence = (
+            f"'{plan}' has a mean wait of {waits} min and {leaving}% LWBS, with {hours} physician "
+            "hours a day."
+        )
+        shorter = own.diff_high < 0
+        free, loses = shorter & ~dearer[own.index], lwbs.diff_low[own.index] > 0
+        counts = {
+            "shorter at no more hours": free & ~loses,
+            "shorter but with more LWBS": shorter & loses,
+            "shorter but bought with more hours": shorter & ~free & ~loses,
+            "longer": own.diff_low > 0,
+            "within the noise": (own.diff_low <= 0) & (own.diff_high >= 0),
+            "without an interval": own.diff_low.isna(),
+        }
         if plan != baseline:
-            shorter, longer = own.diff_high < 0, own.diff_low > 0
-            sentence += (
-                f" Against '{baseline}' its mean wait is shorter in {shorter.sum()} "
-                f"({(shorter & dearer[own.index]).sum()} of them bought with more hours), longer "
-                "in "
-                f"{longer.sum()}, and within the noise in {(~shorter & ~longer).sum()}."
+            parts = ", ".join(
+                f"{words} in {held.sum()}" for words, held in counts.items() if held.any()
             )
+            sentence += f" Against '{baseline}' its mean wait is {parts}."
         sentences.append(sentence)
     return sentences

@@ -43,7 +43,7 @@ def advice_for(
     for policy in policies:
         flag, times = ("--extended", extended) if policy.extension else ("--answered", answered)
         own = thresholds_of(table, plan, policy.method)
-        history = ",".join(map(str, _history(policy, now, times, flag)))
+        history = ",".join(map(str, _history(policy, now, times, flag, dated=day is not None)))
         rows.append({"plan": plan, **_look_up(policy, own, now, history, int(waiting))})
     return rows
 
@@ -78,10 +78,13 @@ def _moment(time: Time, flag: str) -> tuple[int | None, int]:
         raise InputError(f"{flag}: {error}") from None
 
 
-def _history(policy: PolicyFacts, now: int, times: Sequence[Time], flag: str) -> list[int]:
+def _history(
+    policy: PolicyFacts, now: int, times: Sequence[Time], flag: str, *, dated: bool
+) -> list[int]:
     moments = [_moment(time, flag) for time in times]
     ages = Counter(
-        (now - 24 * (d or 0) - h) % (24 if d is None else WEEK_HOURS) for d, h in moments
+        (now - 24 * (d or 0) - h) % (WEEK_HOURS if dated and d is not None else 24)
+        for d, h in moments
     )
     if ages[0]:
         raise InputError(f"{flag} {format_time(now)} is this hour. Give only earlier hours.")

@@ -16,14 +16,31 @@ def search_answer(results: Results) -> list[str]:
     figures = wording.figures_of(results.summary)[facts.plan]
     hours = wording.number("physician_hours_per_day", figures["physician_hours_per_day"].mean)
     plan, cost = _plan_in_words(results, facts.plan), f"at {hours} physician hours a day"
-    if not facts.met:
+    limits = facts.at_most or facts.at_least
+    if not facts.met and not limits:
+        answer = f"Nothing that was tried keeps up with arrivals. The nearest is {plan}, {cost}."
+    elif (
+        not facts.met
+        and all(_within(name, figures[name].mean, facts) for name in figures)
+        and results.manifest.plans[facts.plan].load < 1
+    ):
+        answer = (
+            "No trial met the target in the search, but the nearest does on fresh replications: "
+            f"{plan}, {cost}. That is too close to call; add replications."
+        )
+    elif not facts.met:
         answer = f"Nothing that was tried meets the target. The nearest is {plan}, {cost}."
     elif len(facts.minimize) > 1:
         answer = f"The most even trade on the Pareto front is {plan}, {cost}."
-    elif facts.at_most or facts.at_least:
-        answer = f"{plan} meet the target, {cost}."
+    elif limits:
+        answer = f"{plan} meet{'s' * (plan == '1 shift')} the target, {cost}."
     else:
         answer = f"The best that was tried is {plan}, {cost}."
+    if (load := results.manifest.plans[facts.plan].load) >= 1:
+        lwbs = wording.number("lwbs_rate", figures["lwbs_rate"].mean)
+        answer += (
+            f" But it is overloaded: arrivals are {load:.0%} of capacity, and {lwbs}% leave unseen."
+        )
     names = wording.short_keys(list(facts.values))
     values = ", ".join(f"{names[key]} = {wording.value(v)}" for key, v in facts.values.items())
     sentences = [answer, f"That is {values}, out of {len(trials)} trials."]
@@ -32,15 +49,23 @@ def search_answer(results: Results) -> list[str]:
             f"{missed} {'trial' if missed == 1 else 'trials'} met the target in the search but "
             "missed it on fresh replications."
         )
-    sentences.append(f"On {results.manifest.replications} fresh replications in SimPy:")
-    limited = [*facts.at_most, *facts.at_least, *facts.minimize]
+    sentences.append(f"In SimPy, on fresh replications ({results.manifest.replications}):")
+    limited = [*facts.at_most, *facts.at_least, *facts.minimize, "lwbs_rate"]
     return sentences + [_against(name, figures[name], facts) for name in dict.fromkeys(limited)]
+
+
+def _within(metric: str, value: float, facts: SearchFacts) -> bool:
+    if metric == "unseen":
+        return not value
+    if metric not in facts.at_most | facts.at_least:
+        return True
+    return facts.at_least.get(metric, -math.inf) <= value <= facts.at_most.get(metric, math.inf)
 
 
 def _plan_in_words(results: Results, plan: str) -> str:
     shifts = results.shifts[results.shifts.plan == plan]
     a_day = sum(len(days.split(",")) for days in shifts.days) / 7
-    parts = [f"{a_day:.3g} shifts"]
+    parts = [f"{a_day:.3g} shift{'s' * (a_day != 1)}"]
     for policy in results.manifest.plans[plan].policies:
         own = thresholds_of(results.thresholds, plan, policy.method).min_waiting
         finite, name = own[own < math.inf], "extension" if policy.extension else "surge"

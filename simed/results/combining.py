@@ -12,7 +12,7 @@ from simed.results.manifest import Caution
 from simed.results.results import Results
 from simed.statistics import Interval, interval, unpaired_difference
 
-_DEPARTMENT = ("arrivals", "productivity", "patience", "acuity")
+_NOT_PLANS = ("arrivals", "productivity", "patience", "acuity", "days", "warmup_days")
 
 
 def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
@@ -41,10 +41,9 @@ def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
         for caution in manifest.warnings
     ]
     first = runs[0].manifest
+    settings = [m.scenario | m.scenario["simulation"] for m in manifests.values()]
     if differ := [
-        k
-        for k in _DEPARTMENT
-        if any(m.scenario[k] != first.scenario[k] for m in manifests.values())
+        key for key in _NOT_PLANS if any(own[key] != settings[0][key] for own in settings)
     ]:
         message = (
             f"The runs differ in {' and '.join(differ)}, so the differences are not due to the "

@@ -79,6 +79,7 @@ def _joined_manifest(cells: Sequence[Path], names: Sequence[str]) -> Manifest:
     for cell, name in zip(cells, names, strict=True):
         manifest = _manifest(cell)
         joined.assumptions = list(dict.fromkeys(joined.assumptions + manifest.assumptions))
+        joined.replications = min(joined.replications, manifest.replications)
         joined.plans = joined.plans | manifest.plans | joined.plans
         for key, caution in {(each.plan, each.kind): each for each in manifest.warnings}.items():
             found.setdefault(key, (caution, []))[1].append(name)

@@ -1,14 +1,16 @@
 """Which plan a run favours, in plain words."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from simed.model.metrics import is_share
 from simed.results import wording
 from simed.results.results import Results
 from simed.results.wording import Figure, Figures
 from simed.statistics import interval
 
-_SMALL_GAIN = 0.03  # of the baseline's mean wait
+_SMALL_GAIN, _ABOUT_THE_SAME = 0.03, 0.1  # of the baseline's mean wait
 _WAIT, _HOURS = "mean_wait_min", "physician_hours_per_day"
 
 
@@ -16,6 +18,8 @@ class Recommendation(NamedTuple):
     plan: str
     """The one to show beside the baseline. It may be the baseline."""
     sentences: list[str]
+    """The answer first, then its figures."""
+    remarks: Sequence[str] = ()
 
 
 def recommend(results: Results) -> Recommendation:
@@ -26,31 +30,43 @@ def recommend(results: Results) -> Recommendation:
         return Recommendation(baseline, [f"'{baseline}' is the only plan, so nothing is compared."])
     if any(caution.kind == "departments" for caution in results.manifest.warnings):
         return Recommendation(
-            baseline, ["These runs model different departments, so no plan is recommended."]
+            baseline, ["These runs differ in more than their plans, so none is recommended."]
         )
-    if results.manifest.replications < 2 or math.isnan(base[_WAIT].mean):
+    if math.isnan(base[_WAIT].mean):
+        return Recommendation(
+            baseline, [f"'{baseline}' sees nobody, so its waits cannot be compared."]
+        )
+    if results.manifest.replications < 2:
         return Recommendation(baseline, ["This run is too small to tell the plans apart."])
     sound = [
         p for p in others if not figures[p]["unseen"].mean and figures[p]["lwbs_rate"].change <= 0
     ]
     extra = {plan: wording.extra_hours(figures[plan], base) for plan in sound}
     shorter = [plan for plan in sound if figures[plan][_WAIT].change < 0]
+    near = [p for p in sound if figures[p][_WAIT].diff_high <= _ABOUT_THE_SAME * base[_WAIT].mean]
+    unsound = [p for p in others if p not in sound and figures[p][_WAIT].change < 0]
+    aside = [
+        f"'{p}' has shorter waits only among those it sees: it loses more patients."
+        for p in unsound
+    ]
     if free := [plan for plan in shorter if extra[plan] <= 0]:
         plan = min(free, key=lambda each: figures[each][_WAIT].mean)
         headline = f"'{plan}' gives the shortest waits without more physician hours."
         rivals = [other for other in free if other != plan and _tied(results, plan, other)]
-    elif cheaper := [p for p in sound if extra[p] < 0 and not figures[p][_WAIT].change]:
+    elif cheaper := [p for p in near if extra[p] < 0 and not figures[p][_WAIT].change]:
         plan, rivals = min(cheaper, key=extra.__getitem__), []
         headline = f"'{plan}' gives about the same waits with fewer physician hours."
     elif shorter:
         plan, rivals = min(shorter, key=lambda p: figures[p][_WAIT].diff / extra[p]), []
         headline = (
-            f"Only plans with more physician hours shorten the waits. '{plan}' does most for each "
+            f"Only plans with more physician hours do better. '{plan}' does most for each "
             "added hour."
         )
     else:
-        return Recommendation(baseline, [f"No plan has clearly shorter waits than '{baseline}'."])
-    return Recommendation(plan, [headline, *_details(figures, plan, rivals)])
+        return Recommendation(baseline, [f"No plan clearly does better than '{baseline}'."], aside)
+    return Recommendation(
+        plan, [headline, *_details(figures, plan)], [*_remarks(figures, plan, rivals), *aside]
+    )
 
 
 def _tied(results: Results, plan: str, other: str) -> bool:
@@ -59,7 +75,7 @@ def _tied(results: Results, plan: str, other: str) -> bool:
     return bool(difference.low <= 0)
 
 
-def _details(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
+def _details(figures: Figures, plan: str) -> list[str]:
     baseline = next(iter(figures))
     own, base = figures[plan], figures[baseline]
     sentences = [
@@ -70,6 +86,12 @@ def _details(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
     hours, before = (wording.number(_HOURS, each[_HOURS].mean) for each in (own, base))
     against = f"as '{baseline}' does" if hours == before else f"against {before}"
     sentences.append(f"It takes {hours} physician hours a day, {against}.")
+    return sentences
+
+
+def _remarks(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
+    baseline, sentences = next(iter(figures)), []
+    own, base = figures[plan], figures[baseline]
     if (
         own[_WAIT].change
         and not wording.extra_hours(own, base)
@@ -85,7 +107,7 @@ def _details(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
 
 def _change(metric: str, figure: Figure) -> str:
     name = {_WAIT: "the mean wait", "p90_wait_min": "the 90th percentile"}.get(metric, "LWBS")
-    unit = "points" if wording.is_share(metric) else "min"
+    unit = "points" if is_share(metric) else "min"
     if not figure.change:
         ends = wording.span(metric, figure.diff_low, figure.diff_high, signed=True)
         return f"{name} is within the noise ({ends} {unit})" if ends else f"{name} is unchanged"

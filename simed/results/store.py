@@ -6,9 +6,9 @@ replace the old results only when all are complete, and the manifest goes last.
 
 import json
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -20,9 +20,10 @@ from simed.results.columns import COLUMNS
 from simed.results.manifest import MANIFEST, Manifest, read_manifest
 from simed.results.results import REPORT
 
-RESOLVED = "resolved.yaml"
+RESOLVED, BEST, PATIENTS = "resolved.yaml", "best.yaml", "patients.parquet"
 _HIDDEN = ".simed"
-_OURS = (MANIFEST, REPORT, RESOLVED, *(f"{name}.parquet" for name in [*COLUMNS, "patients"]))
+_OURS = (MANIFEST, REPORT, RESOLVED, PATIENTS, *(f"{name}.parquet" for name in COLUMNS))
+_OURS += ("roster.csv", "summary.csv", "results.xlsx", "card.html")
 
 
 class Store:
@@ -54,6 +55,7 @@ class Store:
 
     def commit(self, manifest: Manifest) -> Manifest:
         """Replace the folder's results with the drafts."""
+        self._keep_what_would_be_lost(manifest)
         names = sorted(
             (path.name for path in self.drafts.iterdir()), key=lambda n: (n == REPORT, n)
         )
@@ -63,9 +65,6 @@ class Store:
             flush(draft)
         held = self._finished()
         stale = {*(held.files if held else ()), *self._half_moved()}
-        for name in set(names) - stale - set(_OURS):  # someone's own file, such as a best.yaml
-            if (path := self.folder / name).exists():
-                path.replace(path.with_name(f"{path.stem}-{uuid.uuid4().hex[:6]}{path.suffix}"))
         write_atomically(self._moving, json.dumps([*stale, *names]))
         for name in [MANIFEST, REPORT, *_OURS, *stale]:
             (self.folder / Path(name).name).unlink(missing_ok=True)
@@ -75,6 +74,22 @@ class Store:
         for work in self._others_work():
             shutil.rmtree(work)
         return manifest
+
+    def _keep_what_would_be_lost(self, manifest: Manifest) -> None:
+        """The same run's patients, if not asked for again, and a best.yaml that would change."""
+        held, patients = self._finished(), self.folder / PATIENTS
+        same = held and (held.fingerprint, held.versions) == (self.fingerprint, manifest.versions)
+        if (
+            same
+            and manifest.search is None
+            and patients.exists()
+            and not (self.drafts / PATIENTS).exists()
+        ):
+            shutil.copyfile(patients, self.drafts / PATIENTS)
+        old, new = self.folder / BEST, self.drafts / BEST
+        if old.exists() and new.exists() and old.read_bytes() != new.read_bytes():
+            earlier = (self.folder / f"best-earlier-{number}.yaml" for number in count(1))
+            shutil.copyfile(old, next(path for path in earlier if not path.exists()))
 
     def _finished(self) -> Manifest | None:
         with suppress(InputError):

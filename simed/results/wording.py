@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from simed.model.metrics import METRICS, class_metrics
+from simed.model.metrics import METRICS, class_metrics, is_share
 from simed.results.manifest import Manifest
 
 if TYPE_CHECKING:
@@ -40,10 +40,6 @@ def figures_of(summary: "pd.DataFrame") -> Figures:
     return figures
 
 
-def is_share(metric: str) -> bool:
-    return metric == "lwbs_rate" or metric.startswith("within_target_")
-
-
 def unit(metric: str) -> str:
     return "%" if is_share(metric) else "min" if "_min" in metric else ""
 
@@ -69,6 +65,8 @@ def number(metric: str, value: float, *, signed: bool = False) -> str:
 
 def value(setting: object) -> str:
     """A swept or searched value."""
+    if setting is None or setting != setting:
+        return "none"
     return f"{setting:.4g}" if isinstance(setting, float) and abs(setting) < 1e4 else str(setting)
 
 

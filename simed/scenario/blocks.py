@@ -1,11 +1,13 @@
 """The blocks of a scenario below its top level."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, WithJsonSchema
+from pydantic import BeforeValidator, Field, SerializeAsAny, WithJsonSchema, model_validator
 
+from simed.errors import InputError
 from simed.model.arrivals import Arrivals
 from simed.model.horizon import Horizon
+from simed.model.metrics import is_share
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity
 from simed.options import Count, NonNegative, Options, Plugin, Positive, Share, Whole, as_list
@@ -79,6 +81,13 @@ class Precision(Options):
     paired: bool = False
     """Judge each plan's difference from the baseline, not its level."""
     max_replications: Annotated[Count, Field(ge=2, le=1_000_000)] = 2000
+
+    @model_validator(mode="after")
+    def _shares_are_not_percent(self) -> Self:
+        if is_share(self.metric) and self.half_width >= 0.25:
+            mend = f"For {self.half_width:g} points, write {self.half_width / 100:g}."
+            raise InputError(f"{self.metric} is a share. {mend}", at=("half_width",))
+        return self
 
 
 class Simulation(Options):

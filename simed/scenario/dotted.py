@@ -28,7 +28,7 @@ def look_up(data: Any, key: str) -> Any:
     """The value at a key, or None."""
     parts = key.split(".")
     while parts and isinstance(data, dict | list):
-        step, parts = _step(data, parts, key)
+        step, parts = _step(data, parts, "")
         data = data.get(step) if isinstance(data, dict) else data[int(step)]
     return None if parts else data
 
@@ -46,4 +46,6 @@ def _step(block: Any, parts: list[str], where: str) -> tuple[str | int, list[str
     for size in range(len(parts), 0, -1):  # a plan's name may itself hold dots
         if (name := ".".join(parts[:size])) in existing:
             return existing[name], parts[size:]
+    if where in ("sweep", "search.vary"):  # whose own keys are dotted
+        return ".".join(parts), []
     return parts[0], parts[1:]

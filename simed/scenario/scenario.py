@@ -68,9 +68,13 @@ class Scenario(Options):
     @field_validator("sweep")
     @classmethod
     def _each_value_once(cls, sweep: dict[str, list[Any]] | None) -> dict[str, list[Any]] | None:
+        earlier: list[str] = []
         for key, values in (sweep or {}).items():
             if len({repr(float(v) if type(v) is int else v) for v in values}) < len(values):
                 raise InputError("a value is listed twice. Remove one.", at=(key,))
+            if inner := next((k for k in earlier if k.startswith(f"{key}.")), None):
+                raise InputError(f"this would replace '{inner}'. List it first.", at=(key,))
+            earlier.append(key)
         return sweep
 
     def check_metric(self, metric: str, at: KeyPath) -> None:

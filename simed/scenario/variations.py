@@ -1,11 +1,12 @@
 """The scenarios that a `sweep:` or a `search:` block stands for."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
 from simed.errors import InputError, suggest
+from simed.model.metrics import is_share
 from simed.planning.searches import Range, SearchMethod
 from simed.scenario import dotted
 from simed.scenario.limits import MAX_CELLS
@@ -34,6 +35,11 @@ def grid(scenario: Scenario) -> dict[str, list[Any]]:
                 at=("sweep",),
             )
     return scenario.sweep
+
+
+def refuse_overriding(varied: Iterable[str], overrides: Iterable[str], block: str) -> None:
+    if key := next((key for key in overrides if key in varied), None):
+        raise InputError(f"--set {key}: this key is varied. Use --set '{block}.{key}=[...]'.")
 
 
 def cells(scenario: Scenario) -> Iterator[Values]:
@@ -68,11 +74,15 @@ def search_of(scenario: Scenario) -> tuple[SearchMethod, str, frozenset[str]]:
                 scenario.check_metric(metric, at=("search", key))
         for key in ("at_most", "at_least"):
             for metric, limit in getattr(search, key).items():
-                if limit > 1 and metric.startswith(("lwbs_rate", "within_target")):
+                if limit > 1 and is_share(metric):
                     mend = f"For {limit:g}%, write {limit / 100:g}."
                     raise InputError(f"this is a share. {mend}", at=("search", key, metric))
     resolved = _some_variation(scenario, search.vary).resolved()
     whole = {key for key in search.vary if type(dotted.look_up(resolved, key)) is int}
+    for key, each in search.vary.items():  # nobody means a shift of 6.118 hours
+        in_hours = key.startswith("plans.") and key.endswith((".hours", ".total_hours", ".start"))
+        if in_hours and not any((end or 0) % 1 for end in (each.low, each.high, each.step)):
+            whole.add(key)
     return search, plan, frozenset(whole)
 
 

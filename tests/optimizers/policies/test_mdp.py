@@ -9,7 +9,7 @@ from optimizers.policies import dynamics, solvers
 from optimizers.policies.model import Dynamics, Hour, Model, leaving_chances
 from optimizers.policies.thresholds import find_thresholds
 from tests.optimizers.policies import plain
-from tests.support import SIX_SHIFTS, evaluate, figure, plan, small, solved, trace_of
+from tests.support import SIX_SHIFTS, both_engines, evaluate, figure, plan, small, solved, trace_of
 
 RATES = list(np.round(np.random.default_rng(3).uniform(0.3, 1.8, 24), 2))
 SHIFTS = [(1, 4), (2, 3), (5, 9), (10, 3), (10, 3), (11, 3), (14, 4), (18, 5), (22, 4)]
@@ -180,6 +180,25 @@ def test_both_policies_run_alike_in_both_engines(productivity):
     assert slow.called.any()
     for name, values in slow._asdict().items():
         np.testing.assert_array_equal(values, getattr(fast, name), err_msg=name)
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [EXTEND, EXTEND | {"simplify": "single"}, {"method": "extension-threshold", "waiting": 1}],
+)
+@both_engines
+def test_a_solver_that_chooses_no_shift_to_extend_gets_a_warning(policy, engine, tmp_path):
+    schedule = {
+        "method": "local-search",
+        "count": 5,
+        "hours": [6, 8],
+        "scenarios": 8,
+        "restarts": 1,
+    }
+    data = small(plans={"a": {"schedule": schedule, "policies": [policy]}}, replications=2)
+    results = simed.run(data, out=tmp_path, engine=engine, jobs=1)
+    assert figure(results, "physician_hours_per_day")["mean"] == 40
+    assert any("8-hour shifts are never extended" in text for text in results.warnings)
 
 
 @pytest.mark.parametrize(

@@ -125,6 +125,16 @@ def test_a_budget_a_class_target_and_a_queue_that_never_ends(tmp_path):
     assert trials.feasible[5]
 
 
+def test_hours_are_whole_and_an_overloaded_answer_says_so(tmp_path):
+    hours = {"plans.current.schedule.shifts.0.hours": {"low": 6, "high": 8}}
+    question = {"vary": hours, "at_most": {"mean_wait_min": 600}}
+    results = search(
+        small([{"start": 8, "hours": 6}], patience={"mean_hours": 1}, search=question), tmp_path
+    )
+    assert sorted(results.trials[next(iter(hours))]) == [6, 7, 8]
+    assert "But it is overloaded" in (tmp_path / "best.yaml").read_text()
+
+
 def test_the_pareto_front_holds_just_the_undominated_trials(tmp_path):
     both = ["physician_hours_per_day", "mean_wait_min"]
     trials = search(staffing(minimize=both, at_most={}), tmp_path).trials.query("feasible")

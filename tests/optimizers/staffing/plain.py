@@ -59,15 +59,17 @@ def mean_queue(sample, choice):
 
 
 def on_duty(roster):
-    """The fewest on duty in any quarter of an hour."""
-    return min(sum((q / 4 - s.start_hour) % 24 < s.hours for s in roster) for q in range(96))
+    """The fewest on duty in any half hour of the week."""
+    shifts = [(start, shift.hours) for shift in roster for start in shift.week_starts]
+    return min(sum((q / 2 - start) % 168 < hours for start, hours in shifts) for q in range(336))
 
 
 def every_choice(space):
     for choice in combinations_with_replacement(space.options, space.slots):
         roster = space.roster(choice)
         hours = [shift.hours for shift in roster]
-        if space.mix and tuple(map(hours.count, space.lengths)) != space.mix:
+        kinds = [(shift.hours, shift.days) for shift in roster]
+        if space.mix and tuple(map(kinds.count, space.kinds)) != space.mix:
             continue
         if sum(hours) <= space.total_hours and (
             not space.min_on_duty or on_duty(roster) >= space.min_on_duty

@@ -14,6 +14,7 @@ from optimizers.staffing.ordering import budget_steps, cheapest
 from optimizers.staffing.proof import Proof
 from optimizers.staffing.space import any_choice
 from simed.experiment.evaluation import context_of
+from simed.model.clock import WEEKDAYS
 from tests.optimizers.staffing.plain import (
     every_choice,
     net_arrivals,
@@ -57,6 +58,22 @@ def test_every_algorithm_equals_enumeration(algorithm, name):
 @pytest.mark.parametrize("space", [{"like": "current"}, {"count": 3, "hours": 9, "min_on_duty": 1}])
 def test_the_tree_equals_enumeration_over_every_start(space):
     assert_solves(exact(scenarios=20, **space))
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "stochastic"), [("tree", True), ("extensive", True), ("tree", False)]
+)
+def test_shifts_of_some_weekdays_keep_them(algorithm, stochastic):
+    options = SMALL | {"like": "current", "horizon_days": 7, "min_on_duty": 1}
+    data = exact(algorithm=algorithm, stochastic=stochastic, **options)
+    by_days = [{"start": 3, "hours": 9, "days": days} for days in (WEEKDAYS[:5], WEEKDAYS[5:])]
+    data["plans"]["current"]["schedule"]["shifts"] = ["00:00-09:00", "01:00-10:00", *by_days]
+    assert_solves(data)
+    assert sorted(len(shift.days) for shift in solved(data)["built"].plan.roster) == [2, 5, 7, 7]
+    sample = sample_of(data)
+    weekend = sample.space.option(10, sample.space.kinds.index((9, (5, 6))))
+    worked = (net_arrivals(sample, (weekend,)) < net_arrivals(sample, ())).any(axis=0)
+    assert set(np.flatnonzero(worked) // 24) == {5, 6}
 
 
 @pytest.mark.parametrize("algorithm", ["tree", "classic"])

@@ -4,14 +4,10 @@ import pytest
 import simed
 from optimizers.policies.mdp import ExtensionMdp
 from optimizers.staffing.simulation import Score
+from tests.optimizers.staffing.plain import on_duty
 from tests.support import DAYTIME, evaluate, figure, plan, small, solved
 
 QUICK = {"method": "simulation", "replications": 6, "evaluations": 24}
-
-
-def on_duty(roster):
-    starts = [(start, shift.hours) for shift in roster for start in shift.week_starts]
-    return min(sum((hour - start) % 168 < hours for start, hours in starts) for hour in range(168))
 
 
 def test_it_finds_the_simulated_best_of_a_space_that_can_be_listed():

@@ -71,6 +71,7 @@ def test_any_key_can_be_swept(tmp_path):
         ({"arrivals.scale": [1, -1]}, r"sweep \(line \d+\) arrivals.scale=-1: .*0 or more"),
         ({"arrivals.scael": [1]}, "Did you mean 'scale'"),
         ({"arrivals.scale": [1, 1.0]}, "listed twice"),
+        ({"patience.mean_hours": [1], "patience": [None]}, "List it first"),
         ({"arrivals.scale": 1}, "expected a list"),
         (
             {"simulation.seed": [*range(101)], "simulation.days": [*range(1, 101)]},
@@ -82,6 +83,13 @@ def test_a_bad_grid_is_refused_before_any_work(tmp_path, sweep, words):
     with pytest.raises(simed.InputError, match=words):
         simed.sweep(write(tmp_path, small(sweep=sweep)), out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_set_adds_an_axis_and_is_never_overruled_by_one(tmp_path):
+    data = small(sweep={"arrivals.scale": [1, 2]})
+    assert len(simed.check(data, overrides={"sweep.patience.mean_hours": [1, 2]}).sweep) == 2
+    with pytest.raises(simed.InputError, match="this key is varied"):
+        simed.sweep(data, out=tmp_path, overrides={"arrivals.scale": 3})
 
 
 @pytest.fixture(scope="module")

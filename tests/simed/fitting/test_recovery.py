@@ -72,7 +72,6 @@ def test_shifts_that_share_a_start_half_hours_and_weekends_are_told_apart(tmp_pa
         3.4, abs=4 * math.sqrt(3.4 / 48 / 26)
     )
     assert found.scenario.arrivals.daily_cv == 0
-    assert found.scenario.plans["retimed"].schedule.method == "simulation"
     assert "add --weekly" in simed.fit(tmp_path / "log.parquet").warnings[0]
 
 

@@ -65,7 +65,7 @@ def test_charts_are_figures_for_notebooks(crowded):
             "1",
             "Only plans with more physician hours.*42.0 .* against 36.0",
         ),
-        ([SIX_SHIFTS, BAD, SIX_SHIFTS], "0", "No plan has clearly shorter waits"),
+        ([SIX_SHIFTS, BAD, SIX_SHIFTS], "0", "No plan clearly does better"),
         ([BAD, SIX_SHIFTS, SIX_SHIFTS], "1", "'2' cannot be told apart"),
         ([SIX_SHIFTS], "0", "the only plan"),
     ],
@@ -74,7 +74,7 @@ def test_the_answer_names_the_right_plan(plans, chosen, words):
     results = evaluate(small(plans={str(n): plan(shifts) for n, shifts in enumerate(plans)}))
     found = recommend(results)
     assert found.plan == chosen
-    assert pd.Series([" ".join(found.sentences)]).str.contains(words).item()
+    assert pd.Series([" ".join([*found.sentences, *found.remarks])]).str.contains(words).item()
 
 
 def test_a_plan_that_shortens_waits_by_losing_patients_is_not_recommended():
@@ -85,6 +85,22 @@ def test_a_plan_that_shortens_waits_by_losing_patients_is_not_recommended():
             (summary.plan == "b") & (summary.metric == metric), ["diff", "diff_low", "diff_high"]
         ] = change
     assert recommend(results).plan == "a"
+    assert "loses more patients" in recommend(results).remarks[0]
+
+
+def test_a_wide_interval_is_not_taken_for_the_same_wait():
+    results = evaluate(small(plans={"a": plan(EXTRA), "b": plan(SIX_SHIFTS)}))
+    for high, chosen in [(1.0, "b"), (500.0, "a")]:
+        rows = (results.summary.plan == "b") & results.summary.metric.isin(
+            ["mean_wait_min", "lwbs_rate"]
+        )
+        results.summary.loc[rows, ["diff_low", "diff_high"]] = [-1.0, high]
+        assert recommend(results).plan == chosen
+
+
+def test_runs_of_different_lengths_are_not_ranked():
+    runs = [evaluate(small(days=days)) for days in (7, 28)]
+    assert "none is recommended" in recommend(combine(runs)[0]).sentences[0]
 
 
 def test_comparing_two_runs_gives_what_one_run_of_both_would():

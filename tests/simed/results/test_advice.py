@@ -44,6 +44,12 @@ def test_the_command_names_the_shift_and_the_threshold(results):
     assert json.loads(cli(*arguments[:-1], 6, "--json").stdout)[0]["advice"] == "Do not extend."
 
 
+def test_a_day_on_a_recent_call_alone_does_not_make_it_old(results):
+    for time in ("13:00", "Sat 13:00"):
+        advice = simed.advise(results, plan="both", at="14:00", waiting=9, answered=time)
+        assert advice.history[1].startswith("1,0")
+
+
 def test_a_weekly_policy_needs_the_day(results):
     with pytest.raises(simed.InputError, match="Give the day"):
         simed.advise(results, plan="weekend", at="14:00", waiting=9)

@@ -44,6 +44,11 @@ def test_a_different_run_is_replaced_only_by_force_and_other_files_stay(tmp_path
     run(tmp_path, seed=2)
 
 
+def test_running_again_keeps_the_patients(tmp_path):
+    count = len(run(tmp_path, patients=True).patients)
+    assert len(run(tmp_path).patients) == count
+
+
 def test_someone_elses_report_is_not_overwritten(tmp_path):
     (tmp_path / "report.html").write_text("mine")
     with pytest.raises(simed.InputError, match=r"already holds report\.html"):

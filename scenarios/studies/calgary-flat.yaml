@@ -1,0 +1,31 @@
+# The Calgary department as if physicians were equally fast all shift. Calibrate it before use.
+name: calgary-flat
+assumptions:
+  - Arrival rates were read from a figure in Sun, Liu and Ouyang (SSRN 3963226).
+  - The 6-hour curve is not published. It has the shape of Ganjoughaghi (2024), Table 3.3, scaled
+    to what the published daily total leaves.
+  - Mean patience of 60 hours is assumed; it gives about 3% LWBS.
+
+arrivals:
+  per_hour: [5.03, 4.21, 3.62, 3.04, 2.96, 2.87, 3.46, 4.88, 6.18, 7.33, 8.68, 10.03,
+             9.36, 8.99, 8.96, 8.88, 8.15, 7.53, 7.81, 7.78, 7.22, 6.81, 6.53, 6.14]
+productivity:
+  method: hourly
+  patients_per_hour:   # each of calgary.yaml's curves, spread evenly
+    6: [1.35, 1.35, 1.35, 1.35, 1.35, 1.35]
+    7: [1.781, 1.781, 1.781, 1.781, 1.781, 1.781, 1.781]
+    8: [1.521, 1.521, 1.521, 1.521, 1.521, 1.521, 1.521, 1.521]
+patience: {mean_hours: 60}
+observed:
+  mean_wait_min: 106.4
+  wait_by_hour_min: [153.8, 148.8, 157.9, 144.5, 126.1, 110.9, 93.9, 72.6, 66.6, 58.5, 56.9, 67.3,
+                     82.6, 95.1, 105.1, 106.6, 109.9, 113.7, 111.9, 122.5, 132.8, 144.7, 145.4, 150.2]
+simulation: {days: 70, warmup_days: 2, replications: 100, seed: 1}
+
+plans:
+  current:
+    schedule:
+      method: fixed
+      shifts: ["00:00-07:00", "06:00-13:00", "07:00-14:00", "08:00-16:00", "10:00-16:00",
+               "10:00-18:00", "12:00-20:00", "14:00-21:00", "16:00-23:00", "16:00-24:00",
+               "18:00-01:00", "20:00-03:00", "23:00-06:00"]
