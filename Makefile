@@ -22,11 +22,11 @@ check-docs: $(VENV)/.installed-test
 check-wheel: | $(BIN)/python
 	bash .ci/check-wheel $(abspath $(BIN)/python)
 
-check-lowest: | $(BIN)/python
-	$(BIN)/python -m pip install -q uv
-	rm -rf build/lowest
-	$(BIN)/uv venv -q --seed --python $(BIN)/python build/lowest
-	$(BIN)/uv pip install -q --python build/lowest --resolution lowest-direct -e ".[test]"
+check-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	grep -oE '"[a-zA-Z].*>=.*"' pyproject.toml | grep -v requires-python | tr -d '" ' | tr , '\n' \
+		| sed -E 's/\[.*\]//; s/>=/==/' > build/lowest/constraints.txt
+	build/lowest/bin/pip install -q -c build/lowest/constraints.txt -e ".[test]"
 	build/lowest/bin/pytest -n auto --maxprocesses 4 -q
 
 benchmarks: $(VENV)/.installed-test

@@ -46,8 +46,10 @@ def slight(words: str, published: str, found: Interval) -> Claim:
     )
 
 
-def level(words: str, published: float, found: Interval, unit: str = "") -> Claim:
-    near = found.low <= published * _NEAR and found.high >= published / _NEAR
+def level(
+    words: str, published: float, found: Interval, unit: str = "", within: float = _NEAR
+) -> Claim:
+    near = found.low <= published * within and found.high >= published / within
     return Claim(
         words, f"{published:g}{unit}", written(found, unit, sign=""), HOLDS if near else FAILS
     )

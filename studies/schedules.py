@@ -33,7 +33,12 @@ def study() -> dict[str, Any]:
         )
         for count, size in {15: -20, 16: -18, 17: -16}.items()
     ]
-    for new, old, size in [(both, random, -11), (random, plain, -8), (varying, plain, -9)]:
+    for new, old, size in [
+        (both, random, -11),
+        (both, varying, -10),
+        (random, plain, -8),
+        (varying, plain, -9),
+    ]:
         found.append(
             claims.sized(f"{new} against {old}, 16 shifts", size, estimate(change(16, new, old)))
         )

@@ -54,6 +54,7 @@ def study() -> dict[str, Any]:
             "Effective shifts with free calls at 10%",
             16.4,
             estimate(_shifts(calls(0.1).where(alpha=0))),
+            within=1.003,
         ),
         claims.Claim(
             "Surge shifts a day at alpha = 400 and a rate of 30%",

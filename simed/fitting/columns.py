@@ -2,6 +2,7 @@
 
 import re
 import zoneinfo
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ class Moments(NamedTuple):
     wall: Floats
     """Seconds since 1970 on the local clock; of the day alone if not `dated`. NaN if unknown."""
     offset: Floats
-    """Seconds ahead of UTC; 0 throughout if that is unknown."""
+    """Seconds ahead of UTC; NaN if that is unknown."""
     blank: Flags
     dated: bool
 
@@ -56,15 +57,15 @@ class Columns:
             self.notes.columns[self.prefix + role] = " + ".join(found)
         return found
 
-    def plain(self, role: str) -> str | None:
-        """A column that does not hold times."""
+    def plain(self, role: str, suits: Callable[[str], bool] | None = None) -> str | None:
+        """A column that does not hold times; one that `suits`, if there is a choice."""
         usual = (name for group in names.candidates(role, self._free()) for name in group)
         untimed = (
             name
             for name in usual
             if role in ("wait", "count", "hours") or not self._has_stamps(name)
         )
-        found = self.named(role)[:1] or [name for name in [next(untimed, None)] if name]
+        found = self.named(role)[:1] or sorted(untimed, key=suits or bool, reverse=True)[:1]
         return next(iter(self.take(role, found)), None)
 
     def _has_stamps(self, column: str) -> bool:
@@ -84,7 +85,7 @@ class Columns:
             ]
         for group in [
             *groups,
-            names.mentioning(role, free),
+            *names.mentioning(role, free),
             *[names.plain_times(free)] * else_plain,
         ]:
             kinds = {name: self._kind(name) for name in group}
@@ -115,7 +116,9 @@ class Columns:
         if dated and timed and not np.nanmax(stamps.second):
             return "date"
         if timed and not dated and not self._has_stamps(column):
-            return None  # small numbers, such as a triage level
+            all_day = np.nanmax(stamps.second) > 6 * 3600
+            if not all_day or (np.isnan(stamps.second) & ~stamps.blank).mean() > _MOST_UNREADABLE:
+                return None  # other numbers, such as a triage level or an id
         return "stamp" if dated and timed else "date" if dated else "clock" if timed else None
 
     def moments(self, role: str, found: list[str], *, need_dates: bool = True) -> Moments:
@@ -145,7 +148,7 @@ class Columns:
             raise self.table.error(f"these UTC times have no dates. {mend}", column=found[0])
         if dates:
             wall, offset = self._localised(wall, offset, found[-1])
-        return Moments(wall, np.nan_to_num(offset), clock.blank, bool(dates))
+        return Moments(wall, offset if dates else offset * np.nan, clock.blank, bool(dates))
 
     def _stamps(self, column: str) -> Stamps:
         stamps = read_stamps(self.table, column, self.request.dates, self.order)
@@ -175,7 +178,7 @@ class Columns:
                     zoned.argmax(),
                     column,
                 )
-            return wall, np.where(zoned, offset, np.nanmedian(offset) if zoned.any() else 0)
+            return wall, np.where(zoned, offset, np.nanmedian(offset) if zoned.any() else np.nan)
         if not zoned.any():
             self.notes.read(
                 f"The times name no zone, and were read as local to {zone}. If they are UTC, add "

@@ -56,17 +56,20 @@ def find_coverage(log: Log, source: str, zone: str | None, notes: Notes) -> Cove
     _refuse_a_scattering(rows, source)
     if log.counted and (log.visits["count"] == 0).any():
         exposure = _listed_hours(rows, days, notes)
-        whole = exposure.any(axis=1)
+        whole = exposure.any(axis=1) & ~_filled_with_zeros(counts.sum(axis=1), days)
     else:  # a count that lists no zeros is as silent about its gaps as a list of visits
         whole = _whole_days(counts, days, np.sort(arrival) / 3600 - 24 * first, log.counted)
         exposure = np.ones(rows.shape)
         exposure[whole] = clock_hours(days[whole], zone)
+    if log.counted:
+        counts, exposure = _spread(counts, exposure, rows, notes)
     if not counts[whole].any():
         raise InputError(f"{source}: it covers no whole day with arrivals. Export some weeks.")
     notes.leave_out(rows[~whole].sum(), "on a day that the log covers only in part")
-    if missing := int((~whole & ~rows.any(axis=1)).sum()):
+    if missing := int((~whole & ~counts.any(axis=1)).sum()):
         notes.read(
-            f"{missing:,} days with no rows were taken as missing from the export, not as quiet."
+            f"{missing:,} days with no arrivals were taken as missing from the export, not as "
+            "quiet."
         )
     return Coverage(days[whole], counts[whole], exposure[whole])
 
@@ -80,6 +83,27 @@ def _refuse_a_scattering(rows: Floats, source: str) -> None:
             "years, so arrival rates from it would be meaningless. The dates look shifted for "
             "privacy, or the rows are a sample. Export every visit of some weeks, with true dates."
         )
+
+
+def _filled_with_zeros(totals: Floats, days: Ints) -> Flags:
+    """Days with no arrivals, on a weekday that otherwise has too many for that to be chance."""
+    open_days = np.bincount(weekday(days), totals > 0, 7)
+    usual = np.bincount(weekday(days), totals, 7) / np.maximum(1, open_days)
+    return (totals == 0) & (usual[weekday(days)] > 2 * _CUT_SHORT)
+
+
+def _spread(counts: Floats, exposure: Floats, rows: Floats, notes: Notes) -> tuple[Floats, Floats]:
+    """Counts for blocks of several hours are shared evenly among them."""
+    starts = np.flatnonzero(rows.any(axis=0))
+    size = 24 // len(starts)
+    if not 1 < size < 24 or not np.array_equal(starts, np.arange(starts[0], 24, size)):
+        return counts, exposure
+    notes.read(f"Each count was taken to cover {size} hours, and spread evenly over them.")
+    counts, exposure = (
+        np.roll(np.repeat(a[:, starts], size, axis=1), starts[0], axis=1)
+        for a in (counts, exposure)
+    )
+    return counts / size, exposure
 
 
 def _listed_hours(rows: Floats, days: Ints, notes: Notes) -> Floats:
@@ -107,11 +131,8 @@ def _whole_days(counts: Floats, days: Ints, hours: Floats, counted: bool) -> Fla
         same = weekday(days) == day
         if (same & occupied).sum() > 1:
             usual[day] = counts[same & occupied].mean(axis=0)
-        elif (
-            not occupied[same].any()
-            and (same & np.roll(occupied, 3)).sum() + (same & np.roll(occupied, -3)).sum() > 2
-        ):
-            usual[day] = 0  # closed
+        elif not occupied[same].any() and _never_open(day, days, occupied):
+            usual[day] = 0
     expected = np.append(0, np.cumsum(usual[weekday(days)]))
 
     def by(times: Floats) -> Floats:
@@ -126,6 +147,15 @@ def _whole_days(counts: Floats, days: Ints, hours: Floats, counted: bool) -> Fla
         inside = np.clip(midnights, begins[gap], ends[gap])
         whole &= (np.diff(by(inside)) <= cut_short) & (np.diff(inside) < 24)
     return whole
+
+
+def _never_open(day: int, days: Ints, occupied: Flags) -> bool:
+    """Whether a weekday with no rows lies, twice or on a weekend, between days that have some."""
+    same = weekday(days) == day
+    between = sum((same & np.roll(occupied, by)).sum() for by in (3, -3))
+    return bool(
+        between > 2 or (between == 2 and day >= 5 and len(set(weekday(days[occupied]))) == 5)
+    )
 
 
 def closed_days(coverage: Coverage) -> list[str]:

@@ -91,7 +91,7 @@ def _mention_weekdays(totals: Floats, weekdays: np.ndarray, notes: Notes) -> Non
         )
 
 
-def fit_acuity(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+def fit_acuity(visits: pd.DataFrame, named: bool, notes: Notes) -> pd.DataFrame:
     """`acuity share`, the most urgent first."""
     empty = pd.DataFrame({"acuity": [], "share": []})
     if "acuity" not in visits:
@@ -101,11 +101,19 @@ def fit_acuity(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if not 0 < len(sizes) <= _MOST_CLASSES or not sizes.sum():
         notes.read(f"The acuity column has {len(sizes):,} different values, and was not used.")
         return empty
-    notes.leave_out(visits.acuity.isna().sum(), "no acuity", "the acuity mix")
     ranks = {name: _urgency(name) for name in sizes.index}
+    unranked = sum(map(math.isinf, ranks.values())) > len(ranks) / 2
+    if unranked and not named:  # they could be anything, such as the triage nurses' names
+        notes.read("The acuity column holds no usual levels. Name it with --acuity to use it.")
+        return empty
+    if 0 in ranks.values():
+        notes.warnings.append(
+            "Acuity 0 is listed as the most urgent. If it means untriaged, move it."
+        )
+    notes.leave_out(visits.acuity.isna().sum(), "no acuity", "the acuity mix")
     waits = groups.wait.mean() if "wait" in visits else None
     order = sorted(ranks, key=lambda name: (ranks[name], name))
-    if sum(map(math.isinf, ranks.values())) > len(ranks) / 2:
+    if unranked:
         order = order if waits is None else list(waits.sort_values().index)
         by = "name" if waits is None else "mean wait"
         notes.assumptions.append(
@@ -121,7 +129,7 @@ def fit_acuity(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 
 
 def _urgency(name: str) -> float:
-    if digits := re.search(r"\d+", name):
+    if digits := re.search(r"(?<!\d)\d(?!\d)|(?<=^0)\d$", name):
         return float(digits[0])
     levels = [level.split() for level in _URGENCY.split(", ")]
     levels = [

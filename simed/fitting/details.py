@@ -56,7 +56,7 @@ def with_labels(columns: Columns, visits: pd.DataFrame, *, outcomes: bool = True
         visits["acuity"] = pd.Categorical(known)[rows]
     if outcomes and (outcome := columns.plain("outcome")):
         left = _left(table, outcome, columns.request, columns.notes)
-        if left.any():
+        if left.any() or names.means_left(outcome):
             visits["left"] = left
     return visits
 
@@ -69,11 +69,11 @@ def _left(table: Table, column: str, request: Request, notes: Notes) -> Flags:
         raise table.error(
             f"--left: no row has '{value}'. {suggest(value, texts[:30])}", column=column
         )
-    left = [label(t) in wanted or (not request.left and names.means_left(t)) for t in texts]
-    found = sorted({text for text, flag in zip(texts, left, strict=True) if flag})
-    if len(texts) <= 50:  # more would be free text, which may name someone
-        notes.read(
-            f"Left without being seen: {', '.join(found) or 'no outcome'} in '{column}'; --left "
-            "changes that."
-        )
-    return np.array(left)[rows]
+    # Only the telling words are repeated: the rest of a cell may name someone.
+    reasons = [
+        label(text) if label(text) in wanted else "" if request.left else names.means_left(text)
+        for text in texts
+    ]
+    found = ", ".join(sorted(set(reasons) - {""})) or "no outcome"
+    notes.read(f"Left without being seen: {found} in '{column}'; --left changes that.")
+    return np.array(list(map(bool, reasons)))[rows]

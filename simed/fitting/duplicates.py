@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
+from simed.fitting.details import Log
 from simed.fitting.request import Request
 from simed.fitting.stamps import blanks, tick
 from simed.fitting.table import Table, flat
-from simed.model.arrays import Flags, Floats, Ints
+from simed.model.arrays import Flags, Ints
 
 
 def identities(table: Table, columns: list[str]) -> Ints:
@@ -23,20 +24,25 @@ def identities(table: Table, columns: list[str]) -> Ints:
 def repeated_rows(
     table: Table,
     time_columns: list[str],
-    arrival: Floats,
+    log: Log,
     usable: Flags,
     visit: str | None,
     request: Request,
-    *,
-    counted: bool,
 ) -> Flags:
+    """Of a visit's rows, such as one for each physician, the one seen first is kept."""
+    arrival, counted = log.visits.arrival.to_numpy(), log.counted
     if request.duplicates == "keep":
         return np.zeros(len(table), bool)
     rest = identities(table, [name for name in table.columns if name not in time_columns])
     if visit:
         rest = np.where(blanks(table.columns[visit]), -1 - rest, identities(table, [visit]))
     rows = pd.DataFrame({"rest": rest, "arrival": arrival})
-    repeats = rows.duplicated().to_numpy() & usable
+    order = (
+        np.argsort(log.visits.wait.to_numpy(), kind="stable")
+        if "wait" in log.visits
+        else slice(None)
+    )
+    repeats = rows.iloc[order].duplicated().sort_index().to_numpy() & usable
     if not repeats.any() or visit or counted or request.duplicates:
         return repeats
     # By chance, rows that are otherwise alike fall in one minute half as often as in two

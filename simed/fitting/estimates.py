@@ -57,7 +57,7 @@ def estimate(path: Path, roster: Path | None, request: Request, *, weekly: bool)
         notes,
         coverage,
         demand.fit_arrivals(coverage, weekly, str(path), notes),
-        demand.fit_acuity(visits, notes),
+        demand.fit_acuity(visits, "acuity" in request.columns, notes),
     )
     if "left" in visits:
         found.left = int(visits.left.sum())
@@ -72,7 +72,7 @@ def estimate(path: Path, roster: Path | None, request: Request, *, weekly: bool)
                 visits.seen.notna() & (visits.physician >= 0)
             ].nunique()
             found.staffing = _staffing(
-                replace(log, visits=visits), coverage, roster, request, notes
+                replace(log, visits=visits), coverage, weekly, roster, request, notes
             )
     if roster and not log.physicians:
         notes.warnings.append(
@@ -82,9 +82,10 @@ def estimate(path: Path, roster: Path | None, request: Request, *, weekly: bool)
 
 
 def _staffing(
-    log: Log, coverage: Coverage, roster: Path | None, request: Request, notes: Notes
+    log: Log, coverage: Coverage, weekly: bool, roster: Path | None, request: Request, notes: Notes
 ) -> Staffing | None:
     days = coverage.inner_days()
+    closed = coverage.days[coverage.counts.sum(axis=1) == 0] if weekly else days[:0]
     if not len(days) or not (log.visits.seen.notna() & (log.visits.physician >= 0)).any():
         return None
     if roster:
@@ -93,11 +94,25 @@ def _staffing(
     else:
         worked = inferred_shifts(log, days, notes)
     if len(worked.patients) < 0.3 * log.visits.seen.notna().sum() or not (
-        usual := usual_roster(worked.shifts, days, notes)
+        usual := usual_roster(worked.shifts, days, closed, notes)
     ):
         notes.warnings.append("No shifts could be made out. Check --physician, or give --roster.")
         return None
-    return _productivity(worked, usual, curves.Queue(log.visits))
+    lost = sum(
+        n for (of, why), n in notes.left_out.items() if of == "productivity" and "edge" not in why
+    )
+    if (share := lost / log.visits.seen.notna().sum()) > 0.05:
+        notes.warnings.append(
+            f"{share:.0%} of the patients seen belong to no shift, so productivity or the roster "
+            "is understated. Check the physicians' names, and any roster file's dates."
+        )
+    staffing = _productivity(worked, usual, curves.Queue(log.visits))
+    if (staffing.curves.capacity == staffing.curves.taken).mean() > 0.25:
+        notes.warnings.append(
+            "Patients waited too seldom to show how fast physicians can work, so parts of the "
+            "curves are only what they took. Export more weeks."
+        )
+    return staffing
 
 
 def _productivity(worked: Worked, usual: Roster, queue: curves.Queue) -> Staffing:

@@ -1,5 +1,7 @@
 """A log with a row for each event, turned into one with a row for each visit."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -8,28 +10,35 @@ from simed.fitting import names
 from simed.fitting.columns import Columns
 from simed.fitting.details import Log, codes, label, with_labels
 from simed.fitting.duplicates import identities
-from simed.fitting.request import Request
 from simed.fitting.stamps import blanks
-from simed.fitting.table import Table
 from simed.model.arrays import Flags
 
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 
 
-def lists_events(table: Table, column: str, request: Request) -> bool:
-    texts = table.distinct(column)[0][:200]
-    asked = request.columns.get("arrival", [])
-    named = any(names.same_name(text, name) for text in texts for name in asked)
-    return (
-        "event" in request.columns
-        or named
-        or (not asked and bool(names.candidates("arrival", texts)))
-    )
+def event_column(columns: Columns) -> str | None:
+    """The column whose values name events, whatever it is called, if there is one."""
+    if given := columns.named("event"):
+        return columns.take("event", given[:1])[0]
+    asked = columns.request.columns.get("arrival", [])
+    for name, cells in columns.table.columns.items():
+        texts = cells[:: max(1, len(cells) // 997)].unique().to_pylist()
+        if not 1 < len(texts) <= 100:
+            continue
+        arrives = any(names.same_name(text, each) for text in texts for each in asked)
+        if not asked and names.candidates("arrival", texts):
+            arrives = bool(names.candidates("event", [name]) or names.candidates("seen", texts))
+        if arrives:
+            return columns.take("event", [name])[0]
+    return None
 
 
 def from_events(columns: Columns, event: str) -> Log:
     table, notes = columns.table, columns.notes
-    found, visit = columns.timed("time", else_plain=True), columns.plain("visit")
+    found, visit = (
+        columns.timed("time", else_plain=True),
+        columns.plain("visit", lambda name: len(table.columns[name].unique()) < 0.9 * len(table)),
+    )
     if not found or not visit:
         missing, flag = ("time", "--time") if not found else ("visit id", "--visit")
         raise table.error(
@@ -37,12 +46,17 @@ def from_events(columns: Columns, event: str) -> Log:
         )
     time = columns.moments("time", found)
     rows = pd.DataFrame({"id": identities(table, [visit]), "wall": time.wall})
-    rows["instant"], rows["kind"] = time.wall - time.offset, identities(table, [event])
+    rows["instant"], rows["kind"] = (
+        time.wall - np.nan_to_num(time.offset),
+        identities(table, [event]),
+    )
     rows["arrives"], rows["sees"] = _is(columns, event, "arrival"), _is(columns, event, "seen")
     rows = with_labels(columns, rows)
     texts, which = table.distinct(event)
     asked = set(map(label, columns.request.left))
-    leaves = np.array([label(text) in asked or names.means_left(text) for text in texts])[which]
+    leaves = np.array([label(text) in asked or bool(names.means_left(text)) for text in texts])[
+        which
+    ]
     if leaves.any():
         rows["left"] = leaves | rows.get("left", False)
     physicians: tuple[str, ...] = ()
@@ -62,7 +76,8 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     asked = columns.request.columns.get(role, [])
     groups = names.candidates(role, texts)
     if role == "seen":
-        groups += names.candidates("physician", texts)[:1]
+        named = [text for text in texts if re.match(r"(?i)seen by (dr|doctor|md)\b.", text)]
+        groups += filter(None, [named, *names.candidates("physician", texts)])
     found = (
         [t for t in texts if any(names.same_name(t, a) for a in asked)]
         if asked
@@ -72,11 +87,13 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
         mend = suggest(asked[0] if asked else "", texts[:30])
         raise columns.table.error(f"name the {role} event with --{role}. {mend}", column=event)
     if found:
-        columns.notes.columns[role] = f"the event '{found[0]}'"
-    elif len(texts) <= 30:
-        columns.notes.read(
-            f"No event was taken as being seen. --seen names one of: {', '.join(texts)}."
+        columns.notes.columns[role] = (
+            f"the event '{found[0]}'"
+            if asked or names.candidates(role, found)
+            else f"events in '{event}'"
         )
+    else:
+        columns.notes.warnings.append("No event was recognised as being seen. Name it with --seen.")
     return np.isin(texts, found)[rows]
 
 

@@ -14,42 +14,49 @@ ROLES = {
     "physician initial assessment, initial physician assessment, physician assessment, "
     "provider contact, physician contact, md contact, doctor contact, provider assigned, "
     "physician assigned, medical assessment, seen for treatment, treatment start, service start, "
-    "ser start, consultation start, consultation, initial assessment, assessment, assessed",
+    "ser start, consultation start, consultation, seen by dr, md eval, provider eval",
     "wait": "door to doctor, door to provider, door to physician, door to doc, to pia, to "
     "physician, to provider, to doctor, wait to be seen, wait, waiting, waited",
     "physician": "physician, doctor, provider, attending, attending physician, treating "
     "physician, treating doctor, attending provider, clinician, md, doc, dr, seen by, server, "
-    "agent, resource, staff",
+    "agent, resource, staff, attend prov",
     "outcome": "lwbs, left without being seen, outcome, disposition, dispo, discharge "
     "disposition, visit outcome, departure status, discharge status, status, left",
     "acuity": "acuity, ctas, esi, ats, mts, triage acuity, triage category, triage score, triage "
     "priority, triage, urgency, priority",
     "count": "arrivals, count, arrival count, arrivals count, visits, visit count, attendances, "
-    "presentations, patients, volume, n, n arrivals, num arrivals",
-    "visit": "visit, encounter, stay, case, csn, attendance, episode, call, id, patient, mrn",
+    "presentations, patients, volume, n, n arrivals, num arrivals, total arrivals, total visits, "
+    "total patients, registrations, total",
+    "visit": "visit, encounter, stay, case, csn, pat enc csn, attendance, episode, call, id, "
+    "patient, mrn",
     "event": "event, event type, activity, action, milestone, step",
+    "site": "site, facility, hospital, campus, area, zone, department",
     "time": "event",
     "start": "shift start, start, starts, begin, from, in, clock in",
     "end": "shift end, end, ends, finish, to, until, out, clock out",
-    "hours": "shift length, length, duration, shift",
+    "hours": "hours, shift length, length, duration, shift",
 }
-_TELLING = {"arrival": {"arrival", "arrived", "entry", "registration"}, "seen": {"seen", "pia"}}
+_TELLING = {
+    "arrival": ["arrival arrived entry registration"],
+    "seen": ["md dr doctor physician provider clinician pia", "seen", "assessment assessed"],
+}
+_NOT_PHYSICIAN = {"nurse", "nursing", "rn", "triage", "last", "discharge", "disposition", "consult"}
 TIME_WORDS = {"date", "time", "datetime", "dttm", "dtm", "dt", "tm", "ts", "timestamp", "stamp"}
 TIME_WORDS |= {"hour", "hr", "day"}
 _UNITS = {
     60.0: {"min", "mins", "minute", "minutes"},
     1.0: {"s", "sec", "secs", "second", "seconds"},
-    3600.0: {"h", "hrs", "hours"},
+    3600.0: {"h", "hr", "hrs", "hour", "hours"},
 }
 _FILLER = TIME_WORDS.union(*_UNITS.values()) | {"ed", "er", "patient", "pt", "first", "of", "at"}
-_FILLER |= {"the", "utc", "local", "id", "name", "code", "level", "number", "no", "flag"}
+_FILLER |= {"the", "utc", "local", "id", "name", "code", "level", "number", "no", "flag", "c"}
 MISSING = {"", "-", "--", ".", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"}
 MISSING |= {"unknown", "missing", "not recorded", "#div/0!", "#value!", "#ref!", "#name?", "#num!"}
 NOBODY = MISSING - {"na"} | {"no_server", "unassigned"}  # NA may well be someone's initials
 _LEFT = re.compile(
     r"\b(lwbs|lwobs|lwt|lwot|dnw|hang|hung up|abandon\w*|reneged?|walk ?out|walked out|not seen)\b"
     r"|left (without|w o|before|prior to) (being )?(seen|treatment$|triage|assess|see)"
-    r"|did not wait|^left$"
+    r"|left (after|during) (triage|registration)|did not wait|^left$"
 )
 
 
@@ -82,9 +89,13 @@ def candidates(role: str, names: Iterable[str]) -> list[list[str]]:
     return [group for group in groups if group]
 
 
-def mentioning(role: str, names: Iterable[str]) -> list[str]:
+def mentioning(role: str, names: Iterable[str]) -> list[list[str]]:
     """A last resort: the names that have one of the role's telling words among others."""
-    return [name for name in names if _TELLING.get(role, set()) & set(words(name))]
+    parts = {name: set(words(name)) for name in names}
+    if role == "seen":
+        parts = {name: own for name, own in parts.items() if not own & _NOT_PHYSICIAN}
+    tellings = (set(telling.split()) for telling in _TELLING.get(role, ()))
+    return [[name for name, own in parts.items() if own & telling] for telling in tellings]
 
 
 def plain_times(names: Iterable[str]) -> list[str]:
@@ -101,6 +112,10 @@ def seconds_per_unit(name: str) -> float | None:
     return next((size for size, units in _UNITS.items() if units & set(words(name))), None)
 
 
-def means_left(outcome: str) -> bool:
-    """Left before a physician saw them. Leaving against advice comes after that."""
-    return bool(_LEFT.search(" ".join(words(outcome))))
+def means_left(outcome: str) -> str:
+    """The words, if any, that say a patient left before a physician saw them.
+
+    Leaving against advice comes after that.
+    """
+    found = _LEFT.search(" ".join(words(outcome)))
+    return found[0] if found else ""

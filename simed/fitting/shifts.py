@@ -9,7 +9,7 @@ import pandas as pd
 from simed.fitting.columns import Columns
 from simed.fitting.details import Log, codes
 from simed.fitting.request import Notes, Request
-from simed.fitting.stamps import DAY, amounts
+from simed.fitting.stamps import DAY, amounts, read_stamps
 from simed.fitting.table import Table
 from simed.model.arrays import Floats, Ints
 
@@ -53,7 +53,8 @@ def rostered_shifts(table: Table, log: Log, days: Ints, request: Request, notes:
         raise table.error(
             f"only {inside.mean():.0%} of the patients were seen in one of these shifts. Check "
             "that "
-            "both files name physicians alike, and cover the same dates on the same clock."
+            "both files name physicians alike, and cover the same dates on the same clock. A "
+            "roster in UTC needs UTC in its columns' names."
         )
     notes.leave_out((~inside).sum(), "seen outside the physician's rostered shifts", "productivity")
     patients = matched[inside].astype({"shift": int}).sort_values(["shift", "seen", "wait"])
@@ -74,9 +75,11 @@ def _read_roster(table: Table, log: Log, request: Request, notes: Notes) -> pd.D
         )
     start = columns.moments("start", starts).wall
     if length:
-        hours = amounts(table, length)
+        clock = read_stamps(table, length).second / _HOUR  # as 8:00
+        hours = np.where(np.isfinite(written := amounts(table, length)), written, clock)
     else:
         hours = (columns.moments("end", ends, need_dates=False).wall - start) % DAY / _HOUR
+        hours[hours == 0] = 24
     people, rows = codes(table, physician)
     known = {person: code for code, person in enumerate(log.physicians)}
     code = np.array([*(known.get(person, -1) for person in people), -1])[rows]
@@ -122,10 +125,11 @@ def _starts(first: Floats, days: Ints) -> Floats:
     """A first patient comes at the start or, if nobody waits, ever more rarely after it. So a
     start is a half hour with more first patients than the one before."""
     steps = ((first + _EARLY) // _STEP).astype(np.int64)
+    steps -= (steps % 2 == 1) & (first % _HOUR < _STEP - _EARLY / 2)  # the hour is likelier
     per_day = np.bincount(steps[np.isin(steps // 48, days)] % 48, minlength=48) / len(days)
     before, on_the_hour = np.roll(per_day, 1), np.arange(48) % 2 == 0
     rises = per_day - before * np.where(on_the_hour, 1, 1.5) > 2 * np.sqrt(before / len(days))
-    usual = np.flatnonzero((rises & (per_day >= 0.06)) | (per_day >= 0.7))
+    usual = np.flatnonzero((rises & (per_day >= 0.06)) | (per_day >= np.maximum(0.8, 0.8 * before)))
     if not len(usual):
         return steps * float(_STEP)
     back = (steps % 48 - usual[np.searchsorted(usual, steps % 48, side="right") - 1]) % 48

@@ -22,7 +22,15 @@ _STAMP = (
     rf"(?P<fraction>[.,:]\d+)?{_SPACE}*(?P<half>[ap]\.? ?m\.?)?\s*"
     r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$"
 )
-_DOTTED = r"^(\S+\s+)(\d{1,2})\.(\d\d)(?:\.(\d\d))?$"
+_ODD_FORMS = {  # of Oracle and DB2, Finland, SAS, compact clocks, and zones that are only letters
+    r"^(\S+?)[\s-]+(\d\d?)\.(\d\d)\.(\d\d)(\.\d+)?(\s*[AaPp][Mm])?$": r"\1 \2:\3:\4\6",
+    r"^(\S+)\s+(\d\d?)\.(\d\d)(\s*[AaPp][Mm])?$": r"\1 \2:\3\4",
+    r"^(\d\d?[A-Za-z]{3}\d{2,4}):": r"\1 ",
+    r"^(\d[\d/.-]{5,9})[ T](\d\d)(\d\d)(\d\d)(Z?)$": r"\1 \2:\3:\4\5",
+    r"^(\d[\d/.-]{5,9})[ T](\d\d)(\d\d)(Z?)$": r"\1 \2:\3\4",
+    r"([\dMm])\s+([A-Z]{1,2}[SD]T|[CEW]ET)$": r"\1",
+}
+_NO_DATE = r"^(0000|0001|1899|1900|9999)[-/]|^1970-01-01|^\d\d?[-/.]\d\d?[-/.](1899|1900|9999)"
 _NUMBER = r"^[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?$"
 
 
@@ -81,8 +89,10 @@ def read_stamps(
     blank, values = blanks(cells), numbers(cells)
     if np.isfinite(values).sum() > 0.5 * (~blank).sum() and (found := _numeric(values, blank)):
         return found
-    if pc.any(pc.match_substring_regex(cells[:200], _DOTTED)).as_py():  # 31.01.2025 14.30
-        cells = pc.utf8_rtrim(pc.replace_substring_regex(cells, _DOTTED, r"\1\2:\3:\4"), ":")
+    probe = cells[:: max(1, len(cells) // 500)]
+    for odd, usual in _ODD_FORMS.items():
+        if pc.any(pc.match_substring_regex(probe, odd)).as_py():
+            cells = pc.replace_substring_regex(cells, odd, usual)
     parts = pc.extract_regex(cells, _STAMP)
     date, clock, fraction, half, zone = (part.fill_null("") for part in parts.flatten())
     date = pc.if_else(
@@ -98,14 +108,16 @@ def read_stamps(
     except Ambiguous as doubt:
         row = (rows == doubt.index).argmax()
         raise table.error(f"'{texts[doubt.index]}' {doubt}", row, column) from None
-    day = days[rows]
+    day, placeholder = days[rows], np.array([bool(re.match(_NO_DATE, t)) for t in texts])[rows]
+    if placeholder.sum() > 0.9 * (~blank).sum():  # a database's way to store a clock time alone
+        return Stamps(day * np.nan, second, day * np.nan, blank)
     spoilt = (np.isnan(day) & flat(pc.not_equal(date, ""))) | (
         np.isnan(second) & flat(parts.is_valid())
     )
-    day[spoilt] = second[spoilt] = np.nan
+    day[spoilt | placeholder] = second[spoilt | placeholder] = np.nan
     if (serial := np.isnan(day) & (values > 20_000) & (values < 80_000)).any():
         day[serial], second[serial] = _from_serial(values[serial])
-    return Stamps(day, second, each_distinct(zone, _offset), blank, order)
+    return Stamps(day, second, each_distinct(zone, _offset), blank | placeholder, order)
 
 
 def _numeric(values: Floats, blank: Flags) -> Stamps | None:

@@ -110,12 +110,14 @@ def make_table(
         raise table.error(f"more cells than the header has names. {mend}", too_long.argmax())
     named = next(index for index, title in enumerate(titles) if title)
     totals = [flat(pc.match_substring_regex(c, _A_TOTAL, ignore_case=True)) for c in arrays[:2]]
+    words = pa.array(["Total", "TOTAL", "total", "Grand Total"], pa.large_string())
+    summed = np.any([flat(pc.is_in(column, words)) for column in arrays], axis=0)
     keep = np.ones(len(count), bool)
     for reason, rows in {
         "blank": count == 0,
         "more cells than the header": too_long,
         "the header again": flat(pc.equal(arrays[named], titles[named])),
-        "a row of totals": totals[0] | (totals[-1] & ~filled[0]),
+        "a row of totals": totals[0] | (totals[-1] & ~filled[0]) | summed,
     }.items():
         notes.leave_out((rows & keep).sum(), reason)
         keep &= ~rows

@@ -12,16 +12,17 @@ from simed.model.arrays import Floats, Ints
 from simed.model.roster import Roster, Shift, make_roster
 
 
-def usual_roster(shifts: pd.DataFrame, days: Ints, notes: Notes) -> Roster:
+def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -> Roster:
+    """A day with no shift counts only if it is among the `closed`: otherwise they are missing."""
     day = (shifts.start // DAY).astype(int)
-    days = days[(days >= day.min()) & (days <= day.max())]
+    days = np.union1d(days[np.isin(days, day)], closed)
     worked = pd.crosstab(day, [np.round(shifts.start % DAY / 60) / 60, shifts.hours])
     counts, kinds = worked.reindex(days, fill_value=0).to_numpy(), list(worked.columns)
     hours, groups = np.array([length for _, length in kinds]), _alike_days(counts, weekday(days))
     usual = np.array([np.floor(np.median(counts[group], axis=0) + 0.5) for group in groups])
     mean = np.array([counts[group].mean(axis=0) for group in groups])
     unusual = np.abs(counts - usual[weekday(days)]).sum() / counts.sum()
-    if unusual > 0.4 or abs((usual - mean).sum(axis=0) @ hours) > 0.07 * mean.sum(axis=0) @ hours:
+    if unusual > 0.25 or abs((usual - mean).sum(axis=0) @ hours) > 0.07 * mean.sum(axis=0) @ hours:
         notes.warnings.append(
             "The shifts differ from day to day, so the current roster is an average that was never "
             "worked. Replace it with the roster that you want to compare against."
@@ -42,12 +43,12 @@ def _alike_days(counts: Floats, weekdays: Ints) -> list[np.ndarray]:
     everyday, groups = np.median(counts, axis=0), []
     for day in range(7):
         own = counts[weekdays == day]
-        differs = False
-        if len(own) >= 2:
+        differs = len(own) > 0 and not own.any()
+        if len(own) >= 2 and not differs:
             apart, together = (
                 np.abs(own - usual).sum() for usual in (np.median(own, axis=0), everyday)
             )
-            differs = together - apart >= max(2, 0.6 * len(own)) and apart < 0.6 * together
+            differs = together - apart >= max(3, 0.7 * len(own)) and apart < 0.6 * together
         groups.append(weekdays == day if differs else None)
     others = ~np.any([np.zeros(len(counts), bool), *(g for g in groups if g is not None)], axis=0)
     rest = others if others.any() else ~others

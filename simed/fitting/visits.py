@@ -9,25 +9,25 @@ from simed.errors import suggest
 from simed.fitting import names
 from simed.fitting.columns import Columns, Moments
 from simed.fitting.details import Log, codes, label, with_labels
+from simed.fitting.doubts import check_rows
 from simed.fitting.duplicates import repeated_rows
-from simed.fitting.events import from_events, lists_events
+from simed.fitting.events import event_column, from_events
 from simed.fitting.request import Notes, Request
-from simed.fitting.stamps import amounts, blanks
+from simed.fitting.stamps import amounts, blanks, tick
 from simed.fitting.table import Table
-from simed.fitting.waits import durations, waits_until
+from simed.fitting.waits import clock_change, durations, waits_until
 from simed.model.arrays import Flags, Floats
 
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:
     table = _selected(table, request, notes)
-    given = request.columns
     columns = Columns(table, request, notes)
-    if "count" not in given and (event := columns.plain("event")):
-        if lists_events(table, event, request):
-            return from_events(columns, event)
-        del notes.columns["event"]
+    if "count" not in request.columns and (event := event_column(columns)):
+        return from_events(columns, event)
     found = columns.timed("arrival", else_plain=True)
     if not found:
+        for group in names.candidates("arrival", table.columns)[:1]:
+            columns.moments("arrival", group[:1])  # which says what is wrong with it
         raise table.error(
             "no column was recognised as the time of arrival. Name it with --arrival, or a date "
             f"and a time with --arrival DATE+TIME. The columns are: {', '.join(table.columns)}."
@@ -37,12 +37,18 @@ def read_log(table: Table, request: Request, notes: Notes) -> Log:
     log = _with_details(columns, visits, arrival)
     visit = None if log.counted else columns.plain("visit")
     keep = _timed(arrival, notes)
-    repeats = repeated_rows(table, found, arrival.wall, keep, visit, request, counted=log.counted)
-    notes.leave_out(repeats.sum(), "a duplicate of another row")
+    check_rows(columns, log, visit)
+    repeats = repeated_rows(table, found, log, keep, visit, request)
+    notes.leave_out(repeats.sum(), "another row of the same visit" if visit else "a duplicate row")
     keep &= ~repeats
     if log.counted:
         notes.leave_out((keep & log.visits["count"].isna()).sum(), "no count")
         keep &= log.visits["count"].notna().to_numpy()
+        if log.visits["count"].isna().mean() > 0.02:
+            notes.warnings.append(
+                "Many counts are empty. If small ones were hidden, the rates are wrong: export "
+                "them."
+            )
     return replace(log, visits=log.visits[keep].reset_index(drop=True))
 
 
@@ -70,14 +76,14 @@ def _with_details(columns: Columns, visits: pd.DataFrame, arrival: Moments) -> L
     as_wait = [
         n
         for n in columns.named("seen")
-        if names.seconds_per_unit(n) or names.candidates("wait", [n])
+        if names.seconds_per_unit(n) in (1, 60) or names.candidates("wait", [n])
     ]
     found = [] if as_wait or {"wait", "count"} & set(given) else columns.timed("seen")
     if found:
         seen = columns.moments("seen", found, need_dates=False)
         visits["wait"], visits["blank"] = waits_until(arrival, seen, columns.notes)
-        visits["seen"] = arrival.wall + visits.wait + (seen.offset - arrival.offset) * seen.dated
-    elif count := columns.plain("count") if not {"wait", "seen"} & set(given) else None:
+        visits["seen"] = arrival.wall + visits.wait + clock_change(arrival, seen)
+    elif count := columns.plain("count") if _may_be_counts(columns, arrival) else None:
         visits["count"] = _counts(table, count)
         return Log(with_labels(columns, visits, outcomes=False), counted=True)
     elif wait := next(iter(columns.take("wait", as_wait)), None) or columns.plain("wait"):
@@ -87,9 +93,16 @@ def _with_details(columns: Columns, visits: pd.DataFrame, arrival: Moments) -> L
         )
         visits["seen"] = arrival.wall + visits.wait
     physicians: tuple[str, ...] = ()
-    if "seen" in visits and (physician := columns.plain("physician")):
+    if "seen" in visits and (
+        physician := columns.plain("physician", lambda name: len(table.columns[name].unique()) > 2)
+    ):
         physicians, visits["physician"] = codes(table, physician)
     return Log(with_labels(columns, visits), physicians=physicians)
+
+
+def _may_be_counts(columns: Columns, arrival: Moments) -> bool:
+    given = set(columns.request.columns)
+    return "count" in given or (not given & {"wait", "seen"} and tick(arrival.wall) >= 300)
 
 
 def _counts(table: Table, column: str) -> Floats:
@@ -97,6 +110,8 @@ def _counts(table: Table, column: str) -> Floats:
     if (bad := ~blanks(table.columns[column]) & ~((counts >= 0) & (counts < 1e6))).any():
         text = table.columns[column][int(bad.argmax())].as_py()[:40]
         raise table.error(
-            f"'{text}' is not a count. Mend it, or leave it empty.", bad.argmax(), column
+            f"'{text}' is not a count. Export the true number; hiding small ones biases the rates.",
+            bad.argmax(),
+            column,
         )
     return counts

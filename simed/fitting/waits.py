@@ -7,6 +7,7 @@ import pandas as pd
 
 from simed.fitting import names
 from simed.fitting.columns import Moments
+from simed.fitting.doubts import check_outcomes
 from simed.fitting.request import Notes
 from simed.fitting.stamps import DAY, amounts, blanks, each_distinct, tick
 from simed.fitting.table import Table
@@ -24,12 +25,17 @@ def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, 
         wall, blank = np.where(midnight, np.nan, wall), blank | midnight
     if not seen.dated:
         return (wall - arrival.wall + _ROLLS_OVER) % DAY - _ROLLS_OVER, blank
-    waits = (wall - seen.offset) - (arrival.wall - arrival.offset)
+    waits = wall - arrival.wall - clock_change(arrival, seen)
     days_later, far_back = wall // DAY - arrival.wall // DAY, waits < -_ROLLS_OVER
     if (far_back & (days_later == 0)).sum() > (days_later == 1).sum():
         notes.read("Times seen after midnight carry the arrival's date. They were moved on a day.")
         return np.where(far_back & (days_later == 0), waits + DAY, waits), blank
     return waits, blank
+
+
+def clock_change(arrival: Moments, seen: Moments) -> Floats:
+    """How far the clocks went forward during each wait; 0 unless both times know their zone."""
+    return np.nan_to_num(seen.offset - arrival.offset)
 
 
 def durations(table: Table, column: str, notes: Notes) -> Floats:
@@ -56,12 +62,13 @@ def settle_outcomes(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Decide who left, and keep only the waits that can be trusted."""
     if "wait" not in visits:
         return visits
-    if "left" not in visits:
+    if assumed := "left" not in visits:
         visits = visits.assign(left=visits.blank)
         if visits.left.any():
             notes.assumptions.append(
                 "Every visit with no time seen is taken to have left without being seen."
             )
+    notes.warnings += check_outcomes(visits, assumed)
     good = ~visits.left
     notes.leave_out((visits.left & visits.wait.notna()).sum(), "left, yet has a time seen", "waits")
     for reason, bad in {

@@ -1,127 +1,22 @@
-"""A file as people save it gives the clean file's result, or a message that names the cause."""
+"""A file as people save it gives the clean file's result."""
 
-import zipfile
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 import simed
-from simed.fitting import table as tables
-from studies.example_log import DEPARTMENT, export
-
-ARRIVAL, SEEN = TIMES = ["Arrival Time", "Seen By Physician"]
-ZONE = "America/Edmonton"
-
-
-@pytest.fixture(scope="module")
-def visits():
-    arrivals = DEPARTMENT["arrivals"] | {"scale": 0.85}
-    log = export(DEPARTMENT | {"arrivals": arrivals, "simulation": {"days": 14}})[0]
-    return log.assign(**{name: log[name].dt.floor("min") for name in TIMES})
-
-
-@pytest.fixture
-def fit(tmp_path):
-    def fit(content, name="log.csv", **options):
-        if isinstance(content, pd.DataFrame):
-            content = content.to_csv(index=False)
-        if content is not None:
-            (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return simed.fit(tmp_path / name, **options)
-
-    return fit
-
-
-def essence(found):
-    return found.scenario.model_dump(exclude={"assumptions"})
-
-
-@pytest.fixture(scope="module")
-def clean(visits, tmp_path_factory):
-    visits.to_csv(path := tmp_path_factory.mktemp("clean") / "log.csv", index=False)
-    return essence(simed.fit(path))
-
-
-def written(log, form):
-    return log.assign(**{name: log[name].dt.strftime(form) for name in TIMES})
-
-
-def split(log, date="%d.%m.%Y", time="%H:%M"):
-    clocks = {"Date": log[ARRIVAL].dt.strftime(date), "Triage Time": log[ARRIVAL].dt.strftime(time)}
-    return log.drop(columns=TIMES).assign(**clocks, SeenTime=log[SEEN].dt.strftime("%H:%M:%S"))
-
-
-def minutes(log):
-    return (log[SEEN] - log[ARRIVAL]).dt.total_seconds() / 60
-
-
-def serial(log):
-    days = {name: (log[name] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1) for name in TIMES}
-    return log.assign(**days)
-
-
-def as_events(log):
-    steps = {"Triage": ARRIVAL, "Arrival": ARRIVAL, "Seen by physician": SEEN}
-    parts = [log.assign(Event=name, Timestamp=log[column]) for name, column in steps.items()]
-    return (
-        pd.concat(parts)
-        .dropna(subset="Timestamp")
-        .drop(columns=TIMES)
-        .sample(frac=1, random_state=0)
-    )
-
-
-def accented(log):
-    return log.assign(Physician=log.Physician.str.replace("MD", "Dr Müller "))
-
-
-FORMS = {
-    "bom": lambda log: log.to_csv(index=False).encode("utf-8-sig"),
-    "utf-16 tabs": lambda log: log.to_csv(index=False, sep="\t", lineterminator="\r\n").encode(
-        "utf-16"
-    ),
-    "code page": lambda log: accented(log).to_csv(index=False).encode("cp1252"),
-    "sep line": lambda log: "sep=;\n" + log.to_csv(index=False, sep=";"),
-    "title, blanks and total": lambda log: (
-        "Arrival times, ED,,,,\nPrinted 2025-02-01\n\n"
-        + log.to_csv(index=False).replace("\nV10070", "\n,,,,,\nV10070")
-        + f"\nTotal,{len(log)}\n"
-    ),
-    "padded headers": lambda log: log.rename(
-        columns=lambda name: f" {name.upper()}\N{NO-BREAK SPACE}"
-    ),
-    "snake case": lambda log: log.rename(columns={ARRIVAL: "arrival_dttm", SEEN: "provider_time"}),
-    "day first": lambda log: written(log, "%d/%m/%Y %H:%M"),
-    "month first": lambda log: written(log, "%m/%d/%y %I:%M %p"),
-    "named months": lambda log: written(log, "%a, %d %b %Y %H:%M"),
-    "dotted clock": lambda log: written(log, "%d.%m.%Y %H.%M"),
-    "local offset": lambda log: written(log, "%Y-%m-%dT%H:%M:%S.000-07:00"),
-    "compact": lambda log: written(log, "%Y%m%d%H%M"),
-    "serial, decimal comma": lambda log: serial(log).to_csv(index=False, sep=";", decimal=","),
-    "date apart, seen past midnight": split,
-    "yymmdd and hhmm": lambda log: split(log, "%y%m%d", "%H%M"),
-    "seen on the arrival's date": lambda log: log.assign(
-        **{SEEN: log[ARRIVAL].dt.normalize() + (log[SEEN] - log[SEEN].dt.normalize())}
-    ),
-    "zero for no time": lambda log: (
-        split(log).fillna({"SeenTime": "0:00:00"}).drop(columns="Disposition")
-    ),
-    "wait": lambda log: (
-        log.drop(columns=SEEN)
-        .assign(**{"Wait (min)": minutes(log)})
-        .to_csv(index=False, sep=";", decimal=",")
-    ),
-    "wait in seconds": lambda log: log.drop(columns=SEEN).assign(wait_seconds=60 * minutes(log)),
-    "unsorted duplicates": lambda log: pd.concat([log, log[::7]]).sample(frac=1, random_state=0),
-    "left with a time seen": lambda log: log.fillna({SEEN: log[ARRIVAL] + pd.Timedelta(hours=3)}),
-    "an id spelt NA": lambda log: log.replace({"Physician": {"MD03": "NA"}}),
-    "a flag for leaving": lambda log: log.assign(
-        LWBS=log.pop("Disposition").eq("LWBS").astype(int)
-    ),
-    "events": as_events,
-}
+from tests.simed.fitting.forms import (
+    ARRIVAL,
+    FORMS,
+    SEEN,
+    ZONE,
+    as_events,
+    essence,
+    minutes,
+    split,
+    written,
+)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -201,6 +96,66 @@ def test_hourly_counts(fit, zeros):
     assert list(found.scenario.plans) == ["proposed"]
 
 
+def test_counts_in_blocks_with_totals_and_a_week_of_zeros(fit):
+    times = pd.date_range("2025-01-06", periods=6 * 35, freq="4h")
+    counts = np.where((times >= "2025-01-13") & (times < "2025-01-20"), 0, 4 + times.hour)
+    log = pd.DataFrame({"Time": times, "Total Arrivals": counts})
+    sites = [log.assign(Site="A"), log.assign(Site="B"), log.assign(Site="Total")]
+    found = fit(pd.concat(sites))
+    assert found.scenario.arrivals.per_hour == list(np.repeat([2, 4, 6, 8, 10, 12], 4))
+    assert "--where" in found.warnings[0]
+
+
+def test_a_file_that_is_not_what_it_seems_is_refused(fit, visits):
+    hours = pd.date_range("2025-01-06", periods=200, freq="h")
+    unknown = as_events(visits).replace({"Event": {"Arrival": "QR", "Triage": "T"}})
+    for log, words in [
+        (pd.DataFrame({"time": hours, "antall": 5}), "--count"),
+        (unknown, "--event"),
+        (written(visits, "%Y-%m-%d %I:%M"), "12-hour clock"),
+        (written(visits, "week %W of %Y"), "cannot read 'week 01"),
+    ]:
+        with pytest.raises(simed.InputError, match=words):
+            fit(log)
+
+
+def test_free_text_never_reaches_the_scenario_or_the_report(fit, visits, tmp_path):
+    log = visits.rename(columns={"Acuity": "Triage"}).assign(
+        Triage=visits.Physician.str.replace("MD", "Zed")
+    )
+    log.loc[5, "Disposition"] = "LWBS, Zed called twice"
+    events = as_events(visits)
+    events["Event"] = events.Event.where(
+        events.Event != "Seen by physician", "Seen by Dr Zed" + events.Physician
+    )
+    for each in (log, events):
+        found = fit(each, out=tmp_path / "s.yaml", force=True)
+        assert found.scenario.observed.mean_wait_min > 0
+        page = found.report.read_text(encoding="utf-8").partition("<script>")[0]
+        assert "zed" not in (found.path.read_text() + page).lower()
+
+
+@pytest.mark.parametrize("ending", [{"end": "1600"}, {"Hours": 8}, {"Hours": "8:00"}])
+def test_a_roster_of_clock_numbers_with_a_gap_and_a_closed_weekend(fit, tmp_path, ending):
+    days = pd.bdate_range("2025-01-06", periods=30)
+    arrival = pd.DatetimeIndex(
+        [day + pd.Timedelta(minutes=m) for day in days for m in range(480, 960, 20)]
+    )
+    log = pd.DataFrame(
+        {"arrival": arrival, "seen": arrival + pd.Timedelta(minutes=5), "doctor": "NA"}
+    )
+    roster = pd.DataFrame({"date": days, "physician": "na", "start": "0800"} | ending)
+    roster.drop(range(10, 15)).to_csv(tmp_path / "roster.csv", index=False)
+    found = fit(log, roster=tmp_path / "roster.csv", weekly=True)
+    (shift,) = found.scenario.plans["current"].schedule.shifts
+    assert (shift.start, shift.hours, shift.days) == (
+        "08:00",
+        8,
+        ["Mon", "Tue", "Wed", "Thu", "Fri"],
+    )
+    assert any("belong to no shift" in warning for warning in found.warnings)
+
+
 def test_patients_of_one_minute_are_not_duplicates(fit):
     minute = np.random.default_rng(0).integers(0, 20 * 1440, 8000)
     log = pd.DataFrame({"arrival": pd.Timestamp("2025-01-06") + pd.to_timedelta(minute, "min")})
@@ -223,51 +178,3 @@ def test_every_row_left_out_is_counted(fit, visits):
     counts = fit(log).left_out.set_index("reason").rows
     reasons = ["seen before arrival", "the arrival is unreadable", "no time of arrival"]
     assert list(counts[[*reasons, "no time seen, yet did not leave"]]) == [3, 1, 1, 1]
-
-
-def test_dates_that_could_be_either_need_the_flag(fit, visits):
-    week = visits[visits[ARRIVAL] < "2025-01-12"]
-    with pytest.raises(simed.InputError, match=r"row 2.*--dates day-first or --dates month-first"):
-        fit(written(week, "%d/%m/%Y %H:%M"))
-    assert essence(fit(written(week, "%d/%m/%Y %H:%M"), dates="day-first")) == essence(fit(week))
-    mixed = pd.concat(
-        [written(visits[::2], "%d/%m/%Y %H:%M"), written(visits[1::2], "%m/%d/%Y %H:%M")]
-    )
-    with pytest.raises(simed.InputError, match="in one form"):
-        fit(mixed)
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        (b"", "no header"),
-        (b"arrival,seen\n", "no rows"),
-        (b"2025-01-01 10:00,3\n2025-01-01 11:00,4\n", "no header"),
-        (b"when,who\n2025-01-01 10:00,a\n", "--arrival.*when, who"),
-        (b"arrival\n10:00\n11:00\n", "no dates"),
-        (b'arrival,note\n2025-01-01 10:00,"open\n2025-01-01 11:00,b\n', "row 2: a quote"),
-        (b"date,hour,count\n2025-01-01,0,-3\n", "row 2, column 'count': '-3' is not a count"),
-        (b"\x00\x00\x01\x02" * 99, "not a table"),
-        (b"PK\x03\x04broken", "not a workbook"),
-        (b"PAR1broken", "damaged"),
-        ("arrival\n" + "\n".join(f"{year}-03-04 10:00" for year in range(2110, 2190)), "shifted"),
-    ],
-)
-def test_a_file_that_cannot_be_used_says_why(fit, content, words):
-    with pytest.raises(simed.InputError, match=f"log.csv.*{words}"):
-        fit(content)
-
-
-def test_a_file_past_a_limit_is_refused_unread(fit, visits, tmp_path, monkeypatch):
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "arrival", 1
-    book.save(tmp_path / "far.xlsx")
-    with pytest.raises(simed.InputError, match="cells, empty ones included; the limit"):
-        fit(None, "far.xlsx")
-    monkeypatch.setattr(tables, "MAX_BYTES", 50_000)
-    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", "x" * 60_000)
-    with pytest.raises(simed.InputError, match="bytes once unpacked; the limit"):
-        fit(None, "big.xlsx")
-    with pytest.raises(simed.InputError, match="bytes; the limit is 50,000"):
-        fit(visits)
