@@ -1,5 +1,6 @@
 """Progress on stderr: bars on a terminal, and a line now and then in a log."""
 
+import math
 import sys
 import time
 from collections.abc import Iterator
@@ -39,14 +40,13 @@ def showing_progress() -> Iterator[Progress]:
 
 
 class _Log:
+    """A task's first line, then one every few seconds, however often the task is repeated."""
+
     def __init__(self) -> None:
         self._last: dict[str, float] = {}
 
     def __call__(self, task: str, done: float, status: str) -> None:
         now = time.monotonic()
-        if done >= 1:
-            due = self._last.pop(task, None) is not None
-        elif due := task not in self._last or now - self._last[task] > _LOG_EVERY_SECONDS:
+        if now - self._last.get(task, -math.inf) > _LOG_EVERY_SECONDS:
             self._last[task] = now
-        if due:
             print(f"{task}: {done:.0%} {status}".rstrip(), file=sys.stderr, flush=True)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from simed.errors import InputError, suggest
 from simed.fitting import names
@@ -156,7 +157,7 @@ class Columns:
             self.order = stamps.order
             self.notes.read(f"Dates were read {stamps.order}; --dates changes that.")
         bad = ~stamps.blank & np.isnan(stamps.day) & np.isnan(stamps.second)
-        texts = self.table.columns[column].filter(bad)
+        texts = self.table.columns[column].filter(pa.array(bad))
         if bad.sum() > max(3, _MOST_UNREADABLE * (~stamps.blank).sum()) and (
             len(texts.unique()) > 3 or bad.mean() > 0.5
         ):

@@ -35,7 +35,7 @@ class Table:
     def only(self, keep: Flags) -> "Table":
         if keep.all():
             return self
-        columns = {name: cells.filter(keep) for name, cells in self.columns.items()}
+        columns = {name: cells.filter(pa.array(keep)) for name, cells in self.columns.items()}
         return replace(self, columns=columns, lines=self.lines[keep])
 
     def find(self, name: str, flag: str) -> str:

@@ -45,7 +45,7 @@ def _thresholds(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, t
             "hovertemplate": "%{text}: %{y} waiting",
         }
         traces.append(trace)
-        key += [f"{glyph} {name}"] * first
+        key += [f"{glyph} {name}"] * bool(first)
     what = "extensions" if policy.extension else "answered calls"
     notes = [
         f"By {what} in the last {policy.depth} hours: {', '.join(key)}. Bars show how much it "

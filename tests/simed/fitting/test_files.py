@@ -1,6 +1,5 @@
 """A file as people save it gives the clean file's result."""
 
-
 import numpy as np
 import pandas as pd
 import pytest
