@@ -53,8 +53,9 @@ def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     timetable, origin = staff.timetable, context.horizon.measured_from * HOUR
 
     def stamps(ticks: np.ndarray) -> pd.DatetimeIndex:
-        seconds = np.where(np.isfinite(ticks), np.floor((ticks - origin) / 1000), np.nan)
-        return FIRST_MONDAY + pd.to_timedelta(seconds, unit="s")
+        seconds = (np.nan_to_num(ticks, posinf=origin) - origin) // 1000
+        times = FIRST_MONDAY + pd.to_timedelta(seconds.astype(np.int64), unit="s")
+        return times.where(np.isfinite(ticks))
 
     people = np.array([f"MD{n:02d}" for n in range(3 * len(plan.roster) + 1)])
     who = people[np.arange(len(timetable.start)) % len(people)]
