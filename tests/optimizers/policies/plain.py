@@ -53,7 +53,7 @@ def solve(rates, kinds, depth, duty, chances, cost, *, staying, cap):
                 later = number[(hour + 1) % cycle, recent[:depth]]
                 row[later] += chance * next_queue(rates[hour], int(sure), mean, staying, cap)
                 paid += chance * cost(recent)
-            blocks = (sparse.kron(np.eye(1, len(states), i), block) for i, block in row.items())
+            blocks = (sparse.kron(sparse.eye(1, len(states), i), block) for i, block in row.items())
             rows.append(sum(blocks))
             rewards += [-waiting - paid for waiting in range(cap + 1)]
             pairs += [(index * (cap + 1) + waiting, action) for waiting in range(cap + 1)]
