@@ -47,6 +47,6 @@ class _Log:
 
     def __call__(self, task: str, done: float, status: str) -> None:
         now = time.monotonic()
-        if now - self._last.get(task, -math.inf) > _LOG_EVERY_SECONDS:
+        if now - self._last.get(task, now if done >= 1 else -math.inf) > _LOG_EVERY_SECONDS:
             self._last[task] = now
             print(f"{task}: {done:.0%} {status}".rstrip(), file=sys.stderr, flush=True)
