@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 # For each role, the usual names without the words below, the likeliest first.
 ROLES = {
@@ -69,6 +70,7 @@ def same_name(a: object, b: object) -> bool:
     return "".join(words(a)) == "".join(words(b))
 
 
+@lru_cache(maxsize=2048)
 def core(name: str) -> str:
     """A name without the words that say only what kind of value it holds."""
     parts = words(name)

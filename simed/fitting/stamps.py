@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -159,6 +160,7 @@ def _from_serial(values: Floats) -> tuple[Floats, Floats]:
     return np.divmod(np.round((values - _EXCEL_1970) * DAY), DAY)
 
 
+@lru_cache(maxsize=2**17)  # a second column has the same seconds of the day
 def _second(clock: str) -> float:
     if not clock:
         return np.nan

@@ -37,8 +37,11 @@ def read_log(table: Table, request: Request, notes: Notes) -> Log:
     log = _with_details(columns, visits, arrival)
     visit = None if log.counted else columns.plain("visit")
     keep = _timed(arrival, notes)
-    check_rows(columns, log, visit)
-    repeats = repeated_rows(table, found, log, keep, visit, request)
+    once_each = visit is not None and len(table.columns[visit].unique()) == len(table)
+    check_rows(columns, log, None if once_each else visit)
+    repeats = np.zeros(len(table), bool)
+    if not once_each:
+        repeats = repeated_rows(table, found, log, keep, visit, request)
     notes.leave_out(repeats.sum(), "another row of the same visit" if visit else "a duplicate row")
     keep &= ~repeats
     if log.counted:
