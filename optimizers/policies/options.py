@@ -9,7 +9,7 @@ from simed.errors import InputError, under
 from simed.model.arrays import Ints
 from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
-from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day
+from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day, whole_hours
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.options import Count, NonNegative, Share, Whole, as_list
 from simed.planning.given import ShiftLike
@@ -112,9 +112,7 @@ class SurgePolicy(Policy):
         on_call = tuple(shift for block in self.on_call for shift in block.shifts())
         rates = np.resize(self.response_rate, WEEK_HOURS)
         for shift in on_call:
-            rates[
-                np.add.outer(shift.week_starts, range(int(shift.hours))).astype(int) % WEEK_HOURS
-            ] = 1
+            rates[whole_hours(shift)] = 1
         cycle = max(len(self.response_rate), cycle_hours(on_call) if on_call else 1)
         return SurgeTerms(
             response_rates=tuple(rates[:cycle].tolist()),

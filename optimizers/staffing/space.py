@@ -10,7 +10,7 @@ import numpy as np
 from simed.errors import InputError
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.clock import WEEK_HOURS, format_time
-from simed.model.roster import EVERY_DAY, Roster, Shift
+from simed.model.roster import EVERY_DAY, Roster, Shift, whole_hours
 
 Choice = tuple[int, ...]
 """An option for each slot, in rising order. Options number the shifts by start, then length;
@@ -67,8 +67,7 @@ class Space:
         covers = np.zeros((self.off + 1, WEEK_HOURS), np.int64)
         for option in range(self.off):
             (shift,) = self.roster((option,))
-            hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours))).astype(int)
-            covers[option, hours % WEEK_HOURS] = 1
+            covers[option, whole_hours(shift)] = 1
         return np.ascontiguousarray(covers[:, : WEEK_HOURS if self.days else 24])
 
     def choice(self, options: Iterable[int]) -> Choice:

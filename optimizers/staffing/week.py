@@ -1,6 +1,5 @@
 """Rosters that may differ by weekday: a `Choice` for each day, or one for all days."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from optimizers.staffing.moves import neighbours, nudges, swaps, trades
 from optimizers.staffing.space import Choice, Space
-from simed.model.roster import Roster, Shift, make_roster, on_duty
+from simed.model.roster import Roster, make_roster, on_duty, roster_by_weekday
 
 Days = tuple[Choice, ...]
 
@@ -20,18 +19,10 @@ class Week:
     min_on_duty: int
 
     def roster(self, days: Days) -> Roster:
-        """A shift that several days have in common is listed once."""
-        if len(self.spaces) == 1 and self.spaces[0]:
-            return make_roster(self.spaces[0].roster(days[0]))
-        worked: dict[tuple[Shift, int], list[int]] = defaultdict(list)
-        for day in range(7):
-            space = self.spaces[day % len(self.spaces)]
-            for shift, count in Counter(
-                space.roster(days[day % len(days)]) if space else ()
-            ).items():
-                for copy in range(count):
-                    worked[shift, copy].append(day)
-        return make_roster(Shift(s.start_hour, s.hours, tuple(on)) for (s, _), on in worked.items())
+        rosters = [s.roster(own) if s else () for s, own in zip(self.spaces, days, strict=True)]
+        if len(rosters) == 1:
+            return make_roster(rosters[0])
+        return roster_by_weekday([(s.start_hour, s.hours) for s in own] for own in rosters)
 
     def shortfall(self, days: Days) -> int:
         """Quarters of an hour a week missing from `min_on_duty`."""

@@ -5,7 +5,6 @@ import math
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -110,16 +109,14 @@ def _show_sweep(results: "Results") -> None:
     from simed.results import wording
 
     keys, rows = results.manifest.swept, []
-    cells = results.summary.groupby("cell")
-    for _, own_rows in islice(cells, _MOST_CELLS):
-        values = [wording.value(own_rows[key].iloc[0]) for key in keys]
-        for plan, own in wording.figures_of(own_rows).items():
+    for values, figures in wording.first_cells(results.summary, keys, _MOST_CELLS):
+        for plan, own in figures.items():
             rows.append([*values, plan, *(cell(m, *own[m][:3]) for m in wording.HEADLINE)])
     say(f"{results.manifest.name}: means with 95% intervals\n")
     header = [*wording.short_keys(keys).values(), "Plan", *map(wording.label, wording.HEADLINE)]
     show_table(header, rows, text=len(keys) + 1)
-    if len(cells) > _MOST_CELLS:
-        say(f"These are {_MOST_CELLS} of {len(cells)} cells. summary.parquet has them all.")
+    if (cells := results.summary.cell.nunique()) > _MOST_CELLS:
+        say(f"These are {_MOST_CELLS} of {cells} cells. summary.parquet has them all.")
 
 
 def _show_search(results: "Results", minimize: list[str]) -> None:

@@ -1,18 +1,21 @@
 """What the commands that simulate share: their options, their folder and their files."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
 from simed.engines.choice import Engine
 from simed.errors import check_choice
+from simed.experiment.workers import workers
 from simed.files import PathLike, safe_name
 from simed.planning.solving import digest
+from simed.progress import Progress
 from simed.report.page import write_report
 from simed.results.manifest import versions
 from simed.results.results import Results
-from simed.results.store import PATIENTS, RESOLVED, Store
+from simed.results.store import PATIENTS, RESOLVED, Store, claim
 from simed.scenario.scenario import Scenario
 from simed.scenario.yaml_text import to_yaml
 
@@ -21,10 +24,26 @@ def check_engine(engine: str) -> None:
     check_choice("--engine", engine, get_args(Engine))
 
 
-def folder_for(scenario: Scenario, fingerprint: str, out: PathLike | None) -> Path:
-    if out is not None:
-        return Path(out)
-    return Path("results") / f"{safe_name(scenario.name, 'scenario')}-{fingerprint[:8]}"
+@contextmanager
+def workers_and_store(
+    scenario: Scenario,
+    identity: object,
+    *,
+    out: PathLike | None,
+    jobs: int | None,
+    scheduler: str | None,
+    force: bool,
+    progress: Progress,
+) -> Iterator[tuple[int, Store]]:
+    """The number of workers, and the folder for the work that `identity` describes."""
+    fingerprint = digest(identity)
+    named = Path("results") / f"{safe_name(scenario.name, 'scenario')}-{fingerprint[:8]}"
+    folder = named if out is None else Path(out)
+    with (
+        workers(jobs, scheduler) as count,
+        claim(folder, fingerprint, force=force, progress=progress) as store,
+    ):
+        yield count, store
 
 
 def work_folder(store: Store) -> Path:

@@ -9,11 +9,10 @@ from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.patients import patient_sink
 from simed.experiment.workers import workers
 from simed.files import PathLike
-from simed.planning.solving import digest
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.results import Results
-from simed.results.store import PATIENTS, claim
+from simed.results.store import PATIENTS
 from simed.scenario.scenario import ScenarioLike, load_scenario
 
 
@@ -48,12 +47,10 @@ def run(
     """Solve and simulate every plan, and write the results folder with its report."""
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
-    fingerprint = digest(loaded.identity())
-    folder = output.folder_for(loaded, fingerprint, out)
-    with (
-        workers(jobs, scheduler) as count,
-        claim(folder, fingerprint, force=force, progress=progress) as store,
-    ):
+    identity = loaded.identity()
+    with output.workers_and_store(
+        loaded, identity, out=out, jobs=jobs, scheduler=scheduler, force=force, progress=progress
+    ) as (count, store):
         with patient_sink(store.drafts / PATIENTS, loaded, patients) as sink:
             results = solve_and_simulate(
                 loaded, engine=engine, jobs=count, progress=progress, on_visits=sink

@@ -11,18 +11,17 @@ from simed.experiment.evaluation import context_of, solve_and_simulate
 from simed.experiment.kept import KeptSolutions
 from simed.experiment.patients import patient_sink
 from simed.experiment.searching import Evaluator, rank, trials_table
-from simed.experiment.workers import workers
 from simed.files import PathLike
 from simed.model.streams import Draws
 from simed.planning.given import written
 from simed.planning.searches import SearchContext, SearchMethod, Trial
-from simed.planning.solving import Solved, digest, solve_plans
+from simed.planning.solving import Solved, solve_plans
 from simed.progress import Progress, silent
 from simed.results import answers, wording
 from simed.results.columns import COLUMNS
 from simed.results.manifest import SearchFacts
 from simed.results.results import Results
-from simed.results.store import BEST, PATIENTS, Store, claim
+from simed.results.store import BEST, PATIENTS, Store
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 from simed.scenario.variations import refuse_overriding, search_of, variation
 from simed.scenario.yaml_text import to_yaml
@@ -48,12 +47,10 @@ def search(
     loaded = load_scenario(scenario, overrides)
     method, plan, whole = search_of(loaded)
     refuse_overriding(method.vary, overrides or {}, "search.vary")
-    fingerprint = digest([loaded.identity(), method.identity()])
-    folder = output.folder_for(loaded, fingerprint, out)
-    with (
-        workers(jobs, scheduler) as count,
-        claim(folder, fingerprint, force=force, progress=progress) as store,
-    ):
+    identity = [loaded.identity(), method.identity()]
+    with output.workers_and_store(
+        loaded, identity, out=out, jobs=jobs, scheduler=scheduler, force=force, progress=progress
+    ) as (count, store):
         work = output.work_folder(store)
         work.mkdir(parents=True, exist_ok=True)
         solved = KeptSolutions(work / "schedules")
@@ -62,7 +59,7 @@ def search(
             evaluate=evaluate,
             whole=whole,
             seed=loaded.simulation.seed,
-            name=f"simed-{fingerprint}-{work.name[:6]}",
+            name=f"simed-{store.fingerprint}-{work.name[:6]}",
             folder=work,
             report=partial(_report, method, progress),
         )

@@ -46,8 +46,8 @@ def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = Non
     from simed.scenario.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides)
-    for values in variations.cells(loaded) if loaded.sweep else ():
-        variations.variation(loaded, values, "sweep")
+    if loaded.sweep:
+        variations.checked_cells(loaded)
     if loaded.search:
         variations.search_of(loaded)
     return loaded

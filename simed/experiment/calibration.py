@@ -7,7 +7,6 @@ both.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 
 from simed.errors import InputError
@@ -35,7 +34,7 @@ class Baseline:
 
     def simulate(self, values: dict[str, object], draws: Draws = Draws.REPORTED) -> Experiment:
         varied = self.scenario.with_values(values, by="calibrate")
-        context = replace(context_of(varied), jobs=self.jobs)
+        context = context_of(varied, self.jobs)
         plan = solve_policies(self.solved.recipe, self.solved.schedule, context, {}).plan
         experiment = Experiment.of({self.name: plan}, context, "compiled", draws)
         return experiment.replicate(varied.simulation.replications, jobs=self.jobs)

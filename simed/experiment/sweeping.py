@@ -3,7 +3,6 @@
 import io
 import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -84,7 +83,7 @@ def _solve_schedules(
 
 def _tasks(cell: Scenario, solved: Solved, jobs: int = 1) -> Iterator[tuple[str, str, Solve]]:
     """The plan, key and call of each schedule whose references are solved."""
-    recipes, context = cell.recipes, replace(context_of(cell), jobs=jobs)
+    recipes, context = cell.recipes, context_of(cell, jobs)
     rosters: dict[str, Roster] = {}
     for plan in solving_order(recipes):
         if set(recipes[plan].schedule.references().values()) <= set(rosters):

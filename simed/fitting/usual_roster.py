@@ -1,6 +1,5 @@
 """The roster that the worked shifts usually follow."""
 
-from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,7 @@ from simed.fitting.coverage import weekday
 from simed.fitting.request import Notes
 from simed.fitting.stamps import DAY
 from simed.model.arrays import Floats, Ints
-from simed.model.roster import Roster, Shift, make_roster
+from simed.model.roster import Roster, roster_by_weekday
 
 
 def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -> Roster:
@@ -28,13 +27,10 @@ def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -
             "worked. Replace it with the roster that you want to compare against."
         )
         usual = np.diff(np.floor(np.cumsum(mean, axis=1) + 0.5), axis=1, prepend=0)
-    on: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for number, kind in np.argwhere(usual).tolist():
-        for copy in range(int(usual[number, kind])):
-            on[kind, copy].append(number)
-    return make_roster(
-        Shift(float(kinds[kind][0]), float(hours[kind]), tuple(own))
-        for (kind, _), own in on.items()
+    clock = [(float(start), float(length)) for start, length in kinds]
+    return roster_by_weekday(
+        [shift for shift, count in zip(clock, own, strict=True) for _ in range(int(count))]
+        for own in usual
     )
 
 

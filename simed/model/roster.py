@@ -1,11 +1,12 @@
 """Shifts, and rosters of them that repeat each day or each week."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from simed.model.arrays import Floats
+from simed.model.arrays import Floats, Ints
 from simed.model.clock import WEEK_HOURS, WEEKDAYS, format_time
 
 EVERY_DAY = tuple(range(7))
@@ -42,6 +43,22 @@ Roster = tuple[Shift, ...]
 def make_roster(shifts: Iterable[Shift]) -> Roster:
     """Shifts in one fixed order, so that results do not depend on how they were listed."""
     return tuple(sorted(shifts))
+
+
+def roster_by_weekday(days: Iterable[Iterable[tuple[float, float]]]) -> Roster:
+    """From each weekday's starts and lengths. A shift that several days have is listed once."""
+    worked: dict[tuple[float, float, int], list[int]] = defaultdict(list)
+    for day, shifts in enumerate(days):
+        for (start, hours), count in Counter(shifts).items():
+            for copy in range(count):
+                worked[start, hours, copy].append(day)
+    return make_roster(Shift(start, hours, tuple(on)) for (start, hours, _), on in worked.items())
+
+
+def whole_hours(shift: Shift) -> Ints:
+    """The hours of the week that a shift which starts on the hour works in full."""
+    hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours)))
+    return hours.astype(int).ravel() % WEEK_HOURS
 
 
 def cycle_hours(roster: Roster) -> int:

@@ -1,7 +1,6 @@
 """Puts the report together, with the cards and spreadsheets that go beside it."""
 
 from collections.abc import Mapping
-from itertools import islice
 from pathlib import Path
 
 from simed.files import write_atomically
@@ -33,13 +32,7 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
     values = {"manifest": manifest, "pens": pens, "runs": runs, "solves": results.solves}
     values |= {"sections": sections_of(results, pens), "beside": beside}
     if manifest.swept:
-        cells = [
-            ([wording.value(rows[key].iloc[0]) for key in manifest.swept], wording.figures_of(rows))
-            for _, rows in islice(
-                results.summary[results.summary.metric.isin(wording.HEADLINE)].groupby("cell"),
-                _MOST_CELLS,
-            )
-        ]
+        cells = wording.first_cells(results.summary, manifest.swept, _MOST_CELLS)
         more = results.summary.cell.nunique() - len(cells)
         return render(
             "sweep.html",

@@ -1,6 +1,7 @@
 """Figures and verdicts in plain words, the same on the terminal and in the report."""
 
 import math
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from simed.model.metrics import METRICS, class_metrics, is_share
@@ -38,6 +39,17 @@ def figures_of(summary: "pd.DataFrame") -> Figures:
     for plan, metric, *values in summary[["plan", "metric", *Figure._fields]].to_numpy().tolist():
         figures.setdefault(plan, {})[metric] = Figure(*values)
     return figures
+
+
+def first_cells(
+    summary: "pd.DataFrame", keys: list[str], most: int
+) -> list[tuple[list[str], Figures]]:
+    """The swept values, in words, and the headline figures of a sweep's first cells."""
+    cells = summary[summary.metric.isin(HEADLINE)].groupby("cell")
+    return [
+        ([value(rows[key].iloc[0]) for key in keys], figures_of(rows))
+        for _, rows in islice(cells, most)
+    ]
 
 
 def unit(metric: str) -> str:

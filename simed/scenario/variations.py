@@ -48,6 +48,14 @@ def cells(scenario: Scenario) -> Iterator[Values]:
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 
+def checked_cells(scenario: Scenario) -> list[Values]:
+    """All of them at once, so that a bad last cell does not wait for the others to run."""
+    found = list(cells(scenario))
+    for values in found:
+        variation(scenario, values, "sweep")
+    return found
+
+
 def variation(scenario: Scenario, values: Values, block: str) -> Scenario:
     """The scenario with some values of its `sweep` or `search` block."""
     at = ("sweep",) if block == "sweep" else ("search", "vary")
