@@ -1,6 +1,5 @@
 """The roster that the worked shifts usually follow."""
 
-
 import numpy as np
 import pandas as pd
 
