@@ -1,0 +1,63 @@
+arrivals:
+  per_hour: [1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 3.2, 3.2, 3.2, 3.2, 3.2, 3.2, 3.2, 3.2, 3.2,
+    3.2, 3.2, 3.2, 2.0, 2.0, 2.0, 2.0]
+  scale: 1.1
+productivity:
+  method: hourly
+  patients_per_hour:
+    6: [3.48, 2.39, 1.79, 1.52, 1.24, 1.31]
+    8: [3.17, 2.45, 1.83, 1.57, 1.45, 1.39, 1.01, 0.53]
+    8.5: [3.2, 2.4, 1.8, 1.6, 1.4, 1.3, 1.1, 0.9, 0.5]
+    10.5: [3.1, 2.4, 1.8, 1.6, 1.4, 1.3, 1.3, 1.2, 1, 0.8, 0.4]
+  factor: 1.03
+simulation:
+  days: 7
+  warmup_days: 2
+  drain_days: 2
+  replications: 2
+  seed: 3
+plans:
+  fixed:
+    schedule:
+      shifts:
+        - {start: 0, hours: 6}
+        - {start: 6, hours: 6}
+        - {start: 9, hours: 6}
+        - {start: 12, hours: 6}
+        - {start: 15, hours: 6}
+        - {start: 18, hours: 6}
+  extension-threshold:
+    schedule:
+      from: fixed
+    policies:
+      - method: extension-threshold
+        waiting: 3
+  extension-mdp:
+    schedule:
+      from: fixed
+    policies:
+      - method: extension-mdp
+        alpha: 6
+  extension-lookahead:
+    schedule:
+      from: fixed
+    policies:
+      - method: extension-lookahead
+        alpha: 2
+  surge-threshold:
+    schedule:
+      from: fixed
+    policies:
+      - method: surge-threshold
+        waiting: 6
+        shift_hours: 6
+        response_rate: 0.4
+  surge-mdp:
+    schedule:
+      from: fixed
+    policies:
+      - method: surge-mdp
+        alpha: 20
+        shift_hours: 6
+        lead_hours: 1
+        response_rate: 0.5
