@@ -12,7 +12,7 @@ from simed.model.department import Department
 from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day, whole_hours
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.options import Count, NonNegative, Share, Whole, as_list
-from simed.planning.given import ShiftLike
+from simed.planning.fixed_schedules import ShiftLike
 from simed.planning.methods import Outline, Policy
 
 Rates = Annotated[

@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from optimizers.staffing.cuts import scenario_cuts
-from optimizers.staffing.program import Answer, Program
+from optimizers.staffing.mip import Answer, Program
 from optimizers.staffing.proof import Proof
 from optimizers.staffing.space import Choice
 from optimizers.staffing.tree import Tree

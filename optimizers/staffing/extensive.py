@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizers.staffing.program import Program
+from optimizers.staffing.mip import Program
 from optimizers.staffing.proof import Proof
 from optimizers.staffing.sample import Sample
 

@@ -13,7 +13,7 @@ from simed.model.clock import parse_time
 from simed.model.department import Department
 from simed.model.roster import Roster, cycle_hours
 from simed.options import Count, Positive, Whole, as_list
-from simed.planning.given import ClockTime
+from simed.planning.fixed_schedules import ClockTime
 from simed.planning.methods import Context, Outline, ScheduleMethod
 
 MAX_SLOTS = 100

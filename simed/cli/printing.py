@@ -120,7 +120,7 @@ def _show_sweep(results: "Results") -> None:
 
 
 def _show_search(results: "Results", minimize: list[str]) -> None:
-    from simed.results import answers, wording
+    from simed.results import search_summary, wording
 
     if len(minimize) > 1 and results.manifest.search:
         keys = list(results.manifest.search.values)
@@ -132,7 +132,7 @@ def _show_search(results: "Results", minimize: list[str]) -> None:
         say("The Pareto front, as the search measured it:\n")
         header = [*wording.short_keys(keys).values(), *map(wording.label, minimize)]
         show_table(header, rows, text=len(keys))
-    for sentence in answers.search_answer(results):
+    for sentence in search_summary.search_answer(results):
         say(sentence)
     print(f"\nScenario: {(results.folder or Path()) / 'best.yaml'}")
 

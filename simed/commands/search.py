@@ -8,16 +8,16 @@ from typing import Any
 from simed.commands import output
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import context_of, solve_and_simulate
-from simed.experiment.kept import KeptSolutions
 from simed.experiment.patients import patient_sink
 from simed.experiment.searching import Evaluator, rank, trials_table
+from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike
 from simed.model.streams import Draws
-from simed.planning.given import written
+from simed.planning.fixed_schedules import written
 from simed.planning.searches import SearchContext, SearchMethod, Trial
 from simed.planning.solving import Solved, solve_plans
 from simed.progress import Progress, silent
-from simed.results import answers, wording
+from simed.results import search_summary, wording
 from simed.results.columns import COLUMNS
 from simed.results.manifest import SearchFacts
 from simed.results.results import Results
@@ -53,7 +53,7 @@ def search(
     ) as (count, store):
         work = output.work_folder(store)
         work.mkdir(parents=True, exist_ok=True)
-        solved = KeptSolutions(work / "schedules")
+        solved = SolutionStore(work / "schedules")
         evaluate = Evaluator(loaded, plan, engine, count, solved, progress)
         context = SearchContext(
             evaluate=evaluate,
@@ -124,7 +124,9 @@ def _confirm(
     tables = {name: results.table(name) for name in COLUMNS}
     tables["trials"] = trials_table(method, trials, ranking, confirmed, chosen)
     results = Results(results.manifest, tables)
-    text = to_yaml(_repeatable(best, evaluate.solved), header=answers.search_answer(results)[0])
+    text = to_yaml(
+        _repeatable(best, evaluate.solved), header=search_summary.search_answer(results)[0]
+    )
     (store.drafts / BEST).write_text(text, encoding="utf-8")
     return results
 

@@ -8,8 +8,8 @@ from simed.engines.choice import Engine
 from simed.experiment.sweeping import run_cells
 from simed.files import PathLike
 from simed.progress import Progress, silent
-from simed.results.gathering import gather
 from simed.results.results import Results
+from simed.results.sweep_tables import gather
 from simed.scenario.scenario import ScenarioLike, load_scenario
 from simed.scenario.variations import checked_cells, describe, refuse_overriding
 

@@ -17,7 +17,7 @@ from simed.model.streams import Draws
 from simed.planning.searches import SearchMethod, Trial
 from simed.planning.solving import Solved, needed_for, solve_plans
 from simed.progress import Progress
-from simed.results.gathering import as_column
+from simed.results.sweep_tables import as_column
 from simed.scenario.scenario import Scenario
 from simed.scenario.variations import variation
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import context_of, solve_and_simulate
-from simed.experiment.kept import KeptSolutions
 from simed.experiment.patients import patient_sink
+from simed.experiment.solution_store import SolutionStore
 from simed.experiment.workers import in_order
 from simed.files import write_atomically
 from simed.model.roster import Roster
@@ -37,7 +37,7 @@ def run_cells(
     def unfinished() -> Iterator[Scenario]:
         return (variation(scenario, grid[n], "sweep") for n in missing)
 
-    solved = KeptSolutions(work / "schedules")
+    solved = SolutionStore(work / "schedules")
     _solve_schedules(unfinished, solved, jobs, progress)
     across, within = _share_out(jobs, len(missing))
     tasks = (

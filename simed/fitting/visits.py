@@ -9,9 +9,9 @@ from simed.errors import suggest
 from simed.fitting import names
 from simed.fitting.columns import Columns, Moments
 from simed.fitting.details import Log, codes, label, with_labels
-from simed.fitting.doubts import check_rows
 from simed.fitting.duplicates import repeated_rows
 from simed.fitting.events import event_column, from_events
+from simed.fitting.misreadings import check_rows
 from simed.fitting.request import Notes, Request
 from simed.fitting.stamps import amounts, blanks, tick
 from simed.fitting.table import Table

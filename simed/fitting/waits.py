@@ -7,7 +7,7 @@ import pandas as pd
 
 from simed.fitting import names
 from simed.fitting.columns import Moments
-from simed.fitting.doubts import check_outcomes
+from simed.fitting.misreadings import check_outcomes
 from simed.fitting.request import Notes
 from simed.fitting.stamps import DAY, amounts, blanks, each_distinct, tick
 from simed.fitting.table import Table

@@ -9,7 +9,7 @@ from simed.errors import InputError
 from simed.fitting.estimates import Estimates, Staffing
 from simed.model.clock import format_time
 from simed.model.roster import Roster, on_duty
-from simed.planning.given import written
+from simed.planning.fixed_schedules import written
 from simed.scenario.yaml_text import to_yaml
 
 UNCALIBRATED = (

@@ -11,9 +11,9 @@ from simed.report.sections import MOST_PLANS, sections_of
 from simed.report.spreadsheets import spreadsheets
 from simed.report.style import pens_for
 from simed.results import wording
-from simed.results.answers import search_answer
 from simed.results.recommendation import Recommendation, recommend
 from simed.results.results import REPORT, Results
+from simed.results.search_summary import search_answer
 
 _MOST_CELLS = 500
 

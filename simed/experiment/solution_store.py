@@ -11,7 +11,7 @@ from simed.planning.methods import Solution
 from simed.statistics import Interval
 
 
-class KeptSolutions(dict[str, Solution[Any]]):
+class SolutionStore(dict[str, Solution[Any]]):
     """Rosters also go to a folder, and come back from it. Policies are quick to solve again."""
 
     def __init__(self, folder: Path) -> None:
