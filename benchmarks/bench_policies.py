@@ -8,8 +8,9 @@ from scipy import sparse
 
 import simed
 from benchmarks.harness import SCENARIOS, heading, in_new_process, median_seconds, row, side_by_side
-from optimizers.policies import dynamics, solvers
+from optimizers.policies import solvers
 from optimizers.policies.model import Model, count_histories, leaving_chances
+from simed.cache import forget
 from simed.experiment.evaluation import context_of
 
 
@@ -20,11 +21,11 @@ class Example:
         self.roster, self.policy = plan.schedule.solve(self.context).answer, plan.policies[0]
 
     def model(self) -> Model:
-        dynamics._built.clear()
+        forget()
         return self.policy.model(self.roster, self.context.department)
 
     def from_nothing(self) -> Any:
-        dynamics._built.clear()
+        forget()
         return self.policy.solve(self.roster, self.context)
 
     def another_alpha(self) -> Any:

@@ -1,22 +1,54 @@
 """The error that a user can mend."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import NamedTuple
 
 KeyPath = tuple[str | int, ...]
+
+_PASSWORD_IN_URL = re.compile(r"(?<=://)([^/:@\s]*):.*@")
+_PASSWORD_AS_OPTION = re.compile(r"(?i)((?:password|passwd|pwd)(?:=|%3D))(?:(?!%3B)[^&;\s'\"])+")
+
+
+class Problem(NamedTuple):
+    """One thing that is wrong, and where."""
+
+    message: str
+    """What is wrong and how to mend it, without the place."""
+    key: KeyPath = ()
+    """The scenario key at fault, such as `("plans", "current", "schedule")`."""
+    file: str | None = None
+    line: int | None = None
 
 
 class InputError(ValueError):
     """Bad input. The command line prints the message and exits with status 2.
 
-    `at` names the scenario key at fault, relative to whatever raises the error. The
-    scenario turns it into a file and a line.
+    Args:
+        message: What is wrong, and how to mend it.
+        at: The scenario key at fault, relative to whatever raises the error. The scenario turns
+            it into a file and a line.
+        problems: Each fault that the message describes, once its place is known.
     """
 
-    def __init__(self, message: str, *, at: KeyPath = ()) -> None:
+    def __init__(self, message: str, *, at: KeyPath = (), problems: Sequence[Problem] = ()) -> None:
         super().__init__(message)
         self.at = at
+        self._problems = tuple(problems)
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """Each fault with its key, file and line, for a program that shows them in place."""
+        return self._problems or (Problem(str(self), self.at),)
+
+
+def without_password(text: str) -> str:
+    """Text that may hold a database's URL, fit to print or store."""
+    if "://" not in text:
+        return text
+    return _PASSWORD_AS_OPTION.sub(r"\1***", _PASSWORD_IN_URL.sub(r"\1:***@", text))
 
 
 @contextmanager

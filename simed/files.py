@@ -7,6 +7,7 @@ import unicodedata
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from simed.errors import InputError
 
@@ -17,6 +18,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def user_path(path: PathLike) -> Path:
+    """A path as someone typed it. Windows shells and Python leave `~` for the program to expand."""
+    given = Path(path)
+    return given.expanduser() if given.parts[:1] == ("~",) else given
+
+
+def arrow_file(path: Path, mode: str = "rb") -> Any:
+    """A file opened for Parquet.
+
+    Given a name, Arrow would take `a:b` for a URL. Given a Python file, its threads may still hold
+    that as Python exits, which aborts the process.
+    """
+    import pyarrow
+
+    return pyarrow.OSFile(str(path.absolute()), mode)
 
 
 def marked_encoding(raw: bytes) -> str | None:
@@ -38,12 +56,24 @@ def check_free(paths: Iterable[Path], *, force: bool) -> None:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.part")
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
         move_into_place(draft, path)
+    except PermissionError:
+        if not path.is_file():
+            raise
+        raise InputError(cannot_replace(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def cannot_replace(path: Path) -> str:
+    """Windows refuses to replace a file that is open."""
+    return (
+        f"{path} cannot be replaced. If it is open in another program, such as Excel, close it. "
+        "Then run the command again."
+    )
 
 
 def move_into_place(draft: Path, path: Path) -> None:

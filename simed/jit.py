@@ -1,9 +1,17 @@
-"""Numba compilation that also works where no cache can be written."""
+"""Numba compilation: a cache that can be trusted, and a clock that compiling does not move."""
 
-from collections.abc import Callable
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+from numba.core.caching import FunctionCache
+
+from simed.fingerprints import code_fingerprint
+from simed.progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -12,9 +20,84 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
     """Like `numba.njit`, cached on disk if possible and free of the interpreter lock."""
 
     def decorate(function: Function) -> Function:
-        try:
-            return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
-        except RuntimeError:  # neither the install nor the home folder is writable
-            return cast(Function, numba.njit(nogil=True, **options)(function))
+        dispatcher = numba.njit(nogil=True, **options)(function)
+        # Numba raises this where neither the install nor the home folder is writable.
+        with suppress(RuntimeError):
+            dispatcher._cache = _Cache(function)
+        return cast(Function, dispatcher)
 
     return decorate
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's own notices a change only in the kernel's file, and fails on a damaged entry."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        all_that_it_calls = code_fingerprint(self._py_func, with_ours=True)
+        return (*super()._index_key(signature, codegen), all_that_it_calls)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a cut or stale pickle can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(Exception):  # a full disk, say: the next run compiles again
+            super().save_overload(signature, data)
+
+
+class _CompilingTimer(event.Listener):  # type: ignore[misc]
+    """Adds up the time in which any thread compiles, or loads what was compiled."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._depth = 0
+        self._began = self._total = 0.0
+
+    def on_start(self, _: Any) -> None:
+        with self._lock:
+            self._began = self._began if self._depth else time.monotonic()
+            self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        with self._lock:
+            if self._depth == 1:
+                self._total += time.monotonic() - self._began
+            self._depth = max(0, self._depth - 1)
+
+    def time_apart_from_compiling(self) -> float:
+        with self._lock:
+            return (self._began if self._depth else time.monotonic()) - self._total
+
+
+_timer = _CompilingTimer()
+event.register("numba:compiler_lock", _timer)
+
+
+def working_time() -> float:
+    """Seconds on a clock that stops while Numba compiles, for a solver's time limit."""
+    return _timer.time_apart_from_compiling()
+
+
+@contextmanager
+def announcing_compilation(progress: Progress) -> Iterator[None]:
+    """Say so if the block has to compile, which happens once for an install."""
+    task = "Compiling, which is needed only once and takes about 15 s"
+    announced: list[str] = []
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            if not announced:
+                announced.append(task)
+                progress(task, 0, "")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+    if announced:
+        progress(task, 1, "")

@@ -4,7 +4,7 @@ from functools import cache
 
 import simed
 from simed.cli.progress import showing_progress
-from simed.planning.solving import digest
+from simed.fingerprints import digest
 from studies.curves import Curve
 from studies.plots import ROOT
 

@@ -1,5 +1,6 @@
 """Small departments, and ways to run them."""
 
+import os
 import subprocess
 import sys
 import time
@@ -24,6 +25,7 @@ CURVES = {
 HOURLY = {"method": "hourly", "patients_per_hour": CURVES}
 SIX_SHIFTS = [{"start": hour, "hours": 6} for hour in (0, 6, 9, 12, 15, 18)]
 DAYTIME = [1.5] * 8 + [3.2] * 12 + [2.0] * 4
+posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 both_engines = pytest.mark.parametrize("engine", ["simpy", "compiled"])
 
 
@@ -140,3 +142,13 @@ def birth_death(rate, servers, service=1.0, patience=np.inf, size=600):
     hours = np.cumsum(1 / (moving + 1 / patience))
     lwbs = chances @ waiting / patience / rate
     return lwbs, 60 * chances[servers:] @ (survives * hours) / (1 - lwbs)
+
+
+def refusal(job, *arguments, **options):
+    with pytest.raises(simed.InputError) as caught:
+        job(*arguments, **options)
+    return caught.value
+
+
+def messages(results, kind):
+    return {each.plan: each.message for each in results.manifest.warnings if each.kind == kind}

@@ -11,6 +11,7 @@ import typer
 import simed
 from simed.cli.app import app
 from simed.results.columns import COLUMNS
+from simed.results.tables import roster_of
 from tests.support import PAGES, ROOT
 
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
@@ -73,9 +74,18 @@ def test_a_stored_scenario_means_what_it_did():
 def test_stored_results_open_whole(kind, tmp_path):
     folder = shutil.copytree(STORED / kind, tmp_path / kind)
     results = simed.load_results(folder)
-    for path in folder.glob("*.parquet"):
-        stored = pd.read_parquet(path)
-        pd.testing.assert_frame_equal(results.table(path.stem)[stored.columns], stored)
+    tables = {path.stem: results.table(path.stem) for path in folder.glob("*.parquet")}
+    assert set(tables) >= {"replications", "summary", "hourly", "shifts", "thresholds", "waits"}
+    keys = ["cell", "plan"] if kind == "sweep" else ["plan"]
+    means = tables["replications"].groupby(keys, sort=False).mean_wait_min.mean()
+    assert list(tables["summary"].query("metric == 'mean_wait_min'")["mean"]) == pytest.approx(
+        list(means)
+    )
+    assert len(tables["hourly"]) == 24 * len(means) == 24 * (6 if kind == "sweep" else 3)
+    current = roster_of(tables["shifts"].query("plan == 'current'"))[:6]
+    assert current == tuple(simed.Shift(start, 6) for start in (0, 6, 9, 12, 15, 18))
+    if kind == "run":
+        assert len(tables["patients"]) == tables["replications"].arrivals.sum()
     assert simed.load_scenario(folder / "resolved.yaml").name == "stored"
     assert "stored" in simed.build_report(folder).read_text(encoding="utf-8")
     if kind == "run":

@@ -1,27 +1,25 @@
 """Who is on duty in each state of the two decision processes. Built once for any alpha."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
 from optimizers.policies.model import Counts, Dynamics, make_hour
+from simed.cache import remembered
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
 from simed.model.productivity import Productivity, work_by_hour
 from simed.model.roster import Roster, cycle_hours
 from simed.model.terms import ExtensionTerms, SurgeTerms
-from simed.planning.solving import digest
-
-_KEPT = 4
-_built: dict[str, Dynamics] = {}
 
 
 def cycle_of(roster: Roster, department: Department) -> int:
     return max(cycle_hours(roster), len(department.arrivals.rates()))
 
 
+@remembered(4)
 def extension_dynamics(roster: Roster, department: Department, terms: ExtensionTerms) -> Dynamics:
     model, cycle = department.productivity, cycle_of(roster, department)
 
@@ -37,43 +35,37 @@ def extension_dynamics(roster: Roster, department: Department, terms: ExtensionT
             shift_hour = round(terms.decided_after(roster[index])) + age
             yield from counts(index, place < extended)[shift_hour : shift_hour + 1]
 
-    def build() -> Dynamics:
-        offers, ages = terms.offers(roster, model), range(terms.memory_hours + 1)
-        settled = [
-            counts(index, False)[: round(terms.decided_after(shift))]
-            if terms.allows(shift, model)
-            else counts(index, False)
-            for index, shift in enumerate(roster)
+    offers, ages = terms.offers(roster, model), range(terms.memory_hours + 1)
+    settled = [
+        counts(index, False)[: round(terms.decided_after(shift))]
+        if terms.allows(shift, model)
+        else counts(index, False)
+        for index, shift in enumerate(roster)
+    ]
+    fixed, hours = _by_hour(roster, settled), []
+    for hour, rate in enumerate(_rates(department, cycle)):
+        recent = [offers[(hour - age) % WEEK_HOURS] for age in ages]
+        by_age = [
+            [list(on_duty(offered, extended, age)) for extended in range(len(offered) + 1)]
+            for age, offered in enumerate(recent)
         ]
-        fixed, hours = _by_hour(roster, settled), []
-        for hour, rate in enumerate(_rates(department, cycle)):
-            recent = [offers[(hour - age) % WEEK_HOURS] for age in ages]
-            by_age = [
-                [list(on_duty(offered, extended, age)) for extended in range(len(offered) + 1)]
-                for age, offered in enumerate(recent)
-            ]
-            hours.append(make_hour(rate, fixed[hour], by_age, paid_at=0))
-        kinds = tuple(len(offered) + 1 for offered in offers[:cycle])
-        return Dynamics(tuple(hours), kinds, terms.memory_hours)
-
-    return _once(build, roster, department, terms)
+        hours.append(make_hour(rate, fixed[hour], by_age, paid_at=0))
+    kinds = tuple(len(offered) + 1 for offered in offers[:cycle])
+    return Dynamics(tuple(hours), kinds, terms.memory_hours)
 
 
+@remembered(4)
 def surge_dynamics(roster: Roster, department: Department, terms: SurgeTerms) -> Dynamics:
     model = department.productivity
     cycle = max(cycle_of(roster, department), len(terms.response_rates))
-
-    def build() -> Dynamics:
-        fixed = _by_hour(roster, [_counts(model, shift.hours) for shift in roster])
-        on_the_way: list[list[Counts]] = [[[], []]] * terms.lead_hours
-        by_age = on_the_way + [[[], [chances]] for chances in _counts(model, terms.shift_hours)]
-        hours = (
-            make_hour(rate, fixed[hour], by_age, paid_at=terms.lead_hours)
-            for hour, rate in enumerate(_rates(department, cycle))
-        )
-        return Dynamics(tuple(hours), (2,) * cycle, terms.memory_hours)
-
-    return _once(build, roster, department, (terms.lead_hours, terms.shift_hours, cycle))
+    fixed = _by_hour(roster, [_counts(model, shift.hours) for shift in roster])
+    on_the_way: list[list[Counts]] = [[[], []]] * terms.lead_hours
+    by_age = on_the_way + [[[], [chances]] for chances in _counts(model, terms.shift_hours)]
+    hours = (
+        make_hour(rate, fixed[hour], by_age, paid_at=terms.lead_hours)
+        for hour, rate in enumerate(_rates(department, cycle))
+    )
+    return Dynamics(tuple(hours), (2,) * cycle, terms.memory_hours)
 
 
 def _counts(model: Productivity, hours: float) -> Floats:
@@ -92,14 +84,3 @@ def _by_hour(roster: Roster, counts: list[Floats]) -> list[Counts]:
             for shift_hour, chances in enumerate(by_shift_hour):
                 week[(round(start) + shift_hour) % WEEK_HOURS].append(chances)
     return week
-
-
-def _once(
-    build: Callable[[], Dynamics], roster: Roster, department: Department, terms: object
-) -> Dynamics:
-    key = digest([roster, department.arrivals, department.productivity, terms])
-    if (dynamics := _built.get(key)) is None:
-        if len(_built) >= _KEPT:
-            _built.clear()
-        dynamics = _built[key] = build()
-    return dynamics

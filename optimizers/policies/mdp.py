@@ -1,6 +1,7 @@
 """The policies that come from a Markov decision process."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -18,7 +19,7 @@ from simed.model.department import Department
 from simed.model.roster import Roster
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.model.thresholds import ThresholdTable
-from simed.options import Count, NonNegative, Positive
+from simed.options import OR_PERCENT, Count, NonNegative, Positive
 from simed.planning.methods import Context, Outline, Policy, Solution
 
 
@@ -27,7 +28,7 @@ class MdpPolicy(Policy):
 
     alpha: Annotated[NonNegative, Field(le=1e15)]
     """What one extension or surge shift costs, in hours of one patient's waiting."""
-    discount: Annotated[Positive, Field(le=0.9999)] = 0.99
+    discount: Annotated[Positive, Field(le=0.9999), OR_PERCENT] = 0.99
     """For each hour ahead."""
     abandonment: bool = True
     """Whether the model loses patients who run out of patience."""
@@ -55,7 +56,8 @@ class MdpPolicy(Policy):
         roster = outline.roster or ()
         for shift in roster:
             if shift.start_hour % 1 or (shift.hours % 1 and isinstance(self, ExtensionPolicy)):
-                rule = self.method.partition("-")[0] + "-threshold"
+                extends = isinstance(self, ExtensionPolicy)
+                rule = "extension-threshold" if extends else "surge-threshold"
                 raise InputError(
                     f"the shift {shift} is not on the hour, and {self.method} works in whole "
                     f"hours. Move it to the hour, or use method: {rule}."
@@ -131,7 +133,9 @@ class SurgeMdp(SurgePolicy, MdpPolicy):
         return [2] * max(cycle_of(roster, department), len(self.terms().response_rates))
 
     def _process(self, roster: Roster, department: Department) -> tuple[Dynamics, list[Floats]]:
-        dynamics = surge_dynamics(roster, department, self.terms())
+        # The chance of an answer is no part of the dynamics, so all rates share them.
+        sure = replace(self.terms(), response_rates=(1.0,) * len(self.terms().response_rates))
+        dynamics = surge_dynamics(roster, department, sure)
         rates = np.resize(self.terms().response_rates, len(dynamics.hours))
         # Where nobody would answer, calling is no choice.
         return dynamics, [np.array([[1.0, 0.0], [1 - r, r]])[: 2 if r else 1] for r in rates]

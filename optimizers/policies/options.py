@@ -10,9 +10,9 @@ from simed.model.arrays import Ints
 from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
 from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day, whole_hours
+from simed.model.shift_blocks import ShiftLike
 from simed.model.terms import ExtensionTerms, SurgeTerms
-from simed.options import Count, NonNegative, Share, Whole, as_list
-from simed.planning.fixed_schedules import ShiftLike
+from simed.options import OR_PERCENT, Count, NonNegative, Share, Whole, as_list
 from simed.planning.methods import Outline, Policy
 
 Rates = Annotated[
@@ -85,7 +85,7 @@ class SurgePolicy(Policy):
     """How long they work."""
     on_call: Annotated[list[ShiftLike], BeforeValidator(as_list)] = Field(default=[])
     """The hours in which a call is sure to be answered, written as shifts are."""
-    standby_cost: NonNegative = 0.0
+    standby_cost: Annotated[NonNegative, OR_PERCENT] = 0.0
     """The physician hours paid for each hour on call."""
 
     @model_validator(mode="after")

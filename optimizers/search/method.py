@@ -26,7 +26,7 @@ class OptunaSearch(SearchMethod):
             for params, trial in record.finished():
                 if proposer.is_new(params):
                     proposer.learn(params, trial)
-                    trials.append(trial)
+                    trials.append(trial._replace(values=proposer.values(params)))
             context.report(trials)
             while len(trials) < self.trials and (proposal := proposer.propose()):
                 trials.append(context.evaluate(proposer.values(proposal)))

@@ -21,7 +21,7 @@ from optimizers.search.refining import Params, Seen, refinements
 from simed.model.streams import Purpose, stream
 from simed.planning.searches import Range, SearchContext, SearchMethod, Trial
 
-_OPENING_TRIALS = 8
+_OPENING_TRIALS, _OPENING_TRIALS_FOR_ONE_KEY = 8, 2
 _ATTEMPTS = 5
 _MOST_TO_LIST = 100_000
 _INFEASIBLE = 1e12
@@ -74,7 +74,9 @@ class Proposer:
     def _candidates(self) -> Iterator[Params]:
         done = len(self._seen)
         refines = self._sampler == "tpe" and len(self._search.minimize) == 1
-        if refines and done >= _OPENING_TRIALS and done % 4:  # every fourth is the sampler's
+        opening = _OPENING_TRIALS if len(self.distributions) > 1 else _OPENING_TRIALS_FOR_ONE_KEY
+        samplers_turn = done >= _OPENING_TRIALS and done % 4 == 0
+        if refines and done >= opening and not samplers_turn:
             yield from refinements(self._seen, self.distributions)
         rng = stream(self._seed, done, Purpose.SEARCH, 1)
         for attempt in range(2 * _ATTEMPTS):

@@ -12,10 +12,10 @@ import optuna
 from optuna.distributions import BaseDistribution
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
-from sqlalchemy.exc import SQLAlchemyError
 
 from optimizers.search.refining import Params
-from simed.errors import InputError
+from simed.errors import InputError, without_password
+from simed.fingerprints import storable
 from simed.planning.searches import SearchContext, SearchMethod, Trial
 
 JOURNAL = "optuna.journal"
@@ -29,35 +29,50 @@ class Record:
         distributions: dict[str, BaseDistribution],
         context: SearchContext,
     ) -> None:
-        self._minimize, self._distributions = search.minimize, distributions
-        try:
+        self._minimize, self._distributions, self._url = search.minimize, distributions, url
+        with self._explaining("open"):
+            storage = optuna.storages.get_storage(url or _journal(context.folder / JOURNAL))
+            if context.afresh and context.name in optuna.get_all_study_names(storage):
+                optuna.delete_study(study_name=context.name, storage=storage)
             self._study = optuna.create_study(
-                storage=url or _journal(context.folder / JOURNAL),
+                storage=storage,
                 study_name=context.name,
                 directions=["minimize"] * len(search.minimize),
                 load_if_exists=True,
             )
-        except (ImportError, SQLAlchemyError) as error:
-            raise InputError(
-                f"cannot open this database ({str(error).splitlines()[0]}). Give a URL such as "
-                "sqlite:///trials.db and install its driver, or remove the key.",
-                at=("search", "storage"),
-            ) from None
 
     def finished(self) -> Iterator[tuple[Params, Trial]]:
-        for stored in self._study.get_trials(states=[optuna.trial.TrialState.COMPLETE]):
+        with self._explaining("read"):
+            trials = self._study.get_trials(states=[optuna.trial.TrialState.COMPLETE])
+        for stored in trials:
             yield stored.params, Trial(*json.loads(stored.user_attrs["simed"]))
 
     def add(self, params: Params, trial: Trial) -> None:
         scores = (trial.metrics.get(metric, math.nan) for metric in self._minimize)
-        self._study.add_trial(
-            optuna.trial.create_trial(
-                params=params,
-                distributions=self._distributions,
-                values=[math.inf if math.isnan(score) else score for score in scores],
-                user_attrs={"simed": json.dumps(trial)},
-            )
+        finished = optuna.trial.create_trial(
+            params=params,
+            distributions=self._distributions,
+            values=[math.inf if math.isnan(score) else score for score in scores],
+            user_attrs={"simed": json.dumps(trial, default=storable)},
         )
+        with self._explaining("write to"):
+            self._study.add_trial(finished)
+
+    @contextmanager
+    def _explaining(self, action: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # each database's driver has errors of its own
+            if not self._url:
+                raise
+            reason = str(error).partition("\n")[0]
+            if without_password(self._url) != self._url:  # a driver may quote any piece of it
+                reason = type(error).__name__
+            raise InputError(
+                f"cannot {action} the database {without_password(self._url)} ({reason}). Give a "
+                "URL such as sqlite:///trials.db and install its driver, or remove the key.",
+                at=("search", "storage"),
+            ) from None
 
 
 class _NoLock:

@@ -1,6 +1,5 @@
 """The `benders` schedule method: a roster, with a proof of how near the sample's best it is."""
 
-import time
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -9,8 +8,9 @@ from optimizers.staffing.methods import SampledMethod
 from optimizers.staffing.proof import Proof
 from optimizers.staffing.space import Space, any_choice
 from simed.errors import InputError
+from simed.jit import working_time
 from simed.model.roster import Roster
-from simed.options import NonNegative, Positive, Whole
+from simed.options import OR_PERCENT, NonNegative, Positive, Whole
 from simed.planning.methods import Context, Solution
 
 MAX_EXTENSIVE_ENTRIES = 40_000_000
@@ -20,7 +20,7 @@ _SWITCHES = ("multi_cut", "knapsack", "jensen", "symmetry_breaking", "heuristic"
 class Benders(SampledMethod):
     """The best daily roster on the sampled queue, to within a proven gap."""
 
-    gap: Annotated[NonNegative, Field(lt=1)] = 0.01
+    gap: Annotated[NonNegative, Field(lt=1), OR_PERCENT] = 0.01
     """Stop once no roster can be better on the sample by more than this share."""
     time_limit_seconds: Positive = 120
     """Stop then in any case, with the best roster so far and the gap proved so far."""
@@ -63,7 +63,7 @@ class Benders(SampledMethod):
         return space
 
     def solve(self, context: Context) -> Solution[Roster]:
-        deadline = time.monotonic() + self.time_limit_seconds
+        deadline = working_time() + self.time_limit_seconds
         sample, start = self.sample(context)
         if self.restarts:
             start = self.search_locally(sample, start, context, deadline, share=0.1)
@@ -80,6 +80,7 @@ class Benders(SampledMethod):
             fresh=self.fresh_objective(sample.space, proof.best, context),
             status=status,
             warnings=warnings,
+            repeatable=proof.closed,
         )
 
     def _prove(self, proof: Proof, threads: int) -> None:

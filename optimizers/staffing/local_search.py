@@ -1,7 +1,6 @@
 """Multi-start descent on the sampled problem. It is quick and usually best, but proves nothing."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from functools import cache
 
@@ -10,6 +9,7 @@ import numpy as np
 from optimizers.staffing.moves import QUICK, THOROUGH, descend
 from optimizers.staffing.sample import Sample
 from optimizers.staffing.space import Choice, Space, any_choice
+from simed.jit import working_time
 from simed.model.arrays import Floats
 from simed.model.streams import Purpose, stream
 
@@ -31,7 +31,7 @@ def local_search(
     objective = cache(sample.objective)
 
     def strict(choice: Choice) -> tuple[float, float]:
-        if time.monotonic() > deadline:
+        if working_time() > deadline:
             return math.inf, math.inf  # ties end the descent
         return space.shortfall(choice), objective(choice)
 
@@ -49,7 +49,7 @@ def local_search(
     for index, origin in enumerate(origins):
         found.add(descend(space, descend(space, origin, lenient, QUICK), strict, QUICK))
         report(index / (len(origins) + _FINALISTS), rank(min(found, key=rank))[1])
-        if time.monotonic() > deadline:
+        if working_time() > deadline:
             break
     ranked = sorted(found, key=rank)
     finalists = {*ranked[:_FINALISTS], min(ranked, key=objective)}

@@ -1,7 +1,9 @@
 """The roster's constraints, and the queue's, as a mixed-integer program on HiGHS."""
 
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import highspy
@@ -31,7 +33,6 @@ class Program:
         self.space = space
         self.highs = highspy.Highs()
         self.highs.silent()
-        self.highs.HandleUserInterrupt = True
         self.highs.setOptionValue("mip_allow_restart", False)
         for name in _NOT_WORTH_IT:
             self.highs.setOptionValue(f"mip_heuristic_run_{name}", False)
@@ -108,22 +109,35 @@ class Program:
     def solve(self, *, gap: float, seconds: float, on_bound: Callable[[float], None]) -> Answer:
         """The bound is HiGHS's dual bound: its objective is only that of the best roster found."""
         highs, bounds = self.highs, [0.0]
-        deadline = time.monotonic() + seconds
+        deadline, stop = time.monotonic() + seconds, threading.Event()
         limit = highs.getRunTime() + seconds  # some versions count the earlier solves too
         for name, value in {"mip_rel_gap": gap, "mip_abs_gap": 0, "time_limit": limit}.items():
             highs.setOptionValue(name, float(value))
-        highs.cbMipInterrupt.subscribe(note := lambda e: bounds.append(e.data_out.mip_dual_bound))
-        highs.startSolve()  # in a thread, which leaves this one free for progress and Ctrl-C
-        try:
-            while not highs.wait(0.2)[0]:
-                on_bound(bounds[-1])
-                if time.monotonic() > deadline:
-                    highs.cancelSolve()
-        except BaseException:
-            highs.cancelSolve()
-            highs.wait(-1)
-            raise
-        highs.cbMipInterrupt.unsubscribe(note)
+
+        def note_bound(event: Any) -> None:
+            bounds.append(event.data_out.mip_dual_bound)
+
+        def stop_if_asked(event: Any) -> None:
+            event.interrupt(stop.is_set())
+
+        interrupts = (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt)
+        listeners = [(highs.cbMipInterrupt, note_bound), *((c, stop_if_asked) for c in interrupts)]
+        for callback, listener in listeners:
+            callback.subscribe(listener)
+        # A thread leaves this one free for progress and Ctrl-C. It is our own because highspy's
+        # `startSolve` has one lock for all its models, and so refuses a second solve at once.
+        with ThreadPoolExecutor(1) as pool:
+            solving = pool.submit(self._run)
+            try:
+                while wait([solving], timeout=0.2).not_done:
+                    on_bound(bounds[-1])
+                    if time.monotonic() > deadline:
+                        stop.set()
+            finally:
+                stop.set()
+        solving.result()
+        for callback, listener in listeners:
+            callback.unsubscribe(listener)
         if highs.getModelStatus() not in _BOUNDED:
             return Answer(None, 0.0)
         info, choice = highs.getInfo(), None
@@ -131,6 +145,13 @@ class Program:
             x = np.round(highs.getSolution().col_value[: self.size]).astype(int)
             choice = tuple(np.repeat(np.arange(self.size) % (self.space.off + 1), x).tolist())
         return Answer(choice, max(0.0, info.mip_dual_bound))
+
+    def _run(self) -> None:
+        self.highs.run()
+        # As highspy does when its own thread ends: Windows can deadlock otherwise. HiGHS keeps
+        # a scheduler for each thread, whatever the older name says.
+        reset = getattr(self.highs, "resetThreadScheduler", None) or self.highs.resetGlobalScheduler
+        reset(False)
 
 
 def _begun_by(space: Space) -> Floats:

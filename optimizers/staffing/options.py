@@ -7,13 +7,13 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from optimizers.staffing.space import Space, any_choice
+from optimizers.staffing.space import Space, any_choice, kind_of
 from simed.errors import InputError, under
 from simed.model.clock import parse_time
 from simed.model.department import Department
-from simed.model.roster import Roster, cycle_hours
+from simed.model.roster import Roster, Shift
+from simed.model.shift_blocks import ClockTime
 from simed.options import Count, Positive, Whole, as_list
-from simed.planning.fixed_schedules import ClockTime
 from simed.planning.methods import Context, Outline, ScheduleMethod
 
 MAX_SLOTS = 100
@@ -83,15 +83,15 @@ class RosterBuilder(ScheduleMethod):
         """The rosters to choose from, which hold the shifts of `model` if there is one."""
         starts = {int(parse_time(start)) for start in self.allowed_starts or range(24)}
         if model is None:
-            lengths, mix, days = self._lengths(), None, None
+            lengths = self._lengths()
+            kinds, mix = tuple(Shift(0.0, hours) for hours in lengths), None
             total = self.total_hours or (self.count or 0) * lengths[-1]
             slots = min(self.count or MAX_SLOTS + 1, math.floor(total / lengths[0] + 1e-9))
         else:
-            kinds = Counter(sorted((shift.hours, shift.days) for shift in model))
-            lengths, mix = tuple(hours for hours, _ in kinds), tuple(kinds.values())
-            days = tuple(own for _, own in kinds) if cycle_hours(model) > 24 else None
+            counted = Counter(sorted(map(kind_of, model)))
+            kinds, mix = tuple(counted), tuple(counted.values())
             total, slots = sum(shift.hours for shift in model), len(model)
-        if not 1 <= slots <= MAX_SLOTS or lengths[-1] > 24:
+        if not 1 <= slots <= MAX_SLOTS or kinds[-1].hours > 24:
             raise InputError(
                 f"this describes {'no' if slots < 1 else 'too many or too long'} shifts. Give "
                 f"from 1 to {MAX_SLOTS} a day, each of at most 24 hours.",
@@ -99,10 +99,9 @@ class RosterBuilder(ScheduleMethod):
             )
         space = Space(
             slots=slots,
-            lengths=lengths,
+            kinds=kinds,
             total_hours=total,
             mix=mix,
-            days=days,
             starts=tuple(sorted(starts)),
             min_on_duty=self.min_on_duty,
         )

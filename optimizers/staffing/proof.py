@@ -1,15 +1,16 @@
 """Where an exact algorithm stands: the best roster so far, and a bound that none can beat."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from optimizers.staffing.sample import Sample
 from optimizers.staffing.space import Choice
+from simed.jit import working_time
 from simed.planning.methods import relative_gap
 
 ROUNDING = 1e-6  # a gap this small counts as none
+_BOUND_ROUNDING = 1e-4  # of the objective: single precision, and the tolerances of HiGHS
 
 
 @dataclass
@@ -18,7 +19,7 @@ class Proof:
     best: Choice
     wanted_gap: float
     deadline: float = math.inf
-    """On the clock of `time.monotonic`."""
+    """On the clock of `working_time`."""
     on_change: Callable[["Proof"], None] = lambda proof: None
     lower: float = 0.0
     upper: float = field(init=False)
@@ -31,11 +32,23 @@ class Proof:
         if self.sample.space.allows(choice := self.sample.space.choice(choice)):
             value = self.sample.objective(choice)
             if value < self.upper:
-                self.best, self.upper, self.lower = choice, value, min(self.lower, value)
+                self.best, self.upper = choice, value
+                self._settle_rounding()
 
     def raise_bound(self, lower: float) -> None:
-        self.lower = min(self.upper, max(self.lower, lower))
+        self.lower = max(self.lower, lower)
+        self._settle_rounding()
         self.on_change(self)
+
+    def _settle_rounding(self) -> None:
+        """No roster can beat a valid bound. Cut down to size, a false one would show a gap of 0."""
+        if self.lower > self.upper * (1 + _BOUND_ROUNDING) + _BOUND_ROUNDING / 10:
+            raise ArithmeticError(
+                f"a bound of {self.lower:.6g} is above a roster that scores {self.upper:.6g}, so "
+                "the proof is false. This is a fault in simed: please report it, and use another "
+                "algorithm meanwhile."
+            )
+        self.lower = min(self.lower, self.upper)
 
     @property
     def gap(self) -> float:
@@ -52,7 +65,7 @@ class Proof:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - working_time())
 
     @property
     def over(self) -> bool:

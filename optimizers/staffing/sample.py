@@ -138,10 +138,8 @@ def draw_sample(
             # One stream for all lengths: a slot that is fast at one is fast at the others.
             rng = stream(seed, 0, purpose, 1 + slot)
             drawn = _counts(department, sampling, rng, hours, (days + 1) * scenarios)
-            if space.days:  # the sample's first day is the Sunday before it begins
-                drawn *= np.repeat(
-                    np.isin((np.arange(days + 1) - 1) % 7, space.days[kind]), scenarios
-                )
+            weekdays = (np.arange(days + 1) - 1) % 7  # from the Sunday before the sample begins
+            drawn *= np.repeat(np.isin(weekdays, space.kinds[kind].days), scenarios)
             if drawn.max() > 255:
                 counts = counts.astype(np.float32, copy=False)
             counts[:, slot, kind, : len(drawn)] = blocked(drawn.reshape(len(drawn), days + 1, -1))

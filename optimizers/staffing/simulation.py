@@ -1,9 +1,9 @@
 """The `simulation` schedule method: descent on simulated waits, with the policies in the loop."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import Enum
 from functools import partial
 from typing import Annotated, ClassVar, NamedTuple
 
@@ -18,10 +18,11 @@ from optimizers.staffing.week import Days, Week
 from simed.errors import InputError
 from simed.experiment.replications import Experiment
 from simed.experiment.workers import in_order
+from simed.jit import working_time
 from simed.model.arrays import Floats
 from simed.model.arrivals import PoissonArrivals
 from simed.model.department import Department
-from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day
+from simed.model.roster import Roster, cycle_hours, hours_per_day, shifts_on
 from simed.model.streams import Draws, Purpose, stream
 from simed.options import Count, Positive, Whole
 from simed.planning.methods import Context, Solution
@@ -32,6 +33,13 @@ from simed.statistics import interval
 _BATCH = 8  # fixed, so that the answer does not depend on the number of workers
 _CLEAR = 1.5  # standard errors by which a move must shorten the wait
 _RESTARTS = 15
+
+
+class Ending(Enum):
+    LOCAL_OPTIMUM = "local optimum"
+    EVALUATIONS_USED = "evaluations used"
+    TIME_LIMIT = "time limit"
+    NO_GAIN = "no gain on new draws"
 
 
 class Score(NamedTuple):
@@ -70,18 +78,19 @@ class SimulationSearch(RosterBuilder):
     def _by_weekday(self, model: Roster) -> list[Space | None]:
         """A day's cover depends on the night before, so only the whole week is held to it."""
         free = self.model_copy(update={"min_on_duty": 0})
-        return [free.space(own) if (own := _on(model, day)) else None for day in range(7)]
+        return [free.space(own) if (own := shifts_on(model, day)) else None for day in range(7)]
 
     def solve(self, context: Context) -> Solution[Roster]:
-        deadline = time.monotonic() + (self.time_limit_seconds or math.inf)
+        deadline = working_time() + (self.time_limit_seconds or math.inf)
         context.report(0, "finding a start")
         week, starts = self._starts(context)
         first = week.roster(starts[0])
-        days, status = self._descend(week, starts, context, deadline)
+        days, ending = self._descend(week, starts, context, deadline)
+        timed_out = ending is Ending.TIME_LIMIT
         roster = week.roster(days)
         before, after = self._scores([first, roster], context, Draws.CHECKING_MOVES)
         if roster != first and not after.beats(before, before, clear=0):
-            roster, status = first, status if status == "time limit" else "no gain on new draws"
+            roster, ending = first, ending if timed_out else Ending.NO_GAIN
         (chosen,) = self._scores([roster], context, Draws.MOVING_SHIFTS)
         (fresh,) = self._scores([roster], context, Draws.SCORING_MOVES)
         warning = "The time limit ended the search, so another run may find another roster."
@@ -89,8 +98,9 @@ class SimulationSearch(RosterBuilder):
             roster,
             objective=float(chosen.waits.mean()),
             fresh=interval(fresh.waits),
-            status=status,
-            warnings=(warning,) if status == "time limit" else (),
+            status=ending.value,
+            warnings=(warning,) if timed_out else (),
+            repeatable=not timed_out,
         )
 
     def _starts(self, context: Context) -> tuple[Week, list[Days]]:
@@ -106,7 +116,7 @@ class SimulationSearch(RosterBuilder):
         if model:
             starts.append(
                 tuple(
-                    s.nearest(_on(model, d) if by_day else model) if s else ()
+                    s.nearest(shifts_on(model, d) if by_day else model) if s else ()
                     for d, s in enumerate(spaces)
                 )
             )
@@ -127,7 +137,7 @@ class SimulationSearch(RosterBuilder):
 
     def _descend(
         self, week: Week, starts: list[Days], context: Context, deadline: float
-    ) -> tuple[Days, str]:
+    ) -> tuple[Days, Ending]:
         rng = stream(context.seed, 0, Purpose.SEARCH, 2)
         days, tried = starts[0], {starts[0]}
         (start,) = (best,) = self._scores([week.roster(days)], context, Draws.MOVING_SHIFTS)
@@ -140,21 +150,21 @@ class SimulationSearch(RosterBuilder):
                     yield other
 
         while (left := self.evaluations + 1 - len(tried)) > 0:
-            if time.monotonic() > deadline:
-                return days, "time limit"
+            if working_time() > deadline:
+                return days, Ending.TIME_LIMIT
             if not (
                 batch := [
                     each for _, each in zip(range(min(_BATCH, left)), untried(), strict=False)
                 ]
             ):
-                return days, "local optimum"
+                return days, Ending.LOCAL_OPTIMUM
             scores = self._scores(list(map(week.roster, batch)), context, Draws.MOVING_SHIFTS)
             better = [
                 each for each in zip(scores, batch, strict=True) if each[0].beats(best, start)
             ]
             best, days = min(better, key=lambda each: each[0].waits.mean(), default=(best, days))
             context.report(len(tried) / self.evaluations, f"mean wait {best.waits.mean():.1f} min")
-        return days, "evaluations used"
+        return days, Ending.EVALUATIONS_USED
 
     def _scores(self, rosters: Sequence[Roster], context: Context, draws: Draws) -> list[Score]:
         quiet = replace(context, progress=silent, jobs=1)
@@ -173,10 +183,6 @@ class SimulationSearch(RosterBuilder):
         means, waits = tally.means(), np.nan_to_num(tally.metrics()["mean_wait_min"])
         added = means["physician_hours_per_day"] - hours_per_day(roster)
         return Score(waits, means["lwbs"] + means["unseen"], added)
-
-
-def _on(roster: Roster, day: int) -> Roster:
-    return tuple(Shift(shift.start_hour, shift.hours) for shift in roster if day in shift.days)
 
 
 def _on_the_sample(space: Space | None, department: Department, seed: int) -> Choice:

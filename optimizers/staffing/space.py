@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -10,22 +10,25 @@ import numpy as np
 from simed.errors import InputError
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.clock import WEEK_HOURS, format_time
-from simed.model.roster import EVERY_DAY, Roster, Shift, whole_hours
+from simed.model.roster import Roster, Shift, cycle_hours, whole_hours
 
 Choice = tuple[int, ...]
 """An option for each slot, in rising order. Options number the shifts by start, then length;
 the last option, `Space.off`, leaves a slot unused."""
 
 
+def kind_of(shift: Shift) -> Shift:
+    return replace(shift, start_hour=0.0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Space:
     slots: int
-    lengths: tuple[float, ...]
+    kinds: tuple[Shift, ...]
+    """The shifts whose starts are to be chosen, each as if it began at midnight; shortest first."""
     total_hours: float
     mix: tuple[int, ...] | None = None
-    """If set, exactly how many shifts have each length."""
-    days: tuple[tuple[int, ...], ...] | None = None
-    """With `mix`, the weekdays on which each length is worked. A length may then repeat."""
+    """If set, exactly how many shifts are of each kind."""
     starts: tuple[int, ...] = tuple(range(24))
     min_on_duty: int = 1
 
@@ -41,9 +44,8 @@ class Space:
         return divmod(option, len(self.lengths))
 
     @cached_property
-    def kinds(self) -> list[tuple[float, tuple[int, ...]]]:
-        """Each length, with its weekdays."""
-        return list(zip(self.lengths, self.days or [EVERY_DAY] * len(self.lengths), strict=True))
+    def lengths(self) -> tuple[float, ...]:
+        return tuple(kind.hours for kind in self.kinds)
 
     @cached_property
     def options(self) -> list[int]:
@@ -68,7 +70,7 @@ class Space:
         for option in range(self.off):
             (shift,) = self.roster((option,))
             covers[option, whole_hours(shift)] = 1
-        return np.ascontiguousarray(covers[:, : WEEK_HOURS if self.days else 24])
+        return np.ascontiguousarray(covers[:, : cycle_hours(self.kinds)])
 
     def choice(self, options: Iterable[int]) -> Choice:
         used = sorted(options)
@@ -76,7 +78,7 @@ class Space:
 
     def roster(self, choice: Choice) -> Roster:
         shifts = [self.parts(option) for option in choice if option != self.off]
-        return tuple(Shift(float(start), *self.kinds[kind]) for start, kind in shifts)
+        return tuple(replace(self.kinds[kind], start_hour=float(start)) for start, kind in shifts)
 
     def nearest(self, roster: Roster) -> Choice:
         """A roster of these lengths, moved to the closest allowed starts."""
@@ -85,7 +87,7 @@ class Space:
             return min(self.starts, key=lambda start: abs((start - hour + 12) % 24 - 12))
 
         return self.choice(
-            self.option(closest(shift.start_hour), self.kinds.index((shift.hours, shift.days)))
+            self.option(closest(shift.start_hour), self.kinds.index(kind_of(shift)))
             for shift in roster
         )
 
@@ -134,7 +136,7 @@ def any_choice(space: Space) -> Choice:
 
 def _check_the_obvious(space: Space) -> None:
     needed = 24 * space.min_on_duty
-    whole = [math.floor(hours) * len(days) / 7 for hours, days in space.kinds]
+    whole = [math.floor(kind.hours) * len(kind.days) / 7 for kind in space.kinds]
     if space.mix:
         most = float(np.dot(space.mix, whole))
     else:

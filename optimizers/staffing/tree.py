@@ -104,6 +104,10 @@ class Tree:
         self._discarded = min(self._discarded, outcome.discarded)
         if outcome.candidate:
             self.proof.offer(outcome.candidate)
+            sample = self.proof.sample
+            if not outcome.children and sample.space.allows(outcome.candidate):
+                # The node's one roster leaves the tree here, and still limits the bound.
+                self._discarded = min(self._discarded, sample.objective(outcome.candidate))
         for allowed in outcome.children:
             node = _Node(outcome.bound, next(self._numbers), allowed, outcome.point)
             if len(self._open) < self._most_open:

@@ -22,7 +22,7 @@ class Week:
         rosters = [s.roster(own) if s else () for s, own in zip(self.spaces, days, strict=True)]
         if len(rosters) == 1:
             return make_roster(rosters[0])
-        return roster_by_weekday([(s.start_hour, s.hours) for s in own] for own in rosters)
+        return roster_by_weekday(rosters)
 
     def shortfall(self, days: Days) -> int:
         """Quarters of an hour a week missing from `min_on_duty`."""

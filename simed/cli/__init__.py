@@ -1,7 +1,10 @@
 """The command line. It only parses, calls and prints."""
 
+import io
 import os
+import signal
 import sys
+import warnings
 
 from simed.errors import InputError
 
@@ -9,12 +12,19 @@ from simed.errors import InputError
 def main() -> None:
     from simed.cli.app import app
 
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it has a code page
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, lambda *_: _stop("Stopped.", 143))  # so that drafts are removed
+    warnings.filterwarnings("ignore", module="joblib")  # it notes the tasks that a stop cancels
     try:
         app(prog_name="simed")
     except InputError as error:
         _stop(f"error: {error}", 2)
     except KeyboardInterrupt:
         _stop("Interrupted.", 130)
+    except ChildProcessError as error:
+        _stop(f"error: {error}", 1)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         reason = os.strerror(error.errno) if error.errno else error

@@ -84,7 +84,7 @@ def calibrate(
     scenario: ScenarioFile,
     out: NewScenario,
     mean_wait: Annotated[float | None, _flag("MINUTES", "[the scenario's observed wait]")] = None,
-    lwbs: Annotated[float | None, _flag("SHARE", "Also calibrate patience, to this.")] = None,
+    lwbs: Annotated[str | None, _flag("SHARE", "Also calibrate patience, as to 3%.")] = None,
     jobs: Jobs = None,
     settings: Settings = None,
     force: Force = False,

@@ -28,7 +28,9 @@ Patients = Annotated[bool, typer.Option("--patients", help="Also write a row for
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
 ]
-Force = Annotated[bool, typer.Option("--force", help="Replace what is already there.")]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace what is there, and reuse none of it.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 
 

@@ -64,8 +64,11 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def show_scenario(scenario: "Scenario", path: Path, as_json: bool) -> None:
+    from simed.scenario.passwords import without_passwords
+
+    warn(message for _, message in scenario.misreadings())
     if as_json:
-        show_json(scenario.resolved())
+        show_json(without_passwords(scenario.resolved()))
         return
     simulation = scenario.simulation
     say(

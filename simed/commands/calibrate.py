@@ -13,9 +13,11 @@ from simed.errors import InputError
 from simed.experiment.calibration import FACTOR, Baseline, calibrated_values
 from simed.experiment.diagnostics import cautions_about
 from simed.experiment.workers import workers
-from simed.files import PathLike, check_free, write_atomically
+from simed.files import PathLike, check_free, user_path, write_atomically
 from simed.model.streams import Draws
+from simed.options import read_percent
 from simed.progress import Progress, silent
+from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 from simed.scenario.yaml_text import rewritten
 from simed.statistics import interval
@@ -38,7 +40,7 @@ def calibrate(
     scenario: ScenarioLike,
     *,
     mean_wait: float | None = None,
-    lwbs: float | None = None,
+    lwbs: float | str | None = None,
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     jobs: int | None = None,
@@ -49,10 +51,10 @@ def calibrate(
 
     With no `mean_wait`, in minutes, both targets come from the scenario's `observed` block.
     """
-    loaded, path = load_scenario(scenario, overrides), None if out is None else Path(out)
-    wait, lwbs = _targets(loaded, mean_wait, lwbs)
+    loaded, path = load_scenario(scenario, overrides), None if out is None else user_path(out)
+    wait, lwbs = _targets(loaded, mean_wait, _share(lwbs))
     check_free([path] if path else [], force=force)
-    with workers(jobs) as count:
+    with workers(jobs, afresh=bool(object_names(loaded))) as count:
         baseline = Baseline(loaded, count, progress)
         values = calibrated_values(baseline, wait, lwbs, progress)
         before, after = (baseline.simulate(each, Draws.CONFIRMING) for each in ({}, values))
@@ -79,7 +81,7 @@ def calibrate(
             "roster that was worked."
         )
     if path:
-        original = Path(scenario) if isinstance(scenario, str | Path) else None
+        original = user_path(scenario) if isinstance(scenario, str | Path) else None
         write_atomically(path, rewritten(original, result.as_written()))
     return Calibration(
         scenario=result,
@@ -91,6 +93,13 @@ def calibrate(
         warnings=warnings,
         path=path,
     )
+
+
+def _share(lwbs: float | str | None) -> float | None:
+    try:
+        return None if lwbs is None else float(read_percent(lwbs))
+    except ValueError:
+        raise InputError(f"--lwbs is a share, such as 0.03 or 3%; found '{lwbs}'.") from None
 
 
 def _targets(

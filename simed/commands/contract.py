@@ -1,10 +1,10 @@
 """What simed relies on in a plugin, as a check that its author can run."""
 
-import pickle
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from simed.commands.run import evaluate
@@ -14,6 +14,7 @@ from simed.model.productivity import Productivity, mean_counts, saturated_counts
 from simed.options import Plugin
 from simed.planning.methods import Policy, ScheduleMethod
 from simed.planning.searches import SearchContext, SearchMethod, Trial
+from simed.scenario.plugin_objects import with_methods
 
 _SHIFTS = 4000
 
@@ -23,9 +24,13 @@ def check_plugin(plugin: Plugin, *, hours: float = 8) -> None:
 
     It is tried in a small department whose shifts are `hours` long and whose plan is "current".
     """
+    plugin = with_methods(plugin)
     copy = type(plugin).model_validate_json(plugin.model_dump_json())
     _require(copy.model_dump() == plugin.model_dump(), "its options must survive being stored")
-    _require(bool(pickle.dumps(plugin)), "it must be picklable, to reach other processes")
+    try:
+        cloudpickle.dumps(plugin)  # as workers are sent it, so a notebook's class will do
+    except Exception as error:
+        _require(False, f"it must be picklable, to reach other processes ({error})")
     shifts = [{"start": start, "hours": hours} for start in range(0, 24, 4)]
     plan: dict[str, Any] = {"schedule": {"shifts": shifts}}
     data: dict[str, Any] = {

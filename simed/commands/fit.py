@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from simed.errors import InputError, check_choice
-from simed.files import PathLike, check_free, write_atomically
+from simed.files import PathLike, check_free, user_path, write_atomically
 from simed.fitting.columns import check_zone
 from simed.fitting.estimates import Estimates, estimate
 from simed.fitting.page import findings, fit_page
@@ -75,10 +75,10 @@ def fit(
     check_choice("--duplicates", duplicates or "keep", ("keep", "drop"))
     if timezone is not None:
         check_zone(timezone)
-    path = None if out is None else Path(out)
+    path = None if out is None else user_path(out)
     report = path and path.with_name(f"{path.stem}-fit.html")
     if path and report:
-        if path.resolve() in {Path(each).resolve() for each in (log, roster) if each}:
+        if path.resolve() in {user_path(each).resolve() for each in (log, roster) if each}:
             raise InputError(f"--out {path} would replace an input. Name a new file.")
         check_free([path, report], force=force)
     named = {"arrival": arrival, "seen": seen, "wait": wait, "physician": physician}
@@ -95,7 +95,7 @@ def fit(
         sheet=sheet,
         encoding=encoding,
     )
-    found = estimate(Path(log), Path(roster) if roster else None, request, weekly=weekly)
+    found = estimate(user_path(log), user_path(roster) if roster else None, request, weekly=weekly)
     data = scenario_data(found, path.stem if path else "fitted", productivity)
     result = _result(found, load_scenario(data), path, report)
     if path and report:

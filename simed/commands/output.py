@@ -9,13 +9,15 @@ from typing import get_args
 from simed.engines.choice import Engine
 from simed.errors import check_choice
 from simed.experiment.workers import workers
-from simed.files import PathLike, safe_name
-from simed.planning.solving import digest
+from simed.files import PathLike, safe_name, user_path
+from simed.fingerprints import code_fingerprint, digest
 from simed.progress import Progress
 from simed.report.page import write_report
 from simed.results.manifest import versions
 from simed.results.results import Results
 from simed.results.store import PATIENTS, RESOLVED, Store, claim
+from simed.scenario.passwords import without_passwords
+from simed.scenario.plugin_objects import object_names, plugin_classes
 from simed.scenario.scenario import Scenario
 from simed.scenario.yaml_text import to_yaml
 
@@ -38,17 +40,17 @@ def workers_and_store(
     """The number of workers, and the folder for the work that `identity` describes."""
     fingerprint = digest(identity)
     named = Path("results") / f"{safe_name(scenario.name, 'scenario')}-{fingerprint[:8]}"
-    folder = named if out is None else Path(out)
+    folder = named if out is None else user_path(out)
     with (
-        workers(jobs, scheduler) as count,
+        workers(jobs, scheduler, afresh=force or bool(object_names(scenario))) as count,
         claim(folder, fingerprint, force=force, progress=progress) as store,
     ):
         yield count, store
 
 
-def work_folder(store: Store) -> Path:
-    """Work resumes only under the versions that began it: a later one may correct a result."""
-    return store.work / digest(versions())
+def work_folder(store: Store, scenario: Scenario) -> Path:
+    """Work resumes only under the code that began it: later code may correct a result."""
+    return store.work / code_fingerprint(versions(), plugin_classes(scenario))[:6]
 
 
 def publish(
@@ -57,12 +59,13 @@ def publish(
     """Write the tables, the scenario and the report, and mark the folder as finished."""
     manifest = results.manifest
     flags = ["--engine", engine, *["--patients"] * (store.drafts / PATIENTS).exists()]
-    manifest.command = shlex.join(["simed", manifest.kind, RESOLVED, *flags])
-    manifest.scenario = scenario.resolved()
+    if not object_names(scenario):  # which only their own program can supply
+        manifest.command = shlex.join(["simed", manifest.kind, RESOLVED, *flags])
+    manifest.scenario = without_passwords(scenario.resolved())
     for name in tables:
-        results.table(name).to_parquet(store.drafts / f"{name}.parquet", index=False)
+        (store.drafts / f"{name}.parquet").write_bytes(results.table(name).to_parquet(index=False))
     # A varied key may change a method, which one method's defaults would not suit.
-    data = manifest.scenario if manifest.kind == "run" else scenario.as_written()
+    data = manifest.scenario if manifest.kind == "run" else without_passwords(scenario.as_written())
     (store.drafts / RESOLVED).write_text(to_yaml(data), encoding="utf-8")
     manifest.files = [path.name for path in store.drafts.iterdir()]
     write_report(Results(manifest, {}, store.drafts), store.drafts)

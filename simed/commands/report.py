@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simed.errors import InputError
-from simed.files import PathLike, write_atomically
+from simed.files import PathLike, user_path, write_atomically
 from simed.report.page import report_page, write_report
 from simed.report.sections import sections_of
 from simed.report.style import pens_for, text
@@ -29,8 +29,9 @@ def build_report(
     if out is None and not others:
         if runs[0].folder is None:
             raise InputError("these results have no folder. Name the page to write, with out=.")
+        runs[0].check_folder()
         return write_report(runs[0], runs[0].folder)
-    path = Path(out or COMPARISON)
+    path = user_path(out or COMPARISON)
     if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path}: name an HTML file, such as {COMPARISON}.")
     shown, named = combine(runs) if others else (runs[0], {runs[0].manifest.name: runs[0]})

@@ -13,6 +13,7 @@ from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.results import Results
 from simed.results.store import PATIENTS
+from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import ScenarioLike, load_scenario
 
 
@@ -28,7 +29,7 @@ def evaluate(
     """Solve and simulate every plan, and write nothing."""
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
-    with workers(jobs, scheduler) as count:
+    with workers(jobs, scheduler, afresh=bool(object_names(loaded))) as count:
         return solve_and_simulate(loaded, engine=engine, jobs=count, progress=progress)
 
 

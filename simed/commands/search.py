@@ -1,6 +1,7 @@
 """Find the values that best meet a target, and confirm them."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections.abc import Mapping
 from copy import deepcopy
 from functools import partial
 from typing import Any
@@ -9,11 +10,12 @@ from simed.commands import output
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import context_of, solve_and_simulate
 from simed.experiment.patients import patient_sink
-from simed.experiment.searching import Evaluator, rank, trials_table
+from simed.experiment.searching import Evaluator, rank, screen, trials_table, untried
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike
+from simed.fingerprints import storable
+from simed.model.shift_blocks import written
 from simed.model.streams import Draws
-from simed.planning.fixed_schedules import written
 from simed.planning.searches import SearchContext, SearchMethod, Trial
 from simed.planning.solving import Solved, solve_plans
 from simed.progress import Progress, silent
@@ -22,6 +24,7 @@ from simed.results.columns import COLUMNS
 from simed.results.manifest import SearchFacts
 from simed.results.results import Results
 from simed.results.store import BEST, PATIENTS, Store
+from simed.scenario import dotted
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 from simed.scenario.variations import refuse_overriding, search_of, variation
 from simed.scenario.yaml_text import to_yaml
@@ -51,9 +54,9 @@ def search(
     with output.workers_and_store(
         loaded, identity, out=out, jobs=jobs, scheduler=scheduler, force=force, progress=progress
     ) as (count, store):
-        work = output.work_folder(store)
+        work = output.work_folder(store, loaded)
         work.mkdir(parents=True, exist_ok=True)
-        solved = SolutionStore(work / "schedules")
+        solved = SolutionStore(work)
         evaluate = Evaluator(loaded, plan, engine, count, solved, progress)
         context = SearchContext(
             evaluate=evaluate,
@@ -62,11 +65,12 @@ def search(
             name=f"simed-{store.fingerprint}-{work.name[:6]}",
             folder=work,
             report=partial(_report, method, progress),
+            afresh=force,
         )
         with loaded.placing_errors():
             trials = method.explore(context)
         progress("Searching", 1, f"{len(trials)} trials")
-        results = _confirm(method, trials, evaluate, store, patients)
+        results = _confirm(method, whole, trials, evaluate, store, patients)
         return output.publish(results, [*COLUMNS, "trials"], store, loaded, engine)
 
 
@@ -78,55 +82,49 @@ def _report(method: SearchMethod, progress: Progress, trials: list[Trial]) -> No
 
 
 def _confirm(
-    method: SearchMethod, trials: list[Trial], evaluate: Evaluator, store: Store, patients: bool
+    method: SearchMethod,
+    whole: frozenset[str],
+    trials: list[Trial],
+    evaluate: Evaluator,
+    store: Store,
+    patients: bool,
 ) -> Results:
-    """The first candidate that also meets the limits on fresh replications, or the nearest."""
-    ranking, confirmed = rank(method, trials), dict[int, bool]()
-
-    def worth_confirming() -> Iterator[int]:
-        # The engines agree patient for patient, so the quick one shows who would miss.
-        fresh = {}
-        for number in ranking.candidates:
-            fresh[number] = method.trial_miss(evaluate(trials[number].values, Draws.CONFIRMING))
-            confirmed[number] = False
-            if not fresh[number]:
-                yield number
-        yield min(fresh, key=fresh.__getitem__, default=ranking.nearest)
-
-    for chosen in worth_confirming():
-        best = variation(evaluate.scenario, trials[chosen].values, "search")
-        with patient_sink(store.drafts / PATIENTS, best, patients) as sink:
-            results = solve_and_simulate(
-                best,
-                engine="simpy",
-                jobs=evaluate.jobs,
-                progress=evaluate.progress,
-                solved=evaluate.solved,
-                on_visits=sink,
-                draws=Draws.CONFIRMING,
-            )
-        figures = wording.figures_of(results.summary)[evaluate.plan]
-        means = {metric: figure.mean for metric, figure in figures.items()}
-        met = chosen in ranking.candidates and not method.miss(means) and not means["unseen"]
-        confirmed[chosen] = met
-        if met:
-            break
+    """Choose a trial on a second range of replications, and report it on a third."""
+    ranking = rank(method, trials)
+    chosen, confirmed = screen(method, trials, ranking, evaluate)
+    best = variation(evaluate.scenario, trials[chosen].values, "search")
+    with patient_sink(store.drafts / PATIENTS, best, patients) as sink:
+        results = solve_and_simulate(
+            best,
+            engine="simpy",
+            jobs=evaluate.jobs,
+            progress=evaluate.progress,
+            solved=evaluate.solved,
+            on_visits=sink,
+            draws=Draws.AFTER_A_SEARCH,
+        )
+    figures = wording.figures_of(results.summary)[evaluate.plan]
+    means = {metric: figure.mean for metric, figure in figures.items()}
+    endless = results.manifest.plans[evaluate.plan].load >= 1 and bool(trials[chosen].fault)
+    in_search = confirmed.get(chosen, False)
+    in_report = not (method.miss(means) or means["unseen"] or endless)
     results.manifest.kind = "search"
     results.manifest.search = SearchFacts(
         plan=evaluate.plan,
         minimize=method.minimize,
         at_most=method.at_most,
         at_least=method.at_least,
-        met=met,
+        met=in_search and in_report,
+        met_in_part=None if in_search == in_report else "search" if in_search else "report",
         trial=chosen,
-        values=trials[chosen].values,
+        values=json.loads(json.dumps(trials[chosen].values, default=storable)),
+        untried=untried(method, whole, trials, chosen) if in_search else {},
     )
     tables = {name: results.table(name) for name in COLUMNS}
     tables["trials"] = trials_table(method, trials, ranking, confirmed, chosen)
     results = Results(results.manifest, tables)
-    text = to_yaml(
-        _repeatable(best, evaluate.solved), header=search_summary.search_answer(results)[0]
-    )
+    header = search_summary.search_answer(results)[0]
+    text = to_yaml(_repeatable(best, evaluate.solved), header=header)
     (store.drafts / BEST).write_text(text, encoding="utf-8")
     return results
 
@@ -135,6 +133,6 @@ def _repeatable(best: Scenario, solved: Solved) -> dict[str, Any]:
     """The scenario as written, but with the shifts of any solver that was stopped early."""
     data = {key: value for key, value in deepcopy(best.as_written()).items() if value is not None}
     for name, plan in solve_plans(best.recipes, context_of(best), solved).items():
-        if plan.schedule.status == "time limit":
-            data["plans"][name]["schedule"] = written(plan.plan.roster)
+        if not plan.schedule.repeatable:
+            dotted.assign(data, f"plans.{name}.schedule", written(plan.plan.roster))
     return data

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simed.errors import InputError
-from simed.files import write_atomically
+from simed.files import user_path, write_atomically
 from simed.registry import KINDS, installed, load_plugin, package_of
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -
     """Copy the example scenarios, and return those written. Existing files stay unless forced."""
     source, written = examples_folder(), []
     for example in sorted(path for path in source.rglob("*.*") if path.is_file()):
-        target = Path(folder) / example.relative_to(source)
+        target = user_path(folder) / example.relative_to(source)
         if force or not target.exists():
             try:
                 write_atomically(target, example.read_bytes())

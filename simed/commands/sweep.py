@@ -35,7 +35,7 @@ def sweep(
     with output.workers_and_store(
         loaded, identity, out=out, jobs=jobs, scheduler=scheduler, force=force, progress=progress
     ) as (count, store):
-        work = output.work_folder(store)
+        work = output.work_folder(store, loaded)
         files = run_cells(
             loaded, work, engine=engine, jobs=count, patients=patients, progress=progress
         )

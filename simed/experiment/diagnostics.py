@@ -6,9 +6,12 @@ import numpy as np
 
 from simed.experiment.capacity import load
 from simed.experiment.replications import Experiment, Tally
+from simed.model.clock import WEEK_HOURS, format_spans
+from simed.model.roster import on_duty
 from simed.results.manifest import Caution
 
 _MATERIAL_BIAS = 0.05
+_MOST_SPANS = 7
 
 
 def cautions_about(experiment: Experiment) -> list[Caution]:
@@ -27,6 +30,7 @@ def cautions_about(experiment: Experiment) -> list[Caution]:
         found.append(Caution(kind="days", message=message))
     for name, tally in experiment.tallies.items():
         checks = {"overloaded": _overload(tally), "unseen": _unseen(tally)}
+        checks["uncovered"] = _uncovered(tally)
         if tally.meter.staff.plan.controllers or not is_unstable(tally):  # a policy may yet act
             checks["warm-up"] = _short_warm_up(tally)
         found += [Caution(plan=name, kind=k, message=text) for k, text in checks.items() if text]
@@ -50,6 +54,22 @@ def _overload(tally: Tally) -> str | None:
     else:
         result = "The queue keeps growing, so the waits depend on the length of the run."
     return f"Overloaded: {demand}. {result} Add shifts, or check the productivity."
+
+
+def _uncovered(tally: Tally) -> str | None:
+    """Hours in which patients come but nobody is rostered."""
+    department, roster = tally.meter.department, tally.meter.staff.plan.roster
+    minutes = np.arange(WEEK_HOURS * 60)
+    arriving = np.resize(department.arrivals.rates(), WEEK_HOURS)[minutes // 60] > 0
+    uncovered = arriving & (on_duty(roster, parts_of_an_hour=60) == 0)
+    if not roster or not uncovered.any():
+        return None
+    spans = format_spans(uncovered.tolist())
+    named = ", ".join(spans[:_MOST_SPANS]) + (" and more" if len(spans) > _MOST_SPANS else "")
+    return (
+        f"Nobody is on duty during {named}, though patients arrive then. They wait for the next "
+        "shift. Add a shift, or check the times."
+    )
 
 
 def _unseen(tally: Tally) -> str | None:

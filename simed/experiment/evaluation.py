@@ -8,6 +8,7 @@ from simed.experiment.capacity import load
 from simed.experiment.diagnostics import cautions_about
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
+from simed.experiment.shift_lengths import length_cautions
 from simed.experiment.tables import tabulate
 from simed.model.control import Controller
 from simed.model.department import Department
@@ -21,6 +22,8 @@ from simed.planning.solving import Solved, SolvedPlan, solve_plans
 from simed.progress import Progress, silent
 from simed.results.manifest import Caution, Manifest, PlanFacts, PolicyFacts, versions
 from simed.results.results import Results
+from simed.scenario.passwords import without_passwords
+from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario
 
 
@@ -52,13 +55,18 @@ def solve_and_simulate(
     cautions = [*cautions_about(experiment), *shortfall(experiment, scenario.simulation.precision)]
     manifest = Manifest(
         name=scenario.name,
-        scenario=scenario.resolved(),
+        scenario=without_passwords(scenario.resolved()),
         engine=engine,
         versions=versions(),
         cycle_hours=experiment.cycle,
         replications=experiment.replications,
         plans={name: _facts(plan, experiment, name) for name, plan in plans.items()},
-        warnings=[*cautions, *_plan_cautions(plans, experiment, engine)],
+        warnings=[
+            *(Caution(plan=p, kind="shift", message=m) for p, m in scenario.misreadings()),
+            *cautions,
+            *length_cautions(experiment),
+            *_plan_cautions(plans, experiment, engine),
+        ],
         assumptions=_assumptions(scenario),
     )
     return Results(manifest, tabulate(experiment, plans))
@@ -67,8 +75,8 @@ def solve_and_simulate(
 def _facts(plan: SolvedPlan, experiment: Experiment, name: str) -> PlanFacts:
     tally = experiment.tallies[name]
     policies = [
-        _policy_facts(policy.method, solution.answer, plan.plan.roster, experiment.department)
-        for policy, solution in zip(plan.recipe.policies, plan.policies, strict=True)
+        _policy_facts(method, solution.answer, plan.plan.roster, experiment.department)
+        for method, solution in zip(plan.policy_names(), plan.policies, strict=True)
     ]
     return PlanFacts(engine=tally.engine, load=min(load(tally), 1e9), policies=policies)
 
@@ -124,4 +132,9 @@ def _assumptions(scenario: Scenario) -> list[str]:
     for plan in scenario.plans.values():
         plugins += [plan.schedule, *plan.policies]
     stated = [text for plugin in plugins if plugin for text in plugin.assumptions()]
+    if names := object_names(scenario):
+        stated.append(
+            f"These results rest on Python code that is not stored with them: {', '.join(names)}. "
+            "Keep the program that ran them."
+        )
     return list(dict.fromkeys([*scenario.assumptions, *stated]))

@@ -1,7 +1,7 @@
 """Streams patients to Parquet, so that memory does not grow with the replications."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from simed.experiment.measures import OUTCOMES, Visits
 from simed.experiment.replications import VisitSink
+from simed.files import arrow_file
 from simed.scenario.scenario import Scenario
 
 _PATIENT_COLUMNS = pa.schema(
@@ -33,7 +34,8 @@ def patient_sink(
         yield None
         return
     classes: list[Any] = [group.name for group in scenario.acuity] or [None]
-    with pq.ParquetWriter(file, _PATIENT_COLUMNS) as writer:
+    opened = arrow_file(file, "wb") if isinstance(file, Path) else nullcontext(file)
+    with opened as target, pq.ParquetWriter(target, _PATIENT_COLUMNS) as writer:
 
         def write(plan: str, replication: int, visits: Visits) -> None:
             count = len(visits.outcome)

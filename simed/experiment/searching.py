@@ -21,6 +21,8 @@ from simed.results.sweep_tables import as_column
 from simed.scenario.scenario import Scenario
 from simed.scenario.variations import variation
 
+_NEGLIGIBLE_RANGE = 0.05  # of the chosen value, for a key that takes any number
+
 
 @dataclass(frozen=True)
 class Evaluator:
@@ -79,6 +81,49 @@ def rank(search: SearchMethod, trials: list[Trial]) -> Ranking:
     valid = [n for n, trial in enumerate(trials) if trial.metrics]
     nearest = min(valid, key=lambda n: (misses[n], search.miss(trials[n].metrics)))
     return Ranking(candidates, pareto, nearest)
+
+
+def screen(
+    search: SearchMethod, trials: list[Trial], ranking: Ranking, evaluate: Evaluator
+) -> tuple[int, dict[int, bool]]:
+    """The first candidate that also meets the limits on other replications, or else the nearest.
+
+    Also, for each candidate that was checked, whether it met them.
+    """
+    misses: dict[int, float] = {}
+    for number in ranking.candidates:
+        misses[number] = search.trial_miss(evaluate(trials[number].values, Draws.CONFIRMING))
+        if not misses[number]:
+            break
+    chosen = min(misses, key=misses.__getitem__, default=ranking.nearest)
+    return chosen, {number: not miss for number, miss in misses.items()}
+
+
+def untried(
+    search: SearchMethod, whole: frozenset[str], trials: list[Trial], chosen: int
+) -> dict[str, list[tuple[float, float]]]:
+    """By key: the values between the chosen one and the next that was tried, on any side where
+    the objective is not known to get worse."""
+    best, objective = trials[chosen], search.minimize[0]
+    steps = {key: each.step or float(key in whole) for key, each in search.vary.items()}
+    discrete = [key for key, each in search.vary.items() if each.choices or steps[key]]
+    found: dict[str, list[tuple[float, float]]] = {}
+    for key, each in search.vary.items():
+        if each.low is None or each.high is None or len(search.minimize) > 1:
+            continue
+        here, step = best.values[key], steps[key]
+        others = [other for other in discrete if other != key]
+        alike = [t for t in trials if all(t.values[k] == best.values[k] for k in others)]
+        for side, end in [(-1, each.low), (1, each.high)]:
+            beyond = [trial for trial in alike if side * (trial.values[key] - here) > 0]
+            near = min(beyond, key=lambda trial: side * trial.values[key], default=None)
+            if near and near.metrics.get(objective, -math.inf) > best.metrics[objective]:
+                continue
+            first, last = here + side * step, near.values[key] - side * step if near else end
+            narrowest = -1e-9 if step else _NEGLIGIBLE_RANGE * (abs(here) or each.high - each.low)
+            if side * (last - first) > narrowest:
+                found.setdefault(key, []).append((min(first, last), max(first, last)))
+    return found
 
 
 def trials_table(

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simed.files import write_atomically
+from simed.fingerprints import storable
 from simed.model.roster import Shift
 from simed.planning.methods import Solution
 from simed.statistics import Interval
@@ -20,13 +21,14 @@ class SolutionStore(dict[str, Solution[Any]]):
 
     def __setitem__(self, key: str, solution: Solution[Any]) -> None:
         if isinstance(solution.answer, tuple):
-            text = json.dumps(asdict(solution), default=lambda number: number.item())
+            data = asdict(solution) | {"answer": [shift.as_row() for shift in solution.answer]}
+            text = json.dumps(data, default=storable)
             write_atomically(self._folder / f"{key}.json", text)
         super().__setitem__(key, solution)
 
 
 def _read(path: Path) -> Solution[Any]:
     data = json.loads(path.read_text(encoding="utf-8"))
-    roster = tuple(Shift(s["start_hour"], s["hours"], tuple(s["days"])) for s in data["answer"])
+    roster = tuple(map(Shift.from_row, data["answer"]))
     fresh = data["fresh"] and Interval(*data["fresh"])
     return Solution(**data | {"answer": roster, "fresh": fresh, "warnings": (*data["warnings"],)})

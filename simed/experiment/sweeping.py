@@ -13,6 +13,7 @@ from simed.experiment.patients import patient_sink
 from simed.experiment.solution_store import SolutionStore
 from simed.experiment.workers import in_order
 from simed.files import write_atomically
+from simed.fingerprints import fingerprint
 from simed.model.roster import Roster
 from simed.planning.methods import Solution
 from simed.planning.solving import Solved, schedule_task, solving_order
@@ -31,13 +32,14 @@ def run_cells(
 ) -> list[Path]:
     """Each cell's file: a zip of its manifest and its tables."""
     grid = list(cells(scenario))
-    paths = [work / f"{engine}{'-patients' * patients}" / f"{n}.zip" for n in range(len(grid))]
+    folder = work / fingerprint(engine, patients)[:4]  # short, for Windows' limit on a path
+    paths = [folder / f"{number}.zip" for number in range(len(grid))]
     missing = [n for n, path in enumerate(paths) if not path.exists()]
 
     def unfinished() -> Iterator[Scenario]:
         return (variation(scenario, grid[n], "sweep") for n in missing)
 
-    solved = SolutionStore(work / "schedules")
+    solved = SolutionStore(work)
     _solve_schedules(unfinished, solved, jobs, progress)
     across, within = _share_out(jobs, len(missing))
     tasks = (

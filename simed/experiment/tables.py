@@ -9,7 +9,6 @@ import pandas as pd
 from simed.experiment.capacity import capacity_by_hour
 from simed.experiment.measures import WAIT_STEP_MIN
 from simed.experiment.replications import Experiment, Tally
-from simed.model.metrics import class_metrics
 from simed.model.thresholds import ThresholdTable
 from simed.planning.solving import SolvedPlan
 from simed.results.columns import make_table
@@ -71,9 +70,7 @@ def _shifts(tally: Tally) -> Rows:
     for kind, shift in enumerate(tally.meter.staff.plan.roster):
         times = worked[kind] or np.nan
         yield {
-            "start_hour": shift.start_hour,
-            "hours": shift.hours,
-            "days": ",".join(shift.day_names),
+            **shift.as_row(),
             "patients": patients[kind] / times,
             "idle_min": idle[kind] / times,
             "extended": tally.sums.extended[kind].sum() / times,
@@ -83,7 +80,10 @@ def _shifts(tally: Tally) -> Rows:
 def _acuity(tally: Tally) -> Rows:
     metrics = tally.metrics()
     for group in tally.meter.department.acuity:
-        wait, within = (interval(metrics[name]) for name in class_metrics(group.name))
+        wait, within = (
+            interval(metrics[name])
+            for name in (f"mean_wait_min_{group.name}", f"within_target_{group.name}")
+        )
         yield {
             "acuity": group.name,
             "target_minutes": group.target_minutes,

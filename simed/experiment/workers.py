@@ -1,24 +1,39 @@
 """Where work runs: in this process, on several, or on a Dask cluster. joblib drives them all."""
 
+import os
+import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from simed import cache
 from simed.errors import InputError
 
 Result = TypeVar("Result")
 _TASKS_AHEAD = 16  # for each worker; it bounds the results that wait to be read
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 _on_cluster = ContextVar("on_cluster", default=False)
+_generation = 0  # joblib keeps its workers for as long as their arguments stay the same
 
 
 @contextmanager
-def workers(jobs: int | None, scheduler: str | None = None) -> Iterator[int]:
-    """How many workers the block has: by default one for each core, here or in the cluster."""
+def workers(
+    jobs: int | None, scheduler: str | None = None, *, afresh: bool = False
+) -> Iterator[int]:
+    """How many workers the block has: by default one for each core, here or in the cluster.
+
+    With `afresh`, nothing is reused from earlier commands: neither this process's cache nor its
+    workers, which hold their own caches and the modules as they first imported them.
+    """
     from joblib import cpu_count
 
+    global _generation
+    if afresh:
+        cache.forget()
+        _generation += 1
     if jobs is not None and jobs < 1 and jobs != -1:
         raise InputError(f"--jobs must be 1 or more; found {jobs}. Leave it out to use every core.")
     wanted = None if jobs == -1 else jobs
@@ -69,7 +84,42 @@ def in_order(
         return
     from joblib import Parallel, delayed
 
+    options: dict[str, Any] = {"return_as": "generator", "batch_size": 1, "max_nbytes": None}
+    if not _on_cluster.get():
+        options |= {"initializer": _die_with_parent, "initargs": (os.getpid(), _generation)}
     tasks = iter(tasks)
-    with Parallel(max(2, jobs), return_as="generator", batch_size=1, max_nbytes=None) as parallel:
-        while wave := list(islice(tasks, _TASKS_AHEAD * jobs)):
-            yield from parallel(delayed(task)() for task in wave)
+    try:
+        with Parallel(max(2, jobs), **options) as parallel:
+            while wave := list(islice(tasks, _TASKS_AHEAD * jobs)):
+                yield from parallel(delayed(task)() for task in wave)
+    except Exception as error:
+        if not _is_a_lost_worker(error):
+            raise
+        raise ChildProcessError(
+            "a worker was killed, perhaps for lack of memory. Run the command again, with fewer "
+            "--jobs. A sweep or a search goes on from where it stopped."
+        ) from None
+
+
+def _is_a_lost_worker(error: Exception) -> bool:
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    if _on_cluster.get():
+        from distributed import KilledWorker
+
+        return isinstance(error, KilledWorker)
+    return isinstance(error, TerminatedWorkerError)
+
+
+def _die_with_parent(parent: int, generation: int) -> None:
+    """Runs in each new worker. A parent that is killed has no chance to stop its workers."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

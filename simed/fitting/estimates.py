@@ -98,10 +98,7 @@ def _staffing(
     ):
         notes.warnings.append("No shifts could be made out. Check --physician, or give --roster.")
         return None
-    lost = sum(
-        n for (of, why), n in notes.left_out.items() if of == "productivity" and "edge" not in why
-    )
-    if (share := lost / log.visits.seen.notna().sum()) > 0.05:
+    if (share := notes.lost["productivity"] / log.visits.seen.notna().sum()) > 0.05:
         notes.warnings.append(
             f"{share:.0%} of the patients seen belong to no shift, so productivity or the roster "
             "is understated. Check the physicians' names, and any roster file's dates."

@@ -30,14 +30,20 @@ class Notes:
     """By role: what was taken for it."""
     left_out: Counter[tuple[str, str]] = field(default_factory=Counter)
     """Rows, by what they were left out of and why."""
+    lost: Counter[str] = field(default_factory=Counter)
+    """The same by `of` alone, without the rows that were expected."""
     reading: list[str] = field(default_factory=list)
     """Choices made in reading the file."""
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def leave_out(self, rows: int, reason: str, of: str = "everything") -> None:
+    def leave_out(
+        self, rows: int, reason: str, of: str = "everything", *, expected: bool = False
+    ) -> None:
+        """`expected` marks rows that even a faultless log would lose."""
         if rows:
             self.left_out[of, reason] += int(rows)
+            self.lost[of] += 0 if expected else int(rows)
 
     def read(self, sentence: str) -> None:
         if sentence not in self.reading:

@@ -37,7 +37,9 @@ def _assessments(log: Log, notes: Notes) -> pd.DataFrame:
 def _on_days(shifts: pd.DataFrame, patients: pd.DataFrame, days: Ints, notes: Notes) -> Worked:
     kept = np.isin(shifts.start // DAY, days)
     inside = kept[patients["shift"]]
-    notes.leave_out((~inside).sum(), "in a shift at the edge of the log", "productivity")
+    notes.leave_out(
+        (~inside).sum(), "in a shift at the edge of the log", "productivity", expected=True
+    )
     patients = patients[inside].assign(shift=(np.cumsum(kept) - 1)[patients["shift"][inside]])
     shifts = shifts.loc[kept, ["physician", "start", "hours"]].reset_index(drop=True)
     return Worked(shifts, patients[["shift", "seen", "wait"]].reset_index(drop=True))

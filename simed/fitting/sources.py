@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simed.errors import InputError, suggest
+from simed.files import arrow_file
 from simed.fitting import table as tables
 from simed.fitting.delimited import read_delimited
 from simed.fitting.request import Notes, Request
@@ -50,7 +51,7 @@ def read_table(path: Path, request: Request, notes: Notes) -> Table:
 
 def _read_parquet(path: Path, notes: Notes) -> Table:
     try:
-        file = pq.ParquetFile(path)
+        file = pq.ParquetFile(arrow_file(path))
         facts = file.metadata
         check_size(str(path), facts.num_rows, tables.MAX_ROWS, "rows")
         check_size(str(path), facts.num_rows * facts.num_columns, tables.MAX_CELLS, "cells")

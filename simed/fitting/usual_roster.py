@@ -7,7 +7,7 @@ from simed.fitting.coverage import weekday
 from simed.fitting.request import Notes
 from simed.fitting.stamps import DAY
 from simed.model.arrays import Floats, Ints
-from simed.model.roster import Roster, roster_by_weekday
+from simed.model.roster import Roster, Shift, roster_by_weekday
 
 
 def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -> Roster:
@@ -26,7 +26,7 @@ def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -
             "worked. Replace it with the roster that you want to compare against."
         )
         usual = np.diff(np.floor(np.cumsum(mean, axis=1) + 0.5), axis=1, prepend=0)
-    clock = [(float(start), float(length)) for start, length in kinds]
+    clock = [Shift(float(start), float(length)) for start, length in kinds]
     return roster_by_weekday(
         [shift for shift, count in zip(clock, own, strict=True) for _ in range(int(count))]
         for own in usual

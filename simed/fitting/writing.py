@@ -9,7 +9,7 @@ from simed.errors import InputError
 from simed.fitting.estimates import Estimates, Staffing
 from simed.model.clock import format_time
 from simed.model.roster import Roster, on_duty
-from simed.planning.fixed_schedules import written
+from simed.model.shift_blocks import written
 from simed.scenario.yaml_text import to_yaml
 
 UNCALIBRATED = (
@@ -64,7 +64,8 @@ def _productivity(staffing: Staffing | None, method: str) -> dict[str, Any]:
     if staffing:
         lengths = staffing.curves.groupby("hours").capacity
         curves = {int(n) if n % 1 == 0 else n: own.round(2).tolist() for n, own in lengths}
-    return {"method": "hourly", "patients_per_hour": curves, "factor": 1.0}
+    assumed = {} if staffing else {"assumed": list(curves)}
+    return {"method": "hourly", "patients_per_hour": curves, **assumed, "factor": 1.0}
 
 
 def _compared(roster: Roster) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
-from simed.options import NonNegative, Plugin
+from simed.options import OR_PERCENT, NonNegative, Plugin
 
 
 class Arrivals(Plugin):
@@ -34,9 +34,9 @@ class PoissonArrivals(Arrivals):
 
     per_hour: list[NonNegative]
     """24 rates from midnight, or 168 from Monday 00:00."""
-    scale: NonNegative = 1.0
+    scale: Annotated[NonNegative, OR_PERCENT] = 1.0
     """Multiplies every rate."""
-    daily_cv: Annotated[NonNegative, Field(le=2)] = 0.0
+    daily_cv: Annotated[NonNegative, Field(le=2), OR_PERCENT] = 0.0
     """Coefficient of variation of a gamma factor, of mean 1, on each day's rates."""
 
     @field_validator("per_hour")

@@ -4,12 +4,12 @@ import math
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.productivity import Productivity
-from simed.options import NonNegative, Positive
+from simed.options import NonNegative, Positive, as_list, newer_key
 
 MAX_PATIENTS_PER_HOUR = 1000
 Rate = Annotated[NonNegative, Field(le=MAX_PATIENTS_PER_HOUR)]
@@ -46,6 +46,8 @@ class HourlyProductivity(_ExponentialGaps):
 
     patients_per_hour: dict[Positive, list[Rate]] = Field(min_length=1)
     """For each shift length in hours, the mean new patients in each hour of the shift."""
+    assumed: Annotated[list[Positive], BeforeValidator(as_list)] = newer_key([])
+    """The lengths whose curves are stand-ins. A gain that rests on one gets a warning."""
 
     @field_validator("patients_per_hour", mode="before")
     @classmethod
@@ -65,7 +67,15 @@ class HourlyProductivity(_ExponentialGaps):
                     f"found {len(curve)} rates. A {hours:g}-hour shift needs {math.ceil(hours)}.",
                     at=("patients_per_hour", f"{hours:g}"),
                 )
+        for index, hours in enumerate(self.assumed):
+            if hours not in self.patients_per_hour:
+                raise InputError(
+                    f"there is no curve for {hours:g} hours. Remove it.", at=("assumed", index)
+                )
         return self
+
+    def is_assumed(self, hours: float) -> bool:
+        return any(abs(length - hours) < 1 / 120 for length in self.assumed)
 
     def _curve(self, hours: float) -> Floats:
         for length, curve in self.patients_per_hour.items():

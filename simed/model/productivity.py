@@ -12,12 +12,12 @@ from abc import abstractmethod
 
 import numpy as np
 
+from simed.cache import remembered
 from simed.model.arrays import Floats, Ints
 from simed.model.streams import Purpose, stream
 from simed.options import Plugin
 
 _SAMPLED_SHIFTS = 50_000  # mean hourly counts to within about 0.005 patients
-_distributions: dict[tuple[object, ...], Floats] = {}
 
 
 class Productivity(Plugin):
@@ -45,23 +45,24 @@ class Productivity(Plugin):
         """Warnings about using the model for shifts of this length."""
         return []
 
+    def is_assumed(self, hours: float) -> bool:
+        """Whether the curve for shifts of this length is a stand-in, and was not measured."""
+        return False
+
     def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
         """`[i, n]`: the chance of n new patients in hour i, if the queue never empties.
 
         Estimated from a fixed sample unless a model knows it exactly.
         """
-        key = (type(self), self.model_dump_json(), hours, work_by_hour.tobytes())
-        if key not in _distributions:
-            if len(_distributions) > 256:
-                _distributions.clear()
-            shifts = min(_SAMPLED_SHIFTS, 500_000 // len(work_by_hour))
-            rng = stream(0, 0, Purpose.HOURLY_COUNTS)
-            counts = saturated_counts(self, rng, hours, work_by_hour, shifts)
-            size = int(counts.max()) + 1
-            _distributions[key] = (
-                np.array([np.bincount(n, minlength=size) for n in counts]) / shifts
-            )
-        return _distributions[key]
+        return _sampled_distribution(self, hours, work_by_hour)
+
+
+@remembered(256)
+def _sampled_distribution(model: Productivity, hours: float, allowed: Floats) -> Floats:
+    shifts = min(_SAMPLED_SHIFTS, 500_000 // len(allowed))
+    counts = saturated_counts(model, stream(0, 0, Purpose.HOURLY_COUNTS), hours, allowed, shifts)
+    size = int(counts.max()) + 1
+    return np.array([np.bincount(in_hour, minlength=size) for in_hour in counts]) / shifts
 
 
 def work_by_hour(pace: Floats, hours: float) -> Floats:

@@ -1,13 +1,15 @@
 """Shifts, and rosters of them that repeat each day or each week."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
 from simed.model.arrays import Floats, Ints
-from simed.model.clock import WEEK_HOURS, WEEKDAYS, format_time
+from simed.model.clock import WEEK_HOURS, WEEKDAYS, format_time, parse_weekdays
 
 EVERY_DAY = tuple(range(7))
 
@@ -36,6 +38,17 @@ class Shift:
     def __str__(self) -> str:
         return self.span if self.days == EVERY_DAY else f"{self.span} {','.join(self.day_names)}"
 
+    def as_row(self) -> dict[str, Any]:
+        """Every field, as a table or a JSON file holds it. `from_row` reads it back."""
+        return asdict(self) | {"days": ",".join(self.day_names)}
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> "Shift":
+        """A field that the row lacks, as one of an earlier release may, takes its default."""
+        known = {field.name: row[field.name] for field in fields(cls) if field.name in row}
+        known["days"] = tuple(parse_weekdays(row["days"]))
+        return cls(**known)
+
 
 Roster = tuple[Shift, ...]
 
@@ -45,14 +58,19 @@ def make_roster(shifts: Iterable[Shift]) -> Roster:
     return tuple(sorted(shifts))
 
 
-def roster_by_weekday(days: Iterable[Iterable[tuple[float, float]]]) -> Roster:
-    """From each weekday's starts and lengths. A shift that several days have is listed once."""
-    worked: dict[tuple[float, float, int], list[int]] = defaultdict(list)
+def shifts_on(roster: Roster, day: int) -> Roster:
+    """One weekday's shifts, as a roster that repeats each day."""
+    return tuple(replace(shift, days=EVERY_DAY) for shift in roster if day in shift.days)
+
+
+def roster_by_weekday(days: Iterable[Iterable[Shift]]) -> Roster:
+    """The reverse of `shifts_on`, from Monday. A shift that several days have is listed once."""
+    worked: dict[tuple[Shift, int], list[int]] = defaultdict(list)
     for day, shifts in enumerate(days):
-        for (start, hours), count in Counter(shifts).items():
+        for shift, count in Counter(shifts).items():
             for copy in range(count):
-                worked[start, hours, copy].append(day)
-    return make_roster(Shift(start, hours, tuple(on)) for (start, hours, _), on in worked.items())
+                worked[shift, copy].append(day)
+    return make_roster(replace(shift, days=tuple(on)) for (shift, _), on in worked.items())
 
 
 def whole_hours(shift: Shift) -> Ints:
@@ -69,11 +87,18 @@ def hours_per_day(roster: Roster) -> float:
     return sum(shift.hours * len(shift.days) for shift in roster) / 7
 
 
-def on_duty(roster: Roster) -> Floats:
-    """How many are on duty at the start of each quarter of an hour in the week."""
-    starts = np.array([(start, s.hours) for s in roster for start in s.week_starts]).reshape(-1, 2)
-    since = (np.arange(0, WEEK_HOURS, 0.25)[:, None] - starts[:, 0]) % WEEK_HOURS
-    return (since < starts[:, 1]).sum(axis=1)
+def on_duty(roster: Roster, parts_of_an_hour: int = 4) -> Ints:
+    """How many are on duty at the start of each part of an hour in the week."""
+    week = WEEK_HOURS * parts_of_an_hour
+    counts = np.zeros(week, dtype=int)
+    for shift in roster:
+        for start in shift.week_starts:
+            first, after = (
+                math.ceil(round(hour * parts_of_an_hour, 6))
+                for hour in (start, start + shift.hours)
+            )
+            counts[np.arange(first, after) % week] += 1
+    return counts
 
 
 def over_the_week(start_hour: float, by_shift_hour: Floats) -> Floats:

@@ -28,6 +28,7 @@ class Draws(IntEnum):
     MOVING_SHIFTS = 20_000_000
     CHECKING_MOVES = 30_000_000
     SCORING_MOVES = 40_000_000
+    AFTER_A_SEARCH = 50_000_000
 
 
 def stream(seed: int, replication: int, purpose: Purpose, part: int = 0) -> np.random.Generator:

@@ -31,6 +31,8 @@ class Solution(Generic[Answer]):
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
     """Filled in by simed."""
+    repeatable: bool = True
+    """False if another run may give another answer, as when a time limit ended this one."""
 
     @property
     def gap(self) -> float | None:
@@ -69,9 +71,10 @@ class Context:
     """Those of the plans that the method refers to."""
     policies: tuple["Policy", ...] = ()
     """The plan's policies, for a method that sets `simulates`."""
-    jobs: int = 1
-    task: str = "Solving"
-    progress: Progress = silent
+    # No answer depends on these, so they stay out of its fingerprint.
+    jobs: int = field(default=1, compare=False)
+    task: str = field(default="Solving", compare=False)
+    progress: Progress = field(default=silent, compare=False)
 
     def report(self, done: float, status: str = "") -> None:
         self.progress(self.task, min(done, 0.999), status)
@@ -81,7 +84,7 @@ class ScheduleMethod(Plugin):
     """The plugin interface of the group `simed.schedules`. Only `solve` is required."""
 
     simulates: ClassVar[bool] = False
-    """Whether the roster depends on the plan's policies, the horizon and the acuity classes."""
+    """Whether the roster depends on the plan's policies."""
 
     def references(self) -> dict[str, str]:
         """The plans whose rosters it needs, by the option that names each."""

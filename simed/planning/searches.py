@@ -7,20 +7,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from simed.errors import InputError
-from simed.options import Count, Number, Options, Plugin, Positive, as_list
+from simed.fingerprints import storable
+from simed.model.metrics import refuse_percent
+from simed.options import OR_PERCENT, Count, Number, Options, Plugin, Positive, as_list
 
 
 class Range(Options):
     """The values that a key may take: from `low` to `high`, or some `choices`."""
 
-    low: Number | None = None
-    high: Number | None = None
+    low: Annotated[Number, OR_PERCENT] | None = None
+    high: Annotated[Number, OR_PERCENT] | None = None
     log: bool = False
     """Spread the trials evenly over orders of magnitude."""
-    step: Positive | None = None
+    step: Annotated[Positive, OR_PERCENT] | None = None
     """The default is 1 for a key that takes whole numbers, and none for others."""
     choices: Annotated[list[Any], Field(min_length=1)] | None = None
 
@@ -63,6 +65,8 @@ class SearchContext:
     folder: Path
     """This search's own. What is kept here outlives an interruption."""
     report: Callable[[list[Trial]], None]
+    afresh: bool = False
+    """Whether to discard any trials that are kept outside `folder`, as `--force` asks."""
 
 
 class SearchMethod(Plugin):
@@ -81,13 +85,22 @@ class SearchMethod(Plugin):
         BeforeValidator(as_list, json_schema_input_type=list[str] | str),
     ] = Field(default=["physician_hours_per_day"])
     """A metric, or a list of them for a Pareto front."""
-    at_most: dict[str, Number] = Field(default={})
-    at_least: dict[str, Number] = Field(default={})
+    at_most: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
+    at_least: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
     trials: Annotated[Count, Field(le=10_000)] = 40
+
+    @field_validator("at_most", "at_least", mode="before")
+    @classmethod
+    def _percent_is_for_shares(cls, limits: Any) -> Any:
+        for metric, limit in limits.items() if isinstance(limits, dict) else ():
+            refuse_percent(metric, limit, at=(metric,))
+        return limits
 
     def identity(self) -> dict[str, Any]:
         """What its trials depend on. A search that differs only otherwise resumes this one."""
-        return self.model_dump(mode="json", exclude={"trials"}, exclude_none=True)
+        return self.model_dump(
+            mode="json", exclude={"trials"}, exclude_none=True, fallback=storable
+        )
 
     def miss(self, metrics: Mapping[str, float]) -> float:
         """How far some metrics are past the limits, as a sum of shares; 0 if they meet them."""

@@ -1,7 +1,5 @@
 """Checks and solves a scenario's plans, each after those it refers to, and nothing twice."""
 
-import hashlib
-import json
 import time
 from collections.abc import Callable, Mapping, MutableMapping
 from dataclasses import dataclass, replace
@@ -9,17 +7,17 @@ from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
-
 from simed.errors import InputError, suggest, under
+from simed.fingerprints import fingerprint
 from simed.model.control import Controller
 from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.roster import Roster, make_roster
 from simed.planning.methods import Context, Outline, Policy, ScheduleMethod, Solution
+from simed.registry import method_name
 
 Solved = MutableMapping[str, Solution[Any]]
-"""Solutions by a digest of all that they depend on."""
+"""Solutions by the fingerprint of the method and all that it was given."""
 
 
 class Recipe(NamedTuple):
@@ -36,8 +34,16 @@ class SolvedPlan:
 
     def solutions(self) -> list[tuple[str, Solution[Any]]]:
         """Each method's name and its solution, the schedule first."""
-        methods = [self.recipe.schedule.method, *(each.method for each in self.recipe.policies)]
+        methods = [method_name(self.recipe.schedule), *self.policy_names()]
         return list(zip(methods, [self.schedule, *self.policies], strict=True))
+
+    def policy_names(self) -> list[str]:
+        """Stored thresholds are found by these, so two policies of one class get numbers."""
+        names = list(map(method_name, self.recipe.policies))
+        return [
+            f"{name} ({place})" if names.count(name) > 1 else name
+            for place, name in enumerate(names, start=1)
+        ]
 
 
 def solving_order(recipes: Mapping[str, Recipe]) -> list[str]:
@@ -106,12 +112,10 @@ def schedule_task(
     """The key of a schedule's solution, and a call that finds it on any machine."""
     method = recipe.schedule
     needed = {name: rosters[name] for name in method.references().values()}
-    inputs: list[Any] = [method, needed, *_department_inputs(context), context.seed]
     context = replace(context, rosters=needed)
     if method.simulates:
         context = replace(context, policies=recipe.policies)
-        inputs += [recipe.policies, context.horizon, context.department.acuity]
-    return digest(inputs), partial(_solve_schedule, method, context)
+    return fingerprint(method, context), partial(_solve_schedule, method, context)
 
 
 def _solve_schedule(method: ScheduleMethod, context: Context) -> Solution[Roster]:
@@ -129,17 +133,11 @@ def solve_policies(
     for index, policy in enumerate(recipe.policies):
         with under("policies", index):
             policy.check(context.department, Outline.of(roster, solved=True))
-            inputs = [policy, roster, *_department_inputs(context), context.department.acuity]
             solve = partial(_timed, policy.solve, roster, context)
-            policies.append(_once(digest([*inputs, context.seed]), solve, solved, context))
+            policies.append(_once(fingerprint(policy, roster, context), solve, solved, context))
     with under("policies"):
         plan = Plan(roster, tuple(each.answer for each in policies))
     return SolvedPlan(recipe, schedule, tuple(policies), plan)
-
-
-def _department_inputs(context: Context) -> list[Any]:
-    department = context.department
-    return [department.arrivals, department.productivity, department.patience]
 
 
 def _once(
@@ -155,12 +153,3 @@ def _timed(solve: Callable[..., Solution[Any]], *arguments: Any) -> Solution[Any
     began = time.perf_counter()
     solution = solve(*arguments)
     return replace(solution, seconds=time.perf_counter() - began)
-
-
-def digest(inputs: Any) -> str:
-    """A short name for some options and data, the same on every machine."""
-
-    def plain(value: Any) -> Any:
-        return value.model_dump(mode="json") if isinstance(value, BaseModel) else repr(value)
-
-    return hashlib.sha256(json.dumps(inputs, default=plain).encode()).hexdigest()[:20]

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from simed.model.metrics import metric_of
 from simed.report.style import INK, Chart, Pen, Spec, axis, dots, layout, text
 from simed.results import wording
 from simed.results.manifest import Manifest, SearchFacts
@@ -83,7 +84,7 @@ def sweep_charts(results: Results, pens: dict[str, Pen]) -> Iterator[Chart]:
 
 
 def search_chart(results: Results, facts: SearchFacts, pens: dict[str, Pen]) -> Chart:
-    asked = [name for name in [*facts.minimize, *facts.at_most] if name.endswith("wait_min")]
+    asked = [name for name in [*facts.minimize, *facts.at_most] if metric_of(name).unit == "min"]
     metric, pen, trials = [*asked, WAIT][0], pens[facts.plan], results.trials
     plans = cell_figures(results.summary, [], metric)
     top = 2.2 * max([1.0, facts.at_most.get(metric, 0), *plans["mean"].dropna()])

@@ -5,7 +5,7 @@ import platform
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
@@ -57,9 +57,13 @@ class SearchFacts(BaseModel):
     at_most: dict[str, float]
     at_least: dict[str, float]
     met: bool
-    """Whether the chosen trial met the limits, both in the search and on fresh replications."""
+    """Whether the chosen trial met the limits in the search, its check and the reported run."""
     trial: int
     values: dict[str, Any]
+    met_in_part: Literal["search", "report"] | None = None
+    """Where it met them, if it did in only the search and its check, or only the reported run."""
+    untried: dict[str, list[tuple[float, float]]] = {}
+    """By key: ranges beside the chosen value, ends included, that might be better."""
 
 
 class Manifest(BaseModel):

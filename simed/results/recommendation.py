@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from simed.model.metrics import is_share
+from simed.model.metrics import is_share, metric_of
 from simed.results import wording
 from simed.results.results import Results
 from simed.results.wording import Figure, Figures
@@ -38,6 +38,8 @@ def recommend(results: Results) -> Recommendation:
         )
     if results.manifest.replications < 2:
         return Recommendation(baseline, ["This run is too small to tell the plans apart."])
+    if all(figures[plan]["unseen"].mean for plan in figures):
+        return _all_overloaded(figures)
     sound = [
         p for p in others if not figures[p]["unseen"].mean and figures[p]["lwbs_rate"].change <= 0
     ]
@@ -46,7 +48,9 @@ def recommend(results: Results) -> Recommendation:
     near = [p for p in sound if figures[p][_WAIT].diff_high <= _ABOUT_THE_SAME * base[_WAIT].mean]
     unsound = [p for p in others if p not in sound and figures[p][_WAIT].change < 0]
     aside = [
-        f"'{p}' has shorter waits only among those it sees: it loses more patients."
+        f"'{p}' has shorter waits, but is overloaded: it never reaches some patients."
+        if figures[p]["unseen"].mean
+        else f"'{p}' has shorter waits only among those it sees: it loses more patients."
         for p in unsound
     ]
     if free := [plan for plan in shorter if extra[plan] <= 0]:
@@ -64,9 +68,35 @@ def recommend(results: Results) -> Recommendation:
         )
     else:
         return Recommendation(baseline, [f"No plan clearly does better than '{baseline}'."], aside)
-    return Recommendation(
-        plan, [headline, *_details(figures, plan)], [*_remarks(figures, plan, rivals), *aside]
+    remarks = [*_remarks(figures, plan, rivals), *_reservations(results, plan), *aside]
+    return Recommendation(plan, [headline, *_details(figures, plan)], remarks)
+
+
+def _all_overloaded(figures: Figures) -> Recommendation:
+    unseen = {plan: own["unseen"].mean for plan, own in figures.items()}
+    baseline, best = next(iter(unseen)), min(unseen, key=unseen.__getitem__)
+    headline, remarks = (
+        (
+            f"{'Both plans are' if len(figures) == 2 else 'Every plan is'} overloaded, so none is "
+            "recommended: the queue keeps growing, and some patients are never reached."
+        ),
+        [],
     )
+    if figures[best]["unseen"].change < 0:
+        remarks.append(
+            f"'{best}' leaves fewer unseen than '{baseline}': {unseen[best]:,.0f} in a replication "
+            f"against {unseen[baseline]:,.0f}."
+        )
+    return Recommendation(baseline, [headline], remarks)
+
+
+def _reservations(results: Results, plan: str) -> list[str]:
+    sentences = []
+    if any(each.plan == plan and each.kind == "lengths" for each in results.manifest.warnings):
+        sentences.append("Its gain may not be real: see the warning about shift lengths.")
+    if wording.is_overloaded(plan, results.manifest):
+        sentences.append("It is still overloaded.")
+    return sentences
 
 
 def _tied(results: Results, plan: str, other: str) -> bool:
@@ -106,11 +136,13 @@ def _remarks(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
 
 
 def _change(metric: str, figure: Figure) -> str:
-    name = {_WAIT: "the mean wait", "p90_wait_min": "the 90th percentile"}.get(metric, "LWBS")
-    unit = "points" if is_share(metric) else "min"
+    name = wording.phrase(metric)
+    unit = "points" if is_share(metric) else metric_of(metric).unit
     if not figure.change:
         ends = wording.span(metric, figure.diff_low, figure.diff_high, signed=True)
         return f"{name} is within the noise ({ends} {unit})" if ends else f"{name} is unchanged"
     ends = wording.span(metric, *sorted([abs(figure.diff_low), abs(figure.diff_high)]))
-    size = f"{wording.number(metric, abs(figure.diff))} {unit}" + (f" ({ends})" if ends else "")
+    size = f"{wording.number(metric, abs(figure.diff))} {unit}" + (
+        f" ({ends} {unit})" if ends else ""
+    )
     return f"{name} {'falls' if figure.change < 0 else 'rises'} by {size}"

@@ -19,14 +19,15 @@ def search_answer(results: Results) -> list[str]:
     limits = facts.at_most or facts.at_least
     if not facts.met and not limits:
         answer = f"Nothing that was tried keeps up with arrivals. The nearest is {plan}, {cost}."
-    elif (
-        not facts.met
-        and all(_within(name, figures[name].mean, facts) for name in figures)
-        and results.manifest.plans[facts.plan].load < 1
-    ):
+    elif facts.met_in_part == "report":
         answer = (
             "No trial met the target in the search, but the nearest does on fresh replications: "
             f"{plan}, {cost}. That is too close to call; add replications."
+        )
+    elif facts.met_in_part == "search":
+        answer = (
+            f"The best in the search was {plan}, {cost}, but it misses the target on fresh "
+            "replications. That is too close to call; add replications, or tighten the limit."
         )
     elif not facts.met:
         answer = f"Nothing that was tried meets the target. The nearest is {plan}, {cost}."
@@ -43,23 +44,27 @@ def search_answer(results: Results) -> list[str]:
         )
     names = wording.short_keys(list(facts.values))
     values = ", ".join(f"{names[key]} = {wording.value(v)}" for key, v in facts.values.items())
-    sentences = [answer, f"That is {values}, out of {len(trials)} trials."]
+    sentences = [answer, f"That is {values}, out of {len(trials)} trials.", *_untried(facts)]
     if missed := int((~trials.confirmed.fillna(True) & trials.feasible).sum()):
         sentences.append(
             f"{missed} {'trial' if missed == 1 else 'trials'} met the target in the search but "
-            "missed it on fresh replications."
+            "missed it when checked on other replications."
         )
     sentences.append(f"In SimPy, on fresh replications ({results.manifest.replications}):")
     limited = [*facts.at_most, *facts.at_least, *facts.minimize, "lwbs_rate"]
     return sentences + [_against(name, figures[name], facts) for name in dict.fromkeys(limited)]
 
 
-def _within(metric: str, value: float, facts: SearchFacts) -> bool:
-    if metric == "unseen":
-        return not value
-    if metric not in facts.at_most | facts.at_least:
-        return True
-    return facts.at_least.get(metric, -math.inf) <= value <= facts.at_most.get(metric, math.inf)
+def _untried(facts: SearchFacts) -> list[str]:
+    names = wording.short_keys(list(facts.values))
+    ranges = [
+        f"{names[key]} " + " to ".join(dict.fromkeys(map(wording.value, ends)))
+        for key, sides in facts.untried.items()
+        for ends in sides
+    ]
+    if not ranges:
+        return []
+    return [f"Left untried, and perhaps better: {'; '.join(ranges)}. Raise search.trials to go on."]
 
 
 def _plan_in_words(results: Results, plan: str) -> str:

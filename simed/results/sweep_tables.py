@@ -10,6 +10,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from simed.files import arrow_file
+from simed.fingerprints import storable
 from simed.results.manifest import MANIFEST, Caution, Manifest
 
 _ROWS_IN_A_GROUP = 100_000
@@ -21,7 +23,7 @@ def as_column(values: Sequence[Any]) -> pa.Array:
     kinds = {type(value) for value in values} - {type(None)}
     if kinds in ({bool}, {str}) or all(issubclass(k, int | float) and k is not bool for k in kinds):
         return pa.array(values)
-    return pa.array([v if isinstance(v, str) else json.dumps(v, default=str) for v in values])
+    return pa.array([v if isinstance(v, str) else json.dumps(v, default=storable) for v in values])
 
 
 def gather(
@@ -57,7 +59,7 @@ def _write(path: Path, schema: pa.Schema, parts: Iterator[pa.Table], labels: pa.
     names = [f"swept.{name}" if name in schema.names else name for name in labels.column_names]
     labels = labels.rename_columns(names)
     whole, group = pa.schema([*labels.schema, *schema]), []
-    with pq.ParquetWriter(path, whole) as writer:
+    with arrow_file(path, "wb") as file, pq.ParquetWriter(file, whole) as writer:
         for cell, part in enumerate(parts):
             own = [pa.repeat(column[cell], len(part)) for column in labels.columns]
             own += [

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from simed.model.clock import parse_weekday
 from simed.model.roster import Roster, Shift
 
 if TYPE_CHECKING:
@@ -12,10 +11,7 @@ MOST_RECENT = 3
 
 
 def roster_of(shifts: "pd.DataFrame") -> Roster:
-    return tuple(
-        Shift(start, hours, tuple(map(parse_weekday, days.split(","))))
-        for start, hours, days in zip(shifts.start_hour, shifts.hours, shifts.days, strict=True)
-    )
+    return tuple(map(Shift.from_row, shifts.to_dict("records")))
 
 
 def thresholds_of(table: "pd.DataFrame", plan: str, method: str) -> "pd.DataFrame":

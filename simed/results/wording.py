@@ -4,7 +4,7 @@ import math
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from simed.model.metrics import METRICS, class_metrics, is_share
+from simed.model.metrics import is_share, metric_of
 from simed.results.manifest import Manifest
 
 if TYPE_CHECKING:
@@ -52,25 +52,23 @@ def first_cells(
     ]
 
 
-def unit(metric: str) -> str:
-    return "%" if is_share(metric) else "min" if "_min" in metric else ""
-
-
 def label(metric: str) -> str:
     """A metric's name, with its unit."""
-    name = METRICS.get(metric, metric)
-    for prefix, words in zip(class_metrics(""), ("Mean wait", "Within target"), strict=True):
-        if metric.startswith(prefix):
-            name = f"{words}, {metric.removeprefix(prefix)}"
-    return f"{name} ({unit(metric)})" if unit(metric) else name
+    facts = metric_of(metric)
+    return f"{facts.label} ({facts.unit})" if facts.unit else facts.label
+
+
+def phrase(metric: str) -> str:
+    """A metric's name, inside a sentence."""
+    facts = metric_of(metric)
+    return facts.phrase or f"the {facts.label[0].lower()}{facts.label[1:]}"
 
 
 def number(metric: str, value: float, *, signed: bool = False) -> str:
     """In the unit of `label`."""
     if math.isnan(value):
         return "n/a"
-    digits = 2 if is_share(metric) or metric.endswith(("s_per_day", "rate")) else 1
-    digits = 1 if metric == "physician_hours_per_day" else digits
+    digits = metric_of(metric).digits
     rounded = round(100 * value if is_share(metric) else value, digits) + 0.0
     return f"{rounded:{'+' if signed and rounded else ''},.{digits}f}"
 
@@ -104,12 +102,12 @@ def verdicts(figures: Figures, manifest: Manifest) -> dict[str, str]:
     """What each plan does against the baseline."""
     baseline, *others = figures
     return {
-        plan: _verdict(figures[plan], baseline, figures[baseline], _is_flagged(plan, manifest))
+        plan: _verdict(figures[plan], baseline, figures[baseline], is_overloaded(plan, manifest))
         for plan in others
     }
 
 
-def _is_flagged(plan: str, manifest: Manifest) -> bool:
+def is_overloaded(plan: str, manifest: Manifest) -> bool:
     return any(c.plan == plan and c.kind in ("overloaded", "unseen") for c in manifest.warnings)
 
 
@@ -117,6 +115,8 @@ def _verdict(own: dict[str, Figure], name: str, base: dict[str, Figure], flagged
     wait, lwbs = own["mean_wait_min"], own["lwbs_rate"]
     if own["unseen"].mean > 0:
         return "It cannot keep up: some patients were never reached, so its waits are understated."
+    if base["unseen"].mean > 0:
+        return f"It reaches every patient, which '{name}' does not, {_hours_change(own, base)}."
     if math.isnan(wait.diff):
         return f"Its waits cannot be compared with those of '{name}': one of them saw nobody."
     sentences = [f"{_wait_change(wait, name, base)}, {_hours_change(own, base)}."]
@@ -141,9 +141,9 @@ def _wait_change(wait: Figure, name: str, base: dict[str, Figure]) -> str:
         return f"Its mean wait is within the noise of '{name}' ({ends} min)"
     size = number(metric, abs(wait.diff))
     ends = span(metric, *sorted([abs(wait.diff_low), abs(wait.diff_high)])) or size
-    share = f"{abs(wait.diff) / before:.1%}; " if before else ""
+    share = f", or {abs(wait.diff) / before:.1%}" if before else ""
     direction = "shorter" if wait.diff < 0 else "longer"
-    return f"Its mean wait is {size} min {direction} than '{name}' ({share}95% interval {ends})"
+    return f"Its mean wait is {size} min {direction} than '{name}' (95% interval {ends} min){share}"
 
 
 def extra_hours(own: dict[str, Figure], base: dict[str, Figure]) -> float:

@@ -7,10 +7,20 @@ from pydantic import BeforeValidator, Field, SerializeAsAny, WithJsonSchema, mod
 from simed.errors import InputError
 from simed.model.arrivals import Arrivals
 from simed.model.horizon import Horizon
-from simed.model.metrics import is_share
+from simed.model.metrics import is_share, refuse_percent
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity
-from simed.options import Count, NonNegative, Options, Plugin, Positive, Share, Whole, as_list
+from simed.options import (
+    OR_PERCENT,
+    Count,
+    NonNegative,
+    Options,
+    Plugin,
+    Positive,
+    Share,
+    Whole,
+    as_list,
+)
 from simed.planning.methods import Policy, ScheduleMethod
 from simed.planning.searches import SearchMethod
 from simed.registry import build_plugin
@@ -76,11 +86,19 @@ class Precision(Options):
     """Add replications until every plan's 95% interval is narrow enough."""
 
     metric: str = "mean_wait_min"
-    half_width: Positive
+    half_width: Annotated[Positive, OR_PERCENT]
     """The widest that the interval may be on each side of the mean, in the metric's unit."""
     paired: bool = False
     """Judge each plan's difference from the baseline, not its level."""
     max_replications: Annotated[Count, Field(ge=2, le=1_000_000)] = 2000
+
+    @model_validator(mode="before")
+    @classmethod
+    def _percent_is_for_shares(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            metric = data.get("metric", cls.model_fields["metric"].default)
+            refuse_percent(metric, data.get("half_width"), at=("half_width",))
+        return data
 
     @model_validator(mode="after")
     def _shares_are_not_percent(self) -> Self:

@@ -4,6 +4,7 @@ from copy import deepcopy
 from typing import Any
 
 from simed.errors import InputError, KeyPath
+from simed.options import Options, Plugin, keys_of
 
 
 def assign(data: dict[Any, Any], key: str, value: Any) -> KeyPath:
@@ -21,7 +22,17 @@ def assign(data: dict[Any, Any], key: str, value: Any) -> KeyPath:
             return tuple(path)
         if isinstance(block, dict) and block.get(step) is None:
             block[step] = {}
+        block[step] = _opened(block[step])
         block = block[step]
+
+
+def _opened(block: Any) -> Any:
+    """Something whose keys can be set. A plugin object stays in it as its own method."""
+    if isinstance(block, Plugin):
+        return keys_of(block) | {"method": block}
+    if isinstance(block, Options):
+        return keys_of(block)
+    return list(block) if isinstance(block, tuple) else block
 
 
 def look_up(data: Any, key: str) -> Any:

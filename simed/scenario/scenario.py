@@ -3,15 +3,20 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, PrivateAttr, field_validator
 
 from simed.errors import InputError, KeyPath, suggest, under
+from simed.files import user_path
+from simed.fingerprints import fingerprint, storable
 from simed.model.department import AcuityClass, Department
 from simed.model.metrics import metric_names
-from simed.options import Options
+from simed.model.shift_blocks import ShiftBlock
+from simed.options import Options, blocks_in, keys_of
 from simed.planning.solving import Recipe, check_plans
 from simed.scenario.blocks import (
     ArrivalsBlock,
@@ -23,8 +28,9 @@ from simed.scenario.blocks import (
     Simulation,
 )
 from simed.scenario.limits import check_size
+from simed.scenario.plugin_objects import with_methods
 from simed.scenario.source import Source
-from simed.scenario.yaml_file import read_yaml
+from simed.scenario.yaml_file import error_at_line, read_yaml
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
@@ -53,6 +59,7 @@ class Scenario(Options):
     """For `simed search`."""
 
     _source: Source = PrivateAttr(default_factory=lambda: Source(None))
+    _loaded_as: str = PrivateAttr(default="")
 
     @field_validator("acuity")
     @classmethod
@@ -91,25 +98,44 @@ class Scenario(Options):
         return {name: Recipe(plan.schedule, tuple(plan.policies)) for name, plan in plans}
 
     def resolved(self) -> dict[str, Any]:
-        """Plain data with every default filled in. It loads as the same scenario."""
-        return self.model_dump()
+        """Plain data with the defaults filled in. It loads as the same scenario."""
+        return self.model_dump(fallback=storable)
 
     def identity(self) -> dict[str, Any]:
         """What a run's results depend on. Keys that are not set stay out of it, so that a new
         optional key does not make a stored run look like a different one."""
-        return self.model_dump(mode="json", exclude_none=True, exclude={"sweep", "search"})
+        return self.model_dump(
+            mode="json", exclude_none=True, exclude={"sweep", "search"}, fallback=storable
+        )
 
     def as_written(self) -> dict[str, Any]:
         """Plain data with only the keys that were given."""
-        return self._source.data or self.resolved()
+        return self._present_source().data
 
     def with_values(self, values: Mapping[str, Any], *, by: str = "--set") -> "Scenario":
-        """A checked copy with some dotted keys changed."""
-        source = self._source if self._source.data else Source(self.resolved())
-        return _validate(source.changed(values, by))
+        """A checked copy with some dotted keys changed. `by` names the changer in any error."""
+        return _validate(self._present_source().changed(with_methods(dict(values)), by))
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A checked copy with some keys changed, as `with_values` gives."""
+        if not update:
+            return super().model_copy(deep=deep)
+        return cast(Self, self.with_values(update, by="model_copy"))
+
+    def _present_source(self) -> Source:
+        """What was loaded, unless a program built this scenario or changed a list inside it."""
+        if self._loaded_as == fingerprint(self):
+            return self._source
+        return replace(self._source, data=with_methods(keys_of(self)))
 
     def line_of(self, at: tuple[str, ...]) -> int | None:
         return self._source.lines.get(at)
+
+    def misreadings(self) -> Iterator[tuple[str, str]]:
+        """The plan and a warning, for each shift that may not mean what it was read as."""
+        for at, block in blocks_in(self.plans, ("plans",)):
+            if isinstance(block, ShiftBlock) and (doubt := block.misreading()):
+                yield str(at[1]), f"{self._source.place(at)}: {doubt}"
 
     @contextmanager
     def placing_errors(self, *keys: str | int) -> Iterator[None]:
@@ -122,29 +148,42 @@ ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and check a scenario from a YAML file or plain data. `overrides` has dotted keys."""
+    """Read and check a scenario.
+
+    Args:
+        scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`. In a
+            dictionary, a plugin object may stand for any block that has a `method`.
+        overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+    """
     if isinstance(scenario, Scenario):
-        return scenario.with_values(overrides or {})
-    if isinstance(scenario, Mapping):
+        source = scenario._present_source()
+    elif isinstance(scenario, Mapping):
         source = Source(dict(scenario))
     else:
-        path = Path(scenario)
-        data, lines = read_yaml(path)
-        if not isinstance(data, dict):
-            raise InputError(
-                f"{path}, line 1: this is not a scenario, which has the keys arrivals, "
-                "productivity and plans. 'simed init' copies some examples."
-            )
-        source = Source({"name": path.stem, **data}, str(path), lines)
-    return _validate(source.changed(overrides or {}, "--set"))
+        source = _read(user_path(scenario))
+    source = replace(source, data=with_methods(source.data))
+    return _validate(source.changed(with_methods(dict(overrides or {})), "--set"))
+
+
+def _read(path: Path) -> Source:
+    data, lines = read_yaml(path)
+    if not isinstance(data, dict):
+        raise error_at_line(
+            path,
+            1,
+            "this is not a scenario, which has the keys arrivals, productivity and plans. "
+            "'simed init' copies some examples.",
+        )
+    return Source({"name": path.stem, **data}, str(path), lines)
 
 
 def _validate(source: Source) -> Scenario:
     with source.placing_errors():
-        scenario = Scenario.model_validate(source.data)
-        scenario._source = source
+        # A copy, so that changing a list in the scenario leaves the source as it was.
+        scenario = Scenario.model_validate(deepcopy(source.data))
         if precision := scenario.simulation.precision:
             scenario.check_metric(precision.metric, at=("simulation", "precision", "metric"))
         outlines = check_plans(scenario.recipes, scenario.department)
         check_size(scenario.department, scenario.simulation, outlines)
+    scenario._source, scenario._loaded_as = source, fingerprint(scenario)
     return scenario

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from simed.errors import InputError, KeyPath
+from simed.errors import InputError, KeyPath, Problem, without_password
 from simed.scenario import dotted
 from simed.scenario.yaml_file import Lines
 
@@ -55,18 +55,26 @@ class Source:
             try:
                 changes.append((dotted.assign(data, key, value), label))
             except InputError as error:
-                raise InputError(f"{self.file or 'scenario'}, {label}: {error}") from None
+                problem = Problem(str(error), tuple(key.split(".")), self.file)
+                message = f"{self.file or 'scenario'}, {label}: {error}"
+                raise InputError(message, problems=[problem]) from None
         return replace(self, data=data, changes=tuple(changes))
+
+    def line_of(self, at: KeyPath) -> int | None:
+        """That of the key or of the nearest block around it; None if a change set the value."""
+        path = tuple(map(str, at))
+        if any(_overlap(path, keys) and len(keys) <= len(path) for keys, _ in self.changes):
+            return None
+        around = (path[:size] for size in range(len(path), -1, -1))
+        return next((self.lines[each] for each in around if each in self.lines), None)
 
     def place(self, at: KeyPath) -> str:
         """The file, the line or the change, and the key."""
         path = tuple(map(str, at))
         where = [self.file or "scenario"]
-        known = next((path[:n] for n in range(len(path), -1, -1) if path[:n] in self.lines), None)
+        if line := self.line_of(at):
+            where.append(f"line {line}")
         setters = [label for keys, label in self.changes if _overlap(path, keys)]
-        inside_a_change = any(_overlap(path, k) and len(k) <= len(path) for k, _ in self.changes)
-        if known is not None and not inside_a_change:
-            where.append(f"line {self.lines[known]}")
         return ", ".join(where + setters[-2:]) + (f": {'.'.join(path)}" if path else "")
 
     @contextmanager
@@ -74,15 +82,18 @@ class Source:
         try:
             yield
         except ValidationError as error:
-            faults = [_explain(detail) for detail in error.errors()]
-            lines = [f"{self.place(at)}: {message}" for at, message in faults[:_MOST_ERRORS]]
-            if len(faults) > _MOST_ERRORS:
-                lines.append(f"... and {len(faults) - _MOST_ERRORS} more.")
-            raise InputError("\n".join(lines)) from None
+            raise self._placed([_explain(detail) for detail in error.errors()]) from None
         except InputError as error:
             if not error.at:  # it is placed already, or is not about the scenario
                 raise
-            raise InputError(f"{self.place(error.at)}: {error}") from None
+            raise self._placed([(error.at, str(error))]) from error.__cause__
+
+    def _placed(self, faults: list[tuple[KeyPath, str]]) -> InputError:
+        lines = [f"{self.place(at)}: {message}" for at, message in faults[:_MOST_ERRORS]]
+        if len(faults) > _MOST_ERRORS:
+            lines.append(f"... and {len(faults) - _MOST_ERRORS} more.")
+        problems = [Problem(message, at, self.file, self.line_of(at)) for at, message in faults]
+        return InputError("\n".join(lines), problems=problems)
 
 
 def _overlap(path: tuple[str, ...], keys: KeyPath) -> bool:
@@ -101,5 +112,5 @@ def _explain(detail: ErrorDetails) -> tuple[KeyPath, str]:
 
 
 def _brief(value: Any) -> str:
-    text = "nothing" if value is None else repr(value)
+    text = "nothing" if value is None else without_password(repr(value))
     return text if len(text) <= 40 else f"{text[:37]}..."

@@ -1,5 +1,6 @@
 """Reads YAML 1.2, as plain data that remembers its lines."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
-from simed.errors import InputError, KeyPath
+from simed.errors import InputError, KeyPath, Problem, without_password
 from simed.files import marked_encoding
 
 MAX_BYTES = 1_000_000
@@ -35,10 +36,15 @@ def read_yaml(path: Path) -> tuple[Any, Lines]:
     try:
         return _parse(text)
     except _AtLine as error:
-        raise InputError(f"{path}, line {error.line}: {error}") from None
+        raise error_at_line(path, error.line, str(error)) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        raise InputError(f"{path}, line {line}: holds a control character. Remove it.") from None
+        raise error_at_line(path, line, "holds a control character. Remove it.") from None
+
+
+def error_at_line(path: Path, line: int, message: str) -> InputError:
+    problem = Problem(message, file=str(path), line=line)
+    return InputError(f"{path}, line {line}: {message}", problems=[problem])
 
 
 def read_text(path: Path) -> str:
@@ -62,7 +68,7 @@ def parse_value(text: str) -> Any:
     try:
         return _parse(text)[0]
     except (_AtLine, YAMLError) as error:
-        raise InputError(f"cannot read {text!r}: {error}") from None
+        raise InputError(f"cannot read {without_password(text)!r}: {error}") from None
 
 
 def _decode(raw: bytes, path: Path) -> str:
@@ -70,8 +76,8 @@ def _decode(raw: bytes, path: Path) -> str:
         text = raw.decode(marked_encoding(raw) or "utf-8")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line}: this is not Unicode text. Save the file as UTF-8."
+        raise error_at_line(
+            path, line, "this is not Unicode text. Save the file as UTF-8."
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -154,6 +160,8 @@ class _Builder:
         kind = str(node.tag).removeprefix(_TAG)
         if kind in ("str", "timestamp", "value", "merge"):
             return node.value
+        if kind == "int" and re.fullmatch(r"00\d\d", node.value):
+            return node.value  # a quarter past midnight, which as 15 would be the afternoon
         try:
             if kind in ("int", "float", "bool", "null"):
                 return self._constructor.construct_object(node)

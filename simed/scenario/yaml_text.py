@@ -12,6 +12,8 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
 from simed.errors import InputError
+from simed.fingerprints import storable
+from simed.options import Plugin
 from simed.scenario.yaml_file import parse_value, read_text
 
 _WIDTH = 96
@@ -71,8 +73,10 @@ def _comment(text: str) -> str:
 
 
 def _styled(data: Any) -> Any:
-    for method in ("tolist", "model_dump"):  # a program may have given NumPy's or pydantic's types
-        data = getattr(data, method)() if hasattr(data, method) else data
+    if type(data) not in (dict, list, tuple, str, int, float, bool, type(None)):
+        data = storable(data)  # a program may have given NumPy's or pydantic's types
+    if isinstance(data, dict) and isinstance(data.get("method"), Plugin):
+        data = data | {"method": data["method"].method}
     if isinstance(data, dict):
         block = CommentedMap((key, _styled(value)) for key, value in data.items())
         if "start" in data or "share" in data:  # a shift or an acuity class reads best on one line

@@ -1,7 +1,9 @@
 import math
 import os
+import re
 import signal
 import subprocess
+from pathlib import Path
 
 import optuna
 import pandas as pd
@@ -14,7 +16,19 @@ from optimizers.staffing.methods import LocalSearch
 from simed.experiment.searching import Evaluator
 from simed.model.streams import Draws
 from simed.progress import silent
-from tests.support import birth_death, cli, command, figure, small, textbook, wait_until, write
+from simed.results.search_summary import search_answer
+from tests.support import (
+    birth_death,
+    cli,
+    command,
+    figure,
+    posix_only,
+    refusal,
+    small,
+    textbook,
+    wait_until,
+    write,
+)
 
 COUNT, ALPHA = "plans.built.schedule.count", "plans.built.policies.0.alpha"
 SERVERS = "plans.current.schedule.shifts.0.count"
@@ -97,7 +111,6 @@ def test_a_lucky_winner_gives_way_to_the_next(tmp_path):
     limit = {"mean_wait_min": (seen + fresh) / 2}
     question = {"at_most": limit} if seen < fresh else {"at_least": limit, "minimize": "lwbs"}
     results = search(queue(**question), tmp_path)
-    assert results.manifest.search.met
     assert results.manifest.search.values == {SERVERS: 6 if seen < fresh else 4}
     confirmed = results.trials.set_index(SERVERS).confirmed.dropna()
     assert (len(confirmed), confirmed[5]) == (2, False)
@@ -147,7 +160,7 @@ def test_the_pareto_front_holds_just_the_undominated_trials(tmp_path):
     assert trials.query("chosen").pareto.all()
 
 
-@pytest.mark.parametrize("database", [False, True])
+@pytest.mark.parametrize("database", [pytest.param(False, marks=posix_only), True])
 def test_a_killed_search_ends_as_an_unbroken_one(tmp_path, database):
     data = staffing(vary={COUNT: [5, 6], ALPHA: {"low": 1, "high": 50, "log": True}}, trials=14)
     data["simulation"] |= {"replications": 20, "days": 28}
@@ -188,8 +201,107 @@ def test_a_killed_search_ends_as_an_unbroken_one(tmp_path, database):
         ({"vary": {ALPHA: {"low": 5}}}, "both 'low' and 'high'"),
         ({"vary": {COUNT: [1, 2]}}, "takes 24 physician hours"),
         ({"storage": "nosuch://"}, "search.storage: cannot open"),
+        ({"storage": "postgresql://me@host:port/db"}, "search.storage: cannot open"),
+        ({"storage": "sqlite:////no/such/folder/x.db"}, "search.storage: cannot open"),
+        ({"storage": "trials.db"}, "search.storage: cannot open"),
+        ({"at_most": {"mean_wait_min": "10%"}}, "mean_wait_min is not a share"),
     ],
 )
 def test_a_bad_search_says_where(tmp_path, keys, words):
     with pytest.raises(simed.InputError, match=words):
         search(staffing(**keys), tmp_path)
+
+
+def test_the_reported_draws_played_no_part_in_the_choice(tmp_path, monkeypatch):
+    used, call = set(), Evaluator.__call__
+
+    def noting(self, values, draws=Draws.REPORTED):
+        used.add(draws)
+        return call(self, values, draws)
+
+    monkeypatch.setattr(Evaluator, "__call__", noting)
+    results = search(queue(at_most={"lwbs_rate": "2.5%"}), tmp_path)
+    assert used == {Draws.REPORTED, Draws.CONFIRMING}
+    evaluate = Evaluator(simed.load_scenario(queue()), "current", "compiled", 1, {}, silent)
+    same = [
+        evaluate(results.manifest.search.values, draws).metrics["arrivals"]
+        == figure(results, "arrivals")["mean"]
+        for draws in (Draws.REPORTED, Draws.CONFIRMING, Draws.AFTER_A_SEARCH)
+    ]
+    assert same == [False, False, True]
+
+
+def test_a_choice_that_misses_on_the_reported_draws_is_kept_and_says_so(tmp_path):
+    for seed in range(20):  # one in which the third range is the unluckiest
+        data = queue() | {"simulation": {"days": 7, "replications": 4, "seed": seed}}
+        evaluate = Evaluator(simed.load_scenario(data), "current", "compiled", 1, {}, silent)
+        *choosing, reported = (
+            evaluate({SERVERS: 5}, draws).metrics["mean_wait_min"]
+            for draws in (Draws.REPORTED, Draws.CONFIRMING, Draws.AFTER_A_SEARCH)
+        )
+        if reported > max(choosing):
+            break
+    data["search"]["at_most"] = {"mean_wait_min": (reported + max(choosing)) / 2}
+    facts = search(data, tmp_path).manifest.search
+    assert (facts.values, facts.met, facts.met_in_part) == ({SERVERS: 5}, False, "search")
+    assert "it misses the target on fresh" in (tmp_path / "best.yaml").read_text().replace(
+        "\n#", ""
+    )
+
+
+def test_one_key_is_bisected_and_what_is_left_untried_is_named(tmp_path):
+    def found(trials):
+        data = textbook(30, 5, patience=5, days=7, replications=4)
+        data["search"] = {"vary": {SERVERS: {"low": 20, "high": 83}}, "trials": trials}
+        data["search"]["at_most"] = {"lwbs_rate": 0.1}
+        return search(data, tmp_path / str(trials))
+
+    needed = min(n for n in range(20, 84) if birth_death(30, n, patience=5)[0] <= 0.1)
+    enough, short = found(10), found(3)
+    assert enough.manifest.search.values[SERVERS] == pytest.approx(needed, abs=1)
+    assert enough.manifest.search.untried == {}
+    chosen, tried = short.manifest.search.values[SERVERS], short.trials[SERVERS]
+    low = max([19, *tried[tried < chosen]]) + 1
+    assert short.manifest.search.untried == {SERVERS: [(low, chosen - 1)]}
+    assert f"count {low} to {chosen - 1}." in " ".join(search_answer(short))
+
+
+def test_a_password_reaches_no_file_and_no_message(tmp_path, monkeypatch):
+    secret = "postgresql://me:hun@ter2@127.0.0.1:1/db?password=hunter3"
+    data = queue(storage=secret.replace("postgresql", "nosuch"), trials=2)
+    assert "ter" not in str(refusal(search, data, tmp_path / "a"))
+    assert "ter2" not in cli("check", write(tmp_path, data), "--json").stdout
+    mistyped = refusal(simed.check, queue(), overrides={"search.storge": "x://me:ter2@h"})
+    assert "ter2" not in str(mistyped)
+    monkeypatch.setattr(optuna.storages, "get_storage", lambda _: memory)
+    memory = optuna.storages.InMemoryStorage()
+    for job in (simed.search, simed.run):
+        folder = job(queue(storage=secret, trials=2), out=tmp_path / job.__name__, jobs=1).folder
+        assert "me:***@127.0.0.1" in (folder / "resolved.yaml").read_text()
+        for path in filter(Path.is_file, folder.rglob("*")):
+            assert not re.search(rb"hun@|@ter2|hunter3", path.read_bytes()), path
+
+
+@pytest.mark.parametrize("database", [False, True])
+def test_force_runs_every_trial_again(tmp_path, monkeypatch, database):
+    data = queue(trials=3) | {"simulation": {"days": 7, "replications": 2}}
+    data["search"] |= {"storage": f"sqlite:///{tmp_path}/study.db"} if database else {}
+    search(data, tmp_path / "out")
+    calls, call = [], Evaluator.__call__
+    monkeypatch.setattr(Evaluator, "__call__", lambda *a: calls.append(a[2:]) or call(*a))
+    search(data, tmp_path / "out")
+    assert calls.count(()) == 0
+    search(data, tmp_path / "out", force=True)
+    assert calls.count(()) == 3
+
+
+class Hurried(simed.ScheduleMethod):
+    def solve(self, context):
+        return simed.Solution((simed.Shift(0, 24),) * 6, status="ran out", repeatable=False)
+
+
+def test_a_roster_that_might_not_be_found_again_is_written_out(tmp_path):
+    data = queue(vary={"arrivals.scale": [1]})
+    data["plans"]["current"]["schedule"] = Hurried()
+    best = simed.load_scenario(search(data, tmp_path).folder / "best.yaml")
+    assert len(best.plans["current"].schedule.shifts) == 6

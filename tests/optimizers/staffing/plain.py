@@ -68,7 +68,7 @@ def every_choice(space):
     for choice in combinations_with_replacement(space.options, space.slots):
         roster = space.roster(choice)
         hours = [shift.hours for shift in roster]
-        kinds = [(shift.hours, shift.days) for shift in roster]
+        kinds = [simed.Shift(0, shift.hours, shift.days) for shift in roster]
         if space.mix and tuple(map(kinds.count, space.kinds)) != space.mix:
             continue
         if sum(hours) <= space.total_hours and (

@@ -1,4 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -42,9 +44,15 @@ def exact(seed=1, **options):
 
 
 def assert_solves(data):
-    solution, best = solved(data)["built"].schedule, optimum(sample_of(data))
+    claimed, raise_bound = [0.0], Proof.raise_bound
+    with patch.object(
+        Proof,
+        "raise_bound",
+        lambda proof, bound: claimed.append(bound) or raise_bound(proof, bound),
+    ):
+        solution, best = solved(data)["built"].schedule, optimum(sample_of(data))
     assert solution.objective == pytest.approx(best, rel=1e-5)
-    assert best * (1 - 1e-4) <= solution.lower_bound <= solution.objective
+    assert max(claimed) == pytest.approx(best, rel=1e-4, abs=1e-6)  # as given, before any rounding
     assert on_duty(solution.answer) >= data["plans"]["built"]["schedule"]["min_on_duty"]
 
 
@@ -71,7 +79,7 @@ def test_shifts_of_some_weekdays_keep_them(algorithm, stochastic):
     assert_solves(data)
     assert sorted(len(shift.days) for shift in solved(data)["built"].plan.roster) == [2, 5, 7, 7]
     sample = sample_of(data)
-    weekend = sample.space.option(10, sample.space.kinds.index((9, (5, 6))))
+    weekend = sample.space.option(10, sample.space.kinds.index(simed.Shift(0, 9, (5, 6))))
     worked = (net_arrivals(sample, (weekend,)) < net_arrivals(sample, ())).any(axis=0)
     assert set(np.flatnonzero(worked) // 24) == {5, 6}
 
@@ -228,3 +236,22 @@ def test_an_empty_queue_needs_no_proof():
 def test_an_impossible_request_says_why(options, words):
     with pytest.raises(simed.InputError, match=words):
         simed.load_scenario(exact(**options))
+
+
+def test_a_bound_above_a_known_roster_is_an_error_not_a_gap_of_zero():
+    sample = sample_of(exact(**SPACES["one length"]))
+    ranked = sorted(every_choice(sample.space), key=sample.objective)
+    proof = Proof(sample, ranked[-1], 0)
+    proof.raise_bound(proof.upper * (1 + 1e-6))
+    assert proof.lower == proof.upper
+    with pytest.raises(ArithmeticError, match="the proof is false"):
+        proof.offer(ranked[0])
+    with pytest.raises(ArithmeticError, match="the proof is false"):
+        Proof(sample, ranked[0], 0).raise_bound(1.01 * sample.objective(ranked[0]))
+
+
+def test_highs_solves_in_several_threads_at_once():
+    problems = [exact(seed, algorithm="extensive", count=3, hours=9) for seed in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        found = [plans["built"].schedule.objective for plans in pool.map(solved, problems)]
+    assert found == pytest.approx([optimum(sample_of(data)) for data in problems], rel=1e-5)

@@ -5,8 +5,10 @@ import subprocess
 import sys
 
 import pandas as pd
+import psutil
+import pytest
 
-from tests.support import cli, command, plan, small, write
+from tests.support import cli, command, plan, posix_only, small, wait_until, write
 
 CONTRACT = {
     "replications": "plan replication arrivals seen lwbs unseen lwbs_rate mean_wait_min "
@@ -66,6 +68,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+@posix_only
 def test_ctrl_c_leaves_no_result_and_no_traceback(tmp_path):
     path = write(tmp_path, small(days=700, replications=5000))
     process = subprocess.Popen(
@@ -93,3 +96,44 @@ from simed.engines.kernel import run
 print(results.replications.seen.min() > 0, type(run._cache).__name__)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True NullCache\n"
+
+
+def test_a_name_that_the_code_page_lacks_is_escaped(tmp_path):
+    path = write(tmp_path, small(name="Łódź 急诊", replications=2))
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = cli("run", path, "--out", tmp_path / "out", env=environment, encoding="cp1252")
+    assert done.returncode == 0
+    assert done.stdout.startswith("\\u0141ód\\u017a \\u6025\\u8bca: means of 2")
+
+
+@pytest.mark.parametrize("file", ["optimizers.py", "optimizers/__init__.py"])
+def test_a_file_that_hides_the_optimisers_is_named_and_not_run(tmp_path, file):
+    (tmp_path / file).parent.mkdir(exist_ok=True)
+    (tmp_path / file).write_text("print('mine')")
+    rule = {"method": "extension-threshold", "waiting": 3}
+    done = cli("check", write(tmp_path, small(policies=[rule])), cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert f"{tmp_path / file.partition('/')[0]} hides" in done.stderr
+    assert "Rename it" in done.stderr
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("victim", "stop", "status"),
+    [("worker", "kill", 1), ("main", "terminate", 143), ("main", "kill", -9)],
+)
+def test_whoever_is_killed_no_worker_is_left_and_no_traceback(tmp_path, victim, stop, status):
+    path = write(tmp_path, small(days=700, replications=5000))
+    line = command("run", path, "--out", tmp_path / "out", "--jobs", 2, "--engine", "simpy")
+    main = psutil.Popen(line, stderr=subprocess.PIPE, text=True)
+
+    def workers():
+        return [each for each in main.children() if "LokyProcess" in " ".join(each.cmdline())]
+
+    wait_until(lambda: len(workers()) == 2 and all(each.num_threads() > 1 for each in workers()))
+    wait_until(lambda: all(each.cpu_times().user > 1 for each in workers()))
+    getattr(main if victim == "main" else workers()[0], stop)()
+    errors = main.communicate(timeout=60)[1]  # it returns only once every worker has let go
+    assert main.returncode == status
+    assert "Traceback" not in errors
+    assert ("a worker was killed" in errors) == (victim == "worker")

@@ -10,7 +10,7 @@ import pytest
 
 import simed
 from optimizers.staffing.methods import LocalSearch
-from tests.support import SIX_SHIFTS, command, evaluate, plan, small, wait_until, write
+from tests.support import SIX_SHIFTS, command, evaluate, plan, posix_only, small, wait_until, write
 
 WAITING = "plans.rule.policies.0.waiting"
 TABLES = ("replications", "summary", "hourly", "shifts", "thresholds")
@@ -100,6 +100,7 @@ def longer(tmp_path_factory):
     return path, simed.sweep(path, out=folder / "out", jobs=1).folder
 
 
+@posix_only
 def test_a_killed_sweep_is_finished_by_two_processes_at_once(tmp_path, longer):
     arguments = command("sweep", longer[0], "--out", tmp_path, "--jobs", 2)
     first = subprocess.Popen(arguments, start_new_session=True)

@@ -83,6 +83,13 @@ def test_the_engines_give_every_patient_and_shift_the_same_fate(data):
 def test_patients_are_conserved(data):
     results = evaluate(data)
     rows = results.replications
-    assert (rows.arrivals == rows.seen + rows.lwbs + rows.unseen).all()
+    for replication, row in rows.iterrows():  # counted here from the draws and the trace alone
+        staff, patients, trace = trace_of(data, "compiled", replication)
+        timetable, hour = staff.timetable, patients.arrival / HOUR
+        measured = (hour >= timetable.measured_from) & (hour < timetable.measured_until)
+        seen = measured & np.isfinite(trace.seen_at)
+        gave_up = measured & ~seen & (patients.deadline <= timetable.total_hours * HOUR)
+        assert (row.arrivals, row.seen, row.lwbs) == (measured.sum(), seen.sum(), gave_up.sum())
+        assert row.unseen == (measured & ~seen & ~gave_up).sum()
     hours = np.arange(24 * data["simulation"]["days"]) % len(results.hourly)
     assert round(2 * results.hourly.arrivals[hours].sum()) == rows.arrivals.sum()

@@ -19,7 +19,7 @@ def test_a_plan_that_reaches_only_urgent_patients_does_not_look_better(engine):
     results = evaluate(data, engine)
     assert not kinds_of_warning(results, "current")
     for name in ("thin", "nobody"):
-        assert kinds_of_warning(results, name) == {"overloaded", "unseen"}
+        assert kinds_of_warning(results, name) - {"uncovered"} == {"overloaded", "unseen"}
         assert "cannot keep up" in verdicts(figures_of(results.summary), results.manifest)[name]
     for metric in ("mean_wait_min", "p90_wait_min"):
         waits = [figure(results, metric, name)["mean"] for name in data["plans"]]
@@ -27,7 +27,9 @@ def test_a_plan_that_reaches_only_urgent_patients_does_not_look_better(engine):
 
 
 def test_overload_that_patience_hides_is_flagged():
-    results = evaluate(small(SIX_SHIFTS[:3], patience={"mean_hours": 0.5}))
+    results = evaluate(
+        small(["00:00-08:00", "08:00-16:00", "16:00-24:00"], patience={"mean_hours": 0.5})
+    )
     assert kinds_of_warning(results) == {"overloaded"}
 
 

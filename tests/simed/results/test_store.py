@@ -1,4 +1,5 @@
 import errno
+import itertools
 import json
 from pathlib import Path
 
@@ -6,8 +7,8 @@ import pandas as pd
 import pytest
 
 import simed
-from simed.results import store
-from tests.support import small
+from simed.results import results, store
+from tests.support import evaluate, posix_only, refusal, small
 
 
 def run(out, seed=1, **options):
@@ -68,23 +69,113 @@ def test_a_full_disk_leaves_the_old_results_whole(tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("moves", [0, 4, 9])
-def test_an_interruption_while_files_move_leaves_nothing_finished(tmp_path, monkeypatch, moves):
-    run(tmp_path)
-    allowed = [store.move_into_place] * moves
+def failing_moves(monkeypatch, fails):
+    """`fails(source, target)` gives the error for a rename, if any."""
+    replace = Path.replace
 
-    def move(draft, path):
-        if not allowed:
-            raise KeyboardInterrupt
-        allowed.pop()(draft, path)
+    def move(source, target):
+        if error := fails(source, Path(target)):
+            raise error
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", move)
+
+
+@pytest.mark.parametrize("moves", [0, 4, 13, 20])
+def test_an_interruption_while_files_move_leaves_the_old_results(tmp_path, monkeypatch, moves):
+    run(tmp_path)
+    before, counter = contents(tmp_path), itertools.count()
+
+    def fails(source, target):
+        outer = tmp_path in (source.parent, target.parent)
+        return outer and next(counter) == moves and KeyboardInterrupt()
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(store, "move_into_place", move)
+        failing_moves(patch, fails)
+        run(tmp_path, seed=2, force=True)
+    assert contents(tmp_path) == before
+
+
+def test_a_kill_while_files_move_leaves_nothing_finished(tmp_path, monkeypatch):
+    run(tmp_path)
+    counter = itertools.count()
+
+    def fails(source, target):  # nor can anything be moved back
+        return tmp_path in (source.parent, target.parent) and next(counter) > 15 and SystemExit()
+
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        failing_moves(patch, fails)
         run(tmp_path, seed=2, force=True)
     assert not (tmp_path / "report.html").exists()
     with pytest.raises(simed.InputError, match="no finished results"):
         simed.load_results(tmp_path)
     assert run(tmp_path, seed=2).manifest.scenario["simulation"]["seed"] == 2
+
+
+def test_a_workbook_opened_during_the_run_loses_neither_set_of_results(tmp_path, monkeypatch):
+    run(tmp_path)
+    before, workbook = contents(tmp_path), tmp_path / "results.xlsx"
+    with monkeypatch.context() as patch:
+        failing_moves(patch, lambda *ends: workbook in ends and PermissionError(errno.EACCES, ""))
+        message = str(refusal(run, tmp_path, seed=2, force=True))
+        assert "close it" in str(refusal(simed.build_report, tmp_path))
+    assert message.startswith(f"{workbook} cannot be replaced") and "close it" in message
+    assert contents(tmp_path) == before
+    kept = simed.load_results(message.rpartition(" are in ")[2].removesuffix("."))
+    pd.testing.assert_frame_equal(kept.summary, run(tmp_path, seed=2, force=True).summary)
+    assert not kept.folder.exists()
+
+
+def test_a_workbook_that_is_open_already_stops_the_run_before_it_begins(tmp_path, monkeypatch):
+    run(tmp_path)
+    open_file, said = Path.open, []
+
+    def locked(path, mode="r", *rest, **options):
+        if path == tmp_path / "results.xlsx" and mode != "rb":
+            raise PermissionError(errno.EACCES, "in use")
+        return open_file(path, mode, *rest, **options)
+
+    monkeypatch.setattr(Path, "open", locked)
+    assert "results.xlsx" in str(refusal(run, tmp_path, progress=lambda *a: said.append(a)))
+    assert not said
+
+
+def test_open_results_keep_their_own_tables_when_the_folder_is_replaced(tmp_path, monkeypatch):
+    expected = evaluate(small(replications=2)).summary
+    first = run(tmp_path, patients=True)
+    monkeypatch.setattr(results, "_MOST_BYTES_TO_COPY", 0)
+    too_large = simed.load_results(tmp_path)
+    run(tmp_path, seed=2, force=True, patients=True)
+    pd.testing.assert_frame_equal(first.summary, expected)
+    assert "was replaced" in str(refusal(lambda: too_large.patients))
+    assert "was replaced" in str(refusal(simed.build_report, first))
+
+
+@pytest.mark.parametrize("job", [simed.run, simed.sweep])
+@pytest.mark.parametrize("out", ["~/out", "~draft", pytest.param("dec:21", marks=posix_only)])
+def test_a_tilde_or_a_colon_in_the_folder(tmp_path, monkeypatch, job, out):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    job(small(replications=2, sweep={"arrivals.scale": [1]}), out=out, patients=True, jobs=1)
+    assert (tmp_path / out.replace("~/", "home/") / "patients.parquet").exists()
+    assert len(simed.load_results(out).patients)
+
+
+def test_a_folder_that_windows_refuses_is_refused_at_once(tmp_path, monkeypatch):
+    def too_long(path):
+        raise OSError(errno.EINVAL, "The filename or extension is too long")
+
+    monkeypatch.setattr(Path, "touch", too_long)
+    assert "160 characters" in str(refusal(run, tmp_path))
+
+
+def test_a_sweep_adds_little_to_the_length_of_a_path(tmp_path, monkeypatch):
+    paths = []
+    failing_moves(monkeypatch, lambda *ends: paths.extend(ends))
+    simed.sweep(small(replications=2, sweep={"arrivals.scale": [1]}), out=tmp_path, patients=True)
+    assert any(path.suffix == ".zip" for path in paths)
+    assert max(len(str(path.relative_to(tmp_path))) for path in paths) <= 60
 
 
 def test_results_from_a_newer_simed_are_refused(tmp_path):

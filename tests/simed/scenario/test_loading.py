@@ -76,7 +76,7 @@ def test_files_saved_on_windows(tmp_path, encoding):
         ("[2, 2,", "[2, 1e12,", 2, "the limit is 10,000,000"),
         ("[3, 2, 1]", "[3, 2]", 7, "A 3-hour shift needs 3"),
         ("hours: 3", "hours: 5", 15, "no productivity curve for a 5-hour shift"),
-        ("start: 22:00", "start: 2200", 15, "not a time of day"),
+        ("start: 22:00", "start: 2260", 15, "not a time of day"),
         ("from: current", "from: other", 18, "refers to itself (other -> other)"),
         ("from: current", "from: curent", 18, "Did you mean 'current'"),
         ("{from: current}", "{method: local-search, like: other}", 18, "refers to itself"),

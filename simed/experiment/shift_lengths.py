@@ -1,0 +1,87 @@
+"""Warnings for a gain that comes from what the model believes about the lengths of shifts.
+
+Moving shifts uses the same curves at other times. Changing their lengths sets one curve against
+another, and so trusts them far more.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from simed.experiment.replications import Experiment, Tally
+from simed.model.exponential_gaps import ConstantProductivity
+from simed.model.productivity import Productivity, mean_counts
+from simed.results.manifest import Caution
+from simed.results.wording import SAME_HOURS
+from simed.statistics import interval
+
+Lengths = dict[float, float]
+"""Shifts in a week, by their hours."""
+
+_MATERIAL = 0.01  # of the patients that a roster can take
+
+
+def length_cautions(experiment: Experiment) -> Iterator[Caution]:
+    baseline, *others = experiment.tallies
+    base = experiment.tallies[baseline]
+    for name in others:
+        tally = experiment.tallies[name]
+        if _gains(tally, base):
+            model = tally.meter.department.productivity
+            for message in _doubts(model, _lengths(tally), _lengths(base)):
+                yield Caution(plan=name, kind="lengths", message=message)
+
+
+def _gains(tally: Tally, base: Tally) -> bool:
+    """Whether it has shorter waits, or fewer hours without clearly longer waits."""
+    own, other = tally.metrics(), base.metrics()
+    wait = interval(own["mean_wait_min"] - other["mean_wait_min"])
+    hours, base_hours = (each["physician_hours_per_day"].mean() for each in (own, other))
+    cheaper = hours < (1 - SAME_HOURS) * base_hours
+    return wait.mean < 0 or (cheaper and not wait.low > 0)
+
+
+def _lengths(tally: Tally) -> Lengths:
+    """The shifts as they were worked: extended or not, and those that calls brought."""
+    plan, weeks = tally.meter.staff.plan, len(tally.rows) * tally.meter.horizon.days / 7
+    lengths: Lengths = defaultdict(float)
+    for shift, extended in zip(plan.roster, tally.sums.extended.sum(axis=1), strict=True):
+        lengths[shift.hours] += len(shift.days)
+        if plan.extension and extended:
+            lengths[shift.hours + plan.extension.extra_hours] += extended / weeks
+    if plan.surge and tally.sums.surge_starts.any():
+        lengths[plan.surge.shift_hours] += tally.sums.surge_starts.sum() / weeks
+    return dict(lengths)
+
+
+def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
+    more = sorted(hours for hours in own if own[hours] > base.get(hours, 0))
+    fewer = sorted(hours for hours in base if base[hours] > own.get(hours, 0))
+    patients = {hours: float(mean_counts(model, hours).sum()) for hours in own | base}
+    if isinstance(model, ConstantProductivity):
+        if _patients_an_hour(own, patients) > (1 + _MATERIAL) * _patients_an_hour(base, patients):
+            yield (
+                "Its gain comes at least partly from the productivity method `constant`, which "
+                "gives every new shift one patient at once, so shorter shifts take more patients "
+                "an hour. To compare lengths, use measured curves, or method: typical."
+            )
+        return
+    for short, long in ((a, b) for a in more for b in fewer if a < b):
+        if patients[long] < patients[short]:
+            yield (
+                f"Its gain rests on the {short:g}-hour curve holding more patients "
+                f"({patients[short]:.1f}) than the {long:g}-hour one ({patients[long]:.1f}). A "
+                "longer shift should not take fewer: those shifts were probably worked at "
+                "different times of day. Keep the lengths as they are, or check the curves."
+            )
+    traded = [*more, *fewer] if more and fewer else [hours for hours in more if hours not in base]
+    if assumed := sorted(hours for hours in traded if model.is_assumed(hours)):
+        lengths = " and ".join(f"{hours:g}" for hours in assumed)
+        yield (
+            f"Its gain rests on the productivity of shifts of {lengths} hours, which is assumed, "
+            "not measured. Measure it before changing the lengths of shifts."
+        )
+
+
+def _patients_an_hour(lengths: Lengths, patients: dict[float, float]) -> float:
+    hours = sum(length * count for length, count in lengths.items())
+    return sum(patients[length] * count for length, count in lengths.items()) / (hours or 1)

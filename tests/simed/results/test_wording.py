@@ -1,0 +1,107 @@
+"""What the results say in words, and the warnings that keep a number from misleading."""
+
+import re
+
+import pytest
+
+from simed.model.metrics import METRICS
+from simed.results import wording
+from simed.results.recommendation import recommend
+from tests.support import CURVES, HOURLY, SIX_SHIFTS, evaluate, figure, messages, plan, small
+
+CONSTANT = {"method": "constant", "patients_per_hour": 2}
+
+
+def back_to_back(hours, copies=1):
+    return plan([{"start": s, "hours": hours, "count": copies} for s in range(0, 24, hours)])
+
+
+def test_an_interval_carries_its_unit_and_stands_apart_from_the_percentage():
+    data = small()
+    data["plans"]["more"] = plan([*SIX_SHIFTS, "12:00-18:00"])
+    results = evaluate(data)
+    verdict = wording.verdicts(wording.figures_of(results.summary), results.manifest)["more"]
+    pattern = r"([\d.]+) min shorter than 'current' \(95% interval (\S+) to (\S+) min\), or (\S+)%"
+    wait, before = figure(results, "mean_wait_min", "more"), figure(results, "mean_wait_min")
+    expected = [wait["diff"], wait.diff_high, wait.diff_low, 100 * wait["diff"] / before["mean"]]
+    found = [-float(each) for each in re.search(pattern, verdict).groups()]
+    assert found == pytest.approx(expected, abs=0.051)
+
+
+@pytest.mark.parametrize("name", ["moderate", "visits_per_day", "under_5_min", "lwbs_rate"])
+def test_a_classs_name_does_not_change_how_its_metrics_are_shown(name):
+    wait, within = f"mean_wait_min_{name}", f"within_target_{name}"
+    assert (wording.label(wait), wording.number(wait, 12.345)) == (
+        f"Mean wait, {name} (min)",
+        "12.3",
+    )
+    assert wording.label(within) == f"Within target, {name} (%)"
+    assert wording.number(within, 0.5) == "50.00"
+
+
+def test_a_metrics_unit_agrees_with_its_name():
+    for name, metric in METRICS.items():
+        assert (metric.unit == "min") == ("min" in name.split("_"))
+
+
+def test_two_overloaded_plans_are_called_that_and_neither_loses_patients():
+    plans = {"thin": plan(SIX_SHIFTS[:1]), "less thin": plan(SIX_SHIFTS[:2])}
+    results = evaluate(small(patience=None, plans=plans, days=28))
+    answer = recommend(results)
+    assert answer.sentences[0].startswith("Both plans are overloaded")
+    assert answer.remarks[0].startswith("'less thin' leaves fewer unseen than 'thin'")
+    plans["enough"] = plan(SIX_SHIFTS)
+    answer = recommend(evaluate(small(patience=None, plans=plans, days=28)))
+    assert answer.plan == "enough"
+    assert list(answer.remarks) == [
+        "'less thin' has shorter waits, but is overloaded: it never reaches some patients."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("shifts", "rates", "hours"),
+    [
+        (["07:00-02:00"], [1] * 24, "02:00-07:00"),
+        (["06:10-12:00", "12:30-22:00"], [1] * 24, "12:00-12:30, 22:00-06:10"),
+        (["00:00-24:00 Mon-Sat", "06:00-24:00 Sun"], [1] * 24, "Sun 00:00-Sun 06:00"),
+        (["08:00-20:00"], [0] * 8 + [1] * 13 + [0] * 3, "20:00-21:00"),
+        (["08:00-22:00"], [0] * 8 + [1] * 13 + [0] * 3, None),
+        (["07:20-19:20", "19:20-07:20"], [1] * 24, None),
+    ],
+)
+def test_hours_with_patients_and_nobody_on_duty_are_named(shifts, rates, hours):
+    data = small(shifts, arrivals={"per_hour": rates}, productivity=CONSTANT, replications=1)
+    warning = messages(evaluate(data), "uncovered").get("current")
+    assert f"during {hours}, though" in warning if hours else warning is None
+
+
+def test_a_gain_from_the_free_first_patient_says_so():
+    plans = {"long": back_to_back(12), "short": back_to_back(4), "doubled": back_to_back(12, 2)}
+    results = evaluate(
+        small(
+            arrivals={"per_hour": [1.5] * 24}, productivity=CONSTANT, plans=plans, replications=40
+        )
+    )
+    warnings = messages(results, "lengths")
+    assert list(warnings) == ["short"]
+    assert "`constant`" in warnings["short"] and "typical" in warnings["short"]
+    assert "may not be real" in " ".join(recommend(results).remarks)
+
+
+@pytest.mark.parametrize(
+    ("productivity", "words"),
+    [
+        (HOURLY, None),
+        (HOURLY | {"assumed": [6]}, "shifts of 6 hours, which is assumed"),
+        (
+            HOURLY | {"patients_per_hour": CURVES | {8: [3, 2, 1.5, 1, 1, 1, 1, 0.5]}},
+            "6-hour curve holding more patients (11.7) than the 8-hour one (11.0)",
+        ),
+    ],
+)
+def test_a_gain_from_changing_lengths_is_doubted_if_the_curves_are(productivity, words):
+    plans = {"eights": back_to_back(8, 2), "sixes": back_to_back(6, 2), "more": back_to_back(8, 3)}
+    data = small(arrivals={"per_hour": [2.5] * 24}, productivity=productivity, plans=plans)
+    warnings = messages(evaluate(data), "lengths")
+    assert list(warnings) == ["sixes"] * bool(words)
+    assert not words or words in warnings["sixes"]
