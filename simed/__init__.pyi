@@ -22,6 +22,7 @@ from .model.control import View as View
 from .model.patience import Patience as Patience
 from .model.productivity import Productivity as Productivity
 from .model.roster import Shift as Shift
+from .model.step import Step as Step
 from .model.terms import ExtensionTerms as ExtensionTerms
 from .model.terms import SurgeTerms as SurgeTerms
 from .planning.methods import Context as Context

@@ -29,6 +29,16 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
     return decorate
 
 
+def piece(function: Function) -> Function:
+    """A part of a compiled kernel, which is copied into its callers and may allocate nothing.
+
+    With no allocation, Numba need not count references to the arrays that are passed around,
+    which would cost several times as much as the work itself.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, **options)(function))
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     """Numba's own notices a change only in the kernel's file, and fails on a damaged entry."""
 
@@ -85,19 +95,20 @@ def working_time() -> float:
 @contextmanager
 def announcing_compilation(progress: Progress) -> Iterator[None]:
     """Say so if the block has to compile, which happens once for an install."""
-    task = "Compiling, which is needed only once and takes about 15 s"
-    announced: list[str] = []
+    task = "Compiling, once for this install (up to 20 s)"
 
     class Announcer(event.Listener):  # type: ignore[misc]
+        depth = 0  # a kernel compiles those that it calls
+
         def on_start(self, _: Any) -> None:
-            if not announced:
-                announced.append(task)
+            self.depth += 1
+            if self.depth == 1:
                 progress(task, 0, "")
 
         def on_end(self, _: Any) -> None:
-            pass
+            self.depth -= 1
+            if self.depth == 0:
+                progress(task, 1, "")
 
     with event.install_listener("numba:compile", Announcer()):
         yield
-    if announced:
-        progress(task, 1, "")

@@ -9,7 +9,7 @@ from typing import Any
 from simed.errors import InputError, suggest
 from simed.options import Plugin, rebuilt
 
-KINDS = ("arrivals", "productivity", "patience", "schedules", "policies", "searches")
+KINDS = ("arrivals", "productivity", "patience", "steps", "schedules", "policies", "searches")
 CODE_MARK = "@"
 """In the method of an object that is not installed, it parts the name from a hash of the code."""
 

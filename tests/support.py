@@ -11,7 +11,7 @@ import pytest
 
 import simed
 from simed.engines.choice import simulator
-from simed.engines.draws import Staff, draw_patients
+from simed.engines.draws import Setup
 from simed.experiment.evaluation import context_of
 from simed.planning.solving import solve_plans
 from simed.scenario.yaml_text import to_yaml
@@ -100,13 +100,11 @@ def solved(data):
 
 
 def trace_of(data, engine, replication=0):
-    """The first plan's draws and trace."""
-    scenario = simed.load_scenario(data)
-    department, horizon = scenario.department, scenario.simulation.horizon
-    staff = Staff(next(iter(solved(data).values())).plan, department, horizon)
-    patients = draw_patients(department, horizon, scenario.simulation.seed, replication)
-    physicians = staff.draw(scenario.simulation.seed, replication)
-    return staff, patients, simulator(engine)(staff, patients, physicians)
+    """The first plan's setup, patients and trace."""
+    scenario, first = simed.load_scenario(data), next(iter(solved(data).values()))
+    setup = Setup(first.plan, first.recipe.department, scenario.simulation.horizon)
+    drawn = setup.draw(scenario.simulation.seed, replication)
+    return setup, drawn.patients, simulator(setup, engine)(drawn)
 
 
 def write(folder, data, name="scenario.yaml"):

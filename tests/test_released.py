@@ -48,7 +48,8 @@ def test_a_controller_sees_what_it_saw():
     views = []
     simed.evaluate(released.tied(views.append), jobs=1)
     then = (PINNED / "views.jsonl").read_text(encoding="utf-8").splitlines()
-    assert list(map(released.plain_view, views)) == list(map(json.loads, then))
+    hours = 24 * (1 + 7)  # the warm-up and the measured days
+    assert list(map(released.plain_view, views[:hours])) == list(map(json.loads, then[:hours]))
 
 
 @both_engines

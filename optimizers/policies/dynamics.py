@@ -21,11 +21,11 @@ def cycle_of(roster: Roster, department: Department) -> int:
 
 @remembered(4)
 def extension_dynamics(roster: Roster, department: Department, terms: ExtensionTerms) -> Dynamics:
-    model, cycle = department.productivity, cycle_of(roster, department)
+    model_of, cycle = department.productivity_of, cycle_of(roster, department)
 
     @cache
     def counts(index: int, extended: bool) -> Floats:
-        shift = roster[index]
+        shift, model = roster[index], model_of(roster[index])
         if not extended:
             return _counts(model, shift.hours)
         return model.count_distribution(shift.hours, terms.work_by_hour(shift, model))
@@ -35,10 +35,10 @@ def extension_dynamics(roster: Roster, department: Department, terms: ExtensionT
             shift_hour = round(terms.decided_after(roster[index])) + age
             yield from counts(index, place < extended)[shift_hour : shift_hour + 1]
 
-    offers, ages = terms.offers(roster, model), range(terms.memory_hours + 1)
+    offers, ages = terms.offers(roster, model_of), range(terms.memory_hours + 1)
     settled = [
         counts(index, False)[: round(terms.decided_after(shift))]
-        if terms.allows(shift, model)
+        if terms.allows(shift, model_of(shift))
         else counts(index, False)
         for index, shift in enumerate(roster)
     ]
@@ -56,15 +56,18 @@ def extension_dynamics(roster: Roster, department: Department, terms: ExtensionT
 
 @remembered(4)
 def surge_dynamics(roster: Roster, department: Department, terms: SurgeTerms) -> Dynamics:
-    model = department.productivity
+    model_of = department.productivity_of
     cycle = max(cycle_of(roster, department), len(terms.response_rates))
-    fixed = _by_hour(roster, [_counts(model, shift.hours) for shift in roster])
+    fixed = _by_hour(roster, [_counts(model_of(shift), shift.hours) for shift in roster])
     on_the_way: list[list[Counts]] = [[[], []]] * terms.lead_hours
-    by_age = on_the_way + [[[], [chances]] for chances in _counts(model, terms.shift_hours)]
-    hours = (
-        make_hour(rate, fixed[hour], by_age, paid_at=terms.lead_hours)
-        for hour, rate in enumerate(_rates(department, cycle))
-    )
+    by_call = [_counts(model_of(terms.shift(hour)), terms.shift_hours) for hour in range(24)]
+    hours = []
+    for hour, rate in enumerate(_rates(department, cycle)):
+        at_work: list[list[Counts]] = [
+            [[], [by_call[(hour - terms.lead_hours - worked) % 24][worked]]]
+            for worked in range(terms.shift_hours)
+        ]
+        hours.append(make_hour(rate, fixed[hour], on_the_way + at_work, paid_at=terms.lead_hours))
     return Dynamics(tuple(hours), (2,) * cycle, terms.memory_hours)
 
 

@@ -13,7 +13,7 @@ from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day, whole_
 from simed.model.shift_blocks import ShiftLike
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.options import OR_PERCENT, Count, NonNegative, Share, Whole, as_list
-from simed.planning.methods import Outline, Policy
+from simed.planning.methods import CALLING, EXTENDING, Outline, Policy
 
 Rates = Annotated[
     list[Share],
@@ -23,7 +23,7 @@ Rates = Annotated[
 
 
 class ExtensionPolicy(Policy):
-    action: ClassVar[str] = "extend shifts"
+    action: ClassVar[str] = EXTENDING
 
     notice_hours: Annotated[Count, Field(le=12)] = 2
     """How long before a shift ends the decision is made."""
@@ -45,7 +45,7 @@ class ExtensionPolicy(Policy):
                 return
             shifts = tuple(Shift(0, hours) for hours in outline.lengths)
         terms = self.terms()
-        if any(terms.allows(shift, department.productivity) for shift in shifts):
+        if any(terms.allows(shift, department.productivity_of(shift)) for shift in shifts):
             return
         long_enough = sorted({each.hours for each in shifts if terms.decided_after(each) > 0})
         if not long_enough:
@@ -61,12 +61,12 @@ class ExtensionPolicy(Policy):
 
     def choices(self, roster: Roster, department: Department) -> Ints:
         """How many shifts come up for a decision in each hour of the roster's cycle."""
-        offers = self.terms().offers(roster, department.productivity)
+        offers = self.terms().offers(roster, department.productivity_of)
         return np.array([len(shifts) for shifts in offers[: cycle_hours(roster)]])
 
     def cautions(self, roster: Roster, department: Department) -> tuple[str, ...]:
-        terms, model = self.terms(), department.productivity
-        left_out = sorted({shift.hours for shift in roster if not terms.allows(shift, model)})
+        terms, model_of = self.terms(), department.productivity_of
+        left_out = sorted({each.hours for each in roster if not terms.allows(each, model_of(each))})
         return tuple(
             f"The {hours:g}-hour shifts are never extended: that needs a productivity curve for "
             f"{hours + self.extra_hours:g} hours, and a shift longer than the notice."
@@ -75,7 +75,7 @@ class ExtensionPolicy(Policy):
 
 
 class SurgePolicy(Policy):
-    action: ClassVar[str] = "call physicians in"
+    action: ClassVar[str] = CALLING
 
     response_rate: Rates = Field(default=[1.0])
     """The chance that a call is answered: one value, or one for each hour of the day or week."""
@@ -124,4 +124,4 @@ class SurgePolicy(Policy):
     def check(self, department: Department, outline: Outline) -> None:
         super().check(department, outline)
         with under("shift_hours"):
-            department.productivity.pace(self.shift_hours)
+            department.productivity_of(self.terms().shift(0)).pace(self.shift_hours)

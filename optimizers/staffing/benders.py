@@ -9,6 +9,7 @@ from optimizers.staffing.proof import Proof
 from optimizers.staffing.space import Space, any_choice
 from simed.errors import InputError
 from simed.jit import working_time
+from simed.model.department import Department
 from simed.model.roster import Roster
 from simed.options import OR_PERCENT, NonNegative, Positive, Whole
 from simed.planning.methods import Context, Solution
@@ -50,8 +51,8 @@ class Benders(SampledMethod):
                 )
         return self
 
-    def space(self, model: Roster | None) -> Space:
-        space = super().space(model)
+    def space(self, model: Roster | None, department: Department) -> Space:
+        space = super().space(model, department)
         a_day = space.slots * len(space.starts) * sum(space.lengths)
         entries = a_day * self.horizon_days * self.scenarios
         if self.algorithm == "extensive" and self.stochastic and entries > MAX_EXTENSIVE_ENTRIES:

@@ -60,7 +60,7 @@ def local_search(
 def _random_choices(sample: Sample, rng: np.random.Generator, count: int) -> Iterator[Choice]:
     """Productive mixes of lengths, their starts spread over the day much as the arrivals are."""
     space = sample.space
-    demand = sample.arrivals.sum(axis=(0, 2), dtype=float) + 1e-9
+    demand = np.maximum(0, sample.arrivals.sum(axis=(0, 2), dtype=float)) + 1e-9
     by_start = (demand + np.roll(demand, -1) + np.roll(demand, -2))[list(space.starts)]
     limits = np.cumsum(by_start) / by_start.sum()
     patients = sample.counts.sum(axis=(0, 1, 3, 4), dtype=float) + 1e-9

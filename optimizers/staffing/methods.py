@@ -10,6 +10,7 @@ from optimizers.staffing.local_search import local_search
 from optimizers.staffing.options import RosterBuilder
 from optimizers.staffing.sample import Sample, Sampling, draw_sample
 from optimizers.staffing.space import Choice, Space
+from simed.model.department import Department
 from simed.model.roster import Roster
 from simed.model.streams import Purpose
 from simed.options import Count
@@ -43,15 +44,15 @@ class SampledMethod(RosterBuilder):
             varying_productivity=self.varying_productivity,
         )
 
-    def space(self, model: Roster | None) -> Space:
-        space = super().space(model)
+    def space(self, model: Roster | None, department: Department) -> Space:
+        space = super().space(model, department)
         self.sampling.check_size(space)
         return space
 
     def sample(self, context: Context) -> tuple[Sample, Choice | None]:
         """The problem, and the roster that it is to be like."""
         model = self.model_roster(context)
-        (space,) = self.spaces(model)
+        (space,) = self.spaces(model, context.department)
         context.report(0, "drawing scenarios")
         sample = draw_sample(context.department, space, self.sampling, context.seed)
         return sample, space.nearest(model) if model else None

@@ -37,7 +37,7 @@ class RosterBuilder(ScheduleMethod):
     min_on_duty: Whole = 1
     """The fewest physicians on duty at any time."""
     allowed_starts: Annotated[list[ClockTime], Field(min_length=1)] | None = None
-    """The hours at which a shift may start. The default is every hour."""
+    """The hours at which a shift may start. The default is any in which patients come."""
 
     @model_validator(mode="after")
     def _describe_some_shifts(self) -> Self:
@@ -68,20 +68,22 @@ class RosterBuilder(ScheduleMethod):
             return Outline(model.lengths)
         with under("hours"):
             for hours in self._lengths():
-                department.productivity.pace(hours)
-        spaces = self.spaces(model.roster if model else None)
+                department.productivity_of(Shift(0, hours)).pace(hours)
+        spaces = self.spaces(model.roster if model else None, department)
         return Outline(frozenset(hours for space in spaces for hours in space.lengths))
 
-    def spaces(self, model: Roster | None) -> list[Space]:
+    def spaces(self, model: Roster | None, department: Department) -> list[Space]:
         """One for each kind of day. Each is known to hold a roster."""
-        return [self.space(model)]
+        return [self.space(model, department)]
 
     def model_roster(self, context: Context) -> Roster | None:
         return None if self.like is None else context.rosters[self.like]
 
-    def space(self, model: Roster | None) -> Space:
+    def space(self, model: Roster | None, department: Department) -> Space:
         """The rosters to choose from, which hold the shifts of `model` if there is one."""
-        starts = {int(parse_time(start)) for start in self.allowed_starts or range(24)}
+        closed = department.closed_hours()
+        starts = {int(parse_time(start)) for start in self.allowed_starts or ()}
+        starts = starts or set(range(24)) - set(closed)
         if model is None:
             lengths = self._lengths()
             kinds, mix = tuple(Shift(0.0, hours) for hours in lengths), None
@@ -104,9 +106,18 @@ class RosterBuilder(ScheduleMethod):
             mix=mix,
             starts=tuple(sorted(starts)),
             min_on_duty=self.min_on_duty,
+            closed=closed,
+            restricted=_restricted(kinds, department),
         )
         any_choice(space)
         return space
 
     def _lengths(self) -> tuple[float, ...]:
         return tuple(sorted({round(hours * 60) / 60 for hours in self.hours or ()}))
+
+
+def _restricted(kinds: Roster, department: Department) -> frozenset[str]:
+    """The types that cannot be left on their own, as long as there is one that can."""
+    types = {kind.provider for kind in kinds}
+    restricted = {name for name in types if not all(department.provider(name).sees)}
+    return frozenset(restricted if restricted != types else ())

@@ -15,10 +15,11 @@ import numpy as np
 
 from optimizers.staffing import kernels
 from optimizers.staffing.space import Choice, Space
+from simed.engines.timetable import overtime_gap_hours
 from simed.errors import InputError
 from simed.model.arrays import Floats, Ints
 from simed.model.department import Department
-from simed.model.productivity import mean_counts, saturated_counts, work_by_hour
+from simed.model.productivity import Productivity, mean_counts, saturated_counts, work_by_hour
 from simed.model.streams import Purpose, stream
 
 MAX_COUNTS = 500_000_000
@@ -129,6 +130,9 @@ def draw_sample(
         return split.reshape(blocks, len(padded), -1)
 
     hourly = _arrivals(department, sampling, stream(seed, 0, purpose))
+    if department.overtime:  # whoever is last goes on seeing patients after closing
+        closed = np.isin(np.arange(24 * days) % 24, space.closed)
+        hourly = hourly - closed / overtime_gap_hours(department, space.kinds[0])
     arrivals = blocked(np.pad(hourly.reshape(-1, days, 24).T, [(0, 0), (1, 1), (0, 0)]))
     spans = np.ceil(space.lengths).astype(np.int64)
     shape = (blocks, space.slots, len(spans), spans[-1], (days + 1) * width)
@@ -137,7 +141,8 @@ def draw_sample(
         for kind, hours in enumerate(space.lengths):
             # One stream for all lengths: a slot that is fast at one is fast at the others.
             rng = stream(seed, 0, purpose, 1 + slot)
-            drawn = _counts(department, sampling, rng, hours, (days + 1) * scenarios)
+            model = department.provider(space.kinds[kind].provider).productivity
+            drawn = _counts(model, sampling, rng, hours, (days + 1) * scenarios)
             weekdays = (np.arange(days + 1) - 1) % 7  # from the Sunday before the sample begins
             drawn *= np.repeat(np.isin(weekdays, space.kinds[kind].days), scenarios)
             if drawn.max() > 255:
@@ -158,10 +163,9 @@ def _arrivals(department: Department, sampling: Sampling, rng: np.random.Generat
 
 
 def _counts(
-    department: Department, sampling: Sampling, rng: np.random.Generator, hours: float, shifts: int
+    model: Productivity, sampling: Sampling, rng: np.random.Generator, hours: float, shifts: int
 ) -> Floats:
     """`[hour of the shift, shift]`. Flat productivity keeps each total and spreads it evenly."""
-    model = department.productivity
     evenly = work_by_hour(np.ones(math.ceil(hours)), hours) / hours
     if not sampling.stochastic:
         curve = mean_counts(model, hours)

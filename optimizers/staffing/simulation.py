@@ -16,7 +16,7 @@ from optimizers.staffing.sample import Sampling, draw_sample
 from optimizers.staffing.space import Choice, Space
 from optimizers.staffing.week import Days, Week
 from simed.errors import InputError
-from simed.experiment.replications import Experiment
+from simed.experiment.replications import Experiment, compile_the_engine
 from simed.experiment.workers import in_order
 from simed.jit import working_time
 from simed.model.arrays import Floats
@@ -70,15 +70,18 @@ class SimulationSearch(RosterBuilder):
     """The most candidates to try."""
     time_limit_seconds: Positive | None = None
 
-    def spaces(self, model: Roster | None) -> list[Space]:
+    def spaces(self, model: Roster | None, department: Department) -> list[Space]:
         if model and cycle_hours(model) > 24 and self.weekly is not False:
-            return [space for space in self._by_weekday(model) if space]
-        return super().spaces(model)
+            return [space for space in self._by_weekday(model, department) if space]
+        return super().spaces(model, department)
 
-    def _by_weekday(self, model: Roster) -> list[Space | None]:
+    def _by_weekday(self, model: Roster, department: Department) -> list[Space | None]:
         """A day's cover depends on the night before, so only the whole week is held to it."""
         free = self.model_copy(update={"min_on_duty": 0})
-        return [free.space(own) if (own := shifts_on(model, day)) else None for day in range(7)]
+        return [
+            free.space(own, department) if (own := shifts_on(model, day)) else None
+            for day in range(7)
+        ]
 
     def solve(self, context: Context) -> Solution[Roster]:
         deadline = working_time() + (self.time_limit_seconds or math.inf)
@@ -109,9 +112,9 @@ class SimulationSearch(RosterBuilder):
         by_day = bool(model and cycle_hours(model) > 24 and self.weekly is not False)
         rates = department.arrivals.rates().reshape(-1, 24)
         weekly = (by_day or len(rates) > 1) if self.weekly is None else self.weekly
-        spaces: list[Space | None] = [*self.spaces(model)] * (7 if weekly else 1)
+        spaces: list[Space | None] = [*self.spaces(model, department)] * (7 if weekly else 1)
         if model and by_day:
-            spaces = self._by_weekday(model)
+            spaces = self._by_weekday(model, department)
         starts: list[Days] = []
         if model:
             starts.append(
@@ -167,15 +170,15 @@ class SimulationSearch(RosterBuilder):
         return days, Ending.EVALUATIONS_USED
 
     def _scores(self, rosters: Sequence[Roster], context: Context, draws: Draws) -> list[Score]:
+        compile_the_engine()
         quiet = replace(context, progress=silent, jobs=1)
         tasks = (partial(self._score, roster, quiet, draws) for roster in rosters)
         return list(in_order(tasks, context.jobs))
 
     def _score(self, roster: Roster, context: Context, draws: Draws) -> Score:
         try:
-            plan = solve_policies(
-                Recipe(self, context.policies), Solution(roster), context, {}
-            ).plan
+            recipe = Recipe(context.department, self, context.policies)
+            plan = solve_policies(recipe, Solution(roster), context, {})
         except InputError:  # it is reported for the roster that is chosen, if it holds there too
             return Score(np.full(self.replications, np.nan), np.nan, np.nan)
         experiment = Experiment.of({"": plan}, context, "compiled", draws)

@@ -31,6 +31,10 @@ class Space:
     """If set, exactly how many shifts are of each kind."""
     starts: tuple[int, ...] = tuple(range(24))
     min_on_duty: int = 1
+    closed: tuple[int, ...] = ()
+    """The hours of the day in which nobody ever arrives. They need nobody on duty."""
+    restricted: frozenset[str] = frozenset()
+    """The provider types that do not see every class, and so do not count towards `min_on_duty`."""
 
     @property
     def off(self) -> int:
@@ -65,12 +69,17 @@ class Space:
 
     @cached_property
     def covers(self) -> Ints:
-        """`[option, hour of the day or week]`: 1 where the shift is on duty for the whole hour."""
+        """`[option, open hour]`: 1 where the shift is on duty for the whole hour."""
         covers = np.zeros((self.off + 1, WEEK_HOURS), np.int64)
         for option in range(self.off):
             (shift,) = self.roster((option,))
-            covers[option, whole_hours(shift)] = 1
-        return np.ascontiguousarray(covers[:, : cycle_hours(self.kinds)])
+            covers[option, whole_hours(shift)] = shift.provider not in self.restricted
+        return np.ascontiguousarray(covers[:, self.open_hours])
+
+    @cached_property
+    def open_hours(self) -> list[int]:
+        """Those of the day or week that `min_on_duty` holds for."""
+        return [hour for hour in range(cycle_hours(self.kinds)) if hour % 24 not in self.closed]
 
     def choice(self, options: Iterable[int]) -> Choice:
         used = sorted(options)
@@ -135,7 +144,7 @@ def any_choice(space: Space) -> Choice:
 
 
 def _check_the_obvious(space: Space) -> None:
-    needed = 24 * space.min_on_duty
+    needed = (24 - len(space.closed)) * space.min_on_duty
     whole = [math.floor(kind.hours) * len(kind.days) / 7 for kind in space.kinds]
     if space.mix:
         most = float(np.dot(space.mix, whole))
@@ -149,8 +158,9 @@ def _check_the_obvious(space: Space) -> None:
         )
     reached = space.covers[space.options].any(axis=0)
     if needed and not reached.all():
+        hour = space.open_hours[reached.argmin()]
         raise InputError(
-            f"no shift from these starts is on duty at {format_time(int(reached.argmin()))}. "
+            f"no shift from these starts is on duty at {format_time(hour)}. "
             "Add a start before then, or set min_on_duty: 0.",
             at=("allowed_starts",),
         )

@@ -26,7 +26,11 @@ class Week:
 
     def shortfall(self, days: Days) -> int:
         """Quarters of an hour a week missing from `min_on_duty`."""
-        return int(np.maximum(0, self.min_on_duty - on_duty(self.roster(days))).sum())
+        spaces = [space for space in self.spaces if space]
+        restricted = {name for space in spaces for name in space.restricted}
+        roster = tuple(shift for shift in self.roster(days) if shift.provider not in restricted)
+        missing = np.maximum(0, self.min_on_duty - on_duty(roster)).reshape(7, 24, -1)
+        return int(np.delete(missing, spaces[0].closed, axis=1).sum())
 
     def neighbours(self, days: Days) -> Iterator[Days]:
         """One or two of a day's shifts move, or change length."""

@@ -60,7 +60,7 @@ def init(
     print(f"Next: simed run {folder / 'calgary.yaml'}")
 
 
-def _simulating(name: str, default_engine: Engine, summary: str) -> None:
+def _simulating(name: str, summary: str) -> None:
     """Add one of the commands that take a scenario to a results folder."""
 
     @app.command(name, help=summary)
@@ -68,7 +68,7 @@ def _simulating(name: str, default_engine: Engine, summary: str) -> None:
         scenario: ScenarioFile,
         out: Out = None,
         jobs: Jobs = None,
-        engine: EngineFlag = default_engine,
+        engine: EngineFlag = Engine.auto,
         settings: Settings = None,
         patients: Patients = False,
         scheduler: Scheduler = None,
@@ -90,9 +90,9 @@ def _simulating(name: str, default_engine: Engine, summary: str) -> None:
         printing.show_results(results, as_json=json)
 
 
-_simulating("run", Engine.simpy, "Solve and simulate every plan; write the results and a report.")
-_simulating("sweep", Engine.compiled, "Run every cell of the scenario's sweep. It resumes.")
-_simulating("search", Engine.compiled, "Find the best plan that meets a target. It resumes.")
+_simulating("run", "Solve and simulate every plan; write the results and a report.")
+_simulating("sweep", "Run every cell of the scenario's sweep. It resumes.")
+_simulating("search", "Find the best plan that meets a target. It resumes.")
 app.command()(fitting.fit)
 app.command()(fitting.calibrate)
 

@@ -10,6 +10,7 @@ from simed.errors import InputError
 
 
 class Engine(StrEnum):
+    auto = "auto"
     simpy = "simpy"
     compiled = "compiled"
 
@@ -19,7 +20,7 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results folder [results/NAME-HASH].")
 ]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use [every core].")]
-EngineFlag = Annotated[Engine, typer.Option(help="Both give the same results.")]
+EngineFlag = Annotated[Engine, typer.Option(help="All give the same results.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, e.g. arrivals.scale=1.1."),

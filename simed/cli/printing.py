@@ -111,12 +111,16 @@ def show_results(results: "Results", *, as_json: bool) -> None:
 def _show_sweep(results: "Results") -> None:
     from simed.results import wording
 
-    keys, rows = results.manifest.swept, []
+    keys, rows, summary = results.manifest.swept, [], results.summary
+    metrics = wording.headline(summary)
     for values, figures in wording.first_cells(results.summary, keys, _MOST_CELLS):
         for plan, own in figures.items():
-            rows.append([*values, plan, *(cell(m, *own[m][:3]) for m in wording.HEADLINE)])
+            rows.append(
+                [*values, plan, *(cell(m, *own[m][:3]) if m in own else "n/a" for m in metrics)]
+            )
     say(f"{results.manifest.name}: means with 95% intervals\n")
-    header = [*wording.short_keys(keys).values(), "Plan", *map(wording.label, wording.HEADLINE)]
+    header = [*wording.short_keys(keys).values(), "Plan"]
+    header += [wording.heading(metric, summary) for metric in metrics]
     show_table(header, rows, text=len(keys) + 1)
     if (cells := results.summary.cell.nunique()) > _MOST_CELLS:
         say(f"These are {_MOST_CELLS} of {cells} cells. summary.parquet has them all.")
@@ -142,21 +146,24 @@ def _show_search(results: "Results", minimize: list[str]) -> None:
 
 def _show_comparison(results: "Results") -> None:
     from simed.results import wording
+    from simed.results.flow import flow_sentences
     from simed.results.recommendation import recommend
 
     figures = wording.figures_of(results.summary)
-    baseline = next(iter(figures))
+    baseline, metrics = next(iter(figures)), wording.headline(results.summary)
     rows = []
     for plan, own in figures.items():
-        headline = [(metric, own[metric]) for metric in wording.HEADLINE]
+        headline = [(metric, own[metric]) for metric in metrics]
         rows.append([plan, *(cell(metric, *figure[:3]) for metric, figure in headline)])
         if plan != baseline:
             changes = (cell(metric, *figure[3:], signed=True) for metric, figure in headline)
             rows.append([f"  vs {baseline}", *changes])
     count = results.manifest.replications
     say(f"{results.manifest.name}: means of {count} replications, with 95% intervals\n")
-    show_table(["Plan", *map(wording.label, wording.HEADLINE)], rows)
-    for plan, verdict in wording.verdicts(figures, results.manifest).items():
+    show_table(["Plan", *(wording.heading(m, results.summary) for m in metrics)], rows)
+    if flow := flow_sentences(results, baseline):
+        say(f"{baseline}: {' '.join(flow)}")
+    for plan, verdict in wording.verdicts(results.summary, results.manifest).items():
         say(f"{plan}: {verdict}")
     if len(figures) > 1 and not results.manifest.search:
         answer = recommend(results)

@@ -54,7 +54,7 @@ def calibrate(
     loaded, path = load_scenario(scenario, overrides), None if out is None else user_path(out)
     wait, lwbs = _targets(loaded, mean_wait, _share(lwbs))
     check_free([path] if path else [], force=force)
-    with workers(jobs, afresh=bool(object_names(loaded))) as count:
+    with workers(jobs, afresh=bool(object_names(loaded)), progress=progress) as count:
         baseline = Baseline(loaded, count, progress)
         values = calibrated_values(baseline, wait, lwbs, progress)
         before, after = (baseline.simulate(each, Draws.CONFIRMING) for each in ({}, values))

@@ -8,13 +8,17 @@ import cloudpickle
 import numpy as np
 
 from simed.commands.run import evaluate
+from simed.errors import InputError
 from simed.model.arrivals import Arrivals
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity, mean_counts, saturated_counts, work_by_hour
+from simed.model.step import Step
 from simed.options import Plugin
 from simed.planning.methods import Policy, ScheduleMethod
 from simed.planning.searches import SearchContext, SearchMethod, Trial
 from simed.scenario.plugin_objects import with_methods
+from simed.steps.assessment import Assessment
+from simed.steps.bed import Bed
 
 _SHIFTS = 4000
 
@@ -48,6 +52,8 @@ def check_plugin(plugin: Plugin, *, hours: float = 8) -> None:
     elif isinstance(plugin, Patience):
         _check_patience(plugin)
         data["patience"] = plugin
+    elif isinstance(plugin, Step):
+        _check_step(plugin, data)
     elif isinstance(plugin, ScheduleMethod):
         data["plans"]["built"] = {"schedule": plugin}
     elif isinstance(plugin, Policy):
@@ -114,6 +120,20 @@ def _check_patience(model: Patience) -> None:
     hours = model.draw(_rng(), 1000)
     _require(hours.shape == (1000,) and (hours >= 0).all(), "draw must give each patient's hours")
     _require(0 <= model.share_staying() <= 1, "share_staying must be a share")
+
+
+def _check_step(step: Step, data: dict[str, Any]) -> None:
+    """Put it in the small department's pathway, and try it there."""
+    data["pathway"] = [step] if isinstance(step, Assessment) else [{"method": "assessment"}, step]
+    data |= {"beds": 20} if isinstance(step, Bed) else {}
+    # Few patients, so that a slow step with one server is not blamed for its queue.
+    data["arrivals"] = {"per_hour": [0.25] * 24}
+    try:
+        results = evaluate(data, jobs=1)
+    except InputError as error:
+        raise AssertionError(f"This plugin breaks a rule: it must run. {error}") from error
+    kinds = {caution.kind for caution in results.manifest.warnings}
+    _require("unfinished" not in kinds, "every patient must come out of it")
 
 
 def _check_search(method: SearchMethod) -> None:

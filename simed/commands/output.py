@@ -42,7 +42,9 @@ def workers_and_store(
     named = Path("results") / f"{safe_name(scenario.name, 'scenario')}-{fingerprint[:8]}"
     folder = named if out is None else user_path(out)
     with (
-        workers(jobs, scheduler, afresh=force or bool(object_names(scenario))) as count,
+        workers(
+            jobs, scheduler, afresh=force or bool(object_names(scenario)), progress=progress
+        ) as count,
         claim(folder, fingerprint, force=force, progress=progress) as store,
     ):
         yield count, store

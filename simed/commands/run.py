@@ -21,7 +21,7 @@ def evaluate(
     scenario: ScenarioLike,
     *,
     overrides: Mapping[str, Any] | None = None,
-    engine: Engine = "simpy",
+    engine: Engine = "auto",
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -29,7 +29,7 @@ def evaluate(
     """Solve and simulate every plan, and write nothing."""
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
-    with workers(jobs, scheduler, afresh=bool(object_names(loaded))) as count:
+    with workers(jobs, scheduler, afresh=bool(object_names(loaded)), progress=progress) as count:
         return solve_and_simulate(loaded, engine=engine, jobs=count, progress=progress)
 
 
@@ -38,7 +38,7 @@ def run(
     *,
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
-    engine: Engine = "simpy",
+    engine: Engine = "auto",
     jobs: int | None = None,
     scheduler: str | None = None,
     patients: bool = False,

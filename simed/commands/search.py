@@ -35,14 +35,14 @@ def search(
     *,
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
-    engine: Engine = "compiled",
+    engine: Engine = "auto",
     jobs: int | None = None,
     scheduler: str | None = None,
     patients: bool = False,
     force: bool = False,
     progress: Progress = silent,
 ) -> Results:
-    """Run the `search:` block. `engine` is that of the trials; SimPy confirms the choice.
+    """Run the `search:` block. Under `auto`, only the reported run is checked against SimPy.
 
     The results are those of the confirmation, with `trials` and `manifest.search` added.
     """
@@ -96,7 +96,7 @@ def _confirm(
     with patient_sink(store.drafts / PATIENTS, best, patients) as sink:
         results = solve_and_simulate(
             best,
-            engine="simpy",
+            engine="simpy" if evaluate.engine == "simpy" else "auto",
             jobs=evaluate.jobs,
             progress=evaluate.progress,
             solved=evaluate.solved,

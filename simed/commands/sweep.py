@@ -19,7 +19,7 @@ def sweep(
     *,
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
-    engine: Engine = "compiled",
+    engine: Engine = "auto",
     jobs: int | None = None,
     scheduler: str | None = None,
     patients: bool = False,

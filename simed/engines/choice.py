@@ -1,24 +1,46 @@
 """Which engine runs a plan."""
 
 from collections.abc import Callable
-from importlib import import_module
 from typing import Literal
 
-from simed.engines.draws import Patients, Physicians, Staff, Trace
-from simed.model.plan import Plan
+from simed.engines.draws import Replication, Setup
+from simed.engines.trace import Trace
+from simed.model.step import Step
 from simed.model.thresholds import ThresholdTable
+from simed.steps.assessment import Assessment
+from simed.steps.bed import Bed
+from simed.steps.task import Boarding, Task
 
-Engine = Literal["simpy", "compiled"]
-Simulator = Callable[[Staff, Patients, Physicians], Trace]
-
-
-def engine_for(plan: Plan, wanted: Engine) -> Engine:
-    """The wanted engine, unless the plan has a controller that only SimPy can call."""
-    tables_only = all(type(each).decide is ThresholdTable.decide for each in plan.controllers)
-    return wanted if tables_only else "simpy"
+Engine = Literal["auto", "simpy", "compiled"]
+"""`auto` is `compiled`, with each plan's first replication also run in SimPy and compared."""
+Simulator = Callable[[Replication], Trace]
 
 
-def simulator(engine: Engine) -> Simulator:
-    """Imported late: Numba is slow to load, and a SimPy run may not need it."""
-    simulate: Simulator = import_module(f"simed.engines.{engine}_engine").simulate
-    return simulate
+def is_built_in(step: Step) -> bool:
+    return any(type(step).build is each.build for each in (Assessment, Bed, Boarding, Task))
+
+
+def engine_for(setup: Setup, wanted: Engine) -> Engine:
+    """The wanted engine, unless the plan has a step or a controller that only SimPy can call."""
+    tables = all(type(each).decide is ThresholdTable.decide for each in setup.plan.controllers)
+    return wanted if tables and all(map(is_built_in, setup.steps)) else "simpy"
+
+
+def simulator(setup: Setup, engine: Engine) -> Simulator:
+    """A function that runs one replication of the plan."""
+    # Imported late: Numba and SimPy are slow to load, and most commands need neither.
+    if engine == "simpy":
+        from simed.engines.simpy_engine import simulate
+
+        return lambda replication: simulate(setup, replication)
+    from simed.engines.compiled_engine import CompiledPlan
+
+    return CompiledPlan(setup).simulate
+
+
+def check_against_simpy(setup: Setup, replication: Replication, compiled: Trace) -> None:
+    if difference := compiled.difference_from(simulator(setup, "simpy")(replication)):
+        raise ArithmeticError(
+            f"the two engines disagree: {difference}. This is a fault in simed: please report it "
+            "with the scenario, and use --engine simpy meanwhile."
+        )

@@ -1,116 +1,130 @@
-"""Every random number of a replication, drawn before it runs, and what an engine hands back."""
+"""Every random number of a replication, drawn before it runs."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from simed.engines.ticks import HOUR
-from simed.engines.timetable import Timetable, lay_out, slots_of
+from simed.engines.timetable import lay_out, slots_of
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
+from simed.model.roster import PHYSICIAN
+from simed.model.step import step_names
 from simed.model.streams import Purpose, stream
+from simed.model.terms import SurgeTerms
+from simed.steps.assessment import assessment_in, steps_of
 
 
 class Patients(NamedTuple):
-    """In order of arrival. They are the same under every plan."""
+    """In order of arrival. They are the same under every plan that shares a department."""
 
     arrival: Floats
     deadline: Floats
     """When patience runs out."""
     acuity: Ints
-    classes: int
+    overtime_work: Floats
+    """The gap after each one if a provider is on overtime, as a multiple of its mean."""
 
 
-class Physicians(NamedTuple):
-    """Shift i's work is `work[first[i] : last[i]]`. A call at hour h succeeds if `answers[h]`."""
+class Work(NamedTuple):
+    """Shift i's is `amounts[first[i] : last[i]]`. A call at hour h succeeds if `answers[h]`."""
 
-    work: Floats
+    amounts: Floats
     first: Ints
     last: Ints
     answers: Flags
 
 
-class Trace(NamedTuple):
-    """What happened: the first two by patient, `called` by hour, and the rest by shift."""
+class Replication(NamedTuple):
+    """What an engine is given, beside the `Setup`."""
 
-    seen_at: Floats
-    """Infinite for a patient who was not seen."""
-    seen_by: Ints
-    called: Flags
-    patients: Ints
-    idle: Floats
-    extended: Flags
+    seed: int
+    number: int
+    patients: Patients
+    work: Work
 
-    @classmethod
-    def blank(cls, patients: Patients, timetable: Timetable) -> "Trace":
-        shifts = len(timetable.start)
-        return cls(
-            seen_at=np.full(len(patients.arrival), np.inf),
-            seen_by=np.zeros(len(patients.arrival), dtype=np.int32),
-            called=np.zeros(timetable.total_hours, dtype=bool),
-            patients=np.zeros(shifts, dtype=np.int64),
-            idle=np.zeros(shifts),
-            extended=np.zeros(shifts, dtype=bool),
-        )
+    def step_stream(self, name: str) -> np.random.Generator:
+        """By name, so that a plan which adds a step leaves the others' numbers alone."""
+        return stream(self.seed, self.number, Purpose.STEPS, name=name)
 
 
 def draw_patients(
     department: Department, horizon: Horizon, seed: int, replication: int
 ) -> Patients:
+    def rng(purpose: Purpose) -> np.random.Generator:
+        return stream(seed, replication, purpose)
+
     hours = department.arrivals.draw(
-        stream(seed, replication, Purpose.ARRIVALS),
-        first_weekday=horizon.first_weekday,
-        days=horizon.total_days,
+        rng(Purpose.ARRIVALS), first_weekday=horizon.first_weekday, days=horizon.total_days
     )
-    arrival = np.floor(hours * HOUR)
-    deadline = np.full(len(arrival), np.inf)
-    if department.patience:
-        rng = stream(seed, replication, Purpose.PATIENCE)
-        deadline = arrival + np.round(department.patience.draw(rng, len(arrival)) * HOUR)
-    acuity = np.zeros(len(arrival), dtype=np.int8)
+    arrival, count = np.floor(hours * HOUR).astype(float, copy=False), len(hours)
+    acuity = np.zeros(count, dtype=np.int8)
     if len(department.acuity) > 1:
         limits = np.cumsum([group.share for group in department.acuity])
-        chances = stream(seed, replication, Purpose.ACUITY).random(len(arrival)) * limits[-1]
-        acuity = np.searchsorted(limits[:-1], chances, side="right").astype(np.int8)
-    return Patients(arrival, deadline, acuity, max(1, len(department.acuity)))
+        chances = rng(Purpose.ACUITY).random(count) * limits[-1]
+        for limit in limits[:-1]:
+            acuity += chances >= limit
+    patience = np.full(count, np.inf)
+    if department.patience:
+        patience[:] = department.patience.draw(rng(Purpose.PATIENCE), count)
+    own_means = [group.own_patience_hours() for group in department.acuity]
+    if any(own_means):
+        # The same stream, so that a class's own mean pairs with the scenario's.
+        units = rng(Purpose.PATIENCE).standard_exponential(count)
+        means = np.array(own_means, dtype=float)[acuity]
+        patience = np.where(np.isnan(means), patience, (units + 1e-300) * means)
+    overtime = rng(Purpose.OVERTIME).standard_exponential(count) if department.overtime else ()
+    return Patients(arrival, arrival + np.round(patience * HOUR), acuity, np.array(overtime, float))
 
 
-class Staff:
-    """A plan's timetable, and the drawing of its physicians for any replication."""
+class Setup:
+    """One plan in its department, laid out once for any number of replications."""
 
     def __init__(self, plan: Plan, department: Department, horizon: Horizon) -> None:
-        self.plan = plan
-        self.timetable = lay_out(plan, department.productivity, horizon)
-        self._productivity = department.productivity
-        self._horizon = horizon
-        self._slots = slots_of(plan, self.timetable)
+        self.plan, self.department, self.horizon = plan, department, horizon
+        self.timetable = lay_out(plan, department, horizon)
+        self.steps = steps_of(department)
+        self.step_names = step_names(self.steps)
+        self.assessment = assessment_in(self.steps)
+        self._slots = slots_of(plan, department, self.timetable)
 
-    def draw(self, seed: int, replication: int) -> Physicians:
-        timetable, horizon, surge = self.timetable, self._horizon, self.plan.surge
+    def draw(self, seed: int, number: int, patients: Patients | None = None) -> Replication:
+        """`patients` spares drawing them again, if another plan has."""
+        patients = patients or draw_patients(self.department, self.horizon, seed, number)
         blocks: list[tuple[Ints, Floats]] = []
         for slot in self._slots:
-            work = self._productivity.draw_work(
-                stream(seed, replication, Purpose.SHIFTS, slot.rank),
-                hours=slot.hours,
-                shifts=slot.drawn,
-                enough=slot.enough,
+            name = None if slot.provider == PHYSICIAN else slot.provider
+            rng = stream(seed, number, Purpose.SHIFTS, slot.rank, name)
+            work = slot.model.draw_work(
+                rng, hours=slot.hours, shifts=slot.drawn, enough=slot.enough
             )
             blocks.append((slot.shifts, work.T[slot.columns]))
-        answers = np.zeros(horizon.total_hours, dtype=bool)
-        if surge:
-            work = self._productivity.draw_work(
-                stream(seed, replication, Purpose.SURGE_SHIFTS),
+        hours = np.arange(self.horizon.total_hours)
+        answers = np.zeros(len(hours), dtype=bool)
+        if surge := self.plan.surge:
+            blocks += self._surge_work(surge, seed, number)
+            rates = np.take(surge.response_rates, hours - self.horizon.measured_from, mode="wrap")
+            answers = stream(seed, number, Purpose.ANSWERS).random(len(hours)) < rates
+        work_of_all = Work(*_pack(blocks, len(self.timetable.start)), answers)
+        return Replication(seed, number, patients, work_of_all)
+
+    def _surge_work(self, surge: SurgeTerms, seed: int, number: int) -> list[tuple[Ints, Floats]]:
+        """The work of the shift that a call in each hour would bring."""
+        timetable, hours = self.timetable, np.arange(self.horizon.total_hours)
+        models = [self.department.productivity_of(surge.shift(hour)) for hour in range(24)]
+        blocks = []
+        for model in {id(each): each for each in models}.values():
+            work = model.draw_work(
+                stream(seed, number, Purpose.SURGE_SHIFTS),
                 hours=surge.shift_hours,
-                shifts=horizon.total_hours,
-                enough=float(timetable.pace[0, -1].sum()),
+                shifts=len(hours),
+                enough=float(model.pace(surge.shift_hours).sum()),
             )
-            hours = np.arange(horizon.total_hours)
-            blocks.append((timetable.rostered + hours, work.T))
-            rates = np.take(surge.response_rates, hours - horizon.measured_from, mode="wrap")
-            answers = stream(seed, replication, Purpose.ANSWERS).random(len(hours)) < rates
-        return Physicians(*_pack(blocks, len(timetable.start)), answers)
+            calls = hours[np.array([each is model for each in models])[hours % 24]]
+            blocks.append((timetable.rostered + calls, work.T[calls]))
+        return blocks
 
 
 def _pack(blocks: list[tuple[Ints, Floats]], shifts: int) -> tuple[Floats, Ints, Ints]:

@@ -9,6 +9,7 @@ from typing import Any
 
 HOUR = 3_600_000.0
 MINUTE = 60_000.0
+WEEK_MINUTES = 7 * 24 * 60
 
 
 def next_free(pace: Any, start: float, since: float, work: float) -> float:
@@ -28,3 +29,8 @@ def next_free(pace: Any, start: float, since: float, work: float) -> float:
         since = until
         hour += 1
     return math.inf
+
+
+def minute_of_week(now: float, measured_from: int) -> int:
+    """From Monday 00:00. The hour `measured_from` begins a Monday."""
+    return (math.floor(now / MINUTE) - 60 * measured_from) % WEEK_MINUTES

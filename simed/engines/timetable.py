@@ -1,18 +1,22 @@
 """A plan laid out over a whole run: every shift that is worked, or might be."""
 
 import math
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from simed.engines.ticks import HOUR
-from simed.model.arrays import Floats, Ints
+from simed.model.arrays import Flags, Floats, Ints
 from simed.model.clock import WEEK_HOURS
+from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
-from simed.model.productivity import Productivity
+from simed.model.productivity import Productivity, mean_counts
+from simed.model.roster import Roster, Shift
 
 DAYS_BEFORE = 7  # the longest shift that can be on duty at time zero
+_RANKS_FOR_EACH_WEEKDAY = 10**6
 
 
 class Timetable(NamedTuple):
@@ -21,16 +25,22 @@ class Timetable(NamedTuple):
     start: Floats
     end: Floats
     kind: Ints
-    """The shift's place in the roster, or the roster's length for a surge shift."""
+    """The shift's place in `shift_kinds`."""
+    provider_type: Ints
+    """The shift's place in `Department.providers`."""
     rostered: int
     pace: Floats
     """`[extended, kind, hour of the shift]`"""
+    overtime: bool
+    overtime_gap: Floats
+    """By kind: the mean time between patients in overtime."""
+    sees: Flags
+    """`[provider type, acuity class]`"""
     extra: float
     """What an extension adds to `end`."""
     offers: Ints
     offers_from: Ints
     """`offers[offers_from[h] : offers_from[h + 1]]` can be extended at hour h, best first."""
-    lead_hours: int
     measured_from: int
     measured_until: int
     total_hours: int
@@ -39,10 +49,12 @@ class Timetable(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """Shifts that draw their work together: each day's n-th shift, where it has one length."""
+    """Shifts that draw their work together: each day's n-th of a type, where they are alike."""
 
     rank: int
+    provider: str
     hours: float
+    model: Productivity
     enough: float
     columns: Ints
     """Which of the `drawn` columns of work each shift uses."""
@@ -50,8 +62,13 @@ class Slot(NamedTuple):
     shifts: Ints
 
 
-def lay_out(plan: Plan, productivity: Productivity, horizon: Horizon) -> Timetable:
-    roster, surge = plan.roster, plan.surge
+def shift_kinds(plan: Plan) -> Roster:
+    """The roster's shifts, then those that a call in each hour of the day would bring."""
+    return (*plan.roster, *(map(plan.surge.shift, range(24)) if plan.surge else ()))
+
+
+def lay_out(plan: Plan, department: Department, horizon: Horizon) -> Timetable:
+    roster, surge, kinds = plan.roster, plan.surge, shift_kinds(plan)
     rows = [
         (24 * day + shift.start_hour, shift.hours, kind)
         for day in range(-DAYS_BEFORE, horizon.total_days)
@@ -60,49 +77,63 @@ def lay_out(plan: Plan, productivity: Productivity, horizon: Horizon) -> Timetab
     ]
     rostered = len(rows)
     if surge:
-        hours = range(horizon.total_hours)
-        rows += [(hour + surge.lead_hours, surge.shift_hours, len(roster)) for hour in hours]
-    starts, lengths, kinds = np.array(rows, dtype=float).reshape(-1, 3).T
+        for hour in range(horizon.total_hours):
+            rows.append((hour + surge.lead_hours, surge.shift_hours, len(roster) + hour % 24))
+    starts, lengths, kind_of_row = np.array(rows, dtype=float).reshape(-1, 3).T
+    kind = kind_of_row.astype(np.int64)
     extra_hours = plan.extension.extra_hours if plan.extension else 0
-    offers = _offers(plan, productivity, horizon, rows[:rostered])
-    longest = lengths.max(initial=0) + extra_hours + (surge.lead_hours if surge else 0)
+    offers = _offers(plan, department, horizon, rows[:rostered])
+    ends = (starts + lengths)[:rostered][starts[:rostered] < horizon.measured_until] + extra_hours
+    after_a_call = surge.lead_hours + surge.shift_hours if surge else 0
+    types = list(department.providers)
+    gaps = [overtime_gap_hours(department, shift) if department.overtime else 0 for shift in kinds]
     return Timetable(
         start=np.round(starts * HOUR),
         end=np.round((starts + lengths) * HOUR),
-        kind=kinds.astype(np.int64),
+        kind=kind,
+        provider_type=np.array([types.index(each.provider) for each in kinds], np.int64)[kind],
         rostered=rostered,
-        pace=_paces(plan, productivity),
+        pace=_paces(plan, department),
+        overtime=department.overtime,
+        overtime_gap=np.array(gaps, dtype=float) * HOUR,
+        sees=np.array([each.sees for each in department.providers.values()]),
         extra=extra_hours * HOUR,
         offers=np.array([shift for hour in offers for shift in hour], dtype=np.int64),
         offers_from=np.cumsum([0, *map(len, offers)], dtype=np.int64),
-        lead_hours=surge.lead_hours if surge else 0,
         measured_from=horizon.measured_from,
         measured_until=horizon.measured_until,
         total_hours=horizon.total_hours,
-        earliest_stop=horizon.measured_until + math.ceil(longest),
+        earliest_stop=math.ceil(ends.max(initial=horizon.measured_until + after_a_call)),
     )
 
 
-def _paces(plan: Plan, productivity: Productivity) -> Floats:
-    curves = {(0, kind): productivity.pace(shift.hours) for kind, shift in enumerate(plan.roster)}
-    if plan.surge:
-        curves[0, len(plan.roster)] = productivity.pace(plan.surge.shift_hours)
-    for kind, shift in enumerate(plan.roster):
-        if plan.extension and plan.extension.allows(shift, productivity):
-            curves[1, kind] = plan.extension.pace(shift, productivity)
-    paces = np.zeros((2, len(plan.roster) + 1, max(map(len, curves.values()), default=1)))
+def overtime_gap_hours(department: Department, shift: Shift) -> float:
+    """The shift's mean gap. Its last hour is slow only because the provider is about to leave."""
+    patients = float(mean_counts(department.productivity_of(shift), shift.hours).sum())
+    gaps = patients - 1 if patients > 2 else patients  # the first patient follows no gap
+    return shift.hours / max(gaps, 1e-6)
+
+
+def _paces(plan: Plan, department: Department) -> Floats:
+    kinds, curves = shift_kinds(plan), {}
+    for kind, shift in enumerate(kinds):
+        model = department.productivity_of(shift)
+        curves[0, kind] = model.pace(shift.hours)
+        if kind < len(plan.roster) and plan.extension and plan.extension.allows(shift, model):
+            curves[1, kind] = plan.extension.pace(shift, model)
+    paces = np.zeros((2, len(kinds), max(map(len, curves.values()), default=1)))
     for (extended, kind), curve in curves.items():
         paces[extended, kind, : len(curve)] = curve
     return paces
 
 
 def _offers(
-    plan: Plan, productivity: Productivity, horizon: Horizon, rows: list[tuple[float, float, int]]
+    plan: Plan, department: Department, horizon: Horizon, rows: list[tuple[float, float, int]]
 ) -> list[list[int]]:
     terms = plan.extension
     if terms is None:
         return [[] for _ in range(horizon.total_hours)]
-    weekly = terms.offers(plan.roster, productivity)
+    weekly = terms.offers(plan.roster, department.productivity_of)
     decided = {
         (round(start + terms.decided_after(plan.roster[kind])), kind): shift
         for shift, (start, _, kind) in enumerate(rows)
@@ -113,18 +144,32 @@ def _offers(
     ]
 
 
-def slots_of(plan: Plan, timetable: Timetable) -> list[Slot]:
-    """Group the rostered shifts so that a day's n-th shift gets the same draws in every plan."""
+def slots_of(plan: Plan, department: Department, timetable: Timetable) -> list[Slot]:
+    """Group the rostered shifts so that a day's n-th shift gets the same draws in every plan.
+
+    Each type is counted apart, so adding a PA leaves every physician's draws alone.
+    """
+    models = [department.productivity_of(shift) for shift in plan.roster]
     kinds = timetable.kind[: timetable.rostered]
     days = (timetable.start[: timetable.rostered] // (24 * HOUR)).astype(np.int64) + DAYS_BEFORE
-    ranks = np.arange(len(days)) - np.searchsorted(days, days)
-    lengths = np.array([shift.hours for shift in plan.roster])[kinds]
-    most_work = timetable.pace.sum(axis=2).max(axis=0)[kinds]
+    so_far: Counter[tuple[int, str]] = Counter()
+    groups: dict[tuple[int, str, float, int], list[int]] = defaultdict(list)
+    for number, (day, kind) in enumerate(zip(days.tolist(), kinds.tolist(), strict=True)):
+        shift = plan.roster[kind]
+        rank = so_far[day, shift.provider]
+        so_far[day, shift.provider] += 1
+        groups[rank, shift.provider, shift.hours, id(models[kind])].append(number)
+    most_work = timetable.pace.sum(axis=2).max(axis=0)
     slots = []
-    for rank, hours in sorted(set(zip(ranks.tolist(), lengths.tolist(), strict=True))):
-        shifts = np.flatnonzero((ranks == rank) & (lengths == hours))
+    for (rank, provider, hours, _), numbers in groups.items():
+        shifts = np.array(numbers)
         columns, drawn = days[shifts], DAYS_BEFORE + timetable.total_hours // 24
-        if hours > 24 and len(set(columns % 7)) == 1:  # spare a weekly shift six unused draws
-            columns, drawn, rank = columns // 7, drawn // 7 + 1, rank + (1 + columns[0] % 7) * 10**6
-        slots.append(Slot(int(rank), hours, float(most_work[shifts].max()), columns, drawn, shifts))
+        weekdays = set((columns % 7).tolist())
+        if hours > 24 and len(weekdays) == 1:
+            # A shift of several days, once a week, is spared six unused draws. Its columns are
+            # then weeks, so its stream must differ from that of any other weekday.
+            columns, drawn = columns // 7, drawn // 7 + 1
+            rank += (1 + weekdays.pop()) * _RANKS_FOR_EACH_WEEKDAY
+        model, enough = models[kinds[shifts[0]]], float(most_work[kinds[shifts]].max())
+        slots.append(Slot(rank, provider, hours, model, enough, columns, drawn, shifts))
     return slots

@@ -1,15 +1,19 @@
 """From a scenario to its results, in memory."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from typing import Any
 
 from simed.engines.choice import Engine
-from simed.experiment.capacity import load
+from simed.experiment.bed_limit import share_of_wait_for_beds
+from simed.experiment.capacity import provider_load
 from simed.experiment.diagnostics import cautions_about
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.shift_lengths import length_cautions
 from simed.experiment.tables import tabulate
+from simed.fingerprints import storable
 from simed.model.control import Controller
 from simed.model.department import Department
 from simed.model.productivity import mean_counts
@@ -50,9 +54,19 @@ def solve_and_simulate(
     context = context_of(scenario, jobs, progress)
     with scenario.placing_errors():
         plans = solve_plans(scenario.recipes, context, solved)
-    experiment = Experiment.of({n: each.plan for n, each in plans.items()}, context, engine, draws)
+    experiment = Experiment.of(plans, context, engine, draws)
     replicate(experiment, scenario.simulation, jobs=jobs, progress=progress, on_visits=on_visits)
-    cautions = [*cautions_about(experiment), *shortfall(experiment, scenario.simulation.precision)]
+    cautions = [
+        *(Caution(plan=plan, kind="shift", message=text) for plan, text in scenario.misreadings()),
+        *cautions_about(experiment),
+        *shortfall(experiment, scenario.simulation.precision),
+        *length_cautions(experiment),
+        *_plan_cautions(plans, experiment, engine),
+    ]
+    facts = {
+        name: _facts(plan, experiment, name, scenario.plans[name].changes, jobs)
+        for name, plan in plans.items()
+    }
     manifest = Manifest(
         name=scenario.name,
         scenario=without_passwords(scenario.resolved()),
@@ -60,31 +74,36 @@ def solve_and_simulate(
         versions=versions(),
         cycle_hours=experiment.cycle,
         replications=experiment.replications,
-        plans={name: _facts(plan, experiment, name) for name, plan in plans.items()},
-        warnings=[
-            *(Caution(plan=p, kind="shift", message=m) for p, m in scenario.misreadings()),
-            *cautions,
-            *length_cautions(experiment),
-            *_plan_cautions(plans, experiment, engine),
-        ],
+        plans=facts,
+        warnings=cautions,
         assumptions=_assumptions(scenario),
     )
     return Results(manifest, tabulate(experiment, plans))
 
 
-def _facts(plan: SolvedPlan, experiment: Experiment, name: str) -> PlanFacts:
+def _facts(
+    plan: SolvedPlan, experiment: Experiment, name: str, changes: Mapping[str, Any], jobs: int
+) -> PlanFacts:
     tally = experiment.tallies[name]
     policies = [
-        _policy_facts(method, solution.answer, plan.plan.roster, experiment.department)
+        _policy_facts(method, solution.answer, plan.plan.roster, plan.recipe.department)
         for method, solution in zip(plan.policy_names(), plan.policies, strict=True)
     ]
-    return PlanFacts(engine=tally.engine, load=min(load(tally), 1e9), policies=policies)
+    return PlanFacts(
+        engine="simpy" if tally.engine == "simpy" else "compiled",
+        checked=tally.engine == "auto",
+        load=min(provider_load(tally).share, 1e9),
+        policies=policies,
+        changes=json.loads(json.dumps(changes, default=storable)),
+        assessment=tally.setup.step_names[tally.setup.assessment],
+        wait_for_beds=share_of_wait_for_beds(tally, experiment, jobs),
+    )
 
 
 def _policy_facts(
     method: str, controller: Controller, roster: Roster, department: Department
 ) -> PolicyFacts:
-    extension, surge, model = controller.extension, controller.surge, department.productivity
+    extension, surge, model = controller.extension, controller.surge, department.productivity_of
     facts = PolicyFacts(
         method=method,
         extension=asdict(extension) if extension else None,
@@ -95,9 +114,9 @@ def _policy_facts(
         facts.cycle_hours, facts.depth = cycle, controller.depth
         if extension:
             offers = extension.offers(roster, model)[:cycle]
-            facts.offers = [[roster[index].span for index in offered] for offered in offers]
+            facts.offers = [[roster[index].label for index in offered] for offered in offers]
         if surge:
-            facts.surge_counts = mean_counts(model, surge.shift_hours).tolist()
+            facts.surge_counts = mean_counts(model(surge.shift(12)), surge.shift_hours).tolist()
             capacity = department.capacity(roster).reshape(-1, cycle)
             facts.rostered_capacity = capacity.mean(axis=0).tolist()
     return facts
@@ -110,28 +129,35 @@ def _plan_cautions(
         for _, solution in plan.solutions():
             for message in solution.warnings:
                 yield Caution(plan=name, kind="solver", message=message)
-        for message in _about_lengths(plan, experiment.department):
+        for message in _about_lengths(plan):
             yield Caution(plan=name, kind="productivity", message=message)
-        if experiment.tallies[name].engine != engine:
-            message = "It ran in the SimPy engine: the compiled one runs only threshold tables."
+        if engine == "compiled" and experiment.tallies[name].engine != engine:
+            message = (
+                "It ran in the SimPy engine: the compiled one runs only the built-in steps and "
+                "threshold tables."
+            )
             yield Caution(plan=name, kind="engine", message=message)
 
 
-def _about_lengths(solved: SolvedPlan, department: Department) -> list[str]:
-    plan = solved.plan
-    lengths = {shift.hours for shift in plan.roster}
+def _about_lengths(solved: SolvedPlan) -> list[str]:
+    plan, providers = solved.plan, solved.recipe.department.providers
+    lengths = {(shift.hours, shift.provider) for shift in plan.roster}
     if plan.extension:
-        lengths |= {hours + plan.extension.extra_hours for hours in lengths}
+        lengths |= {(hours + plan.extension.extra_hours, provider) for hours, provider in lengths}
     if plan.surge:
-        lengths.add(plan.surge.shift_hours)
-    return [text for hours in sorted(lengths) for text in department.productivity.cautions(hours)]
+        lengths.add((plan.surge.shift_hours, plan.surge.shift(0).provider))
+    found = (providers[name].productivity.cautions(hours) for hours, name in sorted(lengths))
+    return list(dict.fromkeys(text for texts in found for text in texts))
 
 
 def _assumptions(scenario: Scenario) -> list[str]:
-    plugins: list[Plugin | None] = [scenario.arrivals, scenario.productivity, scenario.patience]
-    for plan in scenario.plans.values():
-        plugins += [plan.schedule, *plan.policies]
+    plugins: list[Plugin | None] = []
+    for department, schedule, policies in scenario.recipes.values():
+        plugins += [department.arrivals, *(p.productivity for p in department.providers.values())]
+        plugins += [department.patience, *department.pathway, schedule, *policies]
     stated = [text for plugin in plugins if plugin for text in plugin.assumptions()]
+    if any(recipe.department.overtime for recipe in scenario.recipes.values()):
+        stated.append("In overtime, a provider works at the mean pace of their shift.")
     if names := object_names(scenario):
         stated.append(
             f"These results rest on Python code that is not stored with them: {', '.join(names)}. "

@@ -4,18 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simed.engines.draws import Patients, Physicians, Staff, Trace
+from simed.engines.draws import Replication, Setup
 from simed.engines.ticks import HOUR, MINUTE
+from simed.engines.trace import Trace
+from simed.experiment import counting
+from simed.experiment.counting import LWBS, OUTCOMES, SEEN, UNSEEN
+from simed.experiment.occupancy import HOURLY, OccupancyMeter
+from simed.experiment.staffing import StaffingMeter
 from simed.model.arrays import Floats, Ints
-from simed.model.department import Department
-from simed.model.horizon import Horizon
-from simed.model.metrics import METRICS
-from simed.model.roster import hours_per_day
-
-OUTCOMES = ("seen", "lwbs", "unseen")
-SEEN, LWBS, UNSEEN = range(3)
-WAIT_STEP_MIN = 5
-_WAIT_STEPS = 48 * 60 // WAIT_STEP_MIN
+from simed.model.metrics import metric_names
+from simed.steps.task import Boarding
 
 
 class Visits(NamedTuple):
@@ -24,9 +22,29 @@ class Visits(NamedTuple):
     arrival_hour: Floats
     """Since the first measured Monday 00:00."""
     wait_min: Floats
-    """Until seen, until leaving, or until the run ended."""
+    """Until seen, until patience ran out, or until the run ended."""
     outcome: Ints
     acuity: Ints
+    provider: Ints | None = None
+    """The type of whoever saw them; -1 for nobody."""
+    stay_min: Floats | None = None
+    """Until they left or the run ended. NaN with no pathway."""
+
+
+class AtSteps(NamedTuple):
+    """The rows of `Sums.by_step`, each by step. Those who left without being seen do not count."""
+
+    patients: Floats
+    queueing_min: Floats
+    patients_squared: Floats
+    patients_times_queueing: Floats
+    queueing_squared: Floats
+    in_step_min: Floats
+    """After the queue."""
+    unfinished: Floats
+    """Patients who were still there when the run ended."""
+    mean_queue: Floats
+    in_use: Floats
 
 
 class Sums(NamedTuple):
@@ -34,17 +52,29 @@ class Sums(NamedTuple):
 
     by_hour: Floats
     """`[measure, hour of the cycle]`: arrivals, LWBS, n, w, n², n·w and w²; n waits total w."""
+    present: Floats
+    """`[measure, hour of the cycle]`: the mean number of each of `occupancy.HOURLY`."""
+    by_step: Floats
+    """`[measure, step]`: see `AtSteps`."""
     by_shift: Floats
     """`[measure, shift]`: times worked, patients and idle minutes."""
     extended: Floats
     """`[shift, weekday]`"""
-    surge_starts: Floats
-    """By hour of the week."""
+    surge_calls: Floats
+    """Those answered, by hour of the week."""
     seen_by_wait: Floats
     """Patients seen, by their wait rounded up to a step. The last entry holds all longer waits."""
+    seen_in_overtime: Floats
+    """By provider type."""
+    left_at_closing: float
+    """Patients who were still waiting when the last provider went home, and until one came."""
+
+    @property
+    def at_steps(self) -> AtSteps:
+        return AtSteps(*self.by_step)
 
     def plus(self, other: "Sums") -> "Sums":
-        return Sums(*(a + b for a, b in zip(self, other, strict=True)))
+        return Sums._make(a + b for a, b in zip(self, other, strict=True))  # type: ignore[operator]
 
 
 class Measured(NamedTuple):
@@ -58,111 +88,112 @@ class Measured(NamedTuple):
 class Meter:
     """Turns a plan's traces into measurements."""
 
-    def __init__(self, staff: Staff, department: Department, horizon: Horizon, cycle: int) -> None:
-        self.staff, self.department, self.horizon, self.cycle = staff, department, horizon, cycle
-        timetable = staff.timetable
-        self._hours = slice(horizon.measured_from, horizon.measured_until)
-        starts = timetable.start[: timetable.rostered] / HOUR - horizon.measured_from
-        self._shifts = slice(*np.searchsorted(starts, [0, 24 * horizon.days]))
-        self._kinds = timetable.kind[self._shifts]
-        self._weekdays = (starts[self._shifts] // 24 % 7).astype(np.int64)
+    def __init__(self, setup: Setup, cycle: int) -> None:
+        self.setup, self.cycle = setup, cycle
+        self.department, self.horizon = setup.department, setup.horizon
+        self.names = metric_names(self.department)
+        self._staffing = StaffingMeter(setup)
+        self._occupancy = OccupancyMeter(setup, cycle)
+        self._end = self.horizon.total_hours * HOUR
+        targets = [group.target_minutes for group in self.department.acuity] or [None]
+        self._targets = np.array(targets, dtype=float)
 
-    def measure(
-        self, patients: Patients, physicians: Physicians, trace: Trace, *, keep_visits: bool
-    ) -> Measured:
-        visits = self._visits(patients, trace)
-        surges = np.flatnonzero((trace.called & physicians.answers)[self._hours])
-        values = _outcomes(visits) | self._staffing(trace, surges)
-        metrics = [values[name] for name in METRICS] + self._by_class(visits)
-        surge_starts = (surges + self.staff.timetable.lead_hours) % 168
-        sums = Sums(
-            self._by_hour(visits),
-            *self._by_shift(trace),
-            np.bincount(surge_starts, minlength=168).astype(float),
-            _by_wait(visits),
-        )
-        drift = self._early_and_late_queue(patients, trace)
-        return Measured(np.array(metrics), drift, sums, visits if keep_visits else None)
-
-    def _visits(self, patients: Patients, trace: Trace) -> Visits:
-        horizon = self.horizon
+    def measure(self, replication: Replication, trace: Trace, *, keep_visits: bool) -> Measured:
+        patients, horizon = replication.patients, self.horizon
         limits = [horizon.measured_from * HOUR, horizon.measured_until * HOUR]
         measured = slice(*np.searchsorted(patients.arrival, limits))
-        arrival, seen_at = patients.arrival[measured], trace.seen_at[measured]
-        deadline, end = patients.deadline[measured], horizon.total_hours * HOUR
-        outcome = np.isinf(seen_at) * (LWBS + (deadline > end))
-        wait = np.minimum(np.minimum(seen_at, deadline), end) - arrival
-        hours = (arrival - limits[0]) / HOUR
-        return Visits(hours, wait / MINUTE, outcome, patients.acuity[measured])
+        arrival = patients.arrival[measured]
+        wait, outcome = counting.waits_and_outcomes(
+            arrival, patients.deadline[measured], trace.seen_at[measured], self._end
+        )
+        visits = Visits((arrival - limits[0]) / HOUR, wait, outcome, patients.acuity[measured])
+        by_hour, by_class, by_wait = counting.count_waits(*visits[:4], self._targets, self.cycle)
+        staffing = self._staffing.measure(replication, trace, measured, outcome)
+        occupancy = self._occupancy.measure(patients, trace)
+        times = (trace.joined[:, measured], trace.began[:, measured], trace.ended[:, measured])
+        at_steps = np.array(
+            [
+                counting.count_at_step(joined, began, ended, outcome, self._end)
+                for joined, began, ended in zip(*times, strict=True)
+            ]
+        ).T
+        stay = None
+        if self.department.pathway:
+            stay = (np.minimum(trace.departed[measured], self._end) - arrival) / MINUTE
+        values = _waits(visits) | self._by_class(by_class) | staffing.metrics | occupancy.metrics
+        if stay is not None:
+            values |= self._stays(stay, trace.departed[measured], outcome, at_steps)
+        arrivals, lwbs, waited = by_hour
+        came, unfinished, queueing, in_step = at_steps
+        sums = Sums(
+            by_hour=np.array([arrivals, lwbs, *_ratio_sums(arrivals - lwbs, waited)]),
+            present=np.array([occupancy.by_hour[name] for name in HOURLY]),
+            by_step=np.array(
+                [
+                    *_ratio_sums(came, queueing),
+                    *(in_step, unfinished, occupancy.queueing, occupancy.in_use),
+                ]
+            ),
+            by_shift=staffing.by_shift,
+            extended=staffing.extended,
+            surge_calls=staffing.surge_calls,
+            seen_by_wait=by_wait,
+            seen_in_overtime=staffing.seen_in_overtime,
+            left_at_closing=staffing.left_at_closing,
+        )
+        return Measured(
+            np.array([values[name] for name in self.names]),
+            occupancy.early_and_late,
+            sums,
+            self._in_full(visits, trace.seen_by[measured], stay) if keep_visits else None,
+        )
 
-    def _staffing(self, trace: Trace, surges: Ints) -> dict[str, float]:
-        plan, days = self.staff.plan, self.horizon.days
-        surge_shifts = self.staff.timetable.rostered + self.horizon.measured_from + surges
-        idle = np.concatenate([trace.idle[self._shifts], trace.idle[surge_shifts]])
-        extensions = trace.extended[self._shifts].sum() / days
-        hours = hours_per_day(plan.roster)
-        if plan.extension:
-            hours += extensions * plan.extension.extra_hours
-        if plan.surge:
-            hours += len(surges) / days * plan.surge.shift_hours + plan.surge.standby_hours_per_day
-        return {
-            "idle_min_per_shift": _mean(idle) / MINUTE,
-            "physician_hours_per_day": hours,
-            "extensions_per_day": extensions,
-            "surge_calls_per_day": trace.called[self._hours].sum() / days,
-            "surge_shifts_per_day": len(surges) / days,
-        }
+    def _in_full(self, visits: Visits, seen_by: Ints, stay: Floats | None) -> Visits:
+        types = np.append(self.setup.timetable.provider_type, -1)
+        provider = types[np.where(visits.outcome == SEEN, seen_by, -1)]
+        stay = np.full(len(seen_by), np.nan) if stay is None else stay
+        return visits._replace(provider=provider, stay_min=stay)
 
-    def _by_class(self, visits: Visits) -> list[float]:
-        values = []
-        for index, group in enumerate(self.department.acuity):
-            members = visits.acuity == index
-            waits, outcomes = visits.wait_min[members], visits.outcome[members]
-            within = np.nan
-            if group.target_minutes is not None:
-                within = _mean((outcomes == SEEN) & (waits <= group.target_minutes))
-            values += [_mean(waits[outcomes != LWBS]), within]
+    def _by_class(self, totals: Floats) -> dict[str, float]:
+        values = {}
+        for group, (arrivals, lwbs, waited, within) in zip(
+            self.department.acuity, totals.T.tolist(), strict=False
+        ):
+            has_target = group.target_minutes is not None
+            values[f"mean_wait_min_{group.name}"] = _ratio(waited, arrivals - lwbs)
+            values[f"within_target_{group.name}"] = _ratio(within, arrivals * has_target)
+            values[f"lwbs_rate_{group.name}"] = _ratio(lwbs, arrivals)
         return values
 
-    def _by_hour(self, visits: Visits) -> Floats:
-        hours = visits.arrival_hour.astype(np.int64) % self.cycle
-        left = visits.outcome == LWBS
-        arrivals = np.bincount(hours, minlength=self.cycle)
-        lwbs = np.bincount(hours[left], minlength=self.cycle)
-        n = arrivals - lwbs
-        w = np.bincount(hours, visits.wait_min * ~left, self.cycle)
-        return np.array([arrivals, lwbs, n, w, n * n, n * w, w * w], dtype=float)
-
-    def _by_shift(self, trace: Trace) -> tuple[Floats, Floats]:
-        kinds, size, shifts = self._kinds, len(self.staff.plan.roster), self._shifts
-        weights = (None, trace.patients[shifts], trace.idle[shifts] / MINUTE)
-        totals = np.array([np.bincount(kinds, each, size) for each in weights], dtype=float)
-        extended = np.bincount(7 * kinds + self._weekdays, trace.extended[shifts], 7 * size)
-        return totals, extended.reshape(size, 7).astype(float)
-
-    def _early_and_late_queue(self, patients: Patients, trace: Trace) -> tuple[float, float]:
-        """The mean queue at the early midnights, and at the same points of the cycle later on."""
-        horizon, period = self.horizon, self.cycle // 24
-        later = -(-(horizon.days + 1) // (2 * period)) * period
-        if later > horizon.days:
-            return np.nan, np.nan
-        gone = np.minimum(np.minimum(trace.seen_at, patients.deadline), horizon.total_hours * HOUR)
-        days = np.arange(horizon.warmup_days, horizon.warmup_days + horizon.days + 1)
-        by_day = np.bincount((gone / (24 * HOUR)).astype(np.int64), minlength=days[-1] + 1)
-        left_before = np.cumsum(by_day) - by_day
-        queue = np.searchsorted(patients.arrival, days * 24 * HOUR) - left_before[days]
-        return _mean(queue[: len(days) - later]), _mean(queue[later:])
+    def _stays(
+        self, stay: Floats, departed: Floats, outcome: Ints, at_steps: Floats
+    ) -> dict[str, float]:
+        """Those still there count with their stay so far, and as missing the target."""
+        stayed = outcome != LWBS
+        stays, target = stay[stayed], self.department.stay_target_hours
+        within = np.nan
+        if target is not None:
+            within = _mean(((stay <= 60 * target) & (departed < np.inf))[stayed])
+        boards = [isinstance(step, Boarding) for step in self.setup.steps]
+        boarders, _, _, minutes = at_steps[:, boards].sum(axis=1)
+        return {
+            "mean_stay_min": _mean(stays),
+            "p90_stay_min": _quantile(stays, 0.9),
+            "within_stay_target": within,
+            "mean_boarding_min": minutes / max(boarders, 1) if any(boards) else np.nan,
+        }
 
 
-def _outcomes(visits: Visits) -> dict[str, float]:
-    counts = np.bincount(visits.outcome, minlength=3)
+def _waits(visits: Visits) -> dict[str, float]:
+    arrivals, stayed = len(visits.outcome), visits.outcome != LWBS
     # The unseen count with their wait so far. Left out, they would flatter the plan that
     # failed to reach them.
-    waits = visits.wait_min[visits.outcome != LWBS]
+    waits = visits.wait_min[stayed]
+    lwbs, unseen = arrivals - len(waits), int(np.count_nonzero(visits.outcome == UNSEEN))
     return {
-        "arrivals": counts.sum(),
-        **dict(zip(OUTCOMES, counts, strict=True)),
-        "lwbs_rate": counts[LWBS] / counts.sum() if counts.any() else np.nan,
+        "arrivals": arrivals,
+        **dict(zip(OUTCOMES, (len(waits) - unseen, lwbs, unseen), strict=True)),
+        "lwbs_rate": _ratio(lwbs, arrivals),
         "mean_wait_min": _mean(waits),
         "median_wait_min": _quantile(waits, 0.5),
         "sd_wait_min": float(waits.std(ddof=1)) if len(waits) > 1 else np.nan,
@@ -171,14 +202,17 @@ def _outcomes(visits: Visits) -> dict[str, float]:
     }
 
 
-def _by_wait(visits: Visits) -> Floats:
-    steps = np.ceil(visits.wait_min[visits.outcome == SEEN] / WAIT_STEP_MIN)
-    capped = np.minimum(steps, _WAIT_STEPS + 1).astype(np.int64)
-    return np.bincount(capped, minlength=_WAIT_STEPS + 2).astype(float)
+def _ratio_sums(n: Floats, w: Floats) -> list[Floats]:
+    """What `statistics.ratio_half_width` needs for the interval of Σw / Σn."""
+    return [n, w, n * n, n * w, w * w]
+
+
+def _ratio(total: float, count: float) -> float:
+    return total / count if count else np.nan
 
 
 def _mean(values: np.ndarray) -> float:
-    return float(values.sum() / len(values)) if len(values) else np.nan
+    return _ratio(float(values.sum()), len(values))
 
 
 def _quantile(values: Floats, share: float) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from simed.experiment.measures import OUTCOMES, Visits
+from simed.experiment.counting import OUTCOMES, SEEN
+from simed.experiment.measures import Visits
 from simed.experiment.replications import VisitSink
 from simed.files import arrow_file
 from simed.scenario.scenario import Scenario
@@ -22,6 +23,8 @@ _PATIENT_COLUMNS = pa.schema(
         "wait_min": pa.float64(),
         "outcome": pa.string(),
         "acuity": pa.string(),
+        "provider": pa.string(),
+        "stay_min": pa.float64(),
     }
 )
 
@@ -33,12 +36,14 @@ def patient_sink(
     if not wanted:
         yield None
         return
-    classes: list[Any] = [group.name for group in scenario.acuity] or [None]
+    departments = {name: recipe.department for name, recipe in scenario.recipes.items()}
     opened = arrow_file(file, "wb") if isinstance(file, Path) else nullcontext(file)
     with opened as target, pq.ParquetWriter(target, _PATIENT_COLUMNS) as writer:
 
         def write(plan: str, replication: int, visits: Visits) -> None:
-            count = len(visits.outcome)
+            count, department = len(visits.outcome), departments[plan]
+            classes: list[Any] = [group.name for group in department.acuity] or [None]
+            seen_by = pa.array(visits.provider, mask=visits.outcome != SEEN)
             columns = [
                 pa.repeat(plan, count),
                 np.full(count, replication),
@@ -46,6 +51,8 @@ def patient_sink(
                 visits.wait_min,
                 pa.array(OUTCOMES).take(visits.outcome),
                 pa.array(classes, pa.string()).take(visits.acuity),
+                pa.array(list(department.providers)).take(seen_by),
+                pa.array(visits.stay_min, from_pandas=True),
             ]
             writer.write_table(pa.table(columns, schema=_PATIENT_COLUMNS))
 

@@ -41,7 +41,8 @@ def shortfall(experiment: Experiment, precision: Precision | None) -> list[Cauti
 
 
 def _widest(experiment: Experiment, precision: Precision) -> float:
-    series = [tally.metrics()[precision.metric] for tally in experiment.tallies.values()]
+    measured = [tally.metrics() for tally in experiment.tallies.values()]
+    series = [own[precision.metric] for own in measured if precision.metric in own]
     if precision.paired:
         series = [values - series[0] for values in series[1:]] or series
     widths = [found.high - found.mean for found in map(interval, series)]

@@ -2,29 +2,31 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from simed.engines.choice import Engine, engine_for, simulator
-from simed.engines.draws import Staff, draw_patients
+from simed.engines.choice import Engine, check_against_simpy, engine_for, simulator
+from simed.engines.draws import Patients, Setup
 from simed.experiment.measures import Measured, Meter, Sums, Visits
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats
+from simed.model.arrivals import PoissonArrivals
 from simed.model.department import Department
+from simed.model.exponential_gaps import ConstantProductivity
 from simed.model.horizon import Horizon
-from simed.model.metrics import metric_names
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
 from simed.model.streams import Draws
 from simed.planning.methods import Context
+from simed.planning.solving import SolvedPlan
 from simed.progress import Progress, silent
 from simed.statistics import interval
 
 VisitSink = Callable[[str, int, Visits], None]
 """Called with a plan's name, the replication and its patients."""
 
-_SECONDS_PER_EVENT = {"simpy": 4e-6, "compiled": 1.5e-7}  # rough; they only size the tasks
+_SECONDS_PER_STEP = {"simpy": 2e-5, "compiled": 2e-7, "auto": 2e-7}  # rough; they size the tasks
 _TASK_SECONDS = 0.25
 _WORTH_A_PROCESS_SECONDS = 3.0
 
@@ -39,6 +41,10 @@ class Tally:
     queues: list[tuple[float, float]] = field(default_factory=list)
     sums: Sums = field(init=False)
 
+    @property
+    def setup(self) -> Setup:
+        return self.meter.setup
+
     def add(self, measured: Measured) -> None:
         self.sums = self.sums.plus(measured.sums) if self.rows else measured.sums
         self.rows.append(measured.metrics)
@@ -46,45 +52,42 @@ class Tally:
 
     def metrics(self) -> dict[str, Floats]:
         """Each metric, by replication."""
-        names = metric_names(group.name for group in self.meter.department.acuity)
-        return dict(zip(names, np.array(self.rows).T, strict=True))
+        return dict(zip(self.meter.names, np.array(self.rows).T, strict=True))
 
     def means(self) -> dict[str, float]:
         return {name: interval(values).mean for name, values in self.metrics().items()}
+
+    def seconds(self, engine: Engine | None = None) -> float:
+        """Roughly what one replication takes."""
+        setup = self.setup
+        patients = (setup.department.arrivals_per_day() + 24) * setup.horizon.total_days
+        return patients * len(setup.steps) * _SECONDS_PER_STEP[engine or self.engine]
 
 
 class Experiment:
     """Replications are added in order, so the results do not depend on who ran them."""
 
     def __init__(
-        self,
-        plans: Mapping[str, Plan],
-        department: Department,
-        horizon: Horizon,
-        *,
-        seed: int,
-        engine: Engine,
-        draws: Draws = Draws.REPORTED,
+        self, setups: Mapping[str, Setup], *, seed: int, engine: Engine, draws: Draws
     ) -> None:
-        self.draws = draws
-        self.department, self.horizon, self.seed = department, horizon, seed
-        cycles = [cycle_hours(plan.roster) for plan in plans.values()]
-        self.cycle = max(len(department.arrivals.rates()), *cycles)
+        self.seed, self.draws = seed, draws
+        self.horizon = next(iter(setups.values())).horizon
+        self.cycle = max(map(_cycle_of, setups.values()))
         self.replications = 0
         self.tallies = {
-            name: Tally(
-                Meter(Staff(plan, department, horizon), department, horizon, self.cycle),
-                engine_for(plan, engine),
-            )
-            for name, plan in plans.items()
+            name: Tally(Meter(setup, self.cycle), engine_for(setup, engine))
+            for name, setup in setups.items()
         }
 
     @classmethod
     def of(
-        cls, plans: Mapping[str, Plan], context: Context, engine: Engine, draws: Draws
+        cls, plans: Mapping[str, SolvedPlan], context: Context, engine: Engine, draws: Draws
     ) -> "Experiment":
-        department, horizon = context.department, context.horizon
-        return cls(plans, department, horizon, seed=context.seed, engine=engine, draws=draws)
+        setups = {
+            name: Setup(each.plan, each.recipe.department, context.horizon)
+            for name, each in plans.items()
+        }
+        return cls(setups, seed=context.seed, engine=engine, draws=draws)
 
     def replicate(
         self,
@@ -95,17 +98,17 @@ class Experiment:
         on_visits: VisitSink | None = None,
     ) -> "Experiment":
         """Add replications until there are `count`."""
-        events = (self.department.arrivals_per_day() + 24) * self.horizon.total_days
-        seconds = events * sum(_SECONDS_PER_EVENT[each.engine] for each in self.tallies.values())
+        tallies = self.tallies.values()
+        seconds = sum(tally.seconds() for tally in tallies)
         wanted = range(self.draws + self.replications, self.draws + count)
         size = int(np.clip(_TASK_SECONDS / seconds, 1, 10 if on_visits else 100))
-        runs = [(tally.meter, tally.engine) for tally in self.tallies.values()]
-        tasks = (
-            partial(_replicate, runs, self.seed, wanted[i : i + size], on_visits is not None)
-            for i in range(0, len(wanted), size)
-        )
-        progress("Simulating", self.replications / count, "")
+        runs = [(tally.meter, tally.engine) for tally in tallies]
+        run = partial(_replicate, runs, self.seed, self.draws, on_visits is not None)
+        tasks = (partial(run, wanted[i : i + size]) for i in range(0, len(wanted), size))
         brief = seconds * len(wanted) < _WORTH_A_PROCESS_SECONDS
+        if any(tally.engine != "simpy" for tally in tallies):
+            compile_the_engine()
+        progress("Simulating", self.replications / count, "")
         for batch in in_order(tasks, jobs, brief=brief):
             for replication in batch:
                 self._add(replication, on_visits)
@@ -121,16 +124,37 @@ class Experiment:
         self.replications += 1
 
 
+@cache
+def compile_the_engine() -> None:
+    """Here, where it can be announced, and not once in every worker."""
+    department = Department(PoissonArrivals(per_day=1), ConstantProductivity(patients_per_hour=1))
+    meter = Meter(Setup(Plan(()), department, Horizon(1, 0, 1)), 24)
+    _replicate([(meter, "compiled")], 0, 0, False, range(1))
+
+
+def _cycle_of(setup: Setup) -> int:
+    """A day, unless anything differs by weekday."""
+    pools = setup.department.beds.values()
+    open_times = tuple(
+        span for pool in pools for block in pool.open or () for span in block.shifts()
+    )
+    return max(len(setup.department.arrivals.rates()), cycle_hours(setup.plan.roster + open_times))
+
+
 def _replicate(
-    runs: list[tuple[Meter, Engine]], seed: int, replications: range, keep_visits: bool
+    runs: list[tuple[Meter, Engine]], seed: int, first: int, keep_visits: bool, numbers: range
 ) -> list[list[Measured]]:
-    department, horizon = runs[0][0].department, runs[0][0].horizon
+    """`first` is the number of the experiment's first replication, which `auto` checks."""
+    simulators = [simulator(meter.setup, engine) for meter, engine in runs]
     batch: list[list[Measured]] = []
-    for replication in replications:
-        patients = draw_patients(department, horizon, seed, replication)
+    for number in numbers:
         batch.append([])
-        for meter, engine in runs:
-            physicians = meter.staff.draw(seed, replication)
-            trace = simulator(engine)(meter.staff, patients, physicians)
-            batch[-1].append(meter.measure(patients, physicians, trace, keep_visits=keep_visits))
+        patients: dict[int, Patients] = {}  # by department: plans with no changes share one
+        for (meter, engine), simulate in zip(runs, simulators, strict=True):
+            replication = meter.setup.draw(seed, number, patients.get(id(meter.department)))
+            patients[id(meter.department)] = replication.patients
+            trace = simulate(replication)
+            if engine == "auto" and number == first:
+                check_against_simpy(meter.setup, replication, trace)
+            batch[-1].append(meter.measure(replication, trace, keep_visits=keep_visits))
     return batch

@@ -47,10 +47,10 @@ class Evaluator:
                 plans = solve_plans(needed_for(self.plan, varied.recipes), context, self.solved)
         except InputError as error:
             return Trial(values, {}, str(error))
-        plan = {self.plan: plans[self.plan].plan}
-        experiment = Experiment.of(plan, context, self.engine, draws)
+        engine = "compiled" if self.engine == "auto" else self.engine  # the choice is checked
+        experiment = Experiment.of({self.plan: plans[self.plan]}, context, engine, draws)
         tally = replicate(experiment, varied.simulation, jobs=self.jobs).tallies[self.plan]
-        fault = "The physicians cannot keep up with arrivals." if is_unstable(tally) else ""
+        fault = "The department cannot keep up with arrivals." if is_unstable(tally) else ""
         return Trial(values, tally.means(), fault)
 
 

@@ -7,11 +7,12 @@ another, and so trusts them far more.
 from collections import defaultdict
 from collections.abc import Iterator
 
+from simed.errors import InputError
 from simed.experiment.replications import Experiment, Tally
 from simed.model.exponential_gaps import ConstantProductivity
 from simed.model.productivity import Productivity, mean_counts
 from simed.results.manifest import Caution
-from simed.results.wording import SAME_HOURS
+from simed.results.wording import SAME_PRICE
 from simed.statistics import interval
 
 Lengths = dict[float, float]
@@ -25,9 +26,12 @@ def length_cautions(experiment: Experiment) -> Iterator[Caution]:
     base = experiment.tallies[baseline]
     for name in others:
         tally = experiment.tallies[name]
-        if _gains(tally, base):
-            model = tally.meter.department.productivity
-            for message in _doubts(model, _lengths(tally), _lengths(base)):
+        if not _gains(tally, base):
+            continue
+        own, before = lengths_worked(tally), lengths_worked(base)
+        for provider in [each for each in own if each in before]:
+            model = tally.setup.department.providers[provider].productivity
+            for message in _doubts(model, own[provider], before[provider]):
                 yield Caution(plan=name, kind="lengths", message=message)
 
 
@@ -36,27 +40,31 @@ def _gains(tally: Tally, base: Tally) -> bool:
     own, other = tally.metrics(), base.metrics()
     wait = interval(own["mean_wait_min"] - other["mean_wait_min"])
     hours, base_hours = (each["physician_hours_per_day"].mean() for each in (own, other))
-    cheaper = hours < (1 - SAME_HOURS) * base_hours
+    cheaper = hours < (1 - SAME_PRICE) * base_hours
     return wait.mean < 0 or (cheaper and not wait.low > 0)
 
 
-def _lengths(tally: Tally) -> Lengths:
-    """The shifts as they were worked: extended or not, and those that calls brought."""
-    plan, weeks = tally.meter.staff.plan, len(tally.rows) * tally.meter.horizon.days / 7
-    lengths: Lengths = defaultdict(float)
+def lengths_worked(tally: Tally) -> dict[str, Lengths]:
+    """By provider type: the shifts as rostered, as extended, and as calls brought them."""
+    plan, weeks = tally.setup.plan, len(tally.rows) * tally.setup.horizon.days / 7
+    lengths: dict[str, Lengths] = defaultdict(lambda: defaultdict(float))
     for shift, extended in zip(plan.roster, tally.sums.extended.sum(axis=1), strict=True):
-        lengths[shift.hours] += len(shift.days)
+        lengths[shift.provider][shift.hours] += len(shift.days)
         if plan.extension and extended:
-            lengths[shift.hours + plan.extension.extra_hours] += extended / weeks
-    if plan.surge and tally.sums.surge_starts.any():
-        lengths[plan.surge.shift_hours] += tally.sums.surge_starts.sum() / weeks
-    return dict(lengths)
+            lengths[shift.provider][shift.hours + plan.extension.extra_hours] += extended / weeks
+    if plan.surge and tally.sums.surge_calls.any():
+        shift = plan.surge.shift(0)
+        lengths[shift.provider][shift.hours] += tally.sums.surge_calls.sum() / weeks
+    return {provider: dict(own) for provider, own in lengths.items()}
 
 
 def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
+    try:
+        patients = {hours: float(mean_counts(model, hours).sum()) for hours in own | base}
+    except InputError:  # the plan changed the curves too, so the lengths cannot be compared
+        return
     more = sorted(hours for hours in own if own[hours] > base.get(hours, 0))
     fewer = sorted(hours for hours in base if base[hours] > own.get(hours, 0))
-    patients = {hours: float(mean_counts(model, hours).sum()) for hours in own | base}
     if isinstance(model, ConstantProductivity):
         if _patients_an_hour(own, patients) > (1 + _MATERIAL) * _patients_an_hour(base, patients):
             yield (
@@ -84,4 +92,4 @@ def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
 
 def _patients_an_hour(lengths: Lengths, patients: dict[float, float]) -> float:
     hours = sum(length * count for length, count in lengths.items())
-    return sum(patients[length] * count for length, count in lengths.items()) / (hours or 1)
+    return sum(patients[length] * count for length, count in lengths.items()) / hours

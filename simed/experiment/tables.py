@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from simed.experiment.capacity import capacity_by_hour
-from simed.experiment.measures import WAIT_STEP_MIN
+from simed.experiment.counting import WAIT_STEP_MIN
+from simed.experiment.occupancy import HOURLY
 from simed.experiment.replications import Experiment, Tally
 from simed.model.thresholds import ThresholdTable
 from simed.planning.solving import SolvedPlan
@@ -19,10 +20,14 @@ Rows = Iterator[dict[str, Any]]
 
 def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[str, pd.DataFrame]:
     baseline = next(iter(experiment.tallies.values()))
+    metrics = list(
+        dict.fromkeys(m for each in experiment.tallies.values() for m in each.meter.names)
+    )
     rows: dict[str, list[dict[str, Any]]] = {}
     for name, tally in experiment.tallies.items():
         for table, found in {
-            "summary": _summary(tally, baseline),
+            "summary": _summary(tally, baseline, metrics),
+            "steps": _steps(tally),
             "hourly": _hourly(tally),
             "shifts": _shifts(tally),
             "acuity": _acuity(tally),
@@ -39,17 +44,38 @@ def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[st
     return {name: make_table(name, data) for name, data in tables.items()}
 
 
-def _summary(tally: Tally, baseline: Tally) -> Rows:
-    base = baseline.metrics()
-    for metric, values in tally.metrics().items():
-        numbers = (*interval(values), *interval(values - base[metric]))
+def _summary(tally: Tally, baseline: Tally, metrics: list[str]) -> Rows:
+    """A plan's changes may give it metrics that others lack. Every plan has a row for each."""
+    own, base, missing = tally.metrics(), baseline.metrics(), np.full(len(tally.rows), np.nan)
+    for metric in metrics:
+        values = own.get(metric, missing)
+        numbers = (*interval(values), *interval(values - base.get(metric, missing)))
         columns = ("mean", "ci_low", "ci_high", "diff", "diff_low", "diff_high")
         yield {"metric": metric, **dict(zip(columns, numbers, strict=True))}
+
+
+def _steps(tally: Tally) -> Rows:
+    count, at = len(tally.rows), tally.sums.at_steps
+    stayed = (tally.metrics()["arrivals"] - tally.metrics()["lwbs"]).sum()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        wait, half = at.queueing_min / at.patients, ratio_half_width(count, *at[:5])
+        columns = {
+            "mean_wait_min": wait,
+            "wait_low": wait - half,
+            "wait_high": wait + half,
+            "utilisation": at.in_use / count,
+            "mean_time_min": at.in_step_min / at.patients,
+            "share": at.patients / stayed,
+            "waiting": at.mean_queue / count,
+        }
+    for place, name in enumerate(tally.setup.step_names):
+        yield {"step": name, **{column: values[place] for column, values in columns.items()}}
 
 
 def _hourly(tally: Tally) -> Rows:
     cycle, count = tally.meter.cycle, len(tally.rows)
     arrivals, lwbs, n, w, nn, nw, ww = tally.sums.by_hour
+    present = dict(zip(HOURLY, np.round(tally.sums.present / count, 10), strict=True))
     times = np.bincount(np.arange(24 * tally.meter.horizon.days) % cycle, minlength=cycle)
     with np.errstate(invalid="ignore", divide="ignore"):
         wait, half = w / n, ratio_half_width(count, n, w, nn, nw, ww)
@@ -60,6 +86,8 @@ def _hourly(tally: Tally) -> Rows:
             "wait_low": wait - half,
             "wait_high": wait + half,
             "lwbs_rate": lwbs / arrivals,
+            "utilisation": np.clip(1 - present.pop("idle") / present["on_duty"], 0, 1),
+            **present,
         }
     for hour in range(cycle):
         yield {"hour": hour, **{name: values[hour] for name, values in columns.items()}}
@@ -67,7 +95,7 @@ def _hourly(tally: Tally) -> Rows:
 
 def _shifts(tally: Tally) -> Rows:
     worked, patients, idle = tally.sums.by_shift
-    for kind, shift in enumerate(tally.meter.staff.plan.roster):
+    for kind, shift in enumerate(tally.setup.plan.roster):
         times = worked[kind] or np.nan
         yield {
             **shift.as_row(),
@@ -87,6 +115,7 @@ def _acuity(tally: Tally) -> Rows:
         yield {
             "acuity": group.name,
             "target_minutes": group.target_minutes,
+            "lwbs_rate": interval(metrics[f"lwbs_rate_{group.name}"]).mean,
             **dict(zip(("mean_wait_min", "wait_low", "wait_high"), wait, strict=True)),
             **dict(zip(("within_target", "within_low", "within_high"), within, strict=True)),
         }

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 from simed import cache
 from simed.errors import InputError
+from simed.jit import announcing_compilation
+from simed.progress import Progress, silent
 
 Result = TypeVar("Result")
 _TASKS_AHEAD = 16  # for each worker; it bounds the results that wait to be read
@@ -21,7 +23,11 @@ _generation = 0  # joblib keeps its workers for as long as their arguments stay 
 
 @contextmanager
 def workers(
-    jobs: int | None, scheduler: str | None = None, *, afresh: bool = False
+    jobs: int | None,
+    scheduler: str | None = None,
+    *,
+    afresh: bool = False,
+    progress: Progress = silent,
 ) -> Iterator[int]:
     """How many workers the block has: by default one for each core, here or in the cluster.
 
@@ -37,11 +43,12 @@ def workers(
     if jobs is not None and jobs < 1 and jobs != -1:
         raise InputError(f"--jobs must be 1 or more; found {jobs}. Leave it out to use every core.")
     wanted = None if jobs == -1 else jobs
-    if scheduler is None:
-        yield min(wanted or cpu_count(), 8 * cpu_count())
-        return
-    with _cluster(scheduler) as threads:
-        yield wanted or threads
+    with announcing_compilation(progress):
+        if scheduler is None:
+            yield min(wanted or cpu_count(), 8 * cpu_count())
+        else:
+            with _cluster(scheduler) as threads:
+                yield wanted or threads
 
 
 @contextmanager

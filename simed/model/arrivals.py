@@ -1,15 +1,23 @@
 """When patients come."""
 
 from abc import abstractmethod
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
-from simed.options import OR_PERCENT, NonNegative, Plugin
+from simed.options import OR_PERCENT, NonNegative, Plugin, newer_key
+
+# Arrivals in each hour from midnight, read from Figure 1 of Sun, Liu and Ouyang (SSRN 3963226).
+_SHAPE_OF_A_DAY = np.ravel(
+    [
+        [5.03, 4.21, 3.62, 3.04, 2.96, 2.87, 3.46, 4.88, 6.18, 7.33, 8.68, 10.03],
+        [9.36, 8.99, 8.96, 8.88, 8.15, 7.53, 7.81, 7.78, 7.22, 6.81, 6.53, 6.14],
+    ]
+)
 
 
 class Arrivals(Plugin):
@@ -32,8 +40,10 @@ class Arrivals(Plugin):
 class PoissonArrivals(Arrivals):
     """Poisson arrivals at hourly rates, with optional day-to-day variation."""
 
-    per_hour: list[NonNegative]
+    per_hour: list[NonNegative] | None = newer_key(None)
     """24 rates from midnight, or 168 from Monday 00:00."""
+    per_day: NonNegative | None = newer_key(None)
+    """In place of `per_hour`: the arrivals in a day, spread over it as in a Calgary department."""
     scale: Annotated[NonNegative, OR_PERCENT] = 1.0
     """Multiplies every rate."""
     daily_cv: Annotated[NonNegative, Field(le=2), OR_PERCENT] = 0.0
@@ -41,15 +51,33 @@ class PoissonArrivals(Arrivals):
 
     @field_validator("per_hour")
     @classmethod
-    def _fill_a_cycle(cls, rates: list[float]) -> list[float]:
-        if len(rates) not in (24, WEEK_HOURS):
+    def _fill_a_cycle(cls, rates: list[float] | None) -> list[float] | None:
+        if rates is not None and len(rates) not in (24, WEEK_HOURS):
             raise InputError(
                 f"found {len(rates)} rates. Give 24 (from midnight) or 168 (from Monday 00:00)."
             )
         return rates
 
+    @model_validator(mode="after")
+    def _give_the_rates_once(self) -> Self:
+        if self.per_hour is None and self.per_day is None:
+            raise InputError("'per_hour' is missing. Add it, or give the daily total as 'per_day'.")
+        if self.per_hour is not None and self.per_day is not None:
+            raise InputError("give either 'per_day' or 'per_hour'. Remove one.", at=("per_day",))
+        return self
+
     def rates(self) -> Floats:
+        if self.per_day is not None:
+            return self.per_day * self.scale * _SHAPE_OF_A_DAY / _SHAPE_OF_A_DAY.sum()
         return np.array(self.per_hour) * self.scale
+
+    def assumptions(self) -> list[str]:
+        if self.per_day is None:
+            return []
+        return [
+            "Only the daily total of arrivals was given. The shape of the day is that of a Calgary "
+            "department (Sun, Liu and Ouyang, SSRN 3963226), and all weekdays are alike."
+        ]
 
     def draw(self, rng: np.random.Generator, *, first_weekday: int, days: int) -> Floats:
         rates = self.rates_from(first_weekday, days)
@@ -57,4 +85,4 @@ class PoissonArrivals(Arrivals):
             rates = rates * np.repeat(rng.gamma(1 / variance, variance, days), 24)
         # A count per hour, spread evenly, is exact and has no trouble with zero rates.
         hours = np.repeat(np.arange(24.0 * days), rng.poisson(rates))
-        return np.sort(hours + rng.random(len(hours)), kind="stable")  # quick when nearly sorted
+        return np.sort(hours + rng.random(len(hours)))

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from simed.model.roster import PHYSICIAN
 from simed.model.terms import ExtensionTerms, SurgeTerms
 
 
 class OnDuty(NamedTuple):
-    """A physician at work. Times are on the clock of `View.time_hour`."""
+    """A provider at work. Times are on the clock of `View.time_hour`."""
 
     id: int
     start_hour: float
@@ -17,6 +18,8 @@ class OnDuty(NamedTuple):
     patients: int
     extended: bool
     surge: bool
+    provider: str = PHYSICIAN
+    """Their type."""
 
 
 class View(NamedTuple):
@@ -25,6 +28,7 @@ class View(NamedTuple):
     time_hour: int
     """Hours since the first measured Monday 00:00; negative in the warm-up."""
     waiting: int
+    """Patients who have not been assessed, wherever on the pathway they are."""
     waiting_by_acuity: tuple[int, ...]
     longest_wait_min: float
     on_duty: tuple[OnDuty, ...]
@@ -34,6 +38,9 @@ class View(NamedTuple):
     """Extensions granted 1, 2, ... hours ago, as far back as they still count."""
     answered_calls: tuple[int, ...]
     """1 where a call was answered 1, 2, ... hours ago, as far back as they still count."""
+    beds_in_use: int = 0
+    boarding: int = 0
+    """Admitted patients who wait for a ward."""
 
     @property
     def hour_of_day(self) -> int:

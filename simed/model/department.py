@@ -1,49 +1,115 @@
-"""The department: all that a plan cannot change."""
+"""The department: all that a roster and its policies do not decide."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
+from simed.errors import InputError, suggest
+from simed.model.acuity import AcuityClass
 from simed.model.arrays import Floats
 from simed.model.arrivals import Arrivals
+from simed.model.beds import BedPool
 from simed.model.clock import WEEK_HOURS
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity, mean_counts
-from simed.model.roster import Roster, over_the_week
-from simed.options import NonNegative, Options, Share
-
-
-class AcuityClass(Options):
-    """Patients of one urgency."""
-
-    name: str = Field(min_length=1)
-    share: Share
-    """Its share of arrivals."""
-    target_minutes: NonNegative | None = None
-    """The wait within which its patients should be seen."""
+from simed.model.providers import ProviderType, multiplied, start_factor
+from simed.model.roster import PHYSICIAN, Roster, Shift, over_the_week
+from simed.model.step import Step
 
 
 @dataclass(frozen=True)
 class Department:
     arrivals: Arrivals
     productivity: Productivity
+    """That of any provider type which has none of its own."""
     patience: Patience | None = None
     acuity: tuple[AcuityClass, ...] = ()
+    priority: Literal["strict", "accumulating"] = "strict"
+    named_providers: Mapping[str, ProviderType] = field(default_factory=dict)
+    """Those that the scenario lists. `providers` has them all."""
+    productivity_by_start: Mapping[str, float] = field(default_factory=dict)
+    overtime: bool = False
+    beds: Mapping[str, BedPool] = field(default_factory=dict)
+    pathway: tuple[Step, ...] = ()
+    """Empty if the model ends at the assessment, and so knows nothing of stays."""
+    stay_target_hours: float | None = None
+
+    @cached_property
+    def providers(self) -> dict[str, ProviderType]:
+        """By name. The physician always exists, and comes first."""
+        physician = ProviderType(self.productivity, (True,) * len(self.class_shares()))
+        return {PHYSICIAN: physician, **self.named_providers}
+
+    @property
+    def has_costs(self) -> bool:
+        return any(each.cost_per_hour is not None for each in self.providers.values())
+
+    def provider(self, name: str) -> ProviderType:
+        """Raises InputError for a type that does not exist, or that lacks the cost others have."""
+        if name not in self.providers:
+            raise InputError(
+                f"there is no provider type '{name}'. {suggest(name, self.providers)} New types "
+                "go under providers."
+            )
+        if self.has_costs and self.providers[name].cost_per_hour is None:
+            raise InputError(
+                f"other providers have a cost, but '{name}' has none, so its hours would look "
+                f"free. Add providers.{name}.cost_per_hour."
+            )
+        return self.providers[name]
+
+    def productivity_of(self, shift: Shift) -> Productivity:
+        """That of the shift's provider type, at the time that it starts."""
+        factor = start_factor(self.productivity_by_start, shift.start_hour)
+        if (shift.provider, factor) not in self._models:
+            model = multiplied(self.provider(shift.provider).productivity, factor)
+            self._models[shift.provider, factor] = model
+        return self._models[shift.provider, factor]
+
+    @cached_property
+    def _models(self) -> dict[tuple[str, float], Productivity]:
+        return {}
 
     def arrivals_per_day(self) -> float:
         with np.errstate(over="ignore"):
             return 24 * float(self.arrivals.rates().mean())
 
+    def closed_hours(self) -> tuple[int, ...]:
+        """The hours of the day in which nobody arrives on any weekday, unless that is all."""
+        arriving = self.arrivals.rates().reshape(-1, 24).any(axis=0)
+        return tuple(np.flatnonzero(~arriving).tolist()) if arriving.any() else ()
+
+    def class_shares(self) -> Floats:
+        """They add up to 1. A department with no acuity classes has one."""
+        shares = np.array([group.share for group in self.acuity] or [1.0])
+        return shares / shares.sum()
+
+    def staying_by_class(self) -> Floats:
+        """The share of each class's waiting patients who stay another hour."""
+        usual = self.patience.share_staying() if self.patience else 1.0
+        own = [group.own_patience_hours() for group in self.acuity] or [None]
+        return np.array([usual if hours is None else math.exp(-1 / hours) for hours in own])
+
     def share_staying(self) -> float:
-        """The share of waiting patients who stay another hour."""
-        return self.patience.share_staying() if self.patience else 1.0
+        """The share of waiting patients who stay another hour.
+
+        The classes count by their arrivals, but for the immediate, who do not wait.
+        """
+        staying = self.staying_by_class()
+        if (staying == staying[0]).all():
+            return float(staying[0])
+        waiting = self.class_shares() * [not group.immediate for group in self.acuity]
+        return float(staying @ waiting / waiting.sum()) if waiting.any() else 1.0
 
     def capacity(self, roster: Roster) -> Floats:
         """New patients that the roster could take in each of the week's 168 hours."""
         capacity = np.zeros(WEEK_HOURS)
         for shift in roster:
-            curve = mean_counts(self.productivity, shift.hours)
+            curve = mean_counts(self.productivity_of(shift), shift.hours)
             for start in shift.week_starts:
                 capacity += over_the_week(start, curve)
         return capacity

@@ -1,14 +1,16 @@
-"""The `hourly` and `constant` productivity models, whose work is unit exponentials."""
+"""The `hourly`, `typical` and `constant` productivity models, whose work is unit exponentials."""
 
 import math
-from typing import Annotated
+from abc import abstractmethod
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from simed.errors import InputError
 from simed.model.arrays import Floats
-from simed.model.productivity import Productivity
+from simed.model.curves import stretched, typical_shape
+from simed.model.productivity import Productivity, work_by_hour
 from simed.options import NonNegative, Positive, as_list, newer_key
 
 MAX_PATIENTS_PER_HOUR = 1000
@@ -41,13 +43,30 @@ class _ExponentialGaps(Productivity):
         return chances
 
 
-class HourlyProductivity(_ExponentialGaps):
+class _Curves(_ExponentialGaps):
+    """With a queue that never empties, the mean new patients in each hour follow a curve."""
+
+    @abstractmethod
+    def _curve(self, hours: float) -> Floats: ...
+
+    def _chance_free_at_start(self, hours: float) -> float:
+        return min(1.0, float(self._curve(hours)[0]))
+
+    def pace(self, hours: float) -> Floats:
+        pace = self._curve(hours)
+        pace[0] = max(0.0, pace[0] - 1)  # the patient taken at the start counts towards hour 1
+        return pace
+
+
+class HourlyProductivity(_Curves):
     """One curve of new patients per hour for each shift length."""
 
     patients_per_hour: dict[Positive, list[Rate]] = Field(min_length=1)
     """For each shift length in hours, the mean new patients in each hour of the shift."""
     assumed: Annotated[list[Positive], BeforeValidator(as_list)] = newer_key([])
     """The lengths whose curves are stand-ins. A gain that rests on one gets a warning."""
+    other_lengths: Literal["refuse", "stretch"] = newer_key("refuse")
+    """`stretch` derives a missing length from the nearest curve, by changing its plateau."""
 
     @field_validator("patients_per_hour", mode="before")
     @classmethod
@@ -74,26 +93,63 @@ class HourlyProductivity(_ExponentialGaps):
                 )
         return self
 
+    def _nearest(self, hours: float) -> float:
+        """Of two that are equally near, the longer."""
+        return min(self.patients_per_hour, key=lambda length: (abs(length - hours), -length))
+
+    def _is_known(self, hours: float) -> bool:
+        return abs(self._nearest(hours) - hours) < 1 / 120
+
     def is_assumed(self, hours: float) -> bool:
-        return any(abs(length - hours) < 1 / 120 for length in self.assumed)
+        return not self._is_known(hours) or self._nearest(hours) in self.assumed
+
+    def cautions(self, hours: float) -> list[str]:
+        if self._is_known(hours) or self.other_lengths == "refuse":
+            return []
+        return [
+            f"The productivity curve for {hours:g} hours was derived from that for "
+            f"{self._nearest(hours):g}, by changing the length of its plateau."
+        ]
 
     def _curve(self, hours: float) -> Floats:
-        for length, curve in self.patients_per_hour.items():
-            if abs(length - hours) < 1 / 120:
-                return np.array(curve) * self.factor
+        nearest = self._nearest(hours)
+        curve = np.array(self.patients_per_hour[nearest]) * self.factor
+        if self._is_known(hours):
+            return curve
+        if self.other_lengths == "stretch":
+            return stretched(curve, nearest, hours)
         known = ", ".join(f"{length:g}" for length in sorted(self.patients_per_hour))
         raise InputError(
             f"there is no productivity curve for a {hours:g}-hour shift. Add one under "
-            f"productivity.patients_per_hour, or use a length that has one: {known}."
+            f"productivity.patients_per_hour, or use a length that has one: {known}. With "
+            "other_lengths: stretch, one is derived."
         )
 
-    def _chance_free_at_start(self, hours: float) -> float:
-        return min(1.0, float(self._curve(hours)[0]))
 
-    def pace(self, hours: float) -> Floats:
-        pace = self._curve(hours)
-        pace[0] = max(0.0, pace[0] - 1)  # the patient taken at the start counts towards hour 1
-        return pace
+class TypicalProductivity(_Curves):
+    """A falling curve for any length of shift, from one number."""
+
+    patients_per_hour: Annotated[Positive, Field(le=MAX_PATIENTS_PER_HOUR)]
+    """The mean over a shift of `shift_hours`, for a provider who never runs out of patients."""
+    shift_hours: Annotated[Positive, Field(ge=1, le=24)] = 8.0
+    head_start: Annotated[NonNegative, Field(le=10)] = 1.7
+    """How far the first hour is above the plateau, as a multiple of it. It halves each hour."""
+
+    def _curve(self, hours: float) -> Floats:
+        usual = typical_shape(self.shift_hours, self.head_start)
+        usual_mean = work_by_hour(usual, self.shift_hours).sum() / self.shift_hours
+        scale = self.factor * self.patients_per_hour / usual_mean
+        return scale * typical_shape(hours, self.head_start)
+
+    def is_assumed(self, hours: float) -> bool:
+        return True
+
+    def assumptions(self) -> list[str]:
+        return [
+            "How productivity falls over a shift is assumed (method: typical). The shape is that "
+            "of the Calgary curves of Sun, Liu and Ouyang (SSRN 3963226); some US departments are "
+            "flatter."
+        ]
 
 
 class ConstantProductivity(_ExponentialGaps):

@@ -3,10 +3,12 @@
 Stored results depend on the names: add, never rename.
 """
 
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from simed.errors import InputError, KeyPath
+
+if TYPE_CHECKING:
+    from simed.model.department import Department
 
 
 class Metric(NamedTuple):
@@ -19,6 +21,7 @@ class Metric(NamedTuple):
     better: Literal["less", "more", None] = "less"
     phrase: str = ""
     """As a sentence names it, if not by its label."""
+    needs_a_pathway: bool = False
 
 
 METRICS = {
@@ -37,19 +40,32 @@ METRICS = {
     "extensions_per_day": Metric("Extensions a day", digits=2),
     "surge_calls_per_day": Metric("Surge calls a day", digits=2),
     "surge_shifts_per_day": Metric("Surge shifts a day", digits=2),
+    "utilisation": Metric("Utilisation", "%", better=None),
+    "cost_per_day": Metric("Cost a day", digits=0),
+    "overtime_min_per_day": Metric("Overtime a day", "min"),
+    "mean_stay_min": Metric("Mean stay", "min", needs_a_pathway=True),
+    "p90_stay_min": Metric("90th percentile stay", "min", needs_a_pathway=True),
+    "within_stay_target": Metric(
+        "Within stay target", "%", 1, "more", "the share within the stay target", True
+    ),
+    "mean_boarding_min": Metric("Mean boarding", "min", needs_a_pathway=True),
+    "bed_occupancy": Metric("Bed occupancy", "%", better=None, needs_a_pathway=True),
 }
 BY_CLASS = {
     "mean_wait_min": METRICS["mean_wait_min"],
     "within_target": Metric("Within target", "%", 2, "more"),
+    "lwbs_rate": METRICS["lwbs_rate"]._replace(phrase=""),
 }
 """Each has a metric for every acuity class, such as `mean_wait_min_urgent`."""
+BY_PROVIDER = {"hours_per_day": Metric("Hours a day")}
+"""The same for every type of provider."""
 
 
 def metric_of(name: str) -> Metric:
-    """The facts about a metric. What a user called a class has no bearing on them."""
+    """The facts about a metric. What a user called a class or a type has no bearing on them."""
     if name in METRICS:
         return METRICS[name]
-    for stem, metric in BY_CLASS.items():
+    for stem, metric in (BY_CLASS | BY_PROVIDER).items():
         if name == stem:
             return metric
         if name.startswith(f"{stem}_"):
@@ -57,8 +73,13 @@ def metric_of(name: str) -> Metric:
     return Metric(name)
 
 
-def metric_names(classes: Iterable[str]) -> list[str]:
-    return [*METRICS, *(f"{stem}_{acuity}" for acuity in classes for stem in BY_CLASS)]
+def metric_names(department: "Department") -> list[str]:
+    """Those that a replication of this department measures."""
+    return [
+        *(name for name, each in METRICS.items() if department.pathway or not each.needs_a_pathway),
+        *(f"{stem}_{group.name}" for group in department.acuity for stem in BY_CLASS),
+        *(f"{stem}_{provider}" for provider in department.providers for stem in BY_PROVIDER),
+    ]
 
 
 def is_share(name: str) -> bool:

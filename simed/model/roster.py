@@ -12,15 +12,24 @@ from simed.model.arrays import Floats, Ints
 from simed.model.clock import WEEK_HOURS, WEEKDAYS, format_time, parse_weekdays
 
 EVERY_DAY = tuple(range(7))
+PHYSICIAN = "physician"
 
 
 @dataclass(frozen=True, order=True)
 class Shift:
-    """A start on the clock and a length, worked on `days` (0 is Monday, by the day it starts)."""
+    """One provider's shift, repeated each day or each week.
+
+    Args:
+        start_hour: Hours since midnight, such as 7.5 for 07:30.
+        hours: Its length.
+        days: The weekdays on which it starts; 0 is Monday.
+        provider: The type of provider who works it.
+    """
 
     start_hour: float
     hours: float
     days: tuple[int, ...] = EVERY_DAY
+    provider: str = PHYSICIAN
 
     @property
     def week_starts(self) -> list[float]:
@@ -35,8 +44,13 @@ class Shift:
     def span(self) -> str:
         return f"{format_time(self.start_hour)}-{format_time(self.start_hour + self.hours)}"
 
+    @property
+    def label(self) -> str:
+        """The span, and who works it if that is not a physician."""
+        return self.span if self.provider == PHYSICIAN else f"{self.span} ({self.provider})"
+
     def __str__(self) -> str:
-        return self.span if self.days == EVERY_DAY else f"{self.span} {','.join(self.day_names)}"
+        return self.label if self.days == EVERY_DAY else f"{self.label} {','.join(self.day_names)}"
 
     def as_row(self) -> dict[str, Any]:
         """Every field, as a table or a JSON file holds it. `from_row` reads it back."""

@@ -16,8 +16,8 @@ from pydantic import (
 
 from simed.errors import InputError, under
 from simed.model import clock
-from simed.model.roster import Roster, Shift
-from simed.options import Count, Options, Positive, as_list
+from simed.model.roster import PHYSICIAN, Roster, Shift
+from simed.options import Count, Options, Positive, as_list, newer_key
 
 MAX_SHIFTS = 2000
 _DAYS_AFTER_A_SPAN = re.compile(r"[\s,]+(?=mon|tue|wed|thu|fri|sat|sun|week|daily|every)", re.I)
@@ -57,6 +57,8 @@ class ShiftBlock(Options):
     """The days on which it starts: names, a range such as Mon-Fri, weekdays or weekends."""
     count: Annotated[Count, Field(le=MAX_SHIFTS)] = 1
     """How many work it."""
+    provider: str = newer_key(PHYSICIAN)
+    """The type of provider who works it."""
 
     _likelier: Shift | None = PrivateAttr(default=None)
 

@@ -18,6 +18,8 @@ class Purpose(IntEnum):
     FRESH_SAMPLE = 7
     SEARCH = 8
     HOURLY_COUNTS = 9
+    STEPS = 10
+    OVERTIME = 11
 
 
 class Draws(IntEnum):
@@ -31,6 +33,9 @@ class Draws(IntEnum):
     AFTER_A_SEARCH = 50_000_000
 
 
-def stream(seed: int, replication: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
-    key = (replication, int(purpose), part)
+def stream(
+    seed: int, replication: int, purpose: Purpose, part: int = 0, name: str | None = None
+) -> np.random.Generator:
+    """`part` and `name` tell apart the streams of one purpose, such as those of two steps."""
+    key = (replication, int(purpose), part, *(name or "").encode())
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))

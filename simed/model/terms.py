@@ -1,6 +1,7 @@
 """The terms on which a shift is extended or a physician is called in."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,11 +51,22 @@ class ExtensionTerms:
         extended = mean_counts(productivity, shift.hours, self.work_by_hour(shift, productivity))
         return extended - np.pad(mean_counts(productivity, shift.hours), (0, self.extra_hours))
 
-    def offers(self, roster: Roster, productivity: Productivity) -> list[list[int]]:
-        """For each hour of the week, the roster's shifts that are decided then, best gain first."""
-        allowed = [i for i, shift in enumerate(roster) if self.allows(shift, productivity)]
+    def offers(
+        self, roster: Roster, productivity: Productivity | Callable[[Shift], Productivity]
+    ) -> list[list[int]]:
+        """For each hour of the week, the roster's shifts that are decided then, best gain first.
+
+        Args:
+            roster: The shifts.
+            productivity: One model for them all, or a function that gives each shift's.
+        """
+        models = [
+            productivity if isinstance(productivity, Productivity) else productivity(shift)
+            for shift in roster
+        ]
+        allowed = [i for i, shift in enumerate(roster) if self.allows(shift, models[i])]
         offers: list[list[int]] = [[] for _ in range(WEEK_HOURS)]
-        for index in sorted(allowed, key=lambda i: -self.gain(roster[i], productivity).sum()):
+        for index in sorted(allowed, key=lambda i: -self.gain(roster[i], models[i]).sum()):
             for start in roster[index].week_starts:
                 offers[round(start + self.decided_after(roster[index])) % WEEK_HOURS].append(index)
         return offers
@@ -75,3 +87,7 @@ class SurgeTerms:
     def memory_hours(self) -> int:
         """For how many hours after a call it still affects capacity."""
         return self.lead_hours + self.shift_hours - 1
+
+    def shift(self, call_hour: int) -> Shift:
+        """The shift that a call brings, by the hour of the day or week in which it goes out."""
+        return Shift(float((call_hour + self.lead_hours) % 24), self.shift_hours)

@@ -30,7 +30,8 @@ class FixedSchedule(ScheduleMethod):
     def outline(self, department: Department, others: Mapping[str, Outline]) -> Outline:
         for index, block in enumerate(self.shifts):
             with under("shifts", index):
-                department.productivity.pace(block.shifts()[0].hours)
+                shift = block.shifts()[0]
+                department.productivity_of(shift).pace(shift.hours)
         return Outline.of(self._roster())
 
     def solve(self, context: Context) -> Solution[Roster]:

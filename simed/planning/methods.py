@@ -14,6 +14,8 @@ from simed.progress import Progress, silent
 from simed.statistics import Interval
 
 Answer = TypeVar("Answer")
+EXTENDING, CALLING = "extend shifts", "call physicians in"
+"""What the built-in policies give as their `action`."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from simed.model.control import Controller
 from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.roster import Roster, make_roster
-from simed.planning.methods import Context, Outline, Policy, ScheduleMethod, Solution
+from simed.planning.methods import EXTENDING, Context, Outline, Policy, ScheduleMethod, Solution
 from simed.registry import method_name
 
 Solved = MutableMapping[str, Solution[Any]]
@@ -21,6 +21,8 @@ Solved = MutableMapping[str, Solution[Any]]
 
 
 class Recipe(NamedTuple):
+    department: Department
+    """The scenario's, with the plan's own changes."""
     schedule: ScheduleMethod
     policies: tuple[Policy, ...] = ()
 
@@ -70,17 +72,18 @@ def needed_for(plan: str, recipes: Mapping[str, Recipe]) -> dict[str, Recipe]:
     """One plan, and as much of the others as its roster depends on."""
     needed = {plan: recipes[plan]}
     for other in recipes[plan].schedule.references().values():
-        for name, (schedule, policies) in needed_for(other, recipes).items():
-            needed[name] = Recipe(schedule, policies if schedule.simulates else ())
+        for name, recipe in needed_for(other, recipes).items():
+            needed[name] = recipe if recipe.schedule.simulates else recipe._replace(policies=())
     return needed
 
 
-def check_plans(recipes: Mapping[str, Recipe], department: Department) -> dict[str, Outline]:
+def check_plans(recipes: Mapping[str, Recipe]) -> dict[str, Outline]:
     outlines: dict[str, Outline] = {}
     for name in solving_order(recipes):
-        schedule, policies = recipes[name]
+        department, schedule, policies = recipes[name]
         with under("plans", name, "schedule"):
-            outlines[name] = schedule.outline(department, outlines)
+            outline = outlines[name] = schedule.outline(department, outlines)
+            _check_roster(outline.roster or (), recipes[name])
         for index, policy in enumerate(policies):
             with under("plans", name, "policies", index):
                 if policy.action and policy.action in [each.action for each in policies[:index]]:
@@ -112,24 +115,41 @@ def schedule_task(
     """The key of a schedule's solution, and a call that finds it on any machine."""
     method = recipe.schedule
     needed = {name: rosters[name] for name in method.references().values()}
-    context = replace(context, rosters=needed)
+    context = replace(context, department=recipe.department, rosters=needed)
     if method.simulates:
         context = replace(context, policies=recipe.policies)
-    return fingerprint(method, context), partial(_solve_schedule, method, context)
+    return fingerprint(method, context), partial(_solve_schedule, recipe, context)
 
 
-def _solve_schedule(method: ScheduleMethod, context: Context) -> Solution[Roster]:
+def _solve_schedule(recipe: Recipe, context: Context) -> Solution[Roster]:
     with under("schedule"):
-        solution = _timed(method.solve, context)
-        for hours in {shift.hours for shift in solution.answer}:
-            context.department.productivity.pace(hours)
+        solution = _timed(recipe.schedule.solve, context)
+        _check_roster(solution.answer, recipe)
     return replace(solution, answer=make_roster(solution.answer))
+
+
+def _check_roster(roster: Roster, recipe: Recipe) -> None:
+    """Each shift must have a type and a curve, and each class someone who sees it."""
+    department = recipe.department
+    for shift in set(roster):
+        department.productivity_of(shift).pace(shift.hours)
+    if not roster or any(policy.action != EXTENDING for policy in recipe.policies):
+        return  # whoever is called in may see the rest
+    rostered = [department.providers[name] for name in {shift.provider for shift in roster}]
+    for index, group in enumerate(department.acuity):
+        if group.share and not any(provider.sees[index] for provider in rostered):
+            able = [name for name, each in department.providers.items() if each.sees[index]]
+            raise InputError(
+                f"nobody on this roster sees the class '{group.name}'. Add a shift with "
+                f"provider: {' or '.join(able)}."
+            )
 
 
 def solve_policies(
     recipe: Recipe, schedule: Solution[Roster], context: Context, solved: Solved
 ) -> SolvedPlan:
     roster, policies = schedule.answer, []
+    context = replace(context, department=recipe.department)
     for index, policy in enumerate(recipe.policies):
         with under("policies", index):
             policy.check(context.department, Outline.of(roster, solved=True))

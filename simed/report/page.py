@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+import pandas as pd
+
 from simed.files import write_atomically
+from simed.model.metrics import METRICS
+from simed.model.roster import PHYSICIAN
 from simed.report import tradeoffs
 from simed.report.cards import card_names, card_pages
 from simed.report.html import render
@@ -11,6 +15,7 @@ from simed.report.sections import MOST_PLANS, sections_of
 from simed.report.spreadsheets import spreadsheets
 from simed.report.style import pens_for
 from simed.results import wording
+from simed.results.flow import flow_sentences, has_a_pathway
 from simed.results.recommendation import Recommendation, recommend
 from simed.results.results import REPORT, Results
 from simed.results.search_summary import search_answer
@@ -31,6 +36,9 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
     manifest, pens = results.manifest, pens_for(results.manifest.plans)
     values = {"manifest": manifest, "pens": pens, "runs": runs, "solves": results.solves}
     values |= {"sections": sections_of(results, pens), "beside": beside}
+    summary = results.summary
+    values |= {"headline": {m: wording.heading(m, summary) for m in wording.headline(summary)}}
+    values |= {"has_a_pathway": has_a_pathway(results), "further": _further_metrics(summary)}
     if manifest.swept:
         cells = wording.first_cells(results.summary, manifest.swept, _MOST_CELLS)
         more = results.summary.cell.nunique() - len(cells)
@@ -51,9 +59,27 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
         "run.html",
         answer=answer,
         figures=figures,
-        verdicts=wording.verdicts(figures, manifest),
+        verdicts=wording.verdicts(summary, manifest),
+        flow={plan: flow_sentences(results, plan) for plan in list(figures)[:MOST_PLANS]},
+        steps=results.steps,
         acuity=results.acuity,
         cards=card_names(results) if beside else {},
         most_plans=MOST_PLANS,
         **values,
     )
+
+
+def _further_metrics(summary: pd.DataFrame) -> dict[str, list[str]]:
+    """Tables of them, by title, for the parts that the scenario has."""
+    types = wording.other_types(summary)
+    staffing = [f"hours_per_day_{name}" for name in [PHYSICIAN, *types] if types]
+    if (summary["mean"][summary.metric == "overtime_min_per_day"] > 0).any():
+        staffing.append("overtime_min_per_day")
+    if wording.is_measured(summary, wording.COST):
+        staffing.append(wording.COST)
+    stays = [name for name, metric in METRICS.items() if metric.needs_a_pathway]
+    tables = {
+        "Staffing": [*staffing, "utilisation"] if staffing else [],
+        "Stays and beds": [name for name in stays if wording.is_measured(summary, name)],
+    }
+    return {title: metrics for title, metrics in tables.items() if metrics}

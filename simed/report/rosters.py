@@ -39,7 +39,7 @@ def roster_chart(title: str, roster: Roster, pen: Pen, baseline: Roster | None =
     ]
     names = [
         (f"{count} \N{MULTIPLICATION SIGN} " if count > 1 else "")
-        + (now.span if now else "dropped")
+        + (text(now.label) if now else "dropped")
         for now, _, count in rows
     ]
     frame = layout(clock_axis("Time", cycle), _rows(names), height=_height(rows), barmode="overlay")
@@ -56,10 +56,13 @@ def changes(roster: Roster, baseline: Roster) -> list[tuple[Shift | None, Shift 
 
     def distance(a: Shift, b: Shift) -> float:
         hours = abs((a.start_hour - b.start_hour + 12) % 24 - 12)
+        if a.provider != b.provider:
+            return 1e6
         return hours**2 + 4 * abs(a.hours - b.hours) + 100 * len(set(a.days) ^ set(b.days))
 
     costs = np.array([[distance(a, b) for b in old] for a in new]).reshape(len(new), len(old))
-    matched = dict(zip(*linear_sum_assignment(costs), strict=True))
+    nearest = zip(*linear_sum_assignment(costs), strict=True)
+    matched = {i: j for i, j in nearest if new[i].provider == old[j].provider}
     pairs: list[tuple[Shift | None, Shift | None]] = [(shift, shift) for shift in kept.elements()]
     pairs += [(shift, old[matched[i]] if i in matched else None) for i, shift in enumerate(new)]
     pairs += [(None, shift) for i, shift in enumerate(old) if i not in matched.values()]
@@ -89,7 +92,7 @@ def _bars(name: str, shifts: list[tuple[int, Shift]], cycle: int, marker: Spec) 
         "x": numbers(part[3] for part in parts),
         "width": 0.7,
         "marker": marker,
-        "hovertext": [str(part[1]) for part in parts],
+        "hovertext": [text(part[1]) for part in parts],
         "hoverinfo": "text",
     }
 
@@ -117,7 +120,7 @@ def idle_charts(shifts: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]:
     top = 1.05 * shifts.idle_min.max() if shifts.idle_min.max() > 0 else 1
     for plan, pen in pens.items():
         own = shifts[shifts.plan == plan]
-        names = list(map(str, roster_of(own)))
+        names = list(map(text, roster_of(own)))
         trace: Spec = {
             "type": "bar",
             "orientation": "h",

@@ -2,8 +2,9 @@
 
 from itertools import islice
 
-from simed.report import hours, policies, rosters, tradeoffs, waits
+from simed.report import hours, pathway, policies, rosters, tradeoffs, waits
 from simed.report.style import Chart, Pen
+from simed.results.flow import has_a_pathway
 from simed.results.results import Results
 from simed.results.tables import thresholds_of
 
@@ -15,6 +16,7 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
     if manifest.swept:
         return {"The sweep": list(tradeoffs.sweep_charts(results, all_pens))}
     pens, cycle = dict(islice(all_pens.items(), MOST_PLANS)), manifest.cycle_hours
+    hourly, stays = results.hourly, has_a_pathway(results)
     sections = {
         "The search": [tradeoffs.search_chart(results, manifest.search, all_pens)]
         if manifest.search
@@ -22,6 +24,10 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
         "Rosters": list(rosters.roster_charts(results.shifts, pens)),
         "Arrivals against capacity": list(hours.capacity_charts(results.hourly, pens, cycle)),
         "Waits": _waits(results, pens),
+        "Where the time goes": [pathway.time_chart(results.steps, pens, manifest)] if stays else [],
+        "Who is in the department": list(pathway.census_charts(hourly, pens, cycle))
+        if stays
+        else [],
         "Policies": [
             chart
             for plan, pen in pens.items()
@@ -29,7 +35,10 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
             if len(table := thresholds_of(results.thresholds, plan, policy.method))
             for chart in policies.policy_charts(plan, pen, policy, table)
         ],
-        "Idle time": list(rosters.idle_charts(results.shifts, pens)),
+        "Idle time": [
+            *([pathway.utilisation_chart(hourly, pens, cycle)] if hourly.utilisation.any() else []),
+            *rosters.idle_charts(results.shifts, pens),
+        ],
     }
     return {title: charts for title, charts in sections.items() if charts}
 

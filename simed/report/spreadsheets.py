@@ -1,4 +1,4 @@
-"""The roster and the summary as CSV and Excel. A user's text never becomes a formula."""
+"""The main tables as CSV and Excel. A user's text never becomes a formula."""
 
 import io
 import math
@@ -6,9 +6,11 @@ import math
 import pandas as pd
 
 from simed.model.clock import format_time
+from simed.results.flow import has_a_pathway
 from simed.results.results import Results
 
 _MOST_WORKBOOK_ROWS = 100_000
+_MOST_FURTHER_ROWS = 5_000  # of a sheet that a large sweep would be slow to write
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -18,9 +20,14 @@ def spreadsheets(results: Results) -> dict[str, str | bytes]:
     place = roster.columns.get_loc("start_hour")
     roster.insert(place, "end", list(map(format_time, roster.start_hour + roster.hours)))
     roster.insert(place, "start", list(map(format_time, roster.pop("start_hour"))))
-    tables = {"roster": roster, "summary": results.summary}
+    summary = results.summary
+    measured = summary["mean"].notna().groupby(summary.metric).transform("any")
+    tables = {"roster": roster, "summary": summary[measured]}
     files: dict[str, str | bytes] = {f"{name}.csv": _csv(table) for name, table in tables.items()}
     if max(map(len, tables.values())) <= _MOST_WORKBOOK_ROWS:
+        further = {"hourly": results.hourly.dropna(axis="columns", how="all")}
+        further |= {"steps": results.steps} if has_a_pathway(results) else {}
+        tables |= {name: each for name, each in further.items() if len(each) <= _MOST_FURTHER_ROWS}
         files["results.xlsx"] = _workbook(tables)
     return files
 

@@ -1,4 +1,4 @@
-"""Wait against physician hours, for the cells of a sweep or the trials of a search."""
+"""Wait against hours or cost, for the cells of a sweep or the trials of a search."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,21 +10,24 @@ from simed.report.style import INK, Chart, Pen, Spec, axis, dots, layout, text
 from simed.results import wording
 from simed.results.manifest import Manifest, SearchFacts
 from simed.results.results import Results
+from simed.results.wording import COST, WAIT, Price
 
-WAIT, HOURS = "mean_wait_min", "physician_hours_per_day"
 _KINDS = "Squares are fixed rosters, and circles have policies. Bars are 95% intervals."
 _MOST_PANELS, _MOST_LINES = 9, 40
 
 
 def cell_figures(summary: pd.DataFrame, keys: list[str], metric: str = WAIT) -> pd.DataFrame:
-    """The rows of one metric, with each one's `hours`, and its cell in `words`."""
+    """The rows of one metric, with each one's `price`, and its cell in `words`."""
     rows = summary[summary.metric == metric].reset_index(drop=True)
     names = wording.short_keys(keys)
     words = [
         ", ".join(f"{names[k]} = {wording.value(row[k])}" for k in keys)
         for row in rows.to_dict("records")
     ]
-    return rows.assign(hours=summary[summary.metric == HOURS]["mean"].to_numpy(), words=words)
+    price = summary[summary.metric == Price.of(summary).metric]
+    keyed = [column for column in ("cell", "plan") if column in summary]
+    prices = rows[keyed].merge(price[[*keyed, "mean"]], on=keyed)["mean"]
+    return rows.assign(price=prices, words=words)
 
 
 def _points(plan: str, pen: Pen, own: pd.DataFrame, x: Any, manifest: Manifest) -> Spec:
@@ -36,9 +39,11 @@ def _points(plan: str, pen: Pen, own: pd.DataFrame, x: Any, manifest: Manifest) 
     return trace | {"text": list(map(text, own.words)), "hovertemplate": "%{y:.1f} min %{text}"}
 
 
-def _frame(metric: str = WAIT, **y: Any) -> Spec:
+def _frame(summary: pd.DataFrame, metric: str = WAIT, **y: Any) -> Spec:
     return layout(
-        axis(wording.label(HOURS)), axis(wording.label(metric), rangemode="tozero", **y), height=340
+        axis(wording.heading(Price.of(summary).metric, summary)),
+        axis(wording.label(metric), rangemode="tozero", **y),
+        height=340,
     )
 
 
@@ -54,12 +59,14 @@ def sweep_charts(results: Results, pens: dict[str, Pen]) -> Iterator[Chart]:
     for name, panel in panels.items():
         traces = []
         for plan, own in panel.groupby("plan", sort=False):
-            own = own.sort_values("hours")
-            traces.append(_points(plan, pens[plan], own, own.hours, manifest))
+            own = own.sort_values("price")
+            traces.append(_points(plan, pens[plan], own, own.price, manifest))
             if len(keys) - len(outside) == 1 and (name or not outside):
                 traces[-1]["mode"] = "lines+markers"
-        title = f"Wait against hours: {name}" if name else "Wait against physician hours"
-        frame = _frame(range=[0, 1.08 * max([1.0, *rows["mean"].dropna().nlargest(1)])])
+        title = f"Wait against {Price.of(results.summary).noun}" + f": {name}" * bool(name)
+        frame = _frame(
+            results.summary, range=[0, 1.08 * max([1.0, *rows["mean"].dropna().nlargest(1)])]
+        )
         yield Chart(
             f"tradeoff/{name}".rstrip("/"), title, traces, frame, dict(pens), _KINDS, not name
         )
@@ -86,7 +93,7 @@ def sweep_charts(results: Results, pens: dict[str, Pen]) -> Iterator[Chart]:
 def search_chart(results: Results, facts: SearchFacts, pens: dict[str, Pen]) -> Chart:
     asked = [name for name in [*facts.minimize, *facts.at_most] if metric_of(name).unit == "min"]
     metric, pen, trials = [*asked, WAIT][0], pens[facts.plan], results.trials
-    plans = cell_figures(results.summary, [], metric)
+    plans, price = cell_figures(results.summary, [], metric), Price.of(results.summary)
     top = 2.2 * max([1.0, facts.at_most.get(metric, 0), *plans["mean"].dropna()])
     top = min(
         top if len(facts.minimize) < 2 else float("inf"),
@@ -106,18 +113,24 @@ def search_chart(results: Results, facts: SearchFacts, pens: dict[str, Pen]) -> 
         name = "Meets the target" if meets else "Misses it"
         traces.append(
             dots(
-                name, pen, own[HOURS], own[metric], marker=marker, text=words, hoverinfo="text+name"
+                name,
+                pen,
+                own[price.metric],
+                own[metric],
+                marker=marker,
+                text=words,
+                hoverinfo="text+name",
             )
         )
     for plan, own in plans.groupby("plan", sort=False):
-        traces.append(_points(plan, pens[plan], own, own.hours, results.manifest))
+        traces.append(_points(plan, pens[plan], own, own.price, results.manifest))
         if plan == facts.plan:
             traces[-1]["marker"] |= {
                 "symbol": "star",
                 "size": 18,
                 "line": {"color": INK, "width": 1},
             }
-    frame = _frame(metric, range=[0, top]) | _limits(facts, metric)
+    frame = _frame(results.summary, metric, range=[0, top]) | _limits(facts, metric, price)
     hidden = f" {len(trials) - len(shown)} with far longer waits, or no result, are not shown." * (
         len(shown) < len(trials)
     )
@@ -126,12 +139,13 @@ def search_chart(results: Results, facts: SearchFacts, pens: dict[str, Pen]) -> 
         f"{'chosen' if facts.met else 'nearest'} one, on fresh replications. Squares are fixed "
         "rosters."
     )
-    return Chart("tradeoff", "Wait against physician hours", traces, frame, dict(pens), note, True)
+    title = f"{'Stay' if 'stay' in metric else 'Wait'} against {price.noun}"
+    return Chart("tradeoff", title, traces, frame, dict(pens), note, True)
 
 
-def _limits(facts: SearchFacts, metric: str) -> Spec:
+def _limits(facts: SearchFacts, metric: str, price: Price) -> Spec:
     shapes, notes = [], []
-    for name, along, across in [(metric, "x", "y"), (HOURS, "y", "x")]:
+    for name, along, across in [(metric, "x", "y"), (price.metric, "y", "x")]:
         if (limit := facts.at_most.get(name)) is not None:
             place = {
                 f"{along}ref": "paper",
@@ -159,28 +173,30 @@ def sweep_sentences(results: Results) -> list[str]:
     rows, names = cell_figures(results.summary, keys), wording.short_keys(keys)
     cells, baseline = rows.cell.nunique(), rows.plan.iloc[0]
     sentences = [f"{cells:,} settings of {' and '.join(names.values())} were tried."]
-    base_hours = rows.groupby("cell").hours.transform("first")
-    dearer = rows.hours > base_hours * (1 + wording.SAME_HOURS)
+    price = Price.of(results.summary)
+    base_price = rows.groupby("cell").price.transform("first")
+    dearer = rows.price > base_price * (1 + wording.SAME_PRICE)
     lwbs = results.summary[results.summary.metric == "lwbs_rate"].reset_index(drop=True)
     for plan, own in rows.groupby("plan", sort=False):
         waits, hours, leaving = (
             wording.span(metric, values.min(), values.max()) or wording.number(metric, values.min())
             for metric, values in [
                 (WAIT, own["mean"]),
-                (HOURS, own.hours),
+                (price.metric, own.price),
                 ("lwbs_rate", lwbs["mean"][own.index]),
             ]
         )
+        spent = f"a cost of {hours}" if price.metric == COST else f"{hours} {price.noun}"
+        more = "cost" if price.metric == COST else "hours"
         sentence = (
-            f"'{plan}' has a mean wait of {waits} min and {leaving}% LWBS, with {hours} physician "
-            "hours a day."
+            f"'{plan}' has a mean wait of {waits} min and {leaving}% LWBS, with {spent} a day."
         )
         shorter = own.diff_high < 0
         free, loses = shorter & ~dearer[own.index], lwbs.diff_low[own.index] > 0
         counts = {
-            "shorter at no more hours": free & ~loses,
+            f"shorter at no more {more}": free & ~loses,
             "shorter but with more LWBS": shorter & loses,
-            "shorter but bought with more hours": shorter & ~free & ~loses,
+            f"shorter but bought with more {more}": shorter & ~free & ~loses,
             "longer": own.diff_low > 0,
             "within the noise": (own.diff_low <= 0) & (own.diff_high >= 0),
             "without an interval": own.diff_low.isna(),

@@ -3,23 +3,38 @@
 from typing import TYPE_CHECKING, Any
 
 from simed.model.metrics import METRICS
+from simed.model.roster import PHYSICIAN
 
 if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = {
-    "replications": f"plan replication {' '.join(METRICS)}",
+    "replications": "plan replication "
+    + " ".join(name for name, each in METRICS.items() if not each.needs_a_pathway),
     "summary": "plan metric mean ci_low ci_high diff diff_low diff_high",
-    "hourly": "plan hour arrivals capacity mean_wait_min wait_low wait_high lwbs_rate",
-    "shifts": "plan start_hour hours days patients idle_min extended",
+    "hourly": "plan hour arrivals capacity mean_wait_min wait_low wait_high lwbs_rate "
+    "on_duty utilisation waiting in_department in_beds boarding",
+    "shifts": "plan start_hour hours days patients idle_min extended provider",
+    "steps": "plan step mean_wait_min wait_low wait_high utilisation mean_time_min share waiting",
     "acuity": "plan acuity target_minutes mean_wait_min wait_low wait_high "
-    "within_target within_low within_high",
+    "within_target within_low within_high lwbs_rate",
     "waits": "plan wait_min seen_within",
     "solves": "plan method objective lower_bound gap seconds status "
     "fresh_objective fresh_low fresh_high",
     "thresholds": "plan policy hour history action min_waiting",
 }
-_TEXT = {"plan", "metric", "days", "acuity", "method", "status", "policy", "history"}
+_TEXT = {
+    "plan",
+    "metric",
+    "days",
+    "acuity",
+    "method",
+    "status",
+    "policy",
+    "history",
+    "provider",
+    "step",
+}
 _WHOLE = {"replication", "hour", "action"}
 _COUNTS = {"arrivals", "seen", "lwbs", "unseen"}
 
@@ -33,3 +48,10 @@ def make_table(name: str, data: Any) -> "pd.DataFrame":
     whole = _WHOLE | _COUNTS if name == "replications" else _WHOLE
     types = {c: "string" if c in _TEXT else "int64" if c in whole else "float64" for c in frame}
     return frame.astype(types)
+
+
+def with_newer_columns(name: str, stored: "pd.DataFrame") -> "pd.DataFrame":
+    """A table of an earlier release, with the columns that it lacks. They are empty but for the
+    provider, who was always a physician."""
+    missing = [column for column in COLUMNS.get(name, "").split() if column not in stored]
+    return stored.assign(**{c: PHYSICIAN if c == "provider" else float("nan") for c in missing})

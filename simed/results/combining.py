@@ -12,7 +12,10 @@ from simed.results.manifest import Caution
 from simed.results.results import Results
 from simed.statistics import Interval, interval, unpaired_difference
 
-_NOT_PLANS = ("arrivals", "productivity", "patience", "acuity", "days", "warmup_days")
+_NOT_PLANS = (
+    *("arrivals", "productivity", "productivity_by_start", "patience", "acuity", "priority"),
+    *("providers", "overtime", "beds", "pathway", "stay_target_hours", "days", "warmup_days"),
+)
 
 
 def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
@@ -31,6 +34,11 @@ def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
         )
         for name in COLUMNS
     }
+    summary = tables["summary"].set_index(["plan", "metric"])  # a run may lack some metrics
+    every_pair = pd.MultiIndex.from_product(
+        [summary.index.unique(level) for level in summary.index.names]
+    )
+    tables["summary"] = summary.reindex(every_pair).reset_index()
     tables["summary"][["diff", "diff_low", "diff_high"]] = list(
         _differences(tables["summary"], tables["replications"])
     )
@@ -43,7 +51,7 @@ def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
     first = runs[0].manifest
     settings = [m.scenario | m.scenario["simulation"] for m in manifests.values()]
     if differ := [
-        key for key in _NOT_PLANS if any(own[key] != settings[0][key] for own in settings)
+        key for key in _NOT_PLANS if any(own.get(key) != settings[0].get(key) for own in settings)
     ]:
         message = (
             f"The runs differ in {' and '.join(differ)}, so the differences are not due to the "

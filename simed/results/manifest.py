@@ -47,8 +47,15 @@ class PolicyFacts(BaseModel):
 class PlanFacts(BaseModel):
     engine: str
     load: float
-    """Arrivals as a share of capacity."""
+    """Arrivals as a share of the providers' capacity, for the classes where that is greatest."""
     policies: list[PolicyFacts] = []
+    checked: bool = False
+    """Whether SimPy gave the same times as the compiled engine in the first replication."""
+    changes: dict[str, Any] = {}
+    assessment: str = "assessment"
+    """That step's name."""
+    wait_for_beds: float | None = None
+    """The share of the mean wait that would go if there were beds for everyone."""
 
 
 class SearchFacts(BaseModel):

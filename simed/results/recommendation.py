@@ -4,14 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from simed.model.metrics import is_share, metric_of
 from simed.results import wording
 from simed.results.results import Results
-from simed.results.wording import Figure, Figures
+from simed.results.wording import COST, WAIT, Figures, Price
 from simed.statistics import interval
 
 _SMALL_GAIN, _ABOUT_THE_SAME = 0.03, 0.1  # of the baseline's mean wait
-_WAIT, _HOURS = "mean_wait_min", "physician_hours_per_day"
+_MOST_CHANGES = 5
 
 
 class Recommendation(NamedTuple):
@@ -32,7 +31,7 @@ def recommend(results: Results) -> Recommendation:
         return Recommendation(
             baseline, ["These runs differ in more than their plans, so none is recommended."]
         )
-    if math.isnan(base[_WAIT].mean):
+    if math.isnan(base[WAIT].mean):
         return Recommendation(
             baseline, [f"'{baseline}' sees nobody, so its waits cannot be compared."]
         )
@@ -40,36 +39,67 @@ def recommend(results: Results) -> Recommendation:
         return Recommendation(baseline, ["This run is too small to tell the plans apart."])
     if all(figures[plan]["unseen"].mean for plan in figures):
         return _all_overloaded(figures)
+    # More beds, or fewer patients, have no price here, so such a plan would always seem to win.
+    plans = results.manifest.plans
+    changed = [plan for plan in others if plans[plan].changes != plans[baseline].changes]
+    if changed == others:
+        headline = "The other plans change the department, not just its shifts, so none is priced."
+        answer = Recommendation(baseline, [headline])
+    else:
+        answer = _best_roster(results, figures, [plan for plan in others if plan not in changed])
+    about_changes = [_about_a_change(results, figures, plan, answer.plan) for plan in changed]
+    if changed and answer.plan == baseline and changed != others:
+        answer = answer._replace(sentences=[f"No roster clearly does better than '{baseline}'."])
+    return answer._replace(remarks=[*answer.remarks, *about_changes[:_MOST_CHANGES]])
+
+
+def _best_roster(results: Results, figures: Figures, others: list[str]) -> Recommendation:
+    baseline, price = next(iter(figures)), Price.of(results.summary)
+    base, by_cost = figures[baseline], price.metric == COST
     sound = [
         p for p in others if not figures[p]["unseen"].mean and figures[p]["lwbs_rate"].change <= 0
     ]
-    extra = {plan: wording.extra_hours(figures[plan], base) for plan in sound}
-    shorter = [plan for plan in sound if figures[plan][_WAIT].change < 0]
-    near = [p for p in sound if figures[p][_WAIT].diff_high <= _ABOUT_THE_SAME * base[_WAIT].mean]
-    unsound = [p for p in others if p not in sound and figures[p][_WAIT].change < 0]
+    extra = {plan: price.extra(figures[plan], base) for plan in sound}
+    shorter = [plan for plan in sound if figures[plan][WAIT].change < 0]
+    near = [p for p in sound if figures[p][WAIT].diff_high <= _ABOUT_THE_SAME * base[WAIT].mean]
+    unsound = [p for p in others if p not in sound and figures[p][WAIT].change < 0]
     aside = [
         f"'{p}' has shorter waits, but is overloaded: it never reaches some patients."
         if figures[p]["unseen"].mean
         else f"'{p}' has shorter waits only among those it sees: it loses more patients."
         for p in unsound
     ]
+    rivals: list[str] = []
     if free := [plan for plan in shorter if extra[plan] <= 0]:
-        plan = min(free, key=lambda each: figures[each][_WAIT].mean)
-        headline = f"'{plan}' gives the shortest waits without more physician hours."
+        plan = min(free, key=lambda each: figures[each][WAIT].mean)
+        without = "costing more" if by_cost else f"more {price.noun}"
+        headline = f"'{plan}' gives the shortest waits without {without}."
         rivals = [other for other in free if other != plan and _tied(results, plan, other)]
-    elif cheaper := [p for p in near if extra[p] < 0 and not figures[p][_WAIT].change]:
-        plan, rivals = min(cheaper, key=extra.__getitem__), []
-        headline = f"'{plan}' gives about the same waits with fewer physician hours."
+    elif cheaper := [p for p in near if extra[p] < 0 and not figures[p][WAIT].change]:
+        plan = min(cheaper, key=extra.__getitem__)
+        saving = "at a lower cost" if by_cost else f"with fewer {price.noun}"
+        headline = f"'{plan}' gives about the same waits {saving}."
     elif shorter:
-        plan, rivals = min(shorter, key=lambda p: figures[p][_WAIT].diff / extra[p]), []
-        headline = (
-            f"Only plans with more physician hours do better. '{plan}' does most for each "
-            "added hour."
-        )
+        plan = min(shorter, key=lambda p: figures[p][WAIT].diff / extra[p])
+        dearer = "that cost more" if by_cost else f"with more {price.noun}"
+        unit = "what it adds to the cost" if by_cost else "each added hour"
+        headline = f"Only plans {dearer} do better. '{plan}' does most for {unit}."
     else:
         return Recommendation(baseline, [f"No plan clearly does better than '{baseline}'."], aside)
-    remarks = [*_remarks(figures, plan, rivals), *_reservations(results, plan), *aside]
-    return Recommendation(plan, [headline, *_details(figures, plan)], remarks)
+    remarks = [*_remarks(figures, plan, rivals, price), *_reservations(results, plan), *aside]
+    return Recommendation(plan, [headline, *_details(figures, plan, price)], remarks)
+
+
+def _about_a_change(results: Results, figures: Figures, plan: str, best: str) -> str:
+    wait = wording.change(WAIT, figures[plan][WAIT])
+    if figures[plan]["unseen"].mean:
+        wait = "some patients are never reached"
+    sentence = f"'{plan}' changes the department, at a price that is not known here: {wait}."
+    if best != next(iter(figures)) and figures[plan][WAIT].change < 0:
+        better, worse = (not _tied(results, *pair) for pair in [(plan, best), (best, plan)])
+        than = "more than" if better else "less than" if worse else "about as much as"
+        sentence += f" That is {than} '{best}' gives."
+    return sentence
 
 
 def _all_overloaded(figures: Figures) -> Recommendation:
@@ -100,32 +130,32 @@ def _reservations(results: Results, plan: str) -> list[str]:
 
 
 def _tied(results: Results, plan: str, other: str) -> bool:
-    waits = results.replications.pivot(index="replication", columns="plan", values=_WAIT)
+    """Whether `plan` fails to wait clearly less than `other`."""
+    waits = results.replications.pivot(index="replication", columns="plan", values=WAIT)
     difference = interval(waits[other] - waits[plan])
     return bool(difference.low <= 0)
 
 
-def _details(figures: Figures, plan: str) -> list[str]:
+def _details(figures: Figures, plan: str, price: Price) -> list[str]:
     baseline = next(iter(figures))
     own, base = figures[plan], figures[baseline]
-    sentences = [
-        f"Against '{baseline}': "
-        + "; ".join(_change(m, own[m]) for m in wording.HEADLINE[:3])
-        + "."
+    changes = [wording.change(m, own[m]) for m in (WAIT, "p90_wait_min", "lwbs_rate")]
+    now, before = (wording.number(price.metric, each[price.metric].mean) for each in (own, base))
+    against = f"as '{baseline}' does" if now == before else f"against {before}"
+    takes = f"costs {now} a day" if price.metric == COST else f"takes {now} {price.noun} a day"
+    return [
+        f"Against '{baseline}': {'; '.join(changes + wording.stay_changes(own))}.",
+        f"It {takes}, {against}.",
     ]
-    hours, before = (wording.number(_HOURS, each[_HOURS].mean) for each in (own, base))
-    against = f"as '{baseline}' does" if hours == before else f"against {before}"
-    sentences.append(f"It takes {hours} physician hours a day, {against}.")
-    return sentences
 
 
-def _remarks(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
+def _remarks(figures: Figures, plan: str, rivals: list[str], price: Price) -> list[str]:
     baseline, sentences = next(iter(figures)), []
     own, base = figures[plan], figures[baseline]
     if (
-        own[_WAIT].change
-        and not wording.extra_hours(own, base)
-        and -own[_WAIT].diff < _SMALL_GAIN * base[_WAIT].mean
+        own[WAIT].change
+        and not price.extra(own, base)
+        and -own[WAIT].diff < _SMALL_GAIN * base[WAIT].mean
     ):
         sentences.append(
             f"The gain is small: '{baseline}' is already good, and a change may not be worth it."
@@ -133,16 +163,3 @@ def _remarks(figures: Figures, plan: str, rivals: list[str]) -> list[str]:
     if rivals:
         sentences.append(f"{' and '.join(map(repr, rivals))} cannot be told apart from it.")
     return sentences
-
-
-def _change(metric: str, figure: Figure) -> str:
-    name = wording.phrase(metric)
-    unit = "points" if is_share(metric) else metric_of(metric).unit
-    if not figure.change:
-        ends = wording.span(metric, figure.diff_low, figure.diff_high, signed=True)
-        return f"{name} is within the noise ({ends} {unit})" if ends else f"{name} is unchanged"
-    ends = wording.span(metric, *sorted([abs(figure.diff_low), abs(figure.diff_high)]))
-    size = f"{wording.number(metric, abs(figure.diff))} {unit}" + (
-        f" ({ends} {unit})" if ends else ""
-    )
-    return f"{name} {'falls' if figure.change < 0 else 'rises'} by {size}"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from simed.errors import InputError
 from simed.files import arrow_file, user_path
+from simed.results.columns import make_table, with_newer_columns
 from simed.results.manifest import Manifest, read_manifest
 
 if TYPE_CHECKING:
@@ -83,6 +84,7 @@ class Results:
     summary = _table("summary", "plan and metric")
     hourly = _table("hourly", "plan and hour of the cycle")
     shifts = _table("shifts", "plan and shift")
+    steps = _table("steps", "plan and step of the pathway")
     acuity = _table("acuity", "plan and acuity class")
     waits = _table("waits", "plan and five minutes of waiting")
     solves = _table("solves", "plan and solver")
@@ -100,10 +102,12 @@ class Results:
         return self._tables[name]
 
     def _read(self, name: str) -> "pd.DataFrame":
+        if name == "steps" and name not in self._stored:  # the first release had none
+            return make_table(name, [])
         if name not in self._stored:
             mend = " Run it with --patients." if name == "patients" else ""
             raise InputError(f"these results have no table '{name}'.{mend}")
-        return self._stored[name].read()
+        return with_newer_columns(name, self._stored[name].read())
 
     def check_folder(self) -> None:
         """Raise InputError if a later run has replaced these results in their folder."""

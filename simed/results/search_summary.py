@@ -14,8 +14,11 @@ def search_answer(results: Results) -> list[str]:
     if facts is None:
         return []
     figures = wording.figures_of(results.summary)[facts.plan]
-    hours = wording.number("physician_hours_per_day", figures["physician_hours_per_day"].mean)
-    plan, cost = _plan_in_words(results, facts.plan), f"at {hours} physician hours a day"
+    price = wording.Price.of(results.summary)
+    plan, cost = (
+        _plan_in_words(results, facts.plan),
+        f"at {price.a_day(figures[price.metric].mean)}",
+    )
     limits = facts.at_most or facts.at_least
     if not facts.met and not limits:
         answer = f"Nothing that was tried keeps up with arrivals. The nearest is {plan}, {cost}."
@@ -42,6 +45,8 @@ def search_answer(results: Results) -> list[str]:
         answer += (
             f" But it is overloaded: arrivals are {load:.0%} of capacity, and {lwbs}% leave unseen."
         )
+    elif wording.is_overloaded(facts.plan, results.manifest):
+        answer += " But it is overloaded: see the warnings."
     names = wording.short_keys(list(facts.values))
     values = ", ".join(f"{names[key]} = {wording.value(v)}" for key, v in facts.values.items())
     sentences = [answer, f"That is {values}, out of {len(trials)} trials.", *_untried(facts)]
@@ -50,7 +55,7 @@ def search_answer(results: Results) -> list[str]:
             f"{missed} {'trial' if missed == 1 else 'trials'} met the target in the search but "
             "missed it when checked on other replications."
         )
-    sentences.append(f"In SimPy, on fresh replications ({results.manifest.replications}):")
+    sentences.append(f"On fresh replications ({results.manifest.replications}):")
     limited = [*facts.at_most, *facts.at_least, *facts.minimize, "lwbs_rate"]
     return sentences + [_against(name, figures[name], facts) for name in dict.fromkeys(limited)]
 

@@ -1,6 +1,7 @@
 """Figures and verdicts in plain words, the same on the terminal and in the report."""
 
 import math
+import textwrap
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,8 +11,11 @@ from simed.results.manifest import Manifest
 if TYPE_CHECKING:
     import pandas as pd
 
-HEADLINE = ("mean_wait_min", "p90_wait_min", "lwbs_rate", "physician_hours_per_day")
-SAME_HOURS = 0.005  # hours that differ by less than this share count as equal
+WAIT, STAY = "mean_wait_min", "mean_stay_min"
+HOURS, COST = "physician_hours_per_day", "cost_per_day"
+_HEADLINE = (WAIT, "p90_wait_min", "lwbs_rate", STAY, "within_stay_target", HOURS, COST)
+_ONLY_IF_MEASURED = (STAY, "within_stay_target", COST)
+SAME_PRICE = 0.005  # hours or costs that differ by less than this share count as equal
 
 
 class Figure(NamedTuple):
@@ -41,11 +45,58 @@ def figures_of(summary: "pd.DataFrame") -> Figures:
     return figures
 
 
+def is_measured(summary: "pd.DataFrame", metric: str) -> bool:
+    return bool(summary["mean"][summary.metric == metric].notna().any())
+
+
+def headline(summary: "pd.DataFrame") -> list[str]:
+    """The metrics to show first. Stay and cost are among them where the scenario has them."""
+    return [m for m in _HEADLINE if m not in _ONLY_IF_MEASURED or is_measured(summary, m)]
+
+
+class Price(NamedTuple):
+    """What plans are compared at: their cost where costs are given, and otherwise their hours."""
+
+    metric: str
+    noun: str
+    """Such as "physician hours"."""
+
+    @classmethod
+    def of(cls, summary: "pd.DataFrame") -> "Price":
+        costs = summary["mean"][summary.metric == COST]
+        if len(costs) and costs.notna().all():
+            return cls(COST, "cost")
+        return cls(HOURS, f"{'provider' if other_types(summary) else 'physician'} hours")
+
+    def extra(self, own: dict[str, Figure], base: dict[str, Figure]) -> float:
+        """What a plan takes a day beyond the baseline, or 0 if they are about the same."""
+        difference = own[self.metric].diff
+        return difference if abs(difference) > SAME_PRICE * base[self.metric].mean else 0.0
+
+    def a_day(self, amount: float) -> str:
+        """Such as "94.0 physician hours a day"."""
+        figure = number(self.metric, amount)
+        return f"a cost of {figure} a day" if self.metric == COST else f"{figure} {self.noun} a day"
+
+
+def other_types(summary: "pd.DataFrame") -> list[str]:
+    """The types of provider that the scenario has, besides physicians."""
+    names = summary.metric[summary.metric.str.startswith("hours_per_day_")].unique()
+    return [
+        name.removeprefix("hours_per_day_") for name in names if name != "hours_per_day_physician"
+    ]
+
+
+def heading(metric: str, summary: "pd.DataFrame") -> str:
+    """As `label`, but `physician_hours_per_day` counts every type where there are several."""
+    return "Provider hours a day" if metric == HOURS and other_types(summary) else label(metric)
+
+
 def first_cells(
     summary: "pd.DataFrame", keys: list[str], most: int
 ) -> list[tuple[list[str], Figures]]:
     """The swept values, in words, and the headline figures of a sweep's first cells."""
-    cells = summary[summary.metric.isin(HEADLINE)].groupby("cell")
+    cells = summary[summary.metric.isin(_HEADLINE)].groupby("cell")
     return [
         ([value(rows[key].iloc[0]) for key in keys], figures_of(rows))
         for _, rows in islice(cells, most)
@@ -98,33 +149,56 @@ def span(metric: str, low: float, high: float, *, signed: bool = False) -> str:
     return "" if ends[0] == ends[1] else " to ".join(ends)
 
 
-def verdicts(figures: Figures, manifest: Manifest) -> dict[str, str]:
+def change(metric: str, figure: Figure) -> str:
+    """Such as "the mean wait falls by 2.2 min (1.3 to 3.2 min)"."""
+    name, unit = phrase(metric), "points" if is_share(metric) else metric_of(metric).unit
+    if not figure.change:
+        ends = span(metric, figure.diff_low, figure.diff_high, signed=True)
+        return f"{name} is within the noise ({ends} {unit})" if ends else f"{name} is unchanged"
+    ends = span(metric, *sorted([abs(figure.diff_low), abs(figure.diff_high)]))
+    size = f"{number(metric, abs(figure.diff))} {unit}" + (f" ({ends} {unit})" if ends else "")
+    return f"{name} {'falls' if figure.change < 0 else 'rises'} by {size}"
+
+
+def stay_changes(own: dict[str, Figure]) -> list[str]:
+    """None, where the scenario has no pathway."""
+    known = (m for m in (STAY, "within_stay_target") if m in own and not math.isnan(own[m].diff))
+    return [change(metric, own[metric]) for metric in known]
+
+
+def verdicts(summary: "pd.DataFrame", manifest: Manifest) -> dict[str, str]:
     """What each plan does against the baseline."""
+    figures, price = figures_of(summary), Price.of(summary)
     baseline, *others = figures
-    return {
-        plan: _verdict(figures[plan], baseline, figures[baseline], is_overloaded(plan, manifest))
-        for plan in others
-    }
+    return {plan: _verdict(plan, baseline, figures, price, manifest) for plan in others}
 
 
 def is_overloaded(plan: str, manifest: Manifest) -> bool:
-    return any(c.plan == plan and c.kind in ("overloaded", "unseen") for c in manifest.warnings)
+    kinds = ("overloaded", "unseen", "unfinished")
+    return any(caution.plan == plan and caution.kind in kinds for caution in manifest.warnings)
 
 
-def _verdict(own: dict[str, Figure], name: str, base: dict[str, Figure], flagged: bool) -> str:
-    wait, lwbs = own["mean_wait_min"], own["lwbs_rate"]
+def _verdict(plan: str, name: str, figures: Figures, price: Price, manifest: Manifest) -> str:
+    own, base = figures[plan], figures[name]
+    wait, lwbs = own[WAIT], own["lwbs_rate"]
     if own["unseen"].mean > 0:
         return "It cannot keep up: some patients were never reached, so its waits are understated."
     if base["unseen"].mean > 0:
-        return f"It reaches every patient, which '{name}' does not, {_hours_change(own, base)}."
+        priced = _price_change(own, base, price)
+        return f"It reaches every patient, which '{name}' does not, {priced}."
     if math.isnan(wait.diff):
         return f"Its waits cannot be compared with those of '{name}': one of them saw nobody."
-    sentences = [f"{_wait_change(wait, name, base)}, {_hours_change(own, base)}."]
+    sentences = [f"{_wait_change(wait, name, base)}, {_price_change(own, base, price)}."]
     if lwbs.change:
         size = number("lwbs_rate", abs(lwbs.diff))
         more = "But more" if lwbs.change > 0 > wait.diff else "More" if lwbs.change > 0 else "Fewer"
         sentences.append(f"{more} patients leave without being seen ({size} in every 100).")
-    if flagged:
+    if stays := " and ".join(stay_changes(own)):
+        sentences.append(f"{stays[0].upper()}{stays[1:]}.")
+    if changes := manifest.plans[plan].changes:
+        listed = ", ".join(f"{key} to {value(setting)}" for key, setting in changes.items())
+        sentences.append(f"It sets {textwrap.shorten(listed, 200)}.")
+    if is_overloaded(plan, manifest):
         sentences.append("It is overloaded.")
     return " ".join(sentences)
 
@@ -146,16 +220,17 @@ def _wait_change(wait: Figure, name: str, base: dict[str, Figure]) -> str:
     return f"Its mean wait is {size} min {direction} than '{name}' (95% interval {ends} min){share}"
 
 
-def extra_hours(own: dict[str, Figure], base: dict[str, Figure]) -> float:
-    """Physician hours a day beyond the baseline's, or 0 if they are about the same."""
-    metric = "physician_hours_per_day"
-    return own[metric].diff if abs(own[metric].diff) > SAME_HOURS * base[metric].mean else 0.0
-
-
-def _hours_change(own: dict[str, Figure], base: dict[str, Figure]) -> str:
-    hours = own["physician_hours_per_day"].diff
-    if not extra_hours(own, base):
-        about = f"about the same physician hours ({hours:+.1f} a day)"
-        return f"with {'the same physician hours' if abs(hours) < 0.05 else about}"
-    verb = "bought with" if hours > 0 and own["mean_wait_min"].change < 0 else "with"
-    return f"{verb} {abs(hours):.1f} {'more' if hours > 0 else 'fewer'} physician hours a day"
+def _price_change(own: dict[str, Figure], base: dict[str, Figure], price: Price) -> str:
+    difference = own[price.metric].diff
+    size, noun = number(price.metric, abs(difference)), price.noun
+    joiner = "at" if price.metric == COST else "with"
+    noun = "staff cost" if price.metric == COST else noun
+    if not price.extra(own, base):
+        if size == number(price.metric, 0):
+            return f"{joiner} the same {noun}"
+        signed = number(price.metric, difference, signed=True)
+        return f"{joiner} about the same {noun} ({signed} a day)"
+    if price.metric == COST:
+        return f"and it costs {size} {'more' if difference > 0 else 'less'} a day"
+    verb = "bought with" if difference > 0 and own[WAIT].change < 0 else "with"
+    return f"{verb} {size} {'more' if difference > 0 else 'fewer'} {noun} a day"

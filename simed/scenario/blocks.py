@@ -10,6 +10,7 @@ from simed.model.horizon import Horizon
 from simed.model.metrics import is_share, refuse_percent
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity
+from simed.model.step import Step
 from simed.options import (
     OR_PERCENT,
     Count,
@@ -20,11 +21,13 @@ from simed.options import (
     Share,
     Whole,
     as_list,
+    newer_key,
 )
 from simed.planning.methods import Policy, ScheduleMethod
 from simed.planning.searches import SearchMethod
 from simed.registry import build_plugin
 
+Name = Annotated[str, Field(min_length=1, max_length=200)]
 PLUGIN_MARK = "x-simed-plugin"
 DEFAULT_METHODS = {
     "arrivals": "poisson",
@@ -58,6 +61,7 @@ PatienceBlock = Annotated[
 ScheduleBlock = Annotated[
     SerializeAsAny[ScheduleMethod], _chosen("schedules", ScheduleMethod), _marked("schedules")
 ]
+StepBlock = Annotated[SerializeAsAny[Step], _chosen("steps", Step), _marked("steps")]
 PolicyBlock = Annotated[SerializeAsAny[Policy], _chosen("policies", Policy), _marked("policies")]
 SearchBlock = Annotated[
     SerializeAsAny[SearchMethod], _chosen("searches", SearchMethod), _marked("searches")
@@ -69,6 +73,8 @@ class PlanBlock(Options):
 
     schedule: ScheduleBlock
     policies: Annotated[list[PolicyBlock], BeforeValidator(as_list)] = Field(default=[])
+    changes: dict[str, Any] = newer_key({})
+    """Dotted keys of the department that hold for this plan alone."""
 
 
 class Observed(Options):

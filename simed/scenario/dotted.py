@@ -57,6 +57,7 @@ def _step(block: Any, parts: list[str], where: str) -> tuple[str | int, list[str
     for size in range(len(parts), 0, -1):  # a plan's name may itself hold dots
         if (name := ".".join(parts[:size])) in existing:
             return existing[name], parts[size:]
-    if where in ("sweep", "search.vary"):  # whose own keys are dotted
+    is_changes = where.startswith("plans.") and where.endswith(".changes")
+    if is_changes or where in ("sweep", "search.vary"):  # whose own keys are dotted
         return ".".join(parts), []
     return parts[0], parts[1:]

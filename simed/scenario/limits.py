@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 
 from simed.errors import InputError
-from simed.model.department import Department
 from simed.planning.methods import Outline
+from simed.planning.solving import Recipe
 from simed.scenario.blocks import Simulation
 
 MAX_PATIENTS_PER_REPLICATION = 10_000_000
+MAX_STEPS_PER_REPLICATION = 30_000_000
 MAX_PATIENTS = 2_000_000_000
 MAX_CELLS = 10_000
 MAX_DAYS = 50_000_000
@@ -15,11 +16,12 @@ MAX_DRAWS_PER_REPLICATION = 100_000_000
 
 
 def check_size(
-    department: Department, simulation: Simulation, outlines: Mapping[str, Outline]
+    recipes: Mapping[str, Recipe], simulation: Simulation, outlines: Mapping[str, Outline]
 ) -> None:
     days = simulation.horizon.total_days
     runs = simulation.most_replications * len(outlines)
-    patients = department.arrivals_per_day() * days
+    departments = [recipe.department for recipe in recipes.values()]
+    patients = max(each.arrivals_per_day() for each in departments) * days
     fewer = "Lower simulation.days or simulation.replications"
     if not patients <= MAX_PATIENTS_PER_REPLICATION:
         raise InputError(
@@ -27,7 +29,9 @@ def check_size(
             f"{MAX_PATIENTS_PER_REPLICATION:,}. Check the rates, or lower simulation.days.",
             at=("arrivals",),
         )
+    steps = max(len(each.pathway) for each in departments)
     for amount, limit, unit in [
+        (patients * steps, MAX_STEPS_PER_REPLICATION, "steps of patients in one replication"),
         (patients * runs, MAX_PATIENTS, "patients"),
         (days * runs, MAX_DAYS, "days"),
     ]:
@@ -37,8 +41,8 @@ def check_size(
                 at=("simulation",),
             )
     for name, outline in outlines.items():
-        pace = department.productivity.pace
-        draws = sum(pace(shift.hours).sum() + 20 for shift in outline.roster or ()) * days
+        model_of, roster = recipes[name].department.productivity_of, outline.roster or ()
+        draws = sum(model_of(shift).pace(shift.hours).sum() + 20 for shift in roster) * days
         if draws > MAX_DRAWS_PER_REPLICATION:
             raise InputError(
                 f"these shifts could take about {draws:,.0f} patients in one replication; the "

@@ -13,42 +13,36 @@ from pydantic import Field, PrivateAttr, field_validator
 from simed.errors import InputError, KeyPath, suggest, under
 from simed.files import user_path
 from simed.fingerprints import fingerprint, storable
-from simed.model.department import AcuityClass, Department
-from simed.model.metrics import metric_names
+from simed.model.metrics import METRICS, metric_names
 from simed.model.shift_blocks import ShiftBlock
 from simed.options import Options, blocks_in, keys_of
 from simed.planning.solving import Recipe, check_plans
 from simed.scenario.blocks import (
-    ArrivalsBlock,
+    Name,
     Observed,
-    PatienceBlock,
     PlanBlock,
-    ProductivityBlock,
     SearchBlock,
     Simulation,
 )
+from simed.scenario.department_keys import DepartmentKeys
 from simed.scenario.limits import check_size
 from simed.scenario.plugin_objects import with_methods
 from simed.scenario.source import Source
 from simed.scenario.yaml_file import error_at_line, read_yaml
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
 
-
-class Scenario(Options):
-    """A department, the plans to compare, and how to simulate them."""
-
+class _Heading(Options):
     format_version: Literal[1] = 1
     name: Name = "scenario"
     """Titles the report and names the results folder. The default is the file's name."""
     assumptions: list[str] = Field(default=[])
     """Sentences that a reader of the results should see."""
-    arrivals: ArrivalsBlock
-    productivity: ProductivityBlock
-    patience: PatienceBlock | None = None
-    """Leave it out, and nobody leaves."""
-    acuity: list[AcuityClass] = Field(default=[], max_length=20)
-    """Most urgent first. Leave it out for first come, first served."""
+
+
+# The keys are stored, and hashed, in the order of the last base first.
+class Scenario(DepartmentKeys, _Heading):
+    """A department, the plans to compare, and how to simulate them."""
+
     observed: Observed | None = None
     simulation: Simulation = Simulation()
     plans: dict[Name, PlanBlock] = Field(min_length=1, max_length=200)
@@ -60,17 +54,6 @@ class Scenario(Options):
 
     _source: Source = PrivateAttr(default_factory=lambda: Source(None))
     _loaded_as: str = PrivateAttr(default="")
-
-    @field_validator("acuity")
-    @classmethod
-    def _share_out_everyone(cls, classes: list[AcuityClass]) -> list[AcuityClass]:
-        if classes and abs((total := sum(each.share for each in classes)) - 1) > 0.011:
-            raise InputError(f"the shares add up to {total:g}. Make them add up to 1.")
-        names = [each.name for each in classes]
-        for index, name in enumerate(names):
-            if name in names[:index]:
-                raise InputError(f"two classes are named '{name}'. Rename one.", at=(index,))
-        return classes
 
     @field_validator("sweep")
     @classmethod
@@ -84,18 +67,23 @@ class Scenario(Options):
             earlier.append(key)
         return sweep
 
-    def check_metric(self, metric: str, at: KeyPath) -> None:
-        if metric not in (known := metric_names(group.name for group in self.acuity)):
+    def check_metric(self, metric: str, at: KeyPath, plan: str | None = None) -> None:
+        """Raise InputError unless a plan, by default any, measures this."""
+        recipes = [recipe for name, recipe in self.recipes.items() if plan in (None, name)]
+        known = dict.fromkeys(name for each in recipes for name in metric_names(each.department))
+        if metric in METRICS and metric not in known:
+            raise InputError(f"only a scenario with a pathway has {metric}. Add one.", at=at)
+        if metric not in known:
             raise InputError(f"there is no metric '{metric}'. {suggest(metric, known)}", at=at)
 
     @property
-    def department(self) -> Department:
-        return Department(self.arrivals, self.productivity, self.patience, tuple(self.acuity))
-
-    @property
     def recipes(self) -> dict[str, Recipe]:
-        plans = self.plans.items()
-        return {name: Recipe(plan.schedule, tuple(plan.policies)) for name, plan in plans}
+        recipes, shared = {}, self.department
+        for name, plan in self.plans.items():
+            with under("plans", name, "changes"):
+                department = self.changed(plan.changes).department if plan.changes else shared
+            recipes[name] = Recipe(department, plan.schedule, tuple(plan.policies))
+        return recipes
 
     def resolved(self) -> dict[str, Any]:
         """Plain data with the defaults filled in. It loads as the same scenario."""
@@ -181,9 +169,10 @@ def _validate(source: Source) -> Scenario:
     with source.placing_errors():
         # A copy, so that changing a list in the scenario leaves the source as it was.
         scenario = Scenario.model_validate(deepcopy(source.data))
+        scenario.check_department()
         if precision := scenario.simulation.precision:
             scenario.check_metric(precision.metric, at=("simulation", "precision", "metric"))
-        outlines = check_plans(scenario.recipes, scenario.department)
-        check_size(scenario.department, scenario.simulation, outlines)
+        recipes = scenario.recipes
+        check_size(recipes, scenario.simulation, check_plans(recipes))
     scenario._source, scenario._loaded_as = source, fingerprint(scenario)
     return scenario

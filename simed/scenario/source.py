@@ -82,7 +82,7 @@ class Source:
         try:
             yield
         except ValidationError as error:
-            raise self._placed([_explain(detail) for detail in error.errors()]) from None
+            raise self._placed([explain(detail) for detail in error.errors()]) from None
         except InputError as error:
             if not error.at:  # it is placed already, or is not about the scenario
                 raise
@@ -100,7 +100,7 @@ def _overlap(path: tuple[str, ...], keys: KeyPath) -> bool:
     return bool(path) and all(a == str(b) for a, b in zip(path, keys, strict=False))
 
 
-def _explain(detail: ErrorDetails) -> tuple[KeyPath, str]:
+def explain(detail: ErrorDetails) -> tuple[KeyPath, str]:
     at = tuple(key for key in detail["loc"] if key != "[key]")
     context = detail.get("ctx", {})
     if cause := context.get("error"):

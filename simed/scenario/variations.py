@@ -79,7 +79,7 @@ def search_of(scenario: Scenario) -> tuple[SearchMethod, str, frozenset[str]]:
             raise InputError(f"there is no plan '{plan}'. {mend}", at=("search", "plan"))
         for key in ("minimize", "at_most", "at_least"):
             for metric in getattr(search, key):
-                scenario.check_metric(metric, at=("search", key))
+                scenario.check_metric(metric, at=("search", key), plan=plan)
         for key in ("at_most", "at_least"):
             for metric, limit in getattr(search, key).items():
                 if limit > 1 and is_share(metric):

@@ -1,0 +1,21 @@
+# A clinic that closes at night. Whoever is last stays until everyone has been seen.
+name: urgent-care
+assumptions:
+  - The clinic is made up.
+
+arrivals:
+  per_hour: [0, 0, 0, 0, 0, 0, 0, 0, 5, 5, 5, 4, 4, 4, 4, 4, 4, 5, 5, 4, 4, 3, 0, 0]
+productivity: {method: typical, patients_per_hour: 3}
+patience: {mean_hours: 12}
+providers:
+  physician: {cost_per_hour: 180}
+  np: {cost_per_hour: 80, productivity: {method: typical, patients_per_hour: 2}}
+overtime: until-empty
+
+plans:
+  current:
+    schedule: {shifts: [8a-8p, 10a-10p]}
+  retimed:
+    schedule: {method: local-search, like: current}
+  evening NP:
+    schedule: {shifts: [8a-8p, 10a-10p, {start: 4p, end: 10p, provider: np}]}

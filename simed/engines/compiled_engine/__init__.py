@@ -1,0 +1,46 @@
+"""The compiled engine: a fast copy of the SimPy model, for the built-in steps and threshold tables.
+
+`loop.py` keeps to the rule for ties in `simpy_engine/queues.py`. `patients.py`, `queues.py`,
+`providers.py` and `charge_desk.py` each copy the SimPy file of that job. All that they read and
+change is made here, as the arrays of `state.py`.
+"""
+
+import numpy as np
+
+from simed.engines.compiled_engine import loop, state
+from simed.engines.draws import Replication, Setup
+from simed.engines.ticks import MINUTE
+from simed.engines.trace import Trace
+from simed.model.arrays import Floats
+from simed.steps.task import NOT_NEEDED, TimedStep
+
+
+class CompiledPlan:
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._layout = state.layout_of(setup)
+
+    def simulate(self, replication: Replication) -> Trace:
+        setup, patients = self._setup, replication.patients
+        trace = Trace.blank(len(setup.steps), len(patients.arrival), setup.timetable)
+        start = state.State(
+            timetable=setup.timetable,
+            layout=self._layout,
+            patients=patients,
+            work=replication.work,
+            durations=self._durations(replication),
+            trace=trace,
+            **state.at_the_start(setup, self._layout, patients),
+        )
+        loop.run(start)
+        return trace
+
+    def _durations(self, replication: Replication) -> Floats:
+        setup, acuity = self._setup, replication.patients.acuity
+        durations = np.zeros((len(setup.steps), len(acuity)))
+        for place, step in enumerate(setup.steps):
+            if isinstance(step, TimedStep):
+                rng = replication.step_stream(setup.step_names[place])
+                minutes = step.draw(rng, setup.department, acuity)
+                durations[place] = np.maximum(NOT_NEEDED, np.round(minutes * MINUTE))
+        return durations

@@ -1,0 +1,41 @@
+"""The hourly decisions of threshold tables."""
+
+from simed.engines.compiled_engine import providers
+from simed.engines.compiled_engine.events import SHIFT_STARTS, schedule
+from simed.engines.compiled_engine.state import State
+from simed.jit import piece
+from simed.model.arrays import Floats
+
+
+@piece
+def decide(s: State, hour: int) -> None:
+    timetable, totals = s.timetable, s.totals[0]
+    clock = hour - timetable.measured_from
+    first, last = timetable.offers_from[hour], timetable.offers_from[hour + 1]
+    count = min(
+        _actions(s.layout.extend_at, clock, totals.extensions, totals.waiting), last - first
+    )
+    for place in range(first, first + count):
+        providers.extend(s, timetable.offers[place])
+    s.trace.called[hour] = _actions(s.layout.call_at, clock, totals.answered, totals.waiting) > 0
+    answered = s.trace.called[hour] and s.work.answers[hour]
+    if answered:
+        shift = timetable.rostered + hour
+        schedule(s, timetable.start[shift], SHIFT_STARTS, shift)
+    totals.extensions = _with_action(s.layout.extend_at, totals.extensions, count)
+    totals.answered = _with_action(s.layout.call_at, totals.answered, int(answered))
+
+
+@piece
+def _actions(min_waiting: Floats, hour: int, history: int, waiting: int) -> int:
+    count = 0
+    for action in range(min_waiting.shape[2]):
+        count += waiting >= min_waiting[hour % min_waiting.shape[0], history, action]
+    return count
+
+
+@piece
+def _with_action(min_waiting: Floats, history: int, action: int) -> int:
+    """A history's number, with this action as its new lowest digit and its oldest dropped."""
+    histories, base = min_waiting.shape[1], min_waiting.shape[2] + 1
+    return int((history * base + action) % histories)

@@ -1,0 +1,85 @@
+"""The kernel: from one instant to the next, by the rule in `simpy_engine/queues.py`."""
+
+import math
+
+from simed.engines.compiled_engine import charge_desk, events, patients, providers, queues
+from simed.engines.compiled_engine.events import schedule
+from simed.engines.compiled_engine.state import FIRST, NOBODY, State
+from simed.engines.ticks import HOUR
+from simed.engines.timetable import DAYS_BEFORE
+from simed.jit import compiled, piece
+
+
+@compiled(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+def run(s: State) -> None:
+    """Fill in the trace."""
+    arrival, timetable = s.patients.arrival, s.timetable
+    for opening in s.layout.openings:
+        schedule(s, opening, events.BEDS_OPEN, NOBODY)
+    next_hour, next_patient, next_shift = -24 * DAYS_BEFORE, FIRST, FIRST
+    now, desk_is_due = next_hour * HOUR, False
+    while True:
+        arrives_at = arrival[next_patient] if next_patient < len(arrival) else math.inf
+        event_at = events.next_time(s)
+        moving = NOBODY
+        # 1. What is due by the clock.
+        if event_at == now:
+            moving = _happen(s, now)
+        elif arrives_at == now:
+            patients.arrive(s, next_patient, next_hour)
+            moving, next_patient = next_patient, next_patient + 1
+        elif next_hour * HOUR == now:
+            next_shift = _begin_the_hour(s, next_hour, next_shift)
+            desk_is_due, next_hour = next_hour >= 0, next_hour + 1
+        # 2. The controllers.
+        elif desk_is_due:
+            hour, desk_is_due = next_hour - 1, False
+            followed_up = hour >= timetable.earliest_stop and not s.totals[0].to_follow_up
+            if followed_up or hour == timetable.total_hours:
+                break
+            charge_desk.decide(s, hour)
+        # 3. Shifts that are over.
+        elif s.totals[0].past_their_end and providers.end_shifts(s, now):
+            continue
+        # 4. One patient is served.
+        else:
+            patient = queues.next_to_serve(s, now)
+            if patient == NOBODY:
+                now = min(event_at, arrives_at, next_hour * HOUR)
+            elif queues.serve(s, patient, now):
+                patients.finish_step(s, patient, now)
+                moving = patient
+        if moving != NOBODY:
+            patients.walk_on(s, moving, now)
+    for place in range(s.totals[0].on_duty):
+        providers.record_the_end(s, s.on_duty[place], now)
+
+
+@piece
+def _begin_the_hour(s: State, hour: int, next_shift: int) -> int:
+    """Schedule what falls in this hour, and return the first shift that starts after it."""
+    start = s.timetable.start
+    while next_shift < s.timetable.rostered and start[next_shift] < (hour + 1) * HOUR:
+        schedule(s, start[next_shift], events.SHIFT_STARTS, next_shift)
+        next_shift += 1
+    if hour >= 0:
+        patients.schedule_the_hours_patience(s, hour)
+    return next_shift
+
+
+@piece
+def _happen(s: State, now: float) -> int:
+    """Returns the patient, if the event lets one move on."""
+    kind, subject = events.take_next(s)
+    if kind == events.TASK_ENDS:
+        patients.finish_step(s, subject, now)
+        return subject
+    if kind == events.COMES_FREE:
+        providers.come_free(s, subject, now)
+    elif kind == events.PATIENCE_ENDS:
+        patients.give_up(s, subject, now)
+    elif kind == events.SHIFT_STARTS:
+        providers.start_shift(s, subject, now)
+    elif kind == events.SHIFT_ENDS:
+        providers.reach_the_end(s, subject)
+    return NOBODY  # beds that open need only the look at the queues that follows any event

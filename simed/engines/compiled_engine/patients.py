@@ -1,0 +1,98 @@
+"""A patient's way along the pathway."""
+
+import math
+
+from simed.engines.compiled_engine import lines
+from simed.engines.compiled_engine.events import PATIENCE_ENDS, TASK_ENDS, schedule
+from simed.engines.compiled_engine.state import DELAY, NOBODY, STAFFED_TASK, State
+from simed.engines.ticks import HOUR
+from simed.engines.trace import NO_BED
+from simed.jit import piece
+
+
+@piece
+def arrive(s: State, patient: int, next_hour: int) -> None:
+    s.classes[s.patients.acuity[patient]].waiting += 1
+    s.totals[0].waiting += 1
+    s.totals[0].to_follow_up += s.patients.arrival[patient] < s.timetable.measured_until * HOUR
+    # Most are seen long before their patience ends, so that becomes an event only in its hour.
+    deadline = s.patients.deadline[patient]
+    if deadline < next_hour * HOUR:
+        schedule(s, deadline, PATIENCE_ENDS, patient)
+    elif deadline <= s.timetable.total_hours * HOUR:
+        hour = int(deadline / HOUR)
+        s.visits[patient].next_to_give_up = s.first_to_give_up[hour]
+        s.first_to_give_up[hour] = patient
+
+
+@piece
+def schedule_the_hours_patience(s: State, hour: int) -> None:
+    patient = s.first_to_give_up[hour]
+    while patient != NOBODY:
+        if s.trace.seen_at[patient] == math.inf:
+            schedule(s, s.patients.deadline[patient], PATIENCE_ENDS, patient)
+        patient = s.visits[patient].next_to_give_up
+
+
+@piece
+def walk_on(s: State, patient: int, now: float) -> None:
+    """From the step that they have reached to the first that holds them up, or else out."""
+    visit, acuity = s.visits[patient], s.patients.acuity[patient]
+    while visit.step < len(s.steps):
+        if visit.step <= s.layout.assessment and s.patients.deadline[patient] <= now:
+            break
+        step, duration = s.steps[visit.step], s.durations[visit.step, patient]
+        hurried = s.classes[acuity].immediate and visit.step < s.layout.assessment
+        needed = duration > 0 if step.kind == DELAY else duration >= 0
+        if not needed or (hurried and step.skipped_if_immediate):
+            visit.step += 1
+            continue
+        s.trace.joined[visit.step, patient] = now
+        if step.kind == DELAY:
+            s.trace.began[visit.step, patient] = now
+            schedule(s, now + duration, TASK_ENDS, patient)
+            return
+        line, since = step.first_line, now
+        if step.kind != STAFFED_TASK:  # by priority
+            line, since = step.first_line + acuity, s.patients.arrival[patient]
+        lines.join(s, line, since, patient)
+        visit.in_queue = True
+        step.waiting += 1
+        return
+    _depart(s, patient, now)
+
+
+@piece
+def finish_step(s: State, patient: int, now: float) -> None:
+    """`walk_on` comes next."""
+    visit = s.visits[patient]
+    s.trace.ended[visit.step, patient] = now
+    s.steps[visit.step].being_served -= s.steps[visit.step].kind == STAFFED_TASK
+    visit.step += 1
+
+
+@piece
+def give_up(s: State, patient: int, now: float) -> None:
+    """Patience has run out. One who is in a task leaves when it ends."""
+    visit = s.visits[patient]
+    if visit.in_queue and visit.step <= s.layout.assessment:
+        visit.in_queue = False  # they drop out of their line when they reach its head
+        s.steps[visit.step].waiting -= 1
+        s.trace.ended[visit.step, patient] = now
+        _depart(s, patient, now)
+
+
+@piece
+def stop_waiting(s: State, patient: int) -> None:
+    s.classes[s.patients.acuity[patient]].waiting -= 1
+    s.totals[0].waiting -= 1
+
+
+@piece
+def _depart(s: State, patient: int, now: float) -> None:
+    s.trace.departed[patient] = now
+    if s.trace.seen_at[patient] == math.inf:
+        stop_waiting(s, patient)
+    if s.trace.bed[patient] != NO_BED:
+        s.pools[s.trace.bed[patient]].in_use -= 1
+    s.totals[0].to_follow_up -= s.patients.arrival[patient] < s.timetable.measured_until * HOUR

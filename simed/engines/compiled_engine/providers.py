@@ -1,0 +1,219 @@
+"""Providers at work."""
+
+import math
+
+from simed.engines import ticks
+from simed.engines.compiled_engine import lines
+from simed.engines.compiled_engine.events import COMES_FREE, SHIFT_ENDS, schedule
+from simed.engines.compiled_engine.state import NOBODY, State
+from simed.jit import piece
+
+_next_free = piece(ticks.next_free)
+
+
+@piece
+def start_shift(s: State, shift: int, now: float) -> None:
+    provider, totals = s.providers[shift], s.totals[0]
+    provider.on_duty, provider.place_on_duty = True, totals.on_duty
+    s.on_duty[totals.on_duty] = shift
+    totals.on_duty += 1
+    s.types[s.timetable.provider_type[shift]].on_duty += 1
+    provider.end, provider.last_patient = s.timetable.end[shift], NOBODY
+    provider.busy_since, provider.work = now, _next_amount(s, shift)
+    _come_free_at(s, shift, _when_work_is_done(s, shift))
+    schedule(s, provider.end, SHIFT_ENDS, shift)
+
+
+@piece
+def come_free(s: State, shift: int, now: float) -> None:
+    provider = s.providers[shift]
+    if provider.on_duty and not provider.is_free and provider.free_at == now:  # else it is stale
+        provider_type = s.timetable.provider_type[shift]
+        provider.is_free = True
+        s.types[provider_type].free += 1
+        lines.join(s, provider_type, now, shift)
+
+
+@piece
+def can_see(s: State, acuity: int) -> bool:
+    for index in range(len(s.types)):
+        able = s.types[index].on_duty if s.classes[acuity].immediate else s.types[index].free
+        if able and s.timetable.sees[index, acuity]:
+            return True
+    return False
+
+
+@piece
+def see(s: State, patient: int, now: float) -> None:
+    shift = _take_a_free_provider(s, s.patients.acuity[patient])
+    if shift == NOBODY:
+        shift = _free_soonest(s, s.patients.acuity[patient])
+    provider = s.providers[shift]
+    was_idle = provider.is_free and not provider.on_overtime
+    s.trace.seen_at[patient], s.trace.seen_by[patient] = now, shift
+    s.trace.provider_idle_since[patient] = provider.free_at if was_idle else now
+    provider.patients += 1
+    provider.last_patient = patient
+    if provider.on_overtime:
+        free_at = max(now, provider.free_at) + _overtime_gap(s, shift)
+    else:
+        if provider.is_free:
+            provider.busy_since, provider.work = now, 0.0
+        provider.work += _next_amount(s, shift)
+        free_at = _when_work_is_done(s, shift)
+    _come_free_at(s, shift, free_at)
+
+
+@piece
+def _take_a_free_provider(s: State, acuity: int) -> int:
+    """The type that sees fewest classes goes first, then the provider free longest."""
+    best_type, best_rank = NOBODY, (0, 0.0, 0)
+    for index in range(len(s.types)):
+        if s.types[index].free and s.timetable.sees[index, acuity]:
+            while not s.providers[lines.first_of(s, index).who].on_duty:
+                lines.take_first(s, index)  # they went home
+            first = lines.first_of(s, index)
+            rank = (s.types[index].breadth, first.since, first.who)
+            if best_type == NOBODY or rank < best_rank:
+                best_type, best_rank = index, rank
+    if best_type == NOBODY:
+        return NOBODY
+    s.types[best_type].free -= 1
+    return lines.take_first(s, best_type)
+
+
+@piece
+def _free_soonest(s: State, acuity: int) -> int:
+    best, best_rank = NOBODY, (0.0, 0)
+    for place in range(s.totals[0].on_duty):
+        shift = s.on_duty[place]
+        rank = (s.providers[shift].free_at, shift)
+        sees = s.timetable.sees[s.timetable.provider_type[shift], acuity]
+        if sees and (best == NOBODY or rank < best_rank):
+            best, best_rank = shift, rank
+    return best
+
+
+@piece
+def extend(s: State, shift: int) -> None:
+    s.trace.extended[shift] = True
+    s.providers[shift].end += s.timetable.extra
+    if not s.providers[shift].is_free:
+        _come_free_at(s, shift, _when_work_is_done(s, shift))
+
+
+@piece
+def reach_the_end(s: State, shift: int) -> None:
+    """Kept in order: if several could stay, the one who sees most classes does."""
+    place = s.totals[0].past_their_end
+    s.totals[0].past_their_end += 1
+    while place and _order_of_staying(s, shift) < _order_of_staying(s, s.past_their_end[place - 1]):
+        s.past_their_end[place] = s.past_their_end[place - 1]
+        place -= 1
+    s.past_their_end[place] = shift
+
+
+@piece
+def _order_of_staying(s: State, shift: int) -> tuple[int, int]:
+    return -s.types[s.timetable.provider_type[shift]].breadth, shift
+
+
+@piece
+def end_shifts(s: State, now: float) -> bool:
+    """Send home those past their end, but for any who must stay. True if anything changed."""
+    if s.timetable.overtime:
+        _note_the_cover(s, now)
+    staying, changed = 0, False
+    for place in range(s.totals[0].past_their_end):
+        shift = s.past_their_end[place]
+        provider = s.providers[shift]
+        if provider.end > now:  # it was extended
+            schedule(s, provider.end, SHIFT_ENDS, shift)
+        elif s.timetable.overtime and _must_stay(s, shift):
+            _cover(s, shift)
+            s.past_their_end[staying] = shift
+            staying += 1
+            if provider.on_overtime:
+                continue
+            record_the_end(s, shift, now)
+            provider.on_overtime = True
+            if not provider.is_free:
+                _come_free_at(s, shift, now + _overtime_gap(s, shift))
+        else:
+            _send_home(s, shift, now)
+        changed = True
+    s.totals[0].past_their_end = staying
+    return changed
+
+
+@piece
+def _note_the_cover(s: State, now: float) -> None:
+    for acuity in range(len(s.classes)):
+        s.covered[acuity] = False
+    for place in range(s.totals[0].on_duty):
+        if s.providers[s.on_duty[place]].end > now:
+            _cover(s, s.on_duty[place])
+
+
+@piece
+def _cover(s: State, shift: int) -> None:
+    for acuity in range(len(s.classes)):
+        s.covered[acuity] |= s.timetable.sees[s.timetable.provider_type[shift], acuity]
+
+
+@piece
+def _must_stay(s: State, shift: int) -> bool:
+    for acuity in range(len(s.classes)):
+        sees = s.timetable.sees[s.timetable.provider_type[shift], acuity]
+        if sees and s.classes[acuity].waiting and not s.covered[acuity]:
+            return True
+    return False
+
+
+@piece
+def _send_home(s: State, shift: int, now: float) -> None:
+    provider, totals = s.providers[shift], s.totals[0]
+    record_the_end(s, shift, now)
+    provider.on_duty = False
+    s.types[s.timetable.provider_type[shift]].on_duty -= 1
+    s.types[s.timetable.provider_type[shift]].free -= provider.is_free
+    totals.on_duty -= 1
+    last = s.on_duty[provider.place_on_duty] = s.on_duty[totals.on_duty]
+    s.providers[last].place_on_duty = provider.place_on_duty
+
+
+@piece
+def record_the_end(s: State, shift: int, now: float) -> None:
+    if not s.providers[shift].on_overtime:
+        s.trace.idle_from[shift] = min(s.providers[shift].free_at, now)
+        s.trace.finished[shift] = now
+    s.trace.went_home[shift] = now
+
+
+@piece
+def _next_amount(s: State, shift: int) -> float:
+    place = s.work.first[shift] + s.providers[shift].patients
+    return s.work.amounts[place] if place < s.work.last[shift] else math.inf
+
+
+@piece
+def _when_work_is_done(s: State, shift: int) -> float:
+    provider = s.providers[shift]
+    pace = s.timetable.pace[int(s.trace.extended[shift]), s.timetable.kind[shift]]
+    return _next_free(pace, s.timetable.start[shift], provider.busy_since, provider.work)
+
+
+@piece
+def _overtime_gap(s: State, shift: int) -> float:
+    patient = s.providers[shift].last_patient
+    if patient == NOBODY:
+        return 0.0
+    mean_gap = s.timetable.overtime_gap[s.timetable.kind[shift]]
+    return float(math.floor(s.patients.overtime_work[patient] * mean_gap))
+
+
+@piece
+def _come_free_at(s: State, shift: int, time: float) -> None:
+    s.providers[shift].free_at, s.providers[shift].is_free = time, False
+    if time < math.inf:
+        schedule(s, time, COMES_FREE, shift)

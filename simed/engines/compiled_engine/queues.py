@@ -1,0 +1,97 @@
+"""Who is served next, at each kind of step."""
+
+import math
+
+from simed.engines import ticks
+from simed.engines.compiled_engine import lines, patients, providers
+from simed.engines.compiled_engine.events import TASK_ENDS, schedule
+from simed.engines.compiled_engine.state import ASSESSMENT, BED, NOBODY, STAFFED_TASK, State
+from simed.engines.trace import NO_BED
+from simed.jit import piece
+
+_minute_of_week = piece(ticks.minute_of_week)
+
+
+@piece
+def next_to_serve(s: State, now: float) -> int:
+    """Take from its queue the patient to be served at the earliest step that can serve one."""
+    for place in range(len(s.steps)):
+        step = s.steps[place]
+        if not step.waiting:
+            continue
+        best_line, best_claim = NOBODY, -1.0
+        for acuity in range(1 if step.kind == STAFFED_TASK else len(s.classes)):
+            if not lines.is_empty(s, step.first_line + acuity) and _has_room(s, place, acuity, now):
+                patient = _first_in_line(s, step.first_line + acuity)
+                claim = -1.0 if patient == NOBODY else _claim(s, patient, now)
+                if claim > best_claim:
+                    best_line, best_claim = step.first_line + acuity, claim
+        if best_line != NOBODY:
+            return lines.take_first(s, best_line)
+    return NOBODY
+
+
+@piece
+def serve(s: State, patient: int, now: float) -> bool:
+    """Give a patient what they queued for. True if they move on at once."""
+    visit = s.visits[patient]
+    step = s.steps[visit.step]
+    visit.in_queue = False
+    step.waiting -= 1
+    s.trace.began[visit.step, patient] = now
+    if step.kind == STAFFED_TASK:
+        step.being_served += 1
+        schedule(s, now + s.durations[visit.step, patient], TASK_ENDS, patient)
+        return False
+    if step.kind == BED:
+        pool = s.trace.bed[patient] = _pool_for(s, s.patients.acuity[patient], now)
+        s.pools[pool].in_use += 1
+    else:
+        patients.stop_waiting(s, patient)
+        providers.see(s, patient, now)
+    return True
+
+
+@piece
+def _first_in_line(s: State, line: int) -> int:
+    while not lines.is_empty(s, line):
+        patient = lines.first_of(s, line).who
+        if s.visits[patient].in_queue:
+            return patient
+        lines.take_first(s, line)  # they gave up
+    return NOBODY
+
+
+@piece
+def _claim(s: State, patient: int, now: float) -> float:
+    group = s.classes[s.patients.acuity[patient]]
+    return math.inf if group.immediate else group.weight * (now - s.patients.arrival[patient])
+
+
+@piece
+def _has_room(s: State, place: int, acuity: int, now: float) -> bool:
+    step = s.steps[place]
+    if step.kind == ASSESSMENT:
+        return providers.can_see(s, acuity)
+    if step.kind == BED:
+        return _pool_for(s, acuity, now) != NO_BED
+    return step.being_served < s.layout.staff[place, int(now / ticks.HOUR) % 24]
+
+
+@piece
+def _pool_for(s: State, acuity: int, now: float) -> int:
+    minute = _minute_of_week(now, s.timetable.measured_from)
+    first_suitable = first_open = NO_BED
+    for pool in range(len(s.pools)):
+        if not s.layout.takes[pool, acuity]:
+            continue
+        if first_suitable == NO_BED:
+            first_suitable = pool
+        if s.layout.open_by_minute[pool, minute]:
+            if s.pools[pool].in_use < s.pools[pool].count:
+                return pool
+            if first_open == NO_BED:
+                first_open = pool
+    if not s.classes[acuity].immediate:
+        return NO_BED
+    return first_suitable if first_open == NO_BED else first_open

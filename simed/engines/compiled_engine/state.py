@@ -1,0 +1,189 @@
+"""What the kernel reads and changes, as arrays. It can allocate nothing itself."""
+
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from simed.engines.draws import Patients, Setup, Work
+from simed.engines.ticks import MINUTE, WEEK_MINUTES
+from simed.engines.timetable import Timetable
+from simed.engines.trace import Trace
+from simed.model.arrays import Flags, Floats, Ints
+from simed.model.thresholds import ThresholdTable
+from simed.steps.assessment import Assessment
+from simed.steps.bed import Bed, pools_of
+from simed.steps.task import Task
+
+Records = Any
+"""A NumPy array of one of the record types below."""
+
+# Numba compiles a function anew for each Python integer that it is given, but not for NumPy's.
+NOBODY, FIRST = cast(list[int], list(np.array([-1, 0])))
+DELAY, STAFFED_TASK, BED, ASSESSMENT = range(4)  # kinds of step; a delay has no queue
+
+
+def _record(**fields: Any) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+_STEP = _record(
+    kind="i8",
+    skipped_if_immediate="?",
+    first_line="i8",  # if it queues by priority, each class has one from there on
+    waiting="i8",
+    being_served="i8",
+)
+_CLASS = _record(weight="f8", immediate="?", waiting="i8")  # a weight of 0 is strict priority
+_POOL = _record(count="i8", in_use="i8")
+_TYPE = _record(breadth="i8", on_duty="i8", free="i8")
+_VISIT = _record(
+    step="i8",
+    in_queue="?",
+    next_to_give_up="i8",  # the next patient whose patience ends in the same hour
+)
+_PROVIDER = _record(
+    end="f8",
+    busy_since="f8",
+    work="f8",
+    free_at="f8",
+    patients="i8",
+    last_patient="i8",
+    place_on_duty="i8",
+    on_duty="?",
+    is_free="?",
+    on_overtime="?",
+)
+_TOTALS = _record(
+    events="i8",
+    waiting="i8",
+    to_follow_up="i8",  # patients here who came before the measured days ended
+    on_duty="i8",
+    past_their_end="i8",
+    extensions="i8",  # this and the next are histories, as `ThresholdTable` numbers them
+    answered="i8",
+)
+_EVENT = _record(time="f8", kind="i8", subject="i8")
+_LINE = _record(start="i8", front="i8", back="i8")  # places in `State.places`
+_PLACE = _record(since="f8", who="i8")
+
+
+class Layout(NamedTuple):
+    """What stays the same in every replication."""
+
+    assessment: int
+    staff: Ints
+    """`[step, hour of the day]`"""
+    takes: Flags
+    """`[pool, acuity class]`"""
+    open_by_minute: Flags
+    """`[pool, minute of the week]`"""
+    openings: Floats
+    """The times at which any pool opens, in order."""
+    extend_at: Floats
+    call_at: Floats
+    """These two are `ThresholdTable.min_waiting`."""
+    steps: Records
+    classes: Records
+    pools: Records
+    types: Records
+    """These four are copied for each replication."""
+
+
+class State(NamedTuple):
+    timetable: Timetable
+    layout: Layout
+    patients: Patients
+    work: Work
+    durations: Floats
+    """`[step, patient]`, negative where the step is not needed."""
+    trace: Trace
+    steps: Records
+    classes: Records
+    pools: Records
+    types: Records
+    visits: Records
+    providers: Records
+    totals: Records
+    on_duty: Ints
+    past_their_end: Ints
+    """These two list shifts. `totals` has their lengths."""
+    covered: Flags
+    """By class, while shifts end: whether someone who is staying sees it."""
+    first_to_give_up: Ints
+    """By hour: a patient whose patience ends in it, who leads to the others."""
+    events: Records
+    lines: Records
+    """The free providers of each type, then the patients at each step."""
+    places: Records
+
+
+def layout_of(setup: Setup) -> Layout:
+    department, sees = setup.department, setup.timetable.sees
+    classes = np.zeros(sees.shape[1], _CLASS)
+    for index, group in enumerate(department.acuity):
+        classes[index] = (
+            group.weight * (department.priority == "accumulating"),
+            group.immediate,
+            0,
+        )
+    types = np.zeros(len(sees), _TYPE)
+    types["breadth"] = sees.sum(axis=1)
+    steps, staff = np.zeros(len(setup.steps), _STEP), np.zeros((len(setup.steps), 24), np.int64)
+    for place, step in enumerate(setup.steps):
+        kind = (
+            ASSESSMENT if isinstance(step, Assessment) else BED if isinstance(step, Bed) else DELAY
+        )
+        if isinstance(step, Task) and step.staff:
+            kind, staff[place] = STAFFED_TASK, step.staff_by_hour()
+        first_line = len(types) + place * len(classes)
+        steps[place] = (kind, step.skipped_if_immediate, first_line, 0, 0)
+    pools = pools_of(department)
+    tables = [each for each in setup.plan.controllers if isinstance(each, ThresholdTable)]
+    no_table = np.empty((1, 1, 0))
+    return Layout(
+        assessment=setup.assessment,
+        staff=staff,
+        takes=np.array([pool.takes for pool in pools], bool).reshape(-1, len(classes)),
+        open_by_minute=np.array([p.open_by_minute for p in pools], bool).reshape(-1, WEEK_MINUTES),
+        openings=_weekly(setup, [minute for pool in pools for minute in pool.opening_minutes()]),
+        extend_at=next((table.min_waiting for table in tables if table.extension), no_table),
+        call_at=next((table.min_waiting for table in tables if table.surge), no_table),
+        steps=steps,
+        classes=classes,
+        pools=np.array([(pool.count, 0) for pool in pools], _POOL),
+        types=types,
+    )
+
+
+def _weekly(setup: Setup, minutes_of_the_week: list[int]) -> Floats:
+    horizon = setup.horizon
+    mondays = np.arange(horizon.measured_from % 168 - 168, horizon.total_hours, 168)
+    times = MINUTE * np.add.outer(60 * mondays, np.array(minutes_of_the_week, dtype=int))
+    return np.unique(times[times >= 0])
+
+
+def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, Any]:
+    """The parts of `State` that change."""
+    count, shifts = len(patients.arrival), len(setup.timetable.start)
+    by_class = np.bincount(patients.acuity, minlength=len(layout.classes)).tolist()
+    # Room for all that could ever be added. Memory that is not reached costs nothing.
+    most_events = 3 * count + 6 * shifts + len(layout.openings) + 2
+    room = [count + shifts] * len(layout.types)
+    for kind in layout.steps["kind"].tolist():
+        one_line = [count * (kind == STAFFED_TASK), *[0] * (len(by_class) - 1)]
+        room += by_class if kind in (BED, ASSESSMENT) else one_line
+    lines = np.zeros(len(room), _LINE)
+    lines["start"] = lines["front"] = lines["back"] = np.cumsum(room) - room
+    return {
+        **{name: getattr(layout, name).copy() for name in ("steps", "classes", "pools", "types")},
+        "visits": np.zeros(count, _VISIT),
+        "providers": np.zeros(shifts, _PROVIDER),
+        "totals": np.zeros(1, _TOTALS),
+        "on_duty": np.empty(shifts, np.int64),
+        "past_their_end": np.empty(shifts, np.int64),
+        "covered": np.zeros(len(by_class), bool),
+        "first_to_give_up": np.full(setup.timetable.total_hours + 1, NOBODY),
+        "events": np.empty(most_events, _EVENT),
+        "lines": lines,
+        "places": np.empty(sum(room), _PLACE),
+    }

@@ -1,0 +1,235 @@
+"""The running department, and a patient's way through it."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import simpy
+
+from simed.engines import ticks
+from simed.engines.choice import is_built_in
+from simed.engines.draws import Replication, Setup
+from simed.engines.simpy_engine.charge_desk import ChargeDesk
+from simed.engines.simpy_engine.own_steps import OwnStep
+from simed.engines.simpy_engine.providers import Providers
+from simed.engines.simpy_engine.queues import Dispatcher, OutOfPatience, Queue
+from simed.engines.ticks import HOUR, MINUTE, WEEK_MINUTES
+from simed.engines.timetable import DAYS_BEFORE
+from simed.engines.trace import Trace
+from simed.model.step import Process, Visit
+
+
+@dataclass(eq=False, slots=True)
+class Patient:
+    """One patient, as a step sees them.
+
+    Attributes:
+        id: Their place in order of arrival, from 0. It is the same under every plan.
+        acuity: The name of their class, or None if the department has no classes.
+        acuity_index: The place of that class in the scenario's list.
+        immediate: Whether their class is.
+        seen: Whether a provider has assessed them.
+        boarding: A step sets this while they wait for a ward, for controllers to see.
+        on_departure: Functions to call with the patient when they leave the department.
+    """
+
+    id: int
+    arrival: float
+    deadline: float
+    acuity_index: int
+    acuity: str | None
+    immediate: bool
+    seen: bool = False
+    boarding: bool = False
+    on_departure: list[Callable[["Patient"], None]] = field(default_factory=list)
+    step: int = 0
+    queued: bool = False  # at that step
+    turn: simpy.Event | None = None  # while in a queue
+
+
+class ED:
+    """The department during one replication: what a step's `build` is given.
+
+    Attributes:
+        env: The SimPy environment. Its clock counts milliseconds, so wait with `timeout`.
+        acuity_indices: The class of everyone who will come, by `Patient.id`.
+    """
+
+    def __init__(self, setup: Setup, replication: Replication) -> None:
+        self.env = simpy.Environment(initial_time=-24 * DAYS_BEFORE * HOUR)
+        self.setup, self.replication, self.department = setup, replication, setup.department
+        self.acuity_indices = replication.patients.acuity
+        named = [(group.name, group.immediate) for group in self.department.acuity]
+        self.classes: Sequence[tuple[str | None, bool]] = named or [(None, False)]
+        self.trace = Trace.blank(len(setup.steps), len(self.acuity_indices), setup.timetable)
+        self.present: dict[int, Patient] = {}
+        """By id, and so in order of arrival."""
+        self.waiting_by_class = [0] * len(self.classes)
+        self.providers = Providers(self)
+        self.dispatcher = Dispatcher(self.env, self.providers)
+        self.own_steps: list[OwnStep] = []
+        self.last_own_step: OwnStep | None = None
+        self._desk = ChargeDesk(self)
+        self._visits: list[Visit] = []
+        self._over = self.env.event()
+
+    # What a step may use.
+
+    def timeout(self, *, minutes: float = 0.0, hours: float = 0.0) -> simpy.Timeout:
+        """An event that happens so long from now, to the nearest millisecond."""
+        return self.env.timeout(round((minutes + 60 * hours) * MINUTE))
+
+    @property
+    def time_hour(self) -> float:
+        """Hours since the first measured Monday 00:00; negative in the warm-up."""
+        return self.env.now / HOUR - self.setup.horizon.measured_from
+
+    def minute_of_week(self) -> int:
+        """Whole minutes since Monday 00:00."""
+        return ticks.minute_of_week(self.env.now, self.setup.horizon.measured_from)
+
+    def queue(
+        self,
+        *,
+        has_room: Callable[[Patient], object],
+        serve: Callable[[Patient], None],
+        by_priority: bool = False,
+    ) -> Queue:
+        """A queue that keeps to the rule for ties, and that patients leave when patience ends.
+
+        It is looked at on the hour, and whenever a patient finishes a step or leaves.
+
+        Args:
+            has_room: Whether this patient could be served now.
+            serve: Takes what they queued for. Their `queue.turn(patient)` then happens.
+            by_priority: Use the department's priority, in place of first come, first served.
+        """
+        queue = Queue(self, has_room, serve, by_priority)
+        self.dispatcher.queues.append(queue)
+        return queue
+
+    def note_bed(self, patient: Patient, pool: int) -> None:
+        """Count a patient as in a bed, from now until they leave."""
+        self.trace.bed[patient.id] = pool
+
+    def look_at_queues_weekly(self, minutes: Sequence[int]) -> None:
+        """Also look at these minutes of each week, as when some beds open."""
+
+        def remind(minute: int) -> Process:
+            yield self.timeout(minutes=(minute - self.minute_of_week()) % WEEK_MINUTES)
+            while True:
+                self.dispatcher.look()
+                yield self.timeout(minutes=WEEK_MINUTES)
+
+        for minute in minutes:
+            self.env.process(remind(minute))
+
+    # The model.
+
+    def run(self) -> Trace:
+        for place, step in enumerate(self.setup.steps):
+            rng = self.replication.step_stream(self.setup.step_names[place])
+            if is_built_in(step):
+                self._visits.append(step.build(self, rng))
+            else:
+                self.own_steps.append(own := OwnStep(self, place))
+                self._visits.append(own.build(rng))
+        self.env.process(self._keep_time())
+        self.env.process(self._open_the_doors())
+        self.env.process(self._run_out_of_patience())
+        self.env.run(until=self._over)
+        self.providers.record_those_at_work()
+        for own in self.own_steps:
+            own.record()
+        return self.trace
+
+    def until(self, time: float) -> simpy.Event:
+        """An event at a time on the clock. At infinity it never happens."""
+        env = self.env
+        return env.event() if time == math.inf else env.timeout(max(0.0, time - env.now))
+
+    def _open_the_doors(self) -> Process:
+        env, drawn = self.env, self.replication.patients
+        everyone = zip(*(each.tolist() for each in drawn[:3]), strict=True)
+        for number, (arrival, deadline, acuity_index) in enumerate(everyone):
+            yield env.timeout(arrival - env.now)
+            group = self.classes[acuity_index]
+            env.process(self._visit(Patient(number, arrival, deadline, acuity_index, *group)))
+
+    def _visit(self, patient: Patient) -> Process:
+        """One patient's process: they arrive, walk the pathway, and leave."""
+        env, trace, assessment = self.env, self.trace, self.setup.assessment
+        self.present[patient.id] = patient
+        self.waiting_by_class[patient.acuity_index] += 1
+        for place, step in enumerate(self.setup.steps):
+            joined, cell = env.now, (place, patient.id)
+            if patient.deadline <= joined and not patient.seen:
+                break  # their patience ran out during the last step
+            if patient.immediate and place < assessment and step.skipped_if_immediate:
+                continue
+            patient.step, patient.queued = place, False
+            trace.joined[cell] = trace.began[cell] = joined
+            try:
+                yield from self._visits[place](patient)
+            except OutOfPatience:  # in the step's queue
+                trace.ended[cell] = env.now
+                break
+            if patient.queued or env.now > joined:
+                trace.ended[cell] = env.now
+            else:  # they did not need it
+                trace.joined[cell] = trace.began[cell] = math.inf
+            if place != assessment:
+                self.dispatcher.look_soon()  # they may have freed what another waits for
+        self._depart(patient)
+
+    def _depart(self, patient: Patient) -> None:
+        del self.present[patient.id]
+        self.trace.departed[patient.id] = self.env.now
+        for give_back in patient.on_departure:
+            give_back(patient)
+        if not patient.seen:
+            self.waiting_by_class[patient.acuity_index] -= 1
+        if patient.on_departure or not patient.seen:  # a bed is free, or overtime may end
+            self.dispatcher.look()
+
+    def _run_out_of_patience(self) -> Process:
+        """Whoever is in a queue when their patience ends leaves it.
+
+        One process does this for everyone, since most are seen long before then.
+        """
+        deadlines, seen_at = self.replication.patients.deadline, self.trace.seen_at
+        for number in np.argsort(deadlines).tolist():
+            if seen_at[number] == math.inf:
+                yield self.until(float(deadlines[number]))
+                patient = self.present.get(number)
+                if patient and patient.turn and not patient.seen:
+                    patient.turn.fail(OutOfPatience())
+                    patient.turn = None
+
+    def _keep_time(self) -> Process:
+        """On the hour: send for the shifts that start in it, and let the charge desk decide."""
+        timetable = self.setup.timetable
+        coming = deque(enumerate(timetable.start[: timetable.rostered].tolist()))
+        for hour in range(-24 * DAYS_BEFORE, timetable.total_hours + 1):
+            yield self.until(hour * HOUR)
+            while coming and coming[0][1] < (hour + 1) * HOUR:
+                self.providers.send_for(coming.popleft()[0])
+            if hour >= 0:
+                self.dispatcher.before_serving(partial(self._on_the_hour, hour))
+
+    def _on_the_hour(self, hour: int) -> None:
+        if hour == self.setup.timetable.total_hours or self._all_are_followed_up(hour):
+            self.dispatcher.stop()
+            self._over.succeed()
+        elif self.setup.plan.controllers:
+            self._desk.decide(hour)
+
+    def _all_are_followed_up(self, hour: int) -> bool:
+        timetable = self.setup.timetable
+        if hour < timetable.earliest_stop:
+            return False
+        here_longest = next(iter(self.present.values()), None)
+        return here_longest is None or here_longest.arrival >= timetable.measured_until * HOUR

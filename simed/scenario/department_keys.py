@@ -1,0 +1,250 @@
+"""The keys of a scenario that describe the department, and the checks that they fit together."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    WrapSerializer,
+    field_validator,
+)
+
+from simed.errors import InputError, suggest, under
+from simed.model.acuity import AcuityClass, ClassNames, check_class_names, class_flags
+from simed.model.beds import MAX_POOLS, BedPool
+from simed.model.clock import parse_span
+from simed.model.department import Department
+from simed.model.providers import MAX_TYPES, ProviderType, multiplied, start_factor
+from simed.model.roster import PHYSICIAN
+from simed.model.step import MAX_STEPS
+from simed.options import OR_PERCENT, NonNegative, Options, Positive, keys_of, newer_key
+from simed.scenario import dotted
+from simed.scenario.blocks import ArrivalsBlock, Name, PatienceBlock, ProductivityBlock, StepBlock
+from simed.scenario.source import explain
+from simed.steps.assessment import Assessment, assessment_in
+from simed.steps.bed import Bed, pools_of
+from simed.steps.task import Boarding
+
+_ONE_POOL = "all beds"
+_NAMED_BY_THE_USER = ("beds", "providers")
+
+
+class ProviderBlock(Options):
+    """A type of provider, such as a PA or a resident."""
+
+    cost_per_hour: NonNegative | None = None
+    sees: ClassNames | None = None
+    """The acuity classes that it sees. The default is all."""
+    productivity: ProductivityBlock | None = None
+    """The default is the scenario's."""
+
+
+def _pools(beds: Any) -> Any:
+    if isinstance(beds, dict) and "count" in beds and not isinstance(beds["count"], dict):
+        raise InputError("give one number, or name each pool, as in {main: {count: 30}}.")
+    if isinstance(beds, dict):
+        return beds
+    try:
+        return {_ONE_POOL: BedPool(count=beds)}
+    except ValidationError:
+        raise InputError(f"expected a whole number of beds, or pools; found {beds!r}.") from None
+
+
+def _as_given(pools: dict[str, BedPool], dump: SerializerFunctionWrapHandler) -> Any:
+    return pools[_ONE_POOL].count if list(pools) == [_ONE_POOL] else dump(pools)
+
+
+Beds = Annotated[
+    dict[Name, BedPool],
+    Field(min_length=1, max_length=MAX_POOLS),
+    BeforeValidator(_pools, json_schema_input_type=dict[str, BedPool] | int),
+    WrapSerializer(_as_given),
+]
+ProviderLike = Annotated[ProviderBlock, BeforeValidator(lambda block: block or {})]
+
+
+class DepartmentKeys(Options):
+    arrivals: ArrivalsBlock
+    productivity: ProductivityBlock
+    productivity_by_start: dict[str, Annotated[Positive, Field(le=10), OR_PERCENT]] = newer_key({})
+    """Multiplies the productivity of the shifts that start within a span, such as 22:00-02:00."""
+    patience: PatienceBlock | None = None
+    """Leave it out, and nobody leaves."""
+    acuity: list[AcuityClass] = Field(default=[], max_length=20)
+    """Most urgent first. Leave it out for first come, first served."""
+    priority: Literal["strict", "accumulating"] = newer_key("strict")
+    """Who is next: the most urgent class, or the greatest weight times time since arrival."""
+    providers: dict[Name, ProviderLike] = newer_key({}, max_length=MAX_TYPES)
+    """Types of provider. The type `physician` always exists."""
+    overtime: Literal["until-empty"] | None = newer_key(None)
+    """Whether the last provider on duty stays until nobody waits."""
+    beds: Beds | None = newer_key(None)
+    """One number, or pools by name."""
+    pathway: Annotated[list[StepBlock], Field(min_length=1, max_length=MAX_STEPS)] | None = (
+        newer_key(None)
+    )
+    """The steps that a patient takes. The default is the assessment alone."""
+    stay_target_hours: Positive | None = newer_key(None)
+    """The stay within which a patient should have left, such as 4."""
+
+    @field_validator("acuity")
+    @classmethod
+    def _share_out_everyone(cls, classes: list[AcuityClass]) -> list[AcuityClass]:
+        if classes and abs((total := sum(each.share for each in classes)) - 1) > 0.011:
+            raise InputError(f"the shares add up to {total:g}. Make them add up to 1.")
+        names = [each.name for each in classes]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise InputError(f"two classes are named '{name}'. Rename one.", at=(index,))
+        return classes
+
+    @field_validator("productivity_by_start")
+    @classmethod
+    def _each_start_once(cls, factors: dict[str, float]) -> dict[str, float]:
+        starts = {}
+        for span in factors:
+            with under(span):
+                starts[span] = parse_span(span)[0]
+        for span in factors:
+            for other, start in starts.items():
+                if other != span and start_factor({span: 0}, start) == 0:
+                    raise InputError(f"this overlaps '{span}'. Give each start once.", at=(other,))
+        return factors
+
+    @property
+    def department(self) -> Department:
+        providers = {
+            name: ProviderType(
+                block.productivity or self.productivity,
+                tuple(class_flags(block.sees, self.acuity)),
+                block.cost_per_hour,
+            )
+            for name, block in self.providers.items()
+        }
+        return Department(
+            arrivals=self.arrivals,
+            productivity=self.productivity,
+            patience=self.patience,
+            acuity=tuple(self.acuity),
+            priority=self.priority,
+            named_providers=providers,
+            productivity_by_start=self.productivity_by_start,
+            overtime=self.overtime is not None,
+            beds=self.beds or {},
+            pathway=tuple(self.pathway or ()),
+            stay_target_hours=self.stay_target_hours,
+        )
+
+    def check_department(self) -> None:
+        """Raise InputError where one key does not fit another."""
+        department = self.department
+        self._check_providers(department)
+        with under("beds"):
+            self._check_beds(department)
+        with under("pathway"):
+            self._check_pathway(department)
+        if self.stay_target_hours and not self.pathway:
+            raise InputError(
+                "with no pathway a stay ends at the assessment. Add one, with the treatment as a "
+                "task.",
+                at=("stay_target_hours",),
+            )
+
+    def _check_providers(self, department: Department) -> None:
+        for name, block in self.providers.items():
+            with under("providers", name, "sees"):
+                check_class_names(block.sees, self.acuity)
+            with under("providers", name):
+                department.provider(name)
+        for index, group in enumerate(self.acuity):
+            if not any(each.sees[index] for each in department.providers.values()):
+                raise InputError(
+                    f"no provider sees the class '{group.name}'. Add it to a type's 'sees'.",
+                    at=("providers", PHYSICIAN, "sees"),
+                )
+        for span, factor in self.productivity_by_start.items():
+            with under("productivity_by_start", span):
+                for provider in department.providers.values():
+                    multiplied(provider.productivity, factor)
+
+    def _check_beds(self, department: Department) -> None:
+        if self.beds is None:
+            return
+        if not any(isinstance(step, Bed) for step in department.pathway):
+            raise InputError(
+                "no step uses these beds. Add {method: bed} to the pathway, before "
+                "{method: assessment}."
+            )
+        for name, pool in self.beds.items():
+            with under(name, "takes"):
+                check_class_names(pool.takes, self.acuity)
+        if not (pools := pools_of(department)):
+            raise InputError("there are no beds. Give a count above 0.")
+        for index, group in enumerate(self.acuity):
+            if not any(pool.takes[index] for pool in pools):
+                raise InputError(
+                    f"no bed takes the class '{group.name}'. Add it to a pool's 'takes'."
+                )
+
+    def _check_pathway(self, department: Department) -> None:
+        steps = department.pathway
+        if steps and not any(isinstance(step, Assessment) for step in steps):
+            raise InputError("nobody would be seen. Add {method: assessment}.")
+        for place, step in enumerate(steps):
+            with under(place):
+                for kind, name in [(Assessment, "assessment"), (Bed, "bed step")]:
+                    if isinstance(step, kind) and any(isinstance(s, kind) for s in steps[:place]):
+                        raise InputError(f"a pathway has only one {name}. Remove this one.")
+                if isinstance(step, Boarding) and place < assessment_in(steps):
+                    raise InputError("boarding follows the assessment. Move it down.")
+                if step.name and step.name in [each.name for each in steps[:place]]:
+                    raise InputError(f"two steps are named '{step.name}'. Rename one.")
+                step.check(department)
+
+    def changed(self, changes: Mapping[str, Any]) -> "DepartmentKeys":
+        """The department of a plan that has `changes`. An error is placed at the change."""
+        own = {key: value for key, value in keys_of(self).items() if key in DEPARTMENT_KEYS}
+        data = deepcopy(own)
+        if self.beds and list(self.beds) == [_ONE_POOL]:
+            data["beds"] = self.beds[_ONE_POOL].count
+        for key, value in changes.items():
+            with under(key):
+                _refuse_an_unknown_name(data, key)
+                dotted.assign(data, key, value)
+        try:
+            changed = DepartmentKeys.model_validate(data)
+            changed.check_department()
+        except (ValidationError, InputError) as error:
+            at, message = (
+                explain(error.errors()[0])
+                if isinstance(error, ValidationError)
+                else (error.at, str(error))
+            )
+            path = ".".join(map(str, at))
+            to_blame = (key for key in changes if key.startswith(path) or path.startswith(key))
+            blamed = next(to_blame, None)
+            place = "" if blamed == path else f"{path}: "
+            raise InputError(f"{place}{message}", at=(blamed,) if blamed else ()) from None
+        return changed
+
+
+DEPARTMENT_KEYS = tuple(DepartmentKeys.model_fields)
+
+
+def _refuse_an_unknown_name(data: dict[str, Any], key: str) -> None:
+    """`--set` makes any block that is missing. Here that would turn a slip into a new pool."""
+    top, _, rest = key.partition(".")
+    if top not in DEPARTMENT_KEYS:
+        raise InputError(f"'{top}' is not a key of the department. {suggest(top, DEPARTMENT_KEYS)}")
+    if top in _NAMED_BY_THE_USER and isinstance(named := data.get(top, {}), dict) and "." in rest:
+        known = [*named, *[PHYSICIAN] * (top == "providers")]
+        if not any(rest.startswith(f"{name}.") for name in known):
+            name = rest.partition(".")[0]
+            raise InputError(
+                f"there is no '{name}' in {top}. {suggest(name, known)} A new one is given "
+                f"whole, as {top}.{name}: {{...}}."
+            )
