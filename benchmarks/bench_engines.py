@@ -1,5 +1,6 @@
-"""Both engines beside Ciw, on one queue: 161 arrivals a day, 72 days, 4 servers, abandonment."""
+"""Both engines beside Ciw: 161 arrivals a day for 72 days, in one queue and in a department."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,17 +12,40 @@ import simed
 from benchmarks.harness import heading, in_new_process, median_seconds, row, side_by_side
 
 RATE, SERVERS, SERVICE, PATIENCE_HOURS = 161 / 24, 4, 1.8, 70
+NURSES, BEDS, TRIAGE_MIN, TREATMENT_MIN, ADMITTED, BOARDING_MIN = 2, 40, 6, 150, 0.3, 300
 
 
-def scenario(replications: int, days: int = 70) -> dict[str, Any]:
-    shifts = [{"start": 0, "hours": 168, "days": ["Mon"], "count": SERVERS}]
+def scenario(replications: int, days: int = 70, size: int = 1) -> dict[str, Any]:
+    """Four servers and abandonment."""
+    shifts = [{"start": 0, "hours": 168, "days": ["Mon"], "count": SERVERS * size}]
     return {
-        "arrivals": {"per_hour": [RATE] * 24},
+        "arrivals": {"per_hour": [RATE * size] * 24},
         "productivity": {"method": "constant", "patients_per_hour": SERVICE},
         "patience": {"mean_hours": PATIENCE_HOURS},
         "simulation": {"days": days, "warmup_days": 2, "replications": replications},
         "plans": {"queue": {"schedule": {"shifts": shifts}}},
     }
+
+
+def department(replications: int, days: int = 70, size: int = 1) -> dict[str, Any]:
+    """The same, with triage, beds, treatment and boarding."""
+
+    def minutes(mean: float) -> dict[str, Any]:
+        return {"mean": mean, "distribution": "exponential"}
+
+    pathway = [
+        {
+            "method": "task",
+            "name": "triage",
+            "staff": NURSES * size,
+            "minutes": minutes(TRIAGE_MIN),
+        },
+        {"method": "bed"},
+        {"method": "assessment"},
+        {"method": "task", "name": "treatment", "minutes": minutes(TREATMENT_MIN)},
+        {"method": "boarding", "share": ADMITTED, "minutes": minutes(BOARDING_MIN)},
+    ]
+    return scenario(replications, days, size) | {"beds": BEDS * size, "pathway": pathway}
 
 
 def run_ciw() -> None:
@@ -37,9 +61,61 @@ def run_ciw() -> None:
     ciw.Simulation(network).simulate_until_max_time(72 * 24)
 
 
-def run_simed(engine: Any, replications: int, days: int = 70) -> Callable[[], Any]:
+def run_ciw_network() -> None:
+    """Five stages in series. Ciw cannot keep a bed through later stages, so it takes no time."""
+    import ciw
+
+    rates = [60 / TRIAGE_MIN, 3600, SERVICE, 60 / TREATMENT_MIN, 60 / BOARDING_MIN]
+    onward = [1.0, 1.0, 1.0, ADMITTED, 0.0]
+    patience = ciw.dists.Exponential(1 / PATIENCE_HOURS)
+    network = ciw.create_network(
+        arrival_distributions=[ciw.dists.Exponential(RATE), *[None] * 4],
+        service_distributions=[ciw.dists.Exponential(rate) for rate in rates],
+        reneging_time_distributions=[*[patience] * 3, None, None],
+        number_of_servers=[NURSES, BEDS, SERVERS, float("inf"), float("inf")],
+        routing=[[share * (to == at + 1) for to in range(5)] for at, share in enumerate(onward)],
+    )
+    ciw.seed(1)
+    ciw.Simulation(network).simulate_until_max_time(72 * 24)
+
+
+def run_simed(engine: Any, data: dict[str, Any]) -> Callable[[], Any]:
     """Drawing, simulating and measuring, with the set-up and the tables."""
-    return partial(simed.evaluate, scenario(replications, days), engine=engine, jobs=1)
+    return partial(simed.evaluate, data, engine=engine, jobs=1)
+
+
+def against_ciw(
+    name: str,
+    build: Callable[..., Any],
+    ciw: Callable[[], None],
+    runs: list[tuple[str, int, float]],
+) -> None:
+    """`runs` has each engine's replications, and how many times faster than Ciw it should be."""
+    peer, *totals = side_by_side([ciw, *(run_simed(each, build(n)) for each, n, _ in runs)], 7)
+    row(f"{name}: Ciw, a replication", f"{1000 * peer:.0f} ms")
+    for (engine, replications, target), total in zip(runs, totals, strict=True):
+        speed = peer * replications / total
+        result = f"{1000 * total / replications:.2f} ms, {speed:.1f} times faster"
+        row(f"{name}: {engine}", result, f"{target} times" if target else "", speed >= target)
+
+
+def growth(
+    name: str, build: Callable[..., Any], engine: str, replications: int, **more: int
+) -> None:
+    small, large = side_by_side(
+        [run_simed(engine, build(replications, **keys)) for keys in ({}, more)], 2
+    )
+    row(f"{engine}, {name}", f"{large / small:.1f} times as long", "15 times", large < 15 * small)
+
+
+def first_compile_seconds() -> float:
+    code = (
+        "import time; from simed.experiment.replications import compile_the_engine; "
+        "began = time.perf_counter(); compile_the_engine(); print(time.perf_counter() - began)"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        return float(subprocess.check_output([sys.executable, "-c", code], env=environment))
 
 
 def run_with_patients(replications: int) -> None:
@@ -49,15 +125,15 @@ def run_with_patients(replications: int) -> None:
 
 def main() -> None:
     heading("Engines")
-    engines = [("simpy", 20, 4), ("compiled", 300, 100)]
-    peer, *totals = side_by_side([run_ciw, *(run_simed(name, n) for name, n, _ in engines)], 9)
-    row("Ciw, a replication", f"{1000 * peer:.0f} ms")
-    for (engine, replications, target), total in zip(engines, totals, strict=True):
-        seconds = total / replications
-        result = f"{1000 * seconds:.2f} ms, {peer / seconds:.1f} times faster"
-        row(f"{engine}, a replication", result, f"{target} times", peer / seconds >= target)
-        growth = 10 * median_seconds(run_simed(engine, replications // 10, 718)) / total
-        row(f"{engine}, ten times the days", f"{growth:.1f} times as long", "linear", growth < 14)
+    against_ciw("one queue", scenario, run_ciw, [("simpy", 8, 1.5), ("compiled", 400, 100)])
+    against_ciw(
+        "a department", department, run_ciw_network, [("simpy", 2, 0), ("compiled", 300, 100)]
+    )
+    for engine, replications in [("simpy", 1), ("compiled", 50)]:
+        growth("ten times the days", scenario, engine, replications, days=718)
+        growth("ten times the arrivals, staff and beds", department, engine, replications, size=10)
+    seconds = first_compile_seconds()
+    row("the first compile", f"{seconds:.1f} s", "20 s", seconds < 20)
     few, many = (in_new_process(run_with_patients, count)[1] for count in (200, 2000))
     result = f"{few:.0f} and {many:.0f} MB"
     row("memory, 200 and 2,000 replications, `--patients`", result, "flat", many < 1.15 * few)

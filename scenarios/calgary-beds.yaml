@@ -12,7 +12,7 @@ assumptions:
     Boarding is what an admitted patient's time in a bed adds to that.
   - The 50 beds are approximate. The weights are inverse to the classes' published waits.
   - Mean patience of 60 hours is assumed; it gives about 3% LWBS.
-  - The productivity factor of 1.02 is calibrated to the observed mean wait of 106.4 minutes.
+  - The productivity factor of 1.0224 is calibrated to the observed mean wait of 106.4 minutes.
 
 arrivals:
   per_hour: [5.03, 4.21, 3.62, 3.04, 2.96, 2.87, 3.46, 4.88, 6.18, 7.33, 8.68, 10.03,
@@ -24,7 +24,7 @@ productivity:
     7: [3.67, 2.32, 1.76, 1.57, 1.42, 1.22, 0.51]
     8: [3.34, 2.35, 1.65, 1.31, 1.12, 1.18, 0.92, 0.30]
   assumed: [6]
-  factor: 1.02
+  factor: 1.0224
 patience: {mean_hours: 60}
 acuity:
   - {name: CTAS2, share: 0.41, weight: 1.26}

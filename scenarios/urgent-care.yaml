@@ -5,7 +5,7 @@ assumptions:
 
 arrivals:
   per_hour: [0, 0, 0, 0, 0, 0, 0, 0, 5, 5, 5, 4, 4, 4, 4, 4, 4, 5, 5, 4, 4, 3, 0, 0]
-productivity: {method: typical, patients_per_hour: 3}
+productivity: {method: typical, patients_per_hour: 3.3}
 patience: {mean_hours: 12}
 providers:
   physician: {cost_per_hour: 180}
@@ -15,7 +15,7 @@ overtime: until-empty
 plans:
   current:
     schedule: {shifts: [8a-8p, 10a-10p]}
-  retimed:
-    schedule: {method: local-search, like: current}
+  one shift later:
+    schedule: {shifts: [8a-8p, 11a-11p]}
   evening NP:
     schedule: {shifts: [8a-8p, 10a-10p, {start: 4p, end: 10p, provider: np}]}

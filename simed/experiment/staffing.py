@@ -107,7 +107,7 @@ class StaffingMeter:
         return np.bincount(types, minlength=len(self._types)).astype(float)
 
     def _left_at_closing(self, replication: Replication, trace: Trace, measured: slice) -> float:
-        if len(self._closings) < 2:
+        if len(self._closings) < 2 or self._setup.department.overtime:
             return 0.0
         gap = np.searchsorted(self._closings, replication.patients.arrival[measured])
         still_there = trace.departed[measured] > self._closings[gap]

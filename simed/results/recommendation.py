@@ -99,7 +99,8 @@ def _about_a_change(results: Results, figures: Figures, plan: str, best: str) ->
         better, worse = (not _tied(results, *pair) for pair in [(plan, best), (best, plan)])
         than = "more than" if better else "less than" if worse else "about as much as"
         sentence += f" That is {than} '{best}' gives."
-    return sentence
+    stays = wording.stay_changes(figures[plan])[:1]
+    return " ".join([sentence, *(f"{wording.capitalised(each)}." for each in stays)])
 
 
 def _all_overloaded(figures: Figures) -> Recommendation:

@@ -115,6 +115,10 @@ def phrase(metric: str) -> str:
     return facts.phrase or f"the {facts.label[0].lower()}{facts.label[1:]}"
 
 
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def number(metric: str, value: float, *, signed: bool = False) -> str:
     """In the unit of `label`."""
     if math.isnan(value):
@@ -194,10 +198,13 @@ def _verdict(plan: str, name: str, figures: Figures, price: Price, manifest: Man
         more = "But more" if lwbs.change > 0 > wait.diff else "More" if lwbs.change > 0 else "Fewer"
         sentences.append(f"{more} patients leave without being seen ({size} in every 100).")
     if stays := " and ".join(stay_changes(own)):
-        sentences.append(f"{stays[0].upper()}{stays[1:]}.")
+        sentences.append(f"{capitalised(stays)}.")
     if changes := manifest.plans[plan].changes:
-        listed = ", ".join(f"{key} to {value(setting)}" for key, setting in changes.items())
-        sentences.append(f"It sets {textwrap.shorten(listed, 200)}.")
+        listed = ", ".join(
+            key if isinstance(setting, dict | list) else f"{key} to {value(setting)}"
+            for key, setting in changes.items()
+        )
+        sentences.append(f"It changes {textwrap.shorten(listed, 200)}.")
     if is_overloaded(plan, manifest):
         sentences.append("It is overloaded.")
     return " ".join(sentences)
