@@ -8,7 +8,7 @@ import pandas as pd
 
 import simed
 from simed.engines.choice import simulator
-from simed.engines.draws import Staff, draw_patients
+from simed.engines.draws import Setup
 from simed.engines.ticks import HOUR
 from simed.experiment.evaluation import context_of
 from simed.planning.solving import solve_plans
@@ -47,10 +47,10 @@ def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     scenario = simed.load_scenario(data)
     context = context_of(scenario)
     plan = next(iter(solve_plans(scenario.recipes, context).values())).plan
-    staff = Staff(plan, context.department, context.horizon)
-    patients = draw_patients(context.department, context.horizon, context.seed, 0)
-    trace = simulator("compiled")(staff, patients, staff.draw(context.seed, 0))
-    timetable, origin = staff.timetable, context.horizon.measured_from * HOUR
+    setup = Setup(plan, context.department, context.horizon)
+    replication = setup.draw(context.seed, 0)
+    patients, trace = replication.patients, simulator(setup, "compiled")(replication)
+    timetable, origin = setup.timetable, context.horizon.measured_from * HOUR
 
     def stamps(ticks: np.ndarray) -> pd.DatetimeIndex:
         seconds = (np.nan_to_num(ticks, posinf=origin) - origin) // 1000

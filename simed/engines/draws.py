@@ -60,7 +60,7 @@ def draw_patients(
         rng(Purpose.ARRIVALS), first_weekday=horizon.first_weekday, days=horizon.total_days
     )
     arrival, count = np.floor(hours * HOUR).astype(float, copy=False), len(hours)
-    acuity = np.zeros(count, dtype=np.int8)
+    acuity = np.zeros(count, dtype=np.uint8)
     if len(department.acuity) > 1:
         limits = np.cumsum([group.share for group in department.acuity])
         chances = rng(Purpose.ACUITY).random(count) * limits[-1]

@@ -90,8 +90,8 @@ def lay_out(plan: Plan, department: Department, horizon: Horizon) -> Timetable:
     return Timetable(
         start=np.round(starts * HOUR),
         end=np.round((starts + lengths) * HOUR),
-        kind=kind,
-        provider_type=np.array([types.index(each.provider) for each in kinds], np.int64)[kind],
+        kind=kind.astype(np.uint32),
+        provider_type=np.array([types.index(each.provider) for each in kinds], np.uint32)[kind],
         rostered=rostered,
         pace=_paces(plan, department),
         overtime=department.overtime,

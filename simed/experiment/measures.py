@@ -1,5 +1,6 @@
 """What one replication of one plan measured."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from simed.engines.ticks import HOUR, MINUTE
 from simed.engines.trace import Trace
 from simed.experiment import counting
 from simed.experiment.counting import LWBS, OUTCOMES, SEEN, UNSEEN
-from simed.experiment.occupancy import HOURLY, OccupancyMeter
+from simed.experiment.occupancy import OccupancyMeter
 from simed.experiment.staffing import StaffingMeter
 from simed.model.arrays import Floats, Ints
 from simed.model.metrics import metric_names
@@ -127,7 +128,7 @@ class Meter:
         came, unfinished, queueing, in_step = at_steps
         sums = Sums(
             by_hour=np.array([arrivals, lwbs, *_ratio_sums(arrivals - lwbs, waited)]),
-            present=np.array([occupancy.by_hour[name] for name in HOURLY]),
+            present=occupancy.by_hour,
             by_step=np.array(
                 [
                     *_ratio_sums(came, queueing),
@@ -196,7 +197,7 @@ def _waits(visits: Visits) -> dict[str, float]:
         "lwbs_rate": _ratio(lwbs, arrivals),
         "mean_wait_min": _mean(waits),
         "median_wait_min": _quantile(waits, 0.5),
-        "sd_wait_min": float(waits.std(ddof=1)) if len(waits) > 1 else np.nan,
+        "sd_wait_min": _standard_deviation(waits),
         "p90_wait_min": _quantile(waits, 0.9),
         "max_wait_min": float(waits.max()) if len(waits) else np.nan,
     }
@@ -213,6 +214,13 @@ def _ratio(total: float, count: float) -> float:
 
 def _mean(values: np.ndarray) -> float:
     return _ratio(float(values.sum()), len(values))
+
+
+def _standard_deviation(values: Floats) -> float:
+    if len(values) < 2:
+        return np.nan
+    deviations = values - _mean(values)
+    return math.sqrt(np.einsum("i,i", deviations, deviations) / (len(values) - 1))
 
 
 def _quantile(values: Floats, share: float) -> float:

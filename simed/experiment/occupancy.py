@@ -17,7 +17,7 @@ HOURLY = ("on_duty", "idle", "waiting", "in_department", "in_beds", "boarding")
 
 class Occupancy(NamedTuple):
     metrics: dict[str, float]
-    by_hour: dict[str, Floats]
+    by_hour: Floats
     """The mean number of each of `HOURLY`, by hour of the cycle. NaN for what the model lacks."""
     queueing: Floats
     """By step: the mean number in its queue."""
@@ -30,8 +30,7 @@ class Occupancy(NamedTuple):
 class OccupancyMeter:
     def __init__(self, setup: Setup, cycle: int) -> None:
         self._setup, self._cycle, self._hours = setup, cycle, 24 * setup.horizon.days
-        self._hour_of_cycle = np.arange(self._hours) % cycle
-        times = np.bincount(self._hour_of_cycle, minlength=cycle)
+        times = np.bincount(np.arange(self._hours) % cycle, minlength=cycle)
         self._times = np.where(times, times, np.nan)
         self._pools = pools_of(setup.department)
 
@@ -58,18 +57,18 @@ class OccupancyMeter:
                 in_use[place] = number(began, ended).mean() / np.mean(step.staff)
         if setup.department.pathway:
             series["in_department"] = number(patients.arrival, trace.departed)
-        by_hour = {name: self._by_cycle(series.get(name)) for name in HOURLY}
         drift = self._early_and_late(series.get("in_department", waiting))
-        return Occupancy(metrics, by_hour, queueing, in_use, drift)
+        return Occupancy(metrics, self._by_cycle(series), queueing, in_use, drift)
 
     def _number(self, starts: Floats, ends: Floats) -> Floats:
         """By hour of the measured days."""
         return mean_number_by_hour(starts, ends, self._setup.horizon.measured_from, self._hours)
 
-    def _by_cycle(self, by_hour: Floats | None) -> Floats:
-        if by_hour is None:
-            return np.full(self._cycle, np.nan)
-        return np.bincount(self._hour_of_cycle, by_hour, self._cycle) / self._times
+    def _by_cycle(self, series: dict[str, Floats]) -> Floats:
+        whole_cycles = np.zeros((len(HOURLY), self._hours + -self._hours % self._cycle))
+        for row, name in zip(whole_cycles, HOURLY, strict=True):
+            row[: self._hours] = series.get(name, np.nan)
+        return whole_cycles.reshape(len(HOURLY), -1, self._cycle).sum(axis=1) / self._times
 
     def _beds_in_use(self, trace: Trace, began: Floats) -> float:
         """Of the beds that are open, so that chairs which close at night can still be full."""

@@ -38,6 +38,8 @@ class StaffingMeter:
         )
         costs = [each.cost_per_hour or 0.0 for each in setup.department.providers.values()]
         self._costs = np.array(costs) if setup.department.has_costs else np.nan
+        self._hours: dict[str, float] | None = None
+        self._hours_vary = bool(setup.plan.controllers) or setup.department.overtime
         self._closings, self._openings = _times_with_nobody(setup)
 
     def measure(
@@ -53,7 +55,9 @@ class StaffingMeter:
             trace.seen_at, trace.seen_by, trace.provider_idle_since, len(timetable.start)
         )
         idle_min = (idle + (trace.finished - trace.idle_from)) / MINUTE
-        metrics = self._hours_and_cost(trace, called_in) | {
+        if self._hours is None or self._hours_vary:
+            self._hours = self._hours_and_cost(trace, called_in)
+        metrics = self._hours | {
             "idle_min_per_shift": idle_min[worked].mean() if len(worked) else np.nan,
             "surge_calls_per_day": trace.called[hours].sum() / horizon.days,
         }

@@ -32,7 +32,7 @@ class _ExponentialGaps(Productivity):
         spread = math.ceil(math.sqrt(enough)) + 1
         work = rng.standard_exponential((math.ceil(enough) + 3 * spread, shifts))
         work[0, free_at_start] = 0.0
-        while work.sum(axis=0).min() <= enough:
+        while np.einsum("ij->j", work).min() <= enough:  # the columns' sums, but quicker
             work = np.concatenate([work, rng.standard_exponential((spread, shifts))])
         return work
 

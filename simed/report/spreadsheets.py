@@ -6,8 +6,10 @@ import math
 import pandas as pd
 
 from simed.model.clock import format_time
+from simed.model.metrics import METRICS
 from simed.results.flow import has_a_pathway
 from simed.results.results import Results
+from simed.results.wording import COST, is_measured
 
 _MOST_WORKBOOK_ROWS = 100_000
 _MOST_FURTHER_ROWS = 5_000  # of a sheet that a large sweep would be slow to write
@@ -21,8 +23,9 @@ def spreadsheets(results: Results) -> dict[str, str | bytes]:
     roster.insert(place, "end", list(map(format_time, roster.start_hour + roster.hours)))
     roster.insert(place, "start", list(map(format_time, roster.pop("start_hour"))))
     summary = results.summary
-    measured = summary["mean"].notna().groupby(summary.metric).transform("any")
-    tables = {"roster": roster, "summary": summary[measured]}
+    optional = [COST, *(name for name, metric in METRICS.items() if metric.needs_a_pathway)]
+    lacking = [metric for metric in optional if not is_measured(summary, metric)]
+    tables = {"roster": roster, "summary": summary[~summary.metric.isin(lacking)]}
     files: dict[str, str | bytes] = {f"{name}.csv": _csv(table) for name, table in tables.items()}
     if max(map(len, tables.values())) <= _MOST_WORKBOOK_ROWS:
         further = {"hourly": results.hourly.dropna(axis="columns", how="all")}

@@ -4,9 +4,9 @@ import subprocess
 import sys
 import time
 
-from numba.core import event
+from numba.core import caching, event
 
-from simed.jit import working_time
+from simed.jit import announcing_compilation, compiled, working_time
 
 KERNEL = """
 from helper import STEP, twice
@@ -55,3 +55,15 @@ def test_the_clock_of_time_limits_stands_still_while_numba_compiles(monkeypatch)
         during = working_time()
     now[0] += 0.125
     assert (round(during - began, 6), round(working_time() - began, 6)) == (0.25, 0.375)
+
+
+def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
+    def refuse(locator):
+        raise PermissionError
+
+    # Numba tests each cache folder by making a temporary file in it; permissions do not stop root.
+    monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
+    kernel, said = compiled()(lambda x: 2 * x), []
+    with announcing_compilation(lambda task, done, _: said.append((task[:9], done))):
+        assert (kernel(4), kernel(5), type(kernel._cache)) == (8, 10, caching.NullCache)
+    assert said == [("Compiling", 0), ("Compiling", 1)]

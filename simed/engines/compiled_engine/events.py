@@ -10,7 +10,7 @@ from simed.jit import piece
 
 # Kinds of event, each about one patient or one shift. They are NumPy's integers, as NOBODY is.
 _KINDS = cast(list[int], list(np.arange(6)))
-TASK_ENDS, PATIENCE_ENDS, SHIFT_STARTS, COMES_FREE, SHIFT_ENDS, BEDS_OPEN = _KINDS
+TASK_ENDS, PATIENCE_ENDS, SHIFT_STARTS, COMES_FREE, SHIFT_ENDS, POOLS_CHANGE = _KINDS
 
 
 @piece

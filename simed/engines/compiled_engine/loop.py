@@ -14,8 +14,8 @@ from simed.jit import compiled, piece
 def run(s: State) -> None:
     """Fill in the trace."""
     arrival, timetable = s.patients.arrival, s.timetable
-    for opening in s.layout.openings:
-        schedule(s, opening, events.BEDS_OPEN, NOBODY)
+    for change in s.layout.pool_changes:
+        schedule(s, change, events.POOLS_CHANGE, NOBODY)
     next_hour, next_patient, next_shift = -24 * DAYS_BEFORE, FIRST, FIRST
     now, desk_is_due = next_hour * HOUR, False
     while True:
@@ -44,12 +44,12 @@ def run(s: State) -> None:
         # 4. One patient is served.
         else:
             patient = queues.next_to_serve(s, now)
-            if patient == NOBODY:
+            if patient <= NOBODY:
                 now = min(event_at, arrives_at, next_hour * HOUR)
             elif queues.serve(s, patient, now):
                 patients.finish_step(s, patient, now)
                 moving = patient
-        if moving != NOBODY:
+        if moving > NOBODY:
             patients.walk_on(s, moving, now)
     for place in range(s.totals[0].on_duty):
         providers.record_the_end(s, s.on_duty[place], now)
@@ -64,6 +64,7 @@ def _begin_the_hour(s: State, hour: int, next_shift: int) -> int:
         next_shift += 1
     if hour >= 0:
         patients.schedule_the_hours_patience(s, hour)
+        queues.change_the_staff(s, hour)
     return next_shift
 
 
@@ -82,4 +83,6 @@ def _happen(s: State, now: float) -> int:
         providers.start_shift(s, subject, now)
     elif kind == events.SHIFT_ENDS:
         providers.reach_the_end(s, subject)
-    return NOBODY  # beds that open need only the look at the queues that follows any event
+    else:
+        queues.open_and_close_pools(s, now)
+    return NOBODY

@@ -14,6 +14,7 @@ from simed.jit import piece
 def arrive(s: State, patient: int, next_hour: int) -> None:
     s.classes[s.patients.acuity[patient]].waiting += 1
     s.totals[0].waiting += 1
+    s.totals[0].immediate_waiting += s.classes[s.patients.acuity[patient]].immediate
     s.totals[0].to_follow_up += s.patients.arrival[patient] < s.timetable.measured_until * HOUR
     # Most are seen long before their patience ends, so that becomes an event only in its hour.
     deadline = s.patients.deadline[patient]
@@ -28,7 +29,7 @@ def arrive(s: State, patient: int, next_hour: int) -> None:
 @piece
 def schedule_the_hours_patience(s: State, hour: int) -> None:
     patient = s.first_to_give_up[hour]
-    while patient != NOBODY:
+    while patient > NOBODY:
         if s.trace.seen_at[patient] == math.inf:
             schedule(s, s.patients.deadline[patient], PATIENCE_ENDS, patient)
         patient = s.visits[patient].next_to_give_up
@@ -86,6 +87,7 @@ def give_up(s: State, patient: int, now: float) -> None:
 def stop_waiting(s: State, patient: int) -> None:
     s.classes[s.patients.acuity[patient]].waiting -= 1
     s.totals[0].waiting -= 1
+    s.totals[0].immediate_waiting -= s.classes[s.patients.acuity[patient]].immediate
 
 
 @piece

@@ -31,6 +31,7 @@ def come_free(s: State, shift: int, now: float) -> None:
         provider_type = s.timetable.provider_type[shift]
         provider.is_free = True
         s.types[provider_type].free += 1
+        s.totals[0].free += 1
         lines.join(s, provider_type, now, shift)
 
 
@@ -46,7 +47,7 @@ def can_see(s: State, acuity: int) -> bool:
 @piece
 def see(s: State, patient: int, now: float) -> None:
     shift = _take_a_free_provider(s, s.patients.acuity[patient])
-    if shift == NOBODY:
+    if shift <= NOBODY:
         shift = _free_soonest(s, s.patients.acuity[patient])
     provider = s.providers[shift]
     was_idle = provider.is_free and not provider.on_overtime
@@ -74,11 +75,12 @@ def _take_a_free_provider(s: State, acuity: int) -> int:
                 lines.take_first(s, index)  # they went home
             first = lines.first_of(s, index)
             rank = (s.types[index].breadth, first.since, first.who)
-            if best_type == NOBODY or rank < best_rank:
+            if best_type <= NOBODY or rank < best_rank:
                 best_type, best_rank = index, rank
-    if best_type == NOBODY:
+    if best_type <= NOBODY:
         return NOBODY
     s.types[best_type].free -= 1
+    s.totals[0].free -= 1
     return lines.take_first(s, best_type)
 
 
@@ -89,7 +91,7 @@ def _free_soonest(s: State, acuity: int) -> int:
         shift = s.on_duty[place]
         rank = (s.providers[shift].free_at, shift)
         sees = s.timetable.sees[s.timetable.provider_type[shift], acuity]
-        if sees and (best == NOBODY or rank < best_rank):
+        if sees and (best <= NOBODY or rank < best_rank):
             best, best_rank = shift, rank
     return best
 
@@ -177,6 +179,7 @@ def _send_home(s: State, shift: int, now: float) -> None:
     provider.on_duty = False
     s.types[s.timetable.provider_type[shift]].on_duty -= 1
     s.types[s.timetable.provider_type[shift]].free -= provider.is_free
+    totals.free -= provider.is_free
     totals.on_duty -= 1
     last = s.on_duty[provider.place_on_duty] = s.on_duty[totals.on_duty]
     s.providers[last].place_on_duty = provider.place_on_duty
@@ -206,7 +209,7 @@ def _when_work_is_done(s: State, shift: int) -> float:
 @piece
 def _overtime_gap(s: State, shift: int) -> float:
     patient = s.providers[shift].last_patient
-    if patient == NOBODY:
+    if patient <= NOBODY:
         return 0.0
     mean_gap = s.timetable.overtime_gap[s.timetable.kind[shift]]
     return float(math.floor(s.patients.overtime_work[patient] * mean_gap))

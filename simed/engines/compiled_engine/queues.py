@@ -17,16 +17,17 @@ def next_to_serve(s: State, now: float) -> int:
     """Take from its queue the patient to be served at the earliest step that can serve one."""
     for place in range(len(s.steps)):
         step = s.steps[place]
-        if not step.waiting:
+        nobody_to_see_them = not (s.totals[0].free | s.totals[0].immediate_waiting)
+        if (step.waiting == 0) | ((step.kind == ASSESSMENT) & nobody_to_see_them):
             continue
         best_line, best_claim = NOBODY, -1.0
         for acuity in range(1 if step.kind == STAFFED_TASK else len(s.classes)):
-            if not lines.is_empty(s, step.first_line + acuity) and _has_room(s, place, acuity, now):
+            if not lines.is_empty(s, step.first_line + acuity) and _has_room(s, place, acuity):
                 patient = _first_in_line(s, step.first_line + acuity)
-                claim = -1.0 if patient == NOBODY else _claim(s, patient, now)
+                claim = -1.0 if patient <= NOBODY else _claim(s, patient, now)
                 if claim > best_claim:
                     best_line, best_claim = step.first_line + acuity, claim
-        if best_line != NOBODY:
+        if best_line > NOBODY:
             return lines.take_first(s, best_line)
     return NOBODY
 
@@ -44,7 +45,7 @@ def serve(s: State, patient: int, now: float) -> bool:
         schedule(s, now + s.durations[visit.step, patient], TASK_ENDS, patient)
         return False
     if step.kind == BED:
-        pool = s.trace.bed[patient] = _pool_for(s, s.patients.acuity[patient], now)
+        pool = s.trace.bed[patient] = _pool_for(s, s.patients.acuity[patient])
         s.pools[pool].in_use += 1
     else:
         patients.stop_waiting(s, patient)
@@ -69,25 +70,24 @@ def _claim(s: State, patient: int, now: float) -> float:
 
 
 @piece
-def _has_room(s: State, place: int, acuity: int, now: float) -> bool:
+def _has_room(s: State, place: int, acuity: int) -> bool:
     step = s.steps[place]
     if step.kind == ASSESSMENT:
         return providers.can_see(s, acuity)
     if step.kind == BED:
-        return _pool_for(s, acuity, now) != NO_BED
-    return step.being_served < s.layout.staff[place, int(now / ticks.HOUR) % 24]
+        return _pool_for(s, acuity) != NO_BED
+    return step.being_served < step.staff
 
 
 @piece
-def _pool_for(s: State, acuity: int, now: float) -> int:
-    minute = _minute_of_week(now, s.timetable.measured_from)
+def _pool_for(s: State, acuity: int) -> int:
     first_suitable = first_open = NO_BED
     for pool in range(len(s.pools)):
         if not s.layout.takes[pool, acuity]:
             continue
         if first_suitable == NO_BED:
             first_suitable = pool
-        if s.layout.open_by_minute[pool, minute]:
+        if s.pools[pool].is_open:
             if s.pools[pool].in_use < s.pools[pool].count:
                 return pool
             if first_open == NO_BED:
@@ -95,3 +95,16 @@ def _pool_for(s: State, acuity: int, now: float) -> int:
     if not s.classes[acuity].immediate:
         return NO_BED
     return first_suitable if first_open == NO_BED else first_open
+
+
+@piece
+def open_and_close_pools(s: State, now: float) -> None:
+    minute = _minute_of_week(now, s.timetable.measured_from)
+    for pool in range(len(s.pools)):
+        s.pools[pool].is_open = s.layout.open_by_minute[pool, minute]
+
+
+@piece
+def change_the_staff(s: State, hour: int) -> None:
+    for place in range(len(s.steps)):
+        s.steps[place].staff = s.layout.staff[place, hour % 24]

@@ -26,18 +26,20 @@ def _record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
+# What serves as an index is unsigned, which spares Numba a test for counting from the end.
 _STEP = _record(
-    kind="i8",
+    kind="u4",
     skipped_if_immediate="?",
-    first_line="i8",  # if it queues by priority, each class has one from there on
+    first_line="u4",  # if it queues by priority, each class has one from there on
     waiting="i8",
     being_served="i8",
+    staff="i8",  # in this hour
 )
 _CLASS = _record(weight="f8", immediate="?", waiting="i8")  # a weight of 0 is strict priority
-_POOL = _record(count="i8", in_use="i8")
+_POOL = _record(count="i8", in_use="i8", is_open="?")
 _TYPE = _record(breadth="i8", on_duty="i8", free="i8")
 _VISIT = _record(
-    step="i8",
+    step="u4",
     in_queue="?",
     next_to_give_up="i8",  # the next patient whose patience ends in the same hour
 )
@@ -46,25 +48,27 @@ _PROVIDER = _record(
     busy_since="f8",
     work="f8",
     free_at="f8",
-    patients="i8",
+    patients="u4",
     last_patient="i8",
-    place_on_duty="i8",
+    place_on_duty="u4",
     on_duty="?",
     is_free="?",
     on_overtime="?",
 )
 _TOTALS = _record(
-    events="i8",
+    events="u4",
+    free="i8",
+    immediate_waiting="i8",
     waiting="i8",
     to_follow_up="i8",  # patients here who came before the measured days ended
     on_duty="i8",
-    past_their_end="i8",
+    past_their_end="u4",
     extensions="i8",  # this and the next are histories, as `ThresholdTable` numbers them
     answered="i8",
 )
-_EVENT = _record(time="f8", kind="i8", subject="i8")
-_LINE = _record(start="i8", front="i8", back="i8")  # places in `State.places`
-_PLACE = _record(since="f8", who="i8")
+_EVENT = _record(time="f8", kind="u4", subject="u4")
+_LINE = _record(start="u4", front="u4", back="u4")  # places in `State.places`
+_PLACE = _record(since="f8", who="u4")
 
 
 class Layout(NamedTuple):
@@ -77,8 +81,8 @@ class Layout(NamedTuple):
     """`[pool, acuity class]`"""
     open_by_minute: Flags
     """`[pool, minute of the week]`"""
-    openings: Floats
-    """The times at which any pool opens, in order."""
+    pool_changes: Floats
+    """Time zero, and the times at which any pool opens or closes."""
     extend_at: Floats
     call_at: Floats
     """These two are `ThresholdTable.min_waiting`."""
@@ -136,38 +140,42 @@ def layout_of(setup: Setup) -> Layout:
         if isinstance(step, Task) and step.staff:
             kind, staff[place] = STAFFED_TASK, step.staff_by_hour()
         first_line = len(types) + place * len(classes)
-        steps[place] = (kind, step.skipped_if_immediate, first_line, 0, 0)
+        steps[place] = (kind, step.skipped_if_immediate, first_line, 0, 0, 0)
     pools = pools_of(department)
+    open_by_minute = np.array([p.open_by_minute for p in pools], bool).reshape(-1, WEEK_MINUTES)
     tables = [each for each in setup.plan.controllers if isinstance(each, ThresholdTable)]
     no_table = np.empty((1, 1, 0))
     return Layout(
         assessment=setup.assessment,
         staff=staff,
         takes=np.array([pool.takes for pool in pools], bool).reshape(-1, len(classes)),
-        open_by_minute=np.array([p.open_by_minute for p in pools], bool).reshape(-1, WEEK_MINUTES),
-        openings=_weekly(setup, [minute for pool in pools for minute in pool.opening_minutes()]),
+        open_by_minute=open_by_minute,
+        pool_changes=_pool_changes(setup, open_by_minute),
         extend_at=next((table.min_waiting for table in tables if table.extension), no_table),
         call_at=next((table.min_waiting for table in tables if table.surge), no_table),
         steps=steps,
         classes=classes,
-        pools=np.array([(pool.count, 0) for pool in pools], _POOL),
+        pools=np.array([(pool.count, 0, True) for pool in pools], _POOL),
         types=types,
     )
 
 
-def _weekly(setup: Setup, minutes_of_the_week: list[int]) -> Floats:
+def _pool_changes(setup: Setup, open_by_minute: Flags) -> Floats:
     horizon = setup.horizon
+    minutes = np.flatnonzero((open_by_minute != np.roll(open_by_minute, 1, axis=1)).any(axis=0))
     mondays = np.arange(horizon.measured_from % 168 - 168, horizon.total_hours, 168)
-    times = MINUTE * np.add.outer(60 * mondays, np.array(minutes_of_the_week, dtype=int))
-    return np.unique(times[times >= 0])
+    times = MINUTE * np.add.outer(60 * mondays, minutes)
+    return np.append(0.0, times[times > 0])
 
 
 def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, Any]:
     """The parts of `State` that change."""
     count, shifts = len(patients.arrival), len(setup.timetable.start)
-    by_class = np.bincount(patients.acuity, minlength=len(layout.classes)).tolist()
+    by_class = [
+        int(np.count_nonzero(patients.acuity == each)) for each in range(len(layout.classes))
+    ]
     # Room for all that could ever be added. Memory that is not reached costs nothing.
-    most_events = 3 * count + 6 * shifts + len(layout.openings) + 2
+    most_events = 3 * count + 6 * shifts + len(layout.pool_changes) + 2
     room = [count + shifts] * len(layout.types)
     for kind in layout.steps["kind"].tolist():
         one_line = [count * (kind == STAFFED_TASK), *[0] * (len(by_class) - 1)]

@@ -55,7 +55,7 @@ class ChargeDesk:
             extendable=tuple(self._describe(providers[shift]) for shift in offered.tolist()),
             extensions=tuple(self._extensions),
             answered_calls=tuple(self._answered),
-            beds_in_use=int((ed.trace.bed[[patient.id for patient in staying]] != NO_BED).sum()),
+            beds_in_use=sum(ed.trace.bed[patient.id] != NO_BED for patient in staying),
             boarding=sum(patient.boarding for patient in staying),
         )
 

@@ -64,14 +64,14 @@ class ED:
         self.acuity_indices = replication.patients.acuity
         named = [(group.name, group.immediate) for group in self.department.acuity]
         self.classes: Sequence[tuple[str | None, bool]] = named or [(None, False)]
-        self.trace = Trace.blank(len(setup.steps), len(self.acuity_indices), setup.timetable)
+        self._arrays = Trace.blank(len(setup.steps), len(self.acuity_indices), setup.timetable)
+        self.trace = Trace._make(array.data for array in self._arrays)  # quicker, item by item
         self.present: dict[int, Patient] = {}
         """By id, and so in order of arrival."""
         self.waiting_by_class = [0] * len(self.classes)
         self.providers = Providers(self)
         self.dispatcher = Dispatcher(self.env, self.providers)
         self.own_steps: list[OwnStep] = []
-        self.last_own_step: OwnStep | None = None
         self._desk = ChargeDesk(self)
         self._visits: list[Visit] = []
         self._over = self.env.event()
@@ -144,12 +144,12 @@ class ED:
         self.providers.record_those_at_work()
         for own in self.own_steps:
             own.record()
-        return self.trace
+        return self._arrays
 
     def until(self, time: float) -> simpy.Event:
         """An event at a time on the clock. At infinity it never happens."""
         env = self.env
-        return env.event() if time == math.inf else env.timeout(max(0.0, time - env.now))
+        return env.event() if time == math.inf else env.timeout(time - env.now)
 
     def _open_the_doors(self) -> Process:
         env, drawn = self.env, self.replication.patients

@@ -9,6 +9,7 @@ import traceback
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,7 +47,6 @@ class OwnStep:
         self._patients_begun = self._patients_done = 0
 
     def build(self, rng: np.random.Generator) -> Visit:
-        self._ed.last_own_step = self
         self._visit = self.step.build(self._ed, rng)
         if not callable(self._visit):
             raise TypeError("`build` must return a function that takes a patient")
@@ -54,7 +54,6 @@ class OwnStep:
 
     def _watched_visit(self, patient: "Patient") -> Process:
         ed, place = self._ed, (self._place, patient.id)
-        ed.last_own_step = self
         events = self._visit(patient)
         if not inspect.isgenerator(events):
             raise TypeError("the function that `build` returns must `yield` SimPy events")
@@ -64,7 +63,6 @@ class OwnStep:
         resume: Any = events.send
         outcome = None
         for _ in range(MOST_EVENTS_IN_A_VISIT):
-            ed.last_own_step = self
             try:
                 event = resume(outcome)
             except (StopIteration, OutOfPatience) as ending:
@@ -116,7 +114,6 @@ class OwnStep:
     def record(self) -> None:
         """When the run stops."""
         ed = self._ed
-        ed.last_own_step = self
         if self._patients_begun and not self._patients_done:
             raise RuntimeError(f"{_NEVER_ENDS}: no patient came out of it")
         for request in list(self._held):
@@ -125,14 +122,11 @@ class OwnStep:
         shares = [time / measured / each.capacity for each, time in self._time_in_use.items()]
         ed.trace.in_use[self._place] = max(shares, default=math.nan)
 
-    def is_in(self, frames: list[Any]) -> bool:
-        """Whether any of these frames is of the step's code."""
+    def wrote(self, frame: FrameType) -> bool:
+        """Whether a frame is of this step's code. Two steps of one class may both answer yes."""
         prefix = type(self.step).build.__qualname__.removesuffix("build")
-        return any(
-            frame.f_locals.get("self", self.step) is self.step
-            and frame.f_code.co_qualname.startswith(prefix)
-            for frame in frames
-        )
+        is_another = frame.f_locals.get("self", self.step) is not self.step
+        return frame.f_code.co_qualname.startswith(prefix) and not is_another
 
 
 @contextmanager
@@ -149,18 +143,21 @@ def naming_the_step_at_fault(ed: "ED") -> Iterator[None]:
         while type(cause.__cause__) is type(cause) and cause.__cause__:
             cause = cause.__cause__  # SimPy raises copies
         places = list(traceback.walk_tb(cause.__traceback__))
-        frames = [frame for frame, _ in places]
-        own = next((each for each in ed.own_steps if each.is_in(frames)), None)
-        where = ""
-        if own:
-            frame, line = next(place for place in places[::-1] if own.is_in([place[0]]))
-            where = f" at line {line} of {frame.f_code.co_filename}"
-        elif isinstance(cause, _Stuck) or any(f.f_code.co_filename == __file__ for f in frames[1:]):
-            own = ed.last_own_step
-        if own is None:
+        running = [frame.f_locals.get("self") for frame, _ in places]
+        at_fault = (
+            [own for own in ed.own_steps if any(own is each for each in running)]
+            or [own for own in ed.own_steps if any(own.wrote(frame) for frame, _ in places)]
+            or (ed.own_steps if isinstance(cause, _Stuck) else [])
+        )
+        if not at_fault:
             raise
+        names = " or ".join(f"'{own.name}'" for own in at_fault)
+        lines = [
+            f" at line {n} of {f.f_code.co_filename}" for f, n in places if at_fault[0].wrote(f)
+        ]
         raise InputError(
-            f"the step '{own.name}' failed{where} ({type(cause).__name__}: {cause}). Mend its code."
+            f"the step {names} failed{''.join(lines[-1:])} ({type(cause).__name__}: {cause}). "
+            "Mend its code."
         ) from cause
 
 

@@ -66,9 +66,9 @@ class Provider:
                 self._next_patient = ed.env.event()
                 yield self._next_patient
 
-    def take(self, patient: "Patient") -> None:
+    def take(self, patient: "Patient", now: float) -> None:
         """See a patient now. If still busy, the gap that follows is added to the work in hand."""
-        now, trace = self.ed.env.now, self.ed.trace
+        trace = self.ed.trace
         was_idle = self.is_free and not self.on_overtime
         trace.seen_at[patient.id], trace.seen_by[patient.id] = now, self.shift
         trace.provider_idle_since[patient.id] = self.free_at if was_idle else now
@@ -157,7 +157,7 @@ class Providers:
             provider = min(busy, key=lambda each: (each.free_at, each.shift))
         patient.seen = True
         self._ed.waiting_by_class[patient.acuity_index] -= 1
-        provider.take(patient)
+        provider.take(patient, self._ed.env.now)
 
     def _rank(self, free: list[tuple[float, int, Provider]]) -> tuple[int, float, int]:
         since, shift, provider = free[0]

@@ -79,7 +79,7 @@ def test_it_finds_the_staffing_that_erlang_a_gives(tmp_path):
     results = search(queue(at_most={"lwbs_rate": 0.025}), tmp_path)
     assert results.manifest.search.values == {SERVERS: needed}
     assert sorted(results.trials[SERVERS]) == list(range(2, 10))
-    assert results.manifest.engine == "simpy"
+    assert results.manifest.plans["current"].checked
     chosen = results.trials.query("chosen").iloc[0]
     assert figure(results, "lwbs_rate")["mean"] != chosen.lwbs_rate  # fresh draws
     again = simed.evaluate(tmp_path / "best.yaml", jobs=1)

@@ -34,7 +34,7 @@ def test_run_prints_json_warns_on_stderr_and_keeps_the_contract(tmp_path):
     for name, columns in CONTRACT.items():
         assert set(columns.split()) <= set(pd.read_parquet(tmp_path / "out" / f"{name}.parquet"))
     manifest = json.loads((tmp_path / "out" / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["engine"]) == (1, "simpy")
+    assert (manifest["format_version"], manifest["engine"]) == (1, "auto")
     assert cli(*arguments).returncode == 2
     table = cli(*arguments, "--force").stdout
     assert "[bold]thin  " in table
@@ -83,19 +83,6 @@ def test_ctrl_c_leaves_no_result_and_no_traceback(tmp_path):
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
     assert [path.name for path in (tmp_path / "out").rglob("*.*")] == [".simed"]
-
-
-def test_the_compiled_engine_runs_where_no_cache_can_be_written(tmp_path):
-    # Numba tests each cache folder by making a temporary file in it; permissions do not stop root.
-    code = f"""
-import numba.core.caching as caching, simed
-def refuse(self): raise PermissionError
-caching._CacheLocator.ensure_cache_path = refuse
-results = simed.evaluate({small()!r}, engine="compiled", jobs=1)
-from simed.engines.kernel import run
-print(results.replications.seen.min() > 0, type(run._cache).__name__)
-"""
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True NullCache\n"
 
 
 def test_a_name_that_the_code_page_lacks_is_escaped(tmp_path):

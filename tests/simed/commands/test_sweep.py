@@ -13,6 +13,7 @@ from optimizers.staffing.methods import LocalSearch
 from tests.support import SIX_SHIFTS, command, evaluate, plan, posix_only, small, wait_until, write
 
 WAITING = "plans.rule.policies.0.waiting"
+COMPILED = ("--engine", "compiled")
 TABLES = ("replications", "summary", "hourly", "shifts", "thresholds")
 
 
@@ -97,12 +98,12 @@ def longer(tmp_path_factory):
     """A scenario file, and the folder of its unbroken sweep."""
     folder = tmp_path_factory.mktemp("unbroken")
     path = write(folder, growth(8, days=70, replications=25))
-    return path, simed.sweep(path, out=folder / "out", jobs=1).folder
+    return path, simed.sweep(path, out=folder / "out", engine="compiled", jobs=1).folder
 
 
 @posix_only
 def test_a_killed_sweep_is_finished_by_two_processes_at_once(tmp_path, longer):
-    arguments = command("sweep", longer[0], "--out", tmp_path, "--jobs", 2)
+    arguments = command("sweep", longer[0], "--out", tmp_path, *COMPILED, "--jobs", 2)
     first = subprocess.Popen(arguments, start_new_session=True)
     wait_until(lambda: len(cells_done(tmp_path)) >= 2)
     os.killpg(first.pid, signal.SIGKILL)
@@ -134,7 +135,9 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, lo
         address = json.loads(card.read_text())["address"]
         workers = [start(name, "worker", address, "--nthreads", 1, "--no-nanny") for name in "ab"]
         out = tmp_path / "out"
-        client = subprocess.Popen(command("sweep", longer[0], "--out", out, "--scheduler", address))
+        client = subprocess.Popen(
+            command("sweep", longer[0], "--out", out, *COMPILED, "--scheduler", address)
+        )
         stack.callback(client.kill)
         wait_until(lambda: len(cells_done(out)) >= 3)
         workers[0].kill()

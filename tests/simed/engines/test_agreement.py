@@ -1,10 +1,14 @@
 """Properties of any department."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import simed
+from simed.engines.compiled_engine import CompiledPlan
 from simed.engines.ticks import HOUR
+from simed.steps.bed import pools_of
 from tests.support import CURVES, evaluate, small, trace_of
 
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -63,19 +67,132 @@ def departments(draw):
     )
 
 
-@settings(max_examples=150)
+class OnTheMinute(simed.Arrivals):
+    per_hour: float
+
+    def rates(self):
+        return np.full(24, self.per_hour)
+
+    def draw(self, rng, *, first_weekday, days):
+        slots = np.arange(24 * 12 * days)  # of five minutes; the nudge survives rounding down
+        return np.repeat(slots / 12 + 1e-9, rng.poisson(self.per_hour / 12, len(slots)))
+
+
+class RoundGaps(simed.Productivity):
+    def draw_work(self, rng, *, hours, shifts, enough):
+        return rng.integers(0, 9, (80, shifts)) / 12
+
+
+class RoundPatience(simed.Patience):
+    def draw(self, rng, patients):
+        return rng.integers(0, 36, patients) / 12
+
+    def share_staying(self):
+        return 0.6
+
+
+@st.composite
+def whole_departments(draw):
+    """Every time is a multiple of five minutes, unless one of the usual models is drawn."""
+    data, names = draw(departments()), ["a", "b", "c"]
+    some = st.lists(st.sampled_from(names), min_size=1, unique=True)
+    data["acuity"] = [
+        {"name": name, "share": 1 / 3, "weight": draw(st.integers(1, 3))} for name in names
+    ]
+    data["acuity"][0] |= draw(
+        st.sampled_from([{}, {"immediate": True}, {"patience_hours": "never"}])
+    )
+    data["arrivals"] = OnTheMinute(per_hour=draw(st.sampled_from([1, 3, 6])))
+    data["productivity"] = draw(st.just(RoundGaps()) | productivity)
+    data["patience"] = draw(st.sampled_from([None, RoundPatience()]))
+    data["priority"] = draw(st.sampled_from(["strict", "accumulating"]))
+    data["overtime"] = draw(st.sampled_from([None, "until-empty"]))
+    data["productivity_by_start"] = draw(st.sampled_from([{}, {"20:00-04:00": 1.25}]))
+    data["providers"] = {"pa": {"sees": draw(some)}, "resident": {"sees": draw(some)}}
+    for shift in data["plans"]["current"]["schedule"]["shifts"][1:]:
+        shift["provider"] = draw(st.sampled_from(["physician", "pa", "resident"]))
+    tasks = st.fixed_dictionaries(
+        {"method": st.just("task"), "minutes": st.sampled_from([0, 5, 10, 30, 90])},
+        optional={
+            "staff": st.sampled_from([1, 2, [0, 2, 1] * 8]),
+            "share": st.just(0.5),
+            "only": some,
+        },
+    )
+    boarding = st.just({"method": "boarding", "share": 0.3, "minutes": 120})
+    before, after = draw(st.lists(tasks, max_size=2)), draw(st.lists(tasks | boarding, max_size=3))
+    data["pathway"] = [*before, {"method": "assessment"}, *after]
+    if draw(st.integers(0, 3)):
+        data["pathway"].insert(draw(st.integers(0, len(data["pathway"]))), {"method": "bed"})
+        spans = st.sampled_from([None, ["09:30-21:00"], ["22:00-03:15 Mon-Wed"]])
+        data["beds"] = {
+            "main": {"count": draw(st.integers(1, 8)), "open": draw(st.none() | spans)},
+            "side": {"count": draw(st.integers(0, 3)), "takes": draw(some), "open": draw(spans)},
+        }
+    return data
+
+
+def agreed_trace(data):
+    setup, patients, slow = trace_of(data, "simpy")
+    assert trace_of(data, "compiled")[2].difference_from(slow) is None
+    return setup, patients, slow
+
+
+def in_use_at(times, taken, given_back):
+    """Just after all that happens at each of these times."""
+    return np.searchsorted(np.sort(taken), times, "right") - np.searchsorted(
+        np.sort(given_back), times, "right"
+    )
+
+
+@settings(max_examples=80)
 @given(departments())
 def test_the_engines_give_every_patient_and_shift_the_same_fate(data):
-    _, patients, slow = trace_of(data, "simpy")
-    staff, _, fast = trace_of(data, "compiled")
-    for name, values in slow._asdict().items():
-        np.testing.assert_array_equal(values, getattr(fast, name), err_msg=name)
-    seen = np.isfinite(fast.seen_at)
-    assert seen.sum() == fast.patients.sum()
-    assert (patients.arrival[seen] <= fast.seen_at[seen]).all()
-    assert (fast.seen_at[seen] < patients.deadline[seen]).all()
-    timetable = staff.timetable
-    assert (fast.idle <= timetable.end - timetable.start + 2 * HOUR * fast.extended).all()
+    setup, patients, trace = agreed_trace(data)
+    seen = np.isfinite(trace.seen_at)
+    assert (patients.arrival[seen] <= trace.seen_at[seen]).all()
+    assert (trace.seen_at[seen] < patients.deadline[seen]).all()
+    assert (trace.finished <= setup.timetable.end + 2 * HOUR * trace.extended).all()
+
+
+@settings(max_examples=200)
+@given(whole_departments())
+def test_in_a_whole_department_they_agree_and_no_limit_is_broken(data):
+    setup, patients, trace = agreed_trace(data)
+    department, timetable = setup.department, setup.timetable
+    seen = np.isfinite(trace.seen_at)
+    shifts, at = trace.seen_by[seen], trace.seen_at[seen]
+    assert timetable.sees[timetable.provider_type[shifts], patients.acuity[seen]].all()
+    assert ((timetable.start[shifts] <= at) & (at <= trace.went_home[shifts])).all()
+    assert department.overtime or (at < trace.finished[shifts]).all()
+    assert (at < patients.deadline[seen]).all()
+    immediate = np.array([each.immediate for each in department.acuity])[patients.acuity]
+    for step, began, ended in zip(setup.steps, trace.began, trace.ended, strict=True):
+        served = np.isfinite(began)
+        if step.method == "task" and step.staff:
+            staff = np.take(step.staff_by_hour(), (began[served] // HOUR).astype(int), mode="wrap")
+            assert (in_use_at(began[served], began[served], ended[served]) <= staff).all()
+        for pool in pools_of(department) if step.method == "bed" else ():
+            own = trace.bed == pool.number
+            assert np.take(pool.takes, patients.acuity[own]).all()
+            ordinary = own & ~immediate  # only an immediate patient may be squeezed in
+            held = in_use_at(began[ordinary], began[ordinary], trace.departed[ordinary])
+            assert (held <= pool.count).all()
+            minutes = (began[ordinary] // 60_000 - 60 * timetable.measured_from).astype(int)
+            assert pool.open_by_minute.take(minutes, mode="wrap").all()
+
+
+def test_a_difference_between_the_engines_is_an_error(monkeypatch):
+    simulate = CompiledPlan.simulate
+
+    def one_late(self, replication):
+        trace = simulate(self, replication)
+        trace.seen_at[100] += 1
+        return trace
+
+    monkeypatch.setattr(CompiledPlan, "simulate", one_late)
+    with pytest.raises(ArithmeticError, match=r"engines disagree: seen_at\[100\]"):
+        simed.evaluate(small(), jobs=1)
 
 
 @settings(max_examples=40)

@@ -7,7 +7,7 @@ import pytest
 
 import simed
 from simed.engines.ticks import HOUR
-from tests.support import evaluate, figure, kinds_of_warning, plan, small, trace_of
+from tests.support import SIX_SHIFTS, evaluate, figure, kinds_of_warning, plan, small, trace_of
 
 
 class Watcher(simed.Controller):
@@ -46,6 +46,23 @@ def test_a_controller_sees_the_true_queue_each_hour(install):
         assert view.longest_wait_min == pytest.approx(longest_min)
         assert all(each.end_hour == view.time_hour + 2 for each in view.extendable)
         assert all(each.start_hour <= view.time_hour < each.end_hour for each in view.on_duty)
+
+
+def test_a_controller_sees_beds_boarders_and_types(install):
+    install("policies", "watch", policy_of(Watcher()))
+    Watcher.views.clear()
+    shifts = [*SIX_SHIFTS, {"start": 11, "hours": 6, "provider": "pa"}]
+    steps = [{"method": "bed"}, {"method": "assessment"}]
+    steps.append({"method": "boarding", "share": 0.5, "minutes": 200})
+    data = small(shifts, [{"method": "watch"}], providers={"pa": None}, beds=8, pathway=steps)
+    _, _, trace = trace_of(data, "simpy")
+    for view in Watcher.views:
+        now = (view.time_hour + 48) * HOUR
+        here = (trace.departed > now) | (trace.seen_at == now)  # nobody is served until after it
+        assert view.beds_in_use == ((trace.began[0] < now) & here).sum()
+        assert view.boarding == ((trace.began[2] < now) & (trace.ended[2] > now)).sum()
+        assert all((each.provider == "pa") == (each.start_hour % 24 == 11) for each in view.on_duty)
+    assert max(view.beds_in_use for view in Watcher.views) == 8
 
 
 def test_a_python_controller_falls_back_to_simpy_and_says_so(install):

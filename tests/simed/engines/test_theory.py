@@ -1,4 +1,4 @@
-"""The engines against queueing theory."""
+"""The model against queueing theory. The compiled engine runs it, and SimPy checks that."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,6 @@ from scipy.linalg import expm
 from tests.support import (
     assert_agrees,
     birth_death,
-    both_engines,
     evaluate,
     figure,
     small,
@@ -17,9 +16,8 @@ from tests.support import (
 # Rates are high so that the weekly change of shift, which frees every server, hardly matters.
 
 
-@both_engines
-def test_erlang_c(engine):
-    results = evaluate(textbook(45, 3, 20, days=28, replications=20), engine)
+def test_erlang_c():
+    results = evaluate(textbook(45, 3, 20, days=28, replications=20), "auto")
     assert_agrees(figure(results, "mean_wait_min"), birth_death(45, 3, 20)[1], precision=0.08)
     idle_min = 168 * 60 * (1 - 45 / 60)
     assert_agrees(figure(results, "idle_min_per_shift"), idle_min, precision=0.03)
@@ -32,19 +30,17 @@ def test_erlang_c_tail():
     assert_agrees(figure(results, "p90_wait_min"), p90_min, precision=0.05)
 
 
-@both_engines
 @pytest.mark.parametrize("rate", [32, 48])
-def test_erlang_a(engine, rate):
-    results = evaluate(textbook(rate, 4, 10, patience=0.25, days=28, replications=12), engine)
+def test_erlang_a(rate):
+    results = evaluate(textbook(rate, 4, 10, patience=0.25, days=28, replications=12), "auto")
     lwbs, wait_min = birth_death(rate, 4, 10, 0.25)
     assert_agrees(figure(results, "lwbs_rate"), lwbs, precision=0.06)
     assert_agrees(figure(results, "mean_wait_min"), wait_min, precision=0.06)
 
 
-@both_engines
-def test_two_priority_classes_follow_cobhams_formula(engine):
+def test_two_priority_classes_follow_cobhams_formula():
     acuity = [{"name": "a", "share": 0.3, "target_minutes": 2}, {"name": "b", "share": 0.7}]
-    results = evaluate(textbook(30, 2, 20, days=28, replications=30, acuity=acuity), engine)
+    results = evaluate(textbook(30, 2, 20, days=28, replications=30, acuity=acuity), "auto")
     delayed, urgent_load = 2 * 0.75**2 / 1.75, 0.3 * 0.75
     urgent_min = 60 * delayed / 40 / (1 - urgent_load)
     assert_agrees(figure(results, "mean_wait_min_a"), urgent_min, precision=0.05)
@@ -53,8 +49,7 @@ def test_two_priority_classes_follow_cobhams_formula(engine):
     assert_agrees(figure(results, "within_target_a"), within, precision=0.03)
 
 
-@both_engines
-def test_changing_rates_and_overlapping_shifts_follow_the_integrated_chain(engine):
+def test_changing_rates_and_overlapping_shifts_follow_the_integrated_chain():
     """One physician all day and one from 08:00 to 16:00, with nobody on duty from 22:00."""
     rates, service, leaving, size = [1.0] * 8 + [6.0] * 6 + [2.0] * 10, 2.5, 0.5, 40
     data = small(
@@ -105,7 +100,7 @@ def test_changing_rates_and_overlapping_shifts_follow_the_integrated_chain(engin
                 chances[:-1] = np.bincount(targets, chances[:-1], len(states))
             chances = chances @ hours[rate]
     exact = chances[-1] / sum(rates)
-    assert_agrees(figure(evaluate(data, engine), "lwbs_rate"), exact, precision=0.03)
+    assert_agrees(figure(evaluate(data, "auto"), "lwbs_rate"), exact, precision=0.03)
 
 
 def test_intervals_cover_the_exact_answer_about_95_times_in_100():

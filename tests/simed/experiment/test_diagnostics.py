@@ -1,4 +1,4 @@
-from simed.results.wording import figures_of, verdicts
+from simed.results.wording import verdicts
 from tests.support import (
     SIX_SHIFTS,
     both_engines,
@@ -20,7 +20,7 @@ def test_a_plan_that_reaches_only_urgent_patients_does_not_look_better(engine):
     assert not kinds_of_warning(results, "current")
     for name in ("thin", "nobody"):
         assert kinds_of_warning(results, name) - {"uncovered"} == {"overloaded", "unseen"}
-        assert "cannot keep up" in verdicts(figures_of(results.summary), results.manifest)[name]
+        assert "cannot keep up" in verdicts(results.summary, results.manifest)[name]
     for metric in ("mean_wait_min", "p90_wait_min"):
         waits = [figure(results, metric, name)["mean"] for name in data["plans"]]
         assert waits == sorted(waits)

@@ -16,7 +16,8 @@ BAD = [{"start": hour, "hours": 6} for hour in (0, 1, 2, 6, 12, 18)]
 
 def test_names_stay_text_in_the_spreadsheets(crowded):
     book = openpyxl.load_workbook(crowded.folder / "results.xlsx")
-    for name, table in [("summary", crowded.summary), ("roster", crowded.shifts)]:
+    summary = crowded.summary.query("metric != 'cost_per_day'")  # it has no costs
+    for name, table in [("summary", summary), ("roster", crowded.shifts)]:
         cells = book[name]["A"][1:]
         assert {cell.data_type for cell in cells} == {"s"}
         assert [cell.value for cell in cells] == list(table.plan)
@@ -26,7 +27,7 @@ def test_names_stay_text_in_the_spreadsheets(crowded):
         pd.read_csv(crowded.folder / "summary.csv"),
         pd.read_excel(crowded.folder / "results.xlsx", "summary", engine="openpyxl"),
     ):
-        np.testing.assert_allclose(read["diff"], crowded.summary["diff"])
+        np.testing.assert_allclose(read["diff"], summary["diff"])
     assert list(pd.read_csv(crowded.folder / "roster.csv").loc[6, ["start", "end"]]) == [
         "18:00",
         "00:00",

@@ -20,7 +20,7 @@ def test_an_interval_carries_its_unit_and_stands_apart_from_the_percentage():
     data = small()
     data["plans"]["more"] = plan([*SIX_SHIFTS, "12:00-18:00"])
     results = evaluate(data)
-    verdict = wording.verdicts(wording.figures_of(results.summary), results.manifest)["more"]
+    verdict = wording.verdicts(results.summary, results.manifest)["more"]
     pattern = r"([\d.]+) min shorter than 'current' \(95% interval (\S+) to (\S+) min\), or (\S+)%"
     wait, before = figure(results, "mean_wait_min", "more"), figure(results, "mean_wait_min")
     expected = [wait["diff"], wait.diff_high, wait.diff_low, 100 * wait["diff"] / before["mean"]]

@@ -119,12 +119,14 @@ shifts = st.builds(
     start_hour=st.integers(0, 95).map(lambda quarter: quarter / 4),
     hours=st.integers(1, 120).map(lambda quarters: quarters / 4),
     days=st.sets(st.integers(0, 6), min_size=1).map(lambda days: tuple(sorted(days))),
+    provider=st.sampled_from(["physician", "pa"]),
 )
 
 
 @given(st.lists(shifts, max_size=5).map(make_roster))
 def test_a_shift_survives_every_place_that_writes_one(tmp_path_factory, roster):
-    assert {field.name for field in dataclasses.fields(Shift)} == {"start_hour", "hours", "days"}
+    drawn = {"start_hour", "hours", "days", "provider"}
+    assert {field.name for field in dataclasses.fields(Shift)} == drawn
     blocks = map(ShiftBlock.model_validate, written(roster)["shifts"])
     assert make_roster(shift for block in blocks for shift in block.shifts()) == roster
     assert roster_of(pd.DataFrame(map(Shift.as_row, roster))) == roster
