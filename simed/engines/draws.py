@@ -66,9 +66,10 @@ def draw_patients(
         chances = rng(Purpose.ACUITY).random(count) * limits[-1]
         for limit in limits[:-1]:
             acuity += chances >= limit
-    patience = np.full(count, np.inf)
     if department.patience:
-        patience[:] = department.patience.draw(rng(Purpose.PATIENCE), count)
+        patience = np.asarray(department.patience.draw(rng(Purpose.PATIENCE), count), float)
+    else:
+        patience = np.full(count, np.inf)
     own_means = [group.own_patience_hours() for group in department.acuity]
     if any(own_means):
         # The same stream, so that a class's own mean pairs with the scenario's.

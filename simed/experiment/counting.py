@@ -11,6 +11,7 @@ from simed.model.arrays import Floats, Ints
 OUTCOMES = ("seen", "lwbs", "unseen")
 SEEN, LWBS, UNSEEN = range(3)
 WAIT_STEP_MIN = 5
+_BINS = 512
 _WAIT_STEPS = 48 * 60 // WAIT_STEP_MIN
 
 
@@ -101,3 +102,48 @@ def count_at_step(
             queueing += min(began[patient], end) - joined[patient]
             in_step += min(ended[patient], end) - min(began[patient], end)
     return patients, unfinished, queueing / MINUTE, in_step / MINUTE
+
+
+def spread_of(values: Floats, outcome: Ints) -> tuple[float, float, float, float, float]:
+    """The mean, median, SD, 90th percentile and greatest of those who stayed to be seen."""
+    kept, bins, up_to, mean, deviation, greatest = _summarise(values, outcome)
+    if not len(kept):
+        return math.nan, math.nan, math.nan, math.nan, math.nan
+    median, high = (_quantile(kept, bins, up_to, share) for share in (0.5, 0.9))
+    return mean, median, deviation, high, greatest
+
+
+@compiled(error_model="numpy")
+def _summarise(values: Floats, outcome: Ints) -> tuple[Floats, Ints, Ints, float, float, float]:
+    """Also gives each value a bin, and counts those up to each bin. Bin 0 holds the zeros."""
+    count, total, greatest = 0, 0.0, 0.0
+    kept = np.empty(len(values))
+    for patient in range(len(values)):
+        if outcome[patient] != LWBS:
+            kept[count] = values[patient]
+            count += 1
+            total += values[patient]
+            greatest = max(greatest, values[patient])
+    mean, squares, scale = total / count, 0.0, (_BINS - 1) / max(greatest, 1e-9)
+    bins, up_to = np.empty(count, np.uint16), np.zeros(_BINS + 1, np.int64)
+    for patient in range(count):
+        squares += (kept[patient] - mean) ** 2
+        bins[patient] = np.uint16(kept[patient] * scale) + (kept[patient] > 0)
+        up_to[bins[patient]] += 1
+    for place in range(_BINS):
+        up_to[place + 1] += up_to[place]
+    return kept[:count], bins, up_to, mean, math.sqrt(squares / (count - 1)), greatest
+
+
+def _quantile(values: Floats, bins: Ints, up_to: Ints, share: float) -> float:
+    """As `np.quantile`, but it sorts only the bins that hold the answer."""
+    rank, fraction = divmod(share * (len(values) - 1), 1)
+    lower, upper = int(rank), int(rank) + (fraction > 0)
+    first, last = up_to.searchsorted((lower, upper), side="right").tolist()
+    if last == 0:
+        return 0.0
+    near, below = (
+        np.sort(values[(bins >= first) & (bins <= last)]),
+        up_to[first - 1] if first else 0,
+    )
+    return float(near[lower - below] + fraction * (near[upper - below] - near[lower - below]))

@@ -1,6 +1,5 @@
 """What one replication of one plan measured."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,8 @@ from simed.experiment.staffing import StaffingMeter
 from simed.model.arrays import Floats, Ints
 from simed.model.metrics import metric_names
 from simed.steps.task import Boarding
+
+_SPREAD_OF_WAITS = [f"{each}_wait_min" for each in ("mean", "median", "sd", "p90", "max")]
 
 
 class Visits(NamedTuple):
@@ -171,35 +172,32 @@ class Meter:
     ) -> dict[str, float]:
         """Those still there count with their stay so far, and as missing the target."""
         stayed = outcome != LWBS
-        stays, target = stay[stayed], self.department.stay_target_hours
+        target = self.department.stay_target_hours
+        mean, _, _, p90, _ = counting.spread_of(stay, outcome)
         within = np.nan
         if target is not None:
             within = _mean(((stay <= 60 * target) & (departed < np.inf))[stayed])
         boards = [isinstance(step, Boarding) for step in self.setup.steps]
         boarders, _, _, minutes = at_steps[:, boards].sum(axis=1)
         return {
-            "mean_stay_min": _mean(stays),
-            "p90_stay_min": _quantile(stays, 0.9),
+            "mean_stay_min": mean,
+            "p90_stay_min": p90,
             "within_stay_target": within,
             "mean_boarding_min": minutes / max(boarders, 1) if any(boards) else np.nan,
         }
 
 
 def _waits(visits: Visits) -> dict[str, float]:
-    arrivals, stayed = len(visits.outcome), visits.outcome != LWBS
+    arrivals = len(visits.outcome)
+    lwbs, unseen = (int(np.count_nonzero(visits.outcome == each)) for each in (LWBS, UNSEEN))
     # The unseen count with their wait so far. Left out, they would flatter the plan that
     # failed to reach them.
-    waits = visits.wait_min[stayed]
-    lwbs, unseen = arrivals - len(waits), int(np.count_nonzero(visits.outcome == UNSEEN))
+    spread = counting.spread_of(visits.wait_min, visits.outcome)
     return {
         "arrivals": arrivals,
-        **dict(zip(OUTCOMES, (len(waits) - unseen, lwbs, unseen), strict=True)),
+        **dict(zip(OUTCOMES, (arrivals - lwbs - unseen, lwbs, unseen), strict=True)),
         "lwbs_rate": _ratio(lwbs, arrivals),
-        "mean_wait_min": _mean(waits),
-        "median_wait_min": _quantile(waits, 0.5),
-        "sd_wait_min": _standard_deviation(waits),
-        "p90_wait_min": _quantile(waits, 0.9),
-        "max_wait_min": float(waits.max()) if len(waits) else np.nan,
+        **dict(zip(_SPREAD_OF_WAITS, spread, strict=True)),
     }
 
 
@@ -214,20 +212,3 @@ def _ratio(total: float, count: float) -> float:
 
 def _mean(values: np.ndarray) -> float:
     return _ratio(float(values.sum()), len(values))
-
-
-def _standard_deviation(values: Floats) -> float:
-    if len(values) < 2:
-        return np.nan
-    deviations = values - _mean(values)
-    return math.sqrt(np.einsum("i,i", deviations, deviations) / (len(values) - 1))
-
-
-def _quantile(values: Floats, share: float) -> float:
-    """As `np.quantile`, which would cost as much as the compiled simulation."""
-    if not len(values):
-        return np.nan
-    below, fraction = divmod(share * (len(values) - 1), 1)
-    upper = np.partition(values, int(below))[int(below) :]
-    low, high = upper[0], upper[1:].min() if fraction else upper[0]
-    return float(low + fraction * (high - low))

@@ -11,6 +11,7 @@ from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
 from simed.options import OR_PERCENT, NonNegative, Plugin, newer_key
 
+_FEW_IN_AN_HOUR = 100
 # Arrivals in each hour from midnight, read from Figure 1 of Sun, Liu and Ouyang (SSRN 3963226).
 _SHAPE_OF_A_DAY = np.ravel(
     [
@@ -33,8 +34,8 @@ class Arrivals(Plugin):
 
     def rates_from(self, first_weekday: int, days: int) -> Floats:
         """The mean rate of each hour in a run of days."""
-        rates = self.rates()
-        return rates[(24 * first_weekday + np.arange(24 * days)) % len(rates)]
+        by_day = self.rates().reshape(-1, 24)
+        return by_day[(first_weekday + np.arange(days)) % len(by_day)].ravel()
 
 
 class PoissonArrivals(Arrivals):
@@ -84,5 +85,10 @@ class PoissonArrivals(Arrivals):
         if variance := self.daily_cv**2:
             rates = rates * np.repeat(rng.gamma(1 / variance, variance, days), 24)
         # A count per hour, spread evenly, is exact and has no trouble with zero rates.
-        hours = np.repeat(np.arange(24.0 * days), rng.poisson(rates))
-        return np.sort(hours + rng.random(len(hours)))
+        counts = rng.poisson(rates)
+        fractions = rng.random(counts.sum())
+        if counts.max(initial=0) > _FEW_IN_AN_HOUR:
+            return np.sort(np.repeat(np.arange(24.0 * days), counts) + fractions)
+        from simed.model.sorting import times_in_order  # late, as Numba is slow to load
+
+        return times_in_order(counts, fractions)

@@ -37,7 +37,7 @@ class CompiledPlan:
 
     def _durations(self, replication: Replication) -> Floats:
         setup, acuity = self._setup, replication.patients.acuity
-        durations = np.zeros((len(setup.steps), len(acuity)))
+        durations = np.empty((len(setup.steps), len(acuity)))
         for place, step in enumerate(setup.steps):
             if isinstance(step, TimedStep):
                 rng = replication.step_stream(setup.step_names[place])

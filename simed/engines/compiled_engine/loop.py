@@ -29,7 +29,7 @@ def run(s: State) -> None:
             patients.arrive(s, next_patient, next_hour)
             moving, next_patient = next_patient, next_patient + 1
         elif next_hour * HOUR == now:
-            next_shift = _begin_the_hour(s, next_hour, next_shift)
+            next_shift = _begin_the_hour(s, next_hour, next_shift, next_patient)
             desk_is_due, next_hour = next_hour >= 0, next_hour + 1
         # 2. The controllers.
         elif desk_is_due:
@@ -56,13 +56,14 @@ def run(s: State) -> None:
 
 
 @piece
-def _begin_the_hour(s: State, hour: int, next_shift: int) -> int:
+def _begin_the_hour(s: State, hour: int, next_shift: int, arrived: int) -> int:
     """Schedule what falls in this hour, and return the first shift that starts after it."""
     start = s.timetable.start
     while next_shift < s.timetable.rostered and start[next_shift] < (hour + 1) * HOUR:
         schedule(s, start[next_shift], events.SHIFT_STARTS, next_shift)
         next_shift += 1
     if hour >= 0:
+        patients.review_patience(s, hour, arrived)
         patients.schedule_the_hours_patience(s, hour)
         queues.change_the_staff(s, hour)
     return next_shift

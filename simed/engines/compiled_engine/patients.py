@@ -4,10 +4,12 @@ import math
 
 from simed.engines.compiled_engine import lines
 from simed.engines.compiled_engine.events import PATIENCE_ENDS, TASK_ENDS, schedule
-from simed.engines.compiled_engine.state import DELAY, NOBODY, STAFFED_TASK, State
+from simed.engines.compiled_engine.state import BED, DELAY, NOBODY, STAFFED_TASK, State
 from simed.engines.ticks import HOUR
 from simed.engines.trace import NO_BED
 from simed.jit import piece
+
+_REVIEW_HOURS = 6
 
 
 @piece
@@ -16,7 +18,13 @@ def arrive(s: State, patient: int, next_hour: int) -> None:
     s.totals[0].waiting += 1
     s.totals[0].immediate_waiting += s.classes[s.patients.acuity[patient]].immediate
     s.totals[0].to_follow_up += s.patients.arrival[patient] < s.timetable.measured_until * HOUR
-    # Most are seen long before their patience ends, so that becomes an event only in its hour.
+    if s.patients.deadline[patient] < s.totals[0].next_review:
+        _note_the_patience(s, patient, next_hour)
+
+
+@piece
+def _note_the_patience(s: State, patient: int, next_hour: int) -> None:
+    """It becomes an event only in its hour, which keeps the heap small."""
     deadline = s.patients.deadline[patient]
     if deadline < next_hour * HOUR:
         schedule(s, deadline, PATIENCE_ENDS, patient)
@@ -24,6 +32,17 @@ def arrive(s: State, patient: int, next_hour: int) -> None:
         hour = int(deadline / HOUR)
         s.visits[patient].next_to_give_up = s.first_to_give_up[hour]
         s.first_to_give_up[hour] = patient
+
+
+@piece
+def review_patience(s: State, hour: int, arrived: int) -> None:
+    """Most are seen long before their patience ends. A few times a day, note that of the rest."""
+    totals, now = s.totals[0], hour * HOUR
+    if now >= totals.next_review:
+        for patient in range(totals.reviewed, arrived):
+            if s.trace.seen_at[patient] == math.inf and s.patients.deadline[patient] >= now:
+                _note_the_patience(s, patient, hour)
+        totals.reviewed, totals.next_review = arrived, now + _REVIEW_HOURS * HOUR
 
 
 @piece
@@ -42,7 +61,8 @@ def walk_on(s: State, patient: int, now: float) -> None:
     while visit.step < len(s.steps):
         if visit.step <= s.layout.assessment and s.patients.deadline[patient] <= now:
             break
-        step, duration = s.steps[visit.step], s.durations[visit.step, patient]
+        step = s.steps[visit.step]
+        duration = 0.0 if step.kind >= BED else s.durations[visit.step, patient]
         hurried = s.classes[acuity].immediate and visit.step < s.layout.assessment
         needed = duration > 0 if step.kind == DELAY else duration >= 0
         if not needed or (hurried and step.skipped_if_immediate):

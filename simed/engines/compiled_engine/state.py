@@ -39,9 +39,9 @@ _CLASS = _record(weight="f8", immediate="?", waiting="i8")  # a weight of 0 is s
 _POOL = _record(count="i8", in_use="i8", is_open="?")
 _TYPE = _record(breadth="i8", on_duty="i8", free="i8")
 _VISIT = _record(
-    step="u4",
+    step="u2",
     in_queue="?",
-    next_to_give_up="i8",  # the next patient whose patience ends in the same hour
+    next_to_give_up="i4",  # the next patient whose patience ends in the same hour
 )
 _PROVIDER = _record(
     end="f8",
@@ -57,6 +57,8 @@ _PROVIDER = _record(
 )
 _TOTALS = _record(
     events="u4",
+    reviewed="u4",  # patients whose patience has been noted, if it had to be
+    next_review="f8",
     free="i8",
     immediate_waiting="i8",
     waiting="i8",
@@ -99,7 +101,7 @@ class State(NamedTuple):
     patients: Patients
     work: Work
     durations: Floats
-    """`[step, patient]`, negative where the step is not needed."""
+    """`[step, patient]`, for the timed steps: negative where one is not needed."""
     trace: Trace
     steps: Records
     classes: Records

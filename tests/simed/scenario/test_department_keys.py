@@ -287,14 +287,15 @@ def test_a_clinic_that_closes_is_warned_of_and_retimed_within_its_hours():
         arrivals={"per_hour": [0] * 8 + [4.5] * 14 + [0] * 2},
         productivity={"method": "constant", "patients_per_hour": 3},
         patience=None,
+        replications=1,
     )
     data["plans"]["retimed"] = {"schedule": {"method": "local-search", "like": "current"}}
     results, (_, patients, trace) = evaluate(data), trace_of(data, "compiled")
     assert (results.shifts.start_hour >= 8).all()
     share = float(messages(results, "closing")["current"].partition("%")[0]) / 100
-    overnight = trace.seen_at[:900] // 86_400_000 > patients.arrival[:900] // 86_400_000
-    assert share == pytest.approx(overnight.mean(), abs=0.04)
-    assert not kinds_of_warning(evaluate(data, overtime="until-empty"))
+    came, seen = np.floor(np.array([patients.arrival, trace.seen_at]) / 86_400_000)
+    assert share == pytest.approx((seen > came)[(came >= 2) & (came < 16)].mean(), abs=5e-4)
+    assert not kinds_of_warning(evaluate(data, overtime="until-empty", simulation__replications=6))
 
 
 def test_retiming_never_leaves_a_pa_alone():
