@@ -2,16 +2,26 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal
+from functools import partial
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from optimizers.one_queue import OneQueue
 from optimizers.policies import solvers
-from optimizers.policies.dynamics import cycle_of, extension_dynamics, surge_dynamics
+from optimizers.policies.budget import Budget
+from optimizers.policies.dynamics import (
+    cycle_of,
+    extension_depth,
+    extension_dynamics,
+    surge_dynamics,
+)
+from optimizers.policies.in_turn import Turn
 from optimizers.policies.model import Dynamics, Model
-from optimizers.policies.options import ExtensionPolicy, SurgePolicy
+from optimizers.policies.options import ExtensionPolicy, FlexiblePolicy, SurgePolicy
 from optimizers.policies.thresholds import check_size, find_thresholds, first_cap, simplified
+from simed.cache import remembered
 from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.control import Controller
@@ -19,15 +29,20 @@ from simed.model.department import Department
 from simed.model.roster import Roster
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.model.thresholds import ThresholdTable
-from simed.options import OR_PERCENT, Count, NonNegative, Positive
-from simed.planning.methods import Context, Outline, Policy, Solution
+from simed.options import OR_PERCENT, Count, NonNegative, Positive, newer_key
+from simed.planning.methods import Context, Outline, Solution
+from simed.progress import silent
 
 
-class MdpPolicy(Policy):
+class MdpPolicy(FlexiblePolicy):
     _SMALLER: ClassVar[str]
 
-    alpha: Annotated[NonNegative, Field(le=1e15)]
+    alpha: Annotated[NonNegative, Field(le=1e15)] | None = None
     """What one extension or surge shift costs, in hours of one patient's waiting."""
+    hours_per_day: Annotated[NonNegative, Field(le=10_000)] | None = None
+    """In place of `alpha`: the hours that it may add on an average day."""
+    in_turn: bool = newer_key(False)
+    """With two policies in the plan: solve each given the other, until they settle."""
     discount: Annotated[Positive, Field(le=0.9999), OR_PERCENT] = 0.99
     """For each hour ahead."""
     abandonment: bool = True
@@ -51,28 +66,82 @@ class MdpPolicy(Policy):
     @abstractmethod
     def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Solved: ...
 
+    @abstractmethod
+    def _depth(self, roster: Roster, department: Department) -> int: ...
+
+    @model_validator(mode="after")
+    def _price_or_budget(self) -> Self:
+        if self.alpha is None and self.hours_per_day is None:
+            raise InputError(
+                "'alpha' is missing. Add it, or give the hours that the policy may add as "
+                "'hours_per_day'."
+            )
+        if self.alpha is not None and self.hours_per_day is not None:
+            raise InputError("give either 'hours_per_day' or 'alpha'. Remove one.", at=("alpha",))
+        return self
+
     def check(self, department: Department, outline: Outline) -> None:
         super().check(department, outline)
-        roster = outline.roster or ()
-        for shift in roster:
-            if shift.start_hour % 1 or (shift.hours % 1 and isinstance(self, ExtensionPolicy)):
-                extends = isinstance(self, ExtensionPolicy)
-                rule = "extension-threshold" if extends else "surge-threshold"
-                raise InputError(
-                    f"the shift {shift} is not on the hour, and {self.method} works in whole "
-                    f"hours. Move it to the hour, or use method: {rule}."
-                )
-        kinds, depth = self._kinds(roster, department), self.terms().memory_hours
+        roster, standby = outline.roster or (), getattr(self.terms(), "standby_hours_per_day", 0)
+        if self.hours_per_day is not None and self.hours_per_day < standby:
+            raise InputError(
+                f"being on call alone is paid {standby:.3g} hours a day. Raise hours_per_day, or "
+                "lower standby_cost.",
+                at=("hours_per_day",),
+            )
+        kinds, depth = self._kinds(roster, department), self._depth(roster, department)
         check_size(kinds, depth, self._cap(department), self._SMALLER)
 
     def _cap(self, department: Department) -> int:
         return self.max_waiting or first_cap(department.arrivals_per_day())
 
     def model(self, roster: Roster, department: Department) -> Model:
-        staying = department.share_staying() if self.abandonment else 1.0
-        return Model(*self._process(roster, department), staying, self.alpha, self.discount)
+        staying = OneQueue(department).share_staying() if self.abandonment else 1.0
+        pool = getattr(self.terms(), "pool", None)
+        process = self._process(roster, department)
+        return Model(*process, staying, self.alpha or 0.0, self.discount, pool)
 
     def solve(self, roster: Roster, context: Context) -> Solution[Controller]:
+        if self.hours_per_day is None:
+            return self._at_its_alpha(roster, context)
+        return self._budget(self.hours_per_day, (), roster, context).solve()
+
+    def respond(
+        self,
+        solution: Solution[Controller],
+        others: tuple[Controller, ...],
+        roster: Roster,
+        context: Context,
+    ) -> Solution[Controller]:
+        if self.hours_per_day is not None:
+            return self._budget(self.hours_per_day, others, roster, context).adjust(solution)
+        processes = [each for each in context.policies if isinstance(each, MdpPolicy)]
+        if not (self.alpha and any(each.in_turn for each in processes)):
+            return solution
+        at_alpha, prices = partial(self._at_alpha, roster, context), self._prices(others, processes)
+        return Turn(self.alpha, at_alpha, prices, others, roster, context).respond(solution)
+
+    def _prices(
+        self, others: tuple[Controller, ...], processes: list["MdpPolicy"]
+    ) -> dict[str, float]:
+        """The hours of a policy that has no alpha cost what this one's do."""
+        an_hour = (self.alpha or 0) / _action_of(self.terms())[1]
+        terms = [each for other in others for each in (other.extension, other.surge) if each]
+        prices = {metric: an_hour * hours for metric, hours in map(_action_of, terms)}
+        priced = [(each.terms(), each.alpha) for each in processes]
+        return prices | {_action_of(own)[0]: alpha for own, alpha in priced if alpha is not None}
+
+    def _budget(
+        self, hours: float, others: tuple[Controller, ...], roster: Roster, context: Context
+    ) -> Budget:
+        at_alpha = partial(self._at_alpha, roster, context)
+        return Budget(hours, at_alpha, others, roster, context, by_hour=self.simplify != "single")
+
+    def _at_alpha(self, roster: Roster, context: Context, alpha: float) -> Solution[Controller]:
+        priced = self.model_copy(update={"alpha": alpha, "hours_per_day": None})
+        return _remembered_solution(priced, roster, replace(context, progress=silent, policies=()))
+
+    def _at_its_alpha(self, roster: Roster, context: Context) -> Solution[Controller]:
         model = self.model(roster, context.department)
         found = find_thresholds(
             model,
@@ -94,7 +163,28 @@ class MdpPolicy(Policy):
         )
 
     def cautions(self, roster: Roster, department: Department) -> tuple[str, ...]:
-        return ()
+        types = {shift.provider for shift in roster} | set(filter(None, [self.terms().provider]))
+        if not (left_out := OneQueue(department).leaves_out(types)):
+            return super().cautions(roster, department)
+        return (
+            *super().cautions(roster, department),
+            f"The thresholds are the best for the one-queue reduction only, which leaves out "
+            f"{left_out}. The figures are from the full simulation.",
+        )
+
+
+def _action_of(terms: ExtensionTerms | SurgeTerms) -> tuple[str, float]:
+    """The metric that counts a policy's actions, and the hours that one adds."""
+    if isinstance(terms, ExtensionTerms):
+        return "extensions_per_day", terms.extra_hours
+    return "surge_shifts_per_day", terms.shift_hours
+
+
+@remembered(24)
+def _remembered_solution(
+    policy: MdpPolicy, roster: Roster, context: Context
+) -> Solution[Controller]:
+    return policy.solve(roster, context)
 
 
 class ExtensionMdp(ExtensionPolicy, MdpPolicy):
@@ -107,8 +197,11 @@ class ExtensionMdp(ExtensionPolicy, MdpPolicy):
         return np.resize(choices + 1, cycle_of(roster, department)).tolist()
 
     def _process(self, roster: Roster, department: Department) -> tuple[Dynamics, list[Floats]]:
-        dynamics = extension_dynamics(roster, department, self.terms())
+        dynamics = extension_dynamics(roster, department, replace(self.terms(), cost_factor=1.0))
         return dynamics, [np.eye(kinds) for kinds in dynamics.kinds]
+
+    def _depth(self, roster: Roster, department: Department) -> int:
+        return extension_depth(roster, department, self.terms())
 
     def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Solved:
         return solvers.monotone_policy_iteration(operators, guess)
@@ -132,10 +225,13 @@ class SurgeMdp(SurgePolicy, MdpPolicy):
     def _kinds(self, roster: Roster, department: Department) -> list[int]:
         return [2] * max(cycle_of(roster, department), len(self.terms().response_rates))
 
+    def _depth(self, roster: Roster, department: Department) -> int:
+        return self.terms().memory_hours
+
     def _process(self, roster: Roster, department: Department) -> tuple[Dynamics, list[Floats]]:
         # The chance of an answer is no part of the dynamics, so all rates share them.
         sure = replace(self.terms(), response_rates=(1.0,) * len(self.terms().response_rates))
-        dynamics = surge_dynamics(roster, department, sure)
+        dynamics = surge_dynamics(roster, department, replace(sure, cost_factor=1.0, pool=None))
         rates = np.resize(self.terms().response_rates, len(dynamics.hours))
         # Where nobody would answer, calling is no choice.
         return dynamics, [np.array([[1.0, 0.0], [1 - r, r]])[: 2 if r else 1] for r in rates]

@@ -15,11 +15,12 @@ this hour's outcome as a new lowest digit; without its highest digit, it is the 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from simed.model.arrays import Floats
+from simed.model.arrays import Flags, Floats, Ints
 from simed.model.exponential_gaps import poisson_chances
 
 Counts = list[Floats]
@@ -58,6 +59,17 @@ class Model:
     staying: float
     alpha: float
     discount: float
+    pool: int | None = None
+    """No action can be taken after a history whose outcomes add up to this."""
+
+    def is_spent(self, hour: int) -> Flags:
+        """By history: whether the whole pool is in."""
+        return _sums_of_digits(tuple(self.dynamics.radices(hour))) >= (self.pool or math.inf)
+
+
+@cache
+def _sums_of_digits(radices: tuple[int, ...]) -> Ints:
+    return np.ravel(np.indices(radices[::-1], np.int8).sum(axis=0))
 
 
 def count_histories(kinds: Sequence[int], depth: int) -> int:

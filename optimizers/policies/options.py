@@ -3,16 +3,16 @@
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
 from simed.errors import InputError, under
 from simed.model.arrays import Ints
 from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
-from simed.model.roster import Roster, Shift, cycle_hours, hours_per_day, whole_hours
+from simed.model.roster import PHYSICIAN, Roster, Shift, cycle_hours, hours_per_day, whole_hours
 from simed.model.shift_blocks import ShiftLike
 from simed.model.terms import ExtensionTerms, SurgeTerms
-from simed.options import OR_PERCENT, Count, NonNegative, Share, Whole, as_list
+from simed.options import OR_PERCENT, Count, NonNegative, Positive, Share, Whole, as_list, newer_key
 from simed.planning.methods import CALLING, EXTENDING, Outline, Policy
 
 Rates = Annotated[
@@ -22,18 +22,52 @@ Rates = Annotated[
 ]
 
 
-class ExtensionPolicy(Policy):
+def _in_quarters(hours: float) -> float:
+    if hours * 4 % 1:
+        raise InputError(f"found {hours:g}. Give whole, half or quarter hours, such as 8.5.")
+    return hours if hours % 1 else int(hours)
+
+
+SurgeHours = Annotated[
+    Positive, Field(ge=1, le=24), AfterValidator(_in_quarters), PlainSerializer(lambda hours: hours)
+]
+
+
+class FlexiblePolicy(Policy):
+    cost_factor: Annotated[NonNegative, Field(le=100), OR_PERCENT] = newer_key(1.0)
+    """The price of an hour that it adds, against a rostered one."""
+
+    def cautions(self, roster: Roster, department: Department) -> tuple[str, ...]:
+        if self.cost_factor == 1 or department.has_costs:
+            return ()
+        return (
+            "cost_factor changes nothing, as no provider has a cost. Add "
+            "providers.physician.cost_per_hour.",
+        )
+
+
+class ExtensionPolicy(FlexiblePolicy):
     action: ClassVar[str] = EXTENDING
 
-    notice_hours: Annotated[Count, Field(le=12)] = 2
+    notice_hours: Annotated[Whole, Field(le=12)] = 2
     """How long before a shift ends the decision is made."""
     extra_hours: Annotated[Count, Field(le=12)] = 2
     """How much longer an extended shift runs."""
+    provider: str | None = None
+    """Extend only the shifts of this type."""
 
     def terms(self) -> ExtensionTerms:
-        return ExtensionTerms(notice_hours=self.notice_hours, extra_hours=self.extra_hours)
+        return ExtensionTerms(
+            notice_hours=self.notice_hours,
+            extra_hours=self.extra_hours,
+            provider=self.provider,
+            cost_factor=self.cost_factor,
+        )
 
     def check(self, department: Department, outline: Outline) -> None:
+        if self.provider is not None:
+            with under("provider"):
+                department.provider(self.provider)
         if not outline.solved:  # afterwards, `cautions` says which shifts are never extended
             self._check_some_shift_extends(department, outline)
         super().check(department, outline)
@@ -43,7 +77,18 @@ class ExtensionPolicy(Policy):
         if shifts is None:
             if not outline.lengths:
                 return
-            shifts = tuple(Shift(0, hours) for hours in outline.lengths)
+            types = [self.provider] if self.provider else department.providers
+            priced = [
+                name
+                for name in types
+                if not department.has_costs or department.providers[name].cost_per_hour is not None
+            ]
+            shifts = tuple(Shift(0, h, provider=name) for h in outline.lengths for name in priced)
+        if self.provider and not (shifts := self._its_own(shifts)):
+            raise InputError(
+                f"no shift is worked by a '{self.provider}'. Add one, or remove this.",
+                at=("provider",),
+            )
         terms = self.terms()
         if any(terms.allows(shift, department.productivity_of(shift)) for shift in shifts):
             return
@@ -59,6 +104,9 @@ class ExtensionPolicy(Policy):
             "one under productivity.patients_per_hour, or change extra_hours."
         )
 
+    def _its_own(self, roster: Roster) -> Roster:
+        return tuple(shift for shift in roster if self.provider in (None, shift.provider))
+
     def choices(self, roster: Roster, department: Department) -> Ints:
         """How many shifts come up for a decision in each hour of the roster's cycle."""
         offers = self.terms().offers(roster, department.productivity_of)
@@ -66,27 +114,32 @@ class ExtensionPolicy(Policy):
 
     def cautions(self, roster: Roster, department: Department) -> tuple[str, ...]:
         terms, model_of = self.terms(), department.productivity_of
-        left_out = sorted({each.hours for each in roster if not terms.allows(each, model_of(each))})
-        return tuple(
+        own = self._its_own(roster)
+        left_out = sorted({each.hours for each in own if not terms.allows(each, model_of(each))})
+        return super().cautions(roster, department) + tuple(
             f"The {hours:g}-hour shifts are never extended: that needs a productivity curve for "
             f"{hours + self.extra_hours:g} hours, and a shift longer than the notice."
             for hours in left_out
         )
 
 
-class SurgePolicy(Policy):
+class SurgePolicy(FlexiblePolicy):
     action: ClassVar[str] = CALLING
 
     response_rate: Rates = Field(default=[1.0])
     """The chance that a call is answered: one value, or one for each hour of the day or week."""
     lead_hours: Annotated[Whole, Field(le=12)] = 2
     """How long after the call the physician starts."""
-    shift_hours: Annotated[Count, Field(le=24)] = 7
+    shift_hours: SurgeHours = 7
     """How long they work."""
     on_call: Annotated[list[ShiftLike], BeforeValidator(as_list)] = Field(default=[])
     """The hours in which a call is sure to be answered, written as shifts are."""
     standby_cost: Annotated[NonNegative, OR_PERCENT] = 0.0
     """The physician hours paid for each hour on call."""
+    provider: str = newer_key(PHYSICIAN)
+    """The type of whoever is called."""
+    pool: Count | None = None
+    """The most who can be on their way or at work on a call at once."""
 
     @model_validator(mode="after")
     def _fit_the_hours(self) -> Self:
@@ -119,9 +172,14 @@ class SurgePolicy(Policy):
             standby_hours_per_day=self.standby_cost * hours_per_day(on_call),
             lead_hours=self.lead_hours,
             shift_hours=self.shift_hours,
+            provider=self.provider,
+            cost_factor=self.cost_factor,
+            pool=self.pool,
         )
 
     def check(self, department: Department, outline: Outline) -> None:
         super().check(department, outline)
+        with under("provider"):
+            department.provider(self.provider)
         with under("shift_hours"):
             department.productivity_of(self.terms().shift(0)).pace(self.shift_hours)

@@ -29,4 +29,5 @@ class SurgeThreshold(SurgePolicy):
     """The least number waiting at which a call goes out."""
 
     def solve(self, roster: Roster, context: Context) -> Solution[Controller]:
-        return Solution(ThresholdTable.uniform(self.terms(), np.ones(24, dtype=int), self.waiting))
+        table = ThresholdTable.uniform(self.terms(), np.ones(24, dtype=int), self.waiting)
+        return Solution(table, warnings=self.cautions(roster, context.department))

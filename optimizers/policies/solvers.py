@@ -40,7 +40,12 @@ class Operators:
         """`[history, action, waiting]`"""
         model, (changes, lowest, paid) = self.model, self.model.dynamics.hours[hour]
         costs, outcomes = model.alpha * paid, model.outcomes[hour]
-        return action_values(changes, lowest, costs, outcomes, self._leaving, model.discount, later)
+        values = action_values(
+            changes, lowest, costs, outcomes, self._leaving, model.discount, later
+        )
+        if model.pool:
+            values[model.is_spent(hour), 1:] = np.inf
+        return values
 
     def queue_cost(self, hour: int) -> Floats:
         histories = np.prod(self.model.dynamics.radices(hour), dtype=int)

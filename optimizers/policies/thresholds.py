@@ -21,7 +21,7 @@ Solver = Callable[[Operators, Floats], Solved]
 
 class Thresholds(NamedTuple):
     min_waiting: Floats
-    """As `ThresholdTable` holds them. Histories that cannot occur are NaN."""
+    """As `ThresholdTable` holds them. Histories that cannot occur, or leave no choice, are NaN."""
     cap: int
     value: float
     """The discounted cost from an empty department at the start of the cycle."""
@@ -86,6 +86,7 @@ def _read_off(model: Model, solved: Solved, cap: int) -> Thresholds:
         for action in range(1, dynamics.kinds[hour]):
             acts = actions >= action
             table[hour, rows, action - 1] = np.where(acts.any(axis=1), acts.argmax(axis=1), np.inf)
+        table[hour, rows[model.is_spent(hour)]] = np.nan
         # Near the cap, patients who do not fit cost nothing, so acting stops paying.
         reversals += np.nonzero(np.diff(actions[:, : cap // 3], axis=1) < 0)[1].tolist()
     warnings = []

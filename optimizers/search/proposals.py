@@ -51,17 +51,15 @@ class Proposer:
 
     def learn(self, params: Params, trial: Trial) -> None:
         """The sampler goes by rank: any trial that meets the limits beats all that miss."""
-        miss, minimize = self._search.trial_miss(trial), self._search.minimize
-        scores = [
-            _INFEASIBLE * (1 + min(miss, 1e6)) if miss else trial.metrics[m] for m in minimize
-        ]
+        miss, own = self._search.trial_miss(trial), self._search.scores(trial.metrics)
+        scores = [_INFEASIBLE * (1 + min(miss, 1e6)) if miss else score for score in own]
         self._study.add_trial(
             optuna.trial.create_trial(
                 params=params, distributions=self.distributions, values=scores
             )
         )
         self._tried.add(self._point(params))
-        self._seen.append(Seen(params, trial.metrics.get(minimize[0], math.inf), miss))
+        self._seen.append(Seen(params, math.inf if math.isnan(own[0]) else own[0], miss))
 
     def propose(self) -> Params | None:
         """None once every point has been tried."""

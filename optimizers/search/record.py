@@ -16,6 +16,7 @@ from optuna.storages.journal import JournalFileBackend
 from optimizers.search.refining import Params
 from simed.errors import InputError, without_password
 from simed.fingerprints import storable
+from simed.model.metrics import sign_of
 from simed.planning.searches import SearchContext, SearchMethod, Trial
 
 JOURNAL = "optuna.journal"
@@ -37,7 +38,7 @@ class Record:
             self._study = optuna.create_study(
                 storage=storage,
                 study_name=context.name,
-                directions=["minimize"] * len(search.minimize),
+                directions=["minimize" if sign_of(m) > 0 else "maximize" for m in search.minimize],
                 load_if_exists=True,
             )
 
@@ -48,11 +49,14 @@ class Record:
             yield stored.params, Trial(*json.loads(stored.user_attrs["simed"]))
 
     def add(self, params: Params, trial: Trial) -> None:
-        scores = (trial.metrics.get(metric, math.nan) for metric in self._minimize)
+        scores = [trial.metrics.get(metric, math.nan) for metric in self._minimize]
         finished = optuna.trial.create_trial(
             params=params,
             distributions=self._distributions,
-            values=[math.inf if math.isnan(score) else score for score in scores],
+            values=[
+                sign_of(m) * math.inf if math.isnan(v) else v
+                for m, v in zip(self._minimize, scores, strict=True)
+            ],
             user_attrs={"simed": json.dumps(trial, default=storable)},
         )
         with self._explaining("write to"):

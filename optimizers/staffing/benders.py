@@ -4,11 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from optimizers.staffing.feasibility import some_choice
 from optimizers.staffing.methods import SampledMethod
 from optimizers.staffing.proof import Proof
-from optimizers.staffing.space import Space, any_choice
+from optimizers.staffing.sample import Sample
+from optimizers.staffing.small_changes import least_changed
+from optimizers.staffing.space import Choice, Space
 from simed.errors import InputError
-from simed.jit import working_time
 from simed.model.department import Department
 from simed.model.roster import Roster
 from simed.options import OR_PERCENT, NonNegative, Positive, Whole
@@ -28,7 +30,8 @@ class Benders(SampledMethod):
     algorithm: Literal["tree", "classic", "extensive"] = "tree"
     """All three solve the same sampled problem; `tree` is much the quickest."""
     restarts: Annotated[Whole, Field(le=10_000)] = 30
-    """How many random rosters the opening local search starts from; 0 skips it."""
+    """How many random rosters the opening local search starts from; 0 skips it, and the
+    trying of every choice where they are few."""
     multi_cut: bool = True
     """`classic`: a cut for each scenario."""
     knapsack: bool = True
@@ -51,9 +54,9 @@ class Benders(SampledMethod):
                 )
         return self
 
-    def space(self, model: Roster | None, department: Department) -> Space:
+    def space(self, model: Roster, department: Department) -> Space:
         space = super().space(model, department)
-        a_day = space.slots * len(space.starts) * sum(space.lengths)
+        a_day = sum(group.size * shift.hours for group in space.groups for shift in group.shifts)
         entries = a_day * self.horizon_days * self.scenarios
         if self.algorithm == "extensive" and self.stochastic and entries > MAX_EXTENSIVE_ENTRIES:
             raise InputError(
@@ -63,22 +66,19 @@ class Benders(SampledMethod):
             )
         return space
 
-    def solve(self, context: Context) -> Solution[Roster]:
-        deadline = working_time() + self.time_limit_seconds
-        sample, start = self.sample(context)
+    def search(self, sample: Sample, context: Context, began: float) -> Solution[Choice]:
+        deadline = began + self.time_limit_seconds
+        proof = Proof(sample, some_choice(sample.space), self.gap, deadline)
         if self.restarts:
-            start = self.search_locally(sample, start, context, deadline, share=0.1)
-        proof = Proof(sample, any_choice(sample.space), self.gap, deadline)
+            proof.offer(self.search_locally(sample, context, deadline, share=0.1))
         proof.on_change = lambda _: self._report(proof, context)
-        proof.offer(start or proof.best)
         if not proof.over:
             self._prove(proof, context.jobs)
         status, warnings = self._ending(proof)
         return Solution(
-            sample.space.roster(proof.best),
+            least_changed(sample, proof.best),
             objective=proof.upper,
             lower_bound=proof.lower,
-            fresh=self.fresh_objective(sample.space, proof.best, context),
             status=status,
             warnings=warnings,
             repeatable=proof.closed,

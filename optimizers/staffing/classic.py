@@ -39,7 +39,7 @@ class Master:
         self.estimates = program.add_columns(np.full(parts, 1 / parts))
         self.cut_at: set[Choice] = set()
         if switches.jensen:  # the queue is convex in the draws, so their mean gives a bound
-            queue = program.add_queue(*sample.mean_scenario(), sample.staying, 0.0)
+            queue = program.add_queue(sample, *sample.mean_scenario(), 0.0)
             row = np.zeros((1, queue[-1] + 1))
             row[0, self.estimates], row[0, queue] = 1 / parts, -1
             program.add_rows(row, 0)
@@ -60,7 +60,7 @@ class Master:
             # rounded down, as in the thesis, they can cut the optimum off.
             least = constant - self.hours * self.proof.upper
             program.add_rows(np.ceil(mean_worth), np.ceil(least - 1e-5 * constant))
-        if choice != tuple(sorted(choice)):  # each roster has one value, that of its rising order
+        if choice != self.sample.space.choice(choice):  # only the rising order counts
             program.add_rows(program.indicator(choice)[None], 0, len(choice) - 1)
 
     def solve(self) -> Answer:
@@ -74,7 +74,7 @@ class Master:
 
 
 def solve_classic(proof: Proof, switches: Switches) -> None:
-    master = Master(proof, switches)
+    master, space = Master(proof, switches), proof.sample.space
     master.add_cuts(proof.best)
     while not proof.over:
         proposal, bound = master.solve()
@@ -84,7 +84,7 @@ def solve_classic(proof: Proof, switches: Switches) -> None:
         if proposal is None or proposal in master.cut_at or proof.over:
             return
         master.add_cuts(proposal)
-        if switches.heuristic and proof.sample.space.allows(ordered := tuple(sorted(proposal))):
+        if switches.heuristic and space.allows(ordered := space.choice(proposal)):
             proof.offer(nearby := best_within_an_hour(proof, ordered))
             master.add_cuts(nearby)
 
@@ -93,7 +93,7 @@ def best_within_an_hour(proof: Proof, choice: Choice) -> Choice:
     """Move each start by at most an hour. The thesis uses the extensive form; a tree is quicker."""
     space = proof.sample.space
     moves = np.arange(space.off + 1) - np.array(choice)[:, None]
-    nearby = np.isin(moves, np.array([-1, 0, 1]) * len(space.lengths))
+    nearby = np.isin(moves, np.array([-1, 0, 1]) * space.kinds)
     nearby[:, space.off] = False
     nearby[np.array(choice) == space.off] = np.arange(space.off + 1) == space.off
     local = Proof(proof.sample, choice, proof.wanted_gap, proof.deadline)

@@ -11,8 +11,9 @@ with equality where the prices were taken. Series are laid out as `kernels` desc
 
 import numpy as np
 
+from optimizers.staffing.kernels import NO_DRAW, Capacity
 from optimizers.staffing.sample import Sample
-from optimizers.staffing.space import Choice
+from optimizers.staffing.space import Choice, Choices
 from simed.jit import compiled
 from simed.model.arrays import Flags, Floats, Ints
 
@@ -23,13 +24,25 @@ def scenario_cuts(sample: Sample, choice: Choice) -> tuple[Floats, Floats]:
     set_prices(sample.net(choice), sample.width, sample.staying, series)
     prices = sample.by_scenario(series).astype(float)
     constants = (prices * sample.by_scenario(sample.arrivals)).sum(axis=(1, 2))
-    counts = sample.by_scenario(sample.counts)
+    counts, draw_of = sample.by_scenario(sample.capacity.counts), sample.capacity.draw_of
     since_midnight = np.concatenate([prices[:, :, :-1], prices[:, :, 1:]], axis=1)
-    worth = sum(
-        np.einsum("std,sjkd->sjtk", since_midnight[:, hour : hour + 24], counts[:, :, :, hour])
-        for hour in range(counts.shape[3])
+    by_draw_and_start = sum(
+        np.einsum("std,sjd->sjt", since_midnight[:, hour : hour + 24], counts[:, :, hour])
+        for hour in range(counts.shape[2])
     )
-    return constants, np.pad(np.reshape(worth, (*counts.shape[:2], -1)), [(0, 0), (0, 0), (0, 1)])
+    starts = np.arange(draw_of.shape[1]) // sample.space.kinds % 24
+    return constants, np.asarray(by_draw_and_start)[:, draw_of, starts] * (draw_of != NO_DRAW)
+
+
+def lower_bounds(sample: Sample, choice: Choice, net: Floats, others: Choices) -> Floats:
+    """Of the objectives of other rosters, from the cut at a roster whose `net` this is."""
+    prices, slots = np.zeros_like(net), np.arange(len(choice))
+    summed = set_prices(net, sample.width, sample.staying, prices)
+    wanted = np.zeros(sample.space.usable.shape, bool)
+    wanted[slots, others] = wanted[slots, choice] = True
+    worth = worth_of(prices, sample.capacity, wanted)
+    gained = (worth - worth[slots, choice, None])[slots, others].sum(axis=1)
+    return np.maximum(0, sample.scale * (summed - gained))
 
 
 @compiled(fastmath=True)
@@ -64,45 +77,59 @@ def set_prices(net: Floats, width: int, staying: float, prices: Floats) -> float
 
 
 @compiled(fastmath=True)
-def worth_of(prices: Floats, counts: Floats, spans: Ints, wanted: Flags) -> Floats:
+def worth_of(prices: Floats, capacity: Capacity, wanted: Flags) -> Floats:
     """`[slot, option]`, summed over the scenarios; 0 where not wanted."""
-    size, kinds = counts.shape[4], len(spans)
-    width = prices.shape[2] - size
-    worth = np.zeros(wanted.shape)
+    counts, size = capacity.counts, capacity.counts.shape[3]
+    width, worth = prices.shape[2] - size, np.zeros(wanted.shape)
+    listed = _listed(capacity, wanted)
     for block in range(len(prices)):
-        for time in range(23 + spans[-1]):  # outermost, so that this row stays in the cache
+        for time in range(23 + counts.shape[2]):  # outermost, so that this row stays in the cache
             row = prices[block, time % 24, time // 24 * width :]
-            for slot in range(len(wanted)):
-                for kind in range(kinds):
-                    for start in range(max(0, time + 1 - spans[kind]), min(24, time + 1)):
-                        if wanted[slot, start * kinds + kind]:
-                            seen, dot = counts[block, slot, kind, time - start], np.float32(0)
-                            for i in range(size):
-                                dot += row[i] * np.float32(seen[i])
-                            worth[slot, start * kinds + kind] += dot
+            for each in range(len(listed)):
+                start, draw = listed[each, 2], listed[each, 3]
+                if start <= time < start + capacity.spans[draw]:
+                    seen, dot = counts[block, draw, time - start], np.float32(0)
+                    for i in range(size):
+                        dot += row[i] * np.float32(seen[i])
+                    worth[listed[each, 0], listed[each, 1]] += dot
     return worth
 
 
 @compiled(fastmath=True)
 def move_towards(
-    net: Floats, arrivals: Floats, counts: Floats, spans: Ints, shares: Floats, step: float
+    net: Floats, arrivals: Floats, capacity: Capacity, shares: Floats, used: Flags, step: float
 ) -> None:
-    """Move `net` a share `step` of the way to that of a roster with these `[slot, option]`."""
-    size, kinds = counts.shape[4], len(spans)
-    width = net.shape[2] - size
-    new, old = np.float32(step), np.float32(1 - step)
-    slots, options = np.nonzero(shares[:, :-1])
+    """Move `net` a share `step` of the way to that of a roster with these `[slot, option]`.
+
+    `used` is true wherever a share is not 0.
+    """
+    counts, size = capacity.counts, capacity.counts.shape[3]
+    width, new, old = net.shape[2] - size, np.float32(step), np.float32(1 - step)
+    listed = _listed(capacity, used)
     for block in range(len(net)):
         for clock in range(24):
             whole, arriving = net[block, clock], arrivals[block, clock]
             for i in range(len(whole)):
                 whole[i] = old * whole[i] + new * arriving[i]
-            for used in range(len(slots)):
-                start, kind = divmod(options[used], kinds)
-                hour = clock - start if clock >= start else clock - start + 24
-                if hour < spans[kind]:
-                    row = whole[width * (clock < start) :]
-                    seen = counts[block, slots[used], kind, hour]
-                    factor = np.float32(step * shares[slots[used], options[used]])
-                    for i in range(size):
-                        row[i] -= factor * np.float32(seen[i])
+            for each in range(len(listed)):
+                start, draw = listed[each, 2], listed[each, 3]
+                for day in range(2):
+                    if 0 <= 24 * day + clock - start < capacity.spans[draw]:
+                        row = whole[width * day :]
+                        seen = counts[block, draw, 24 * day + clock - start]
+                        factor = np.float32(step * shares[listed[each, 0], listed[each, 1]])
+                        for i in range(size):
+                            row[i] -= factor * np.float32(seen[i])
+
+
+@compiled()
+def _listed(capacity: Capacity, wanted: Flags) -> Ints:
+    """A row for each wanted shift: its slot, option, starting hour and draw."""
+    listed, count = np.empty((wanted.size, 4), np.int64), 0
+    for slot, option in np.ndindex(wanted.shape):
+        if wanted[slot, option] and capacity.draw_of[slot, option] != NO_DRAW:
+            listed[count, 0], listed[count, 1] = slot, option
+            listed[count, 2] = option // (wanted.shape[1] // 24)
+            listed[count, 3] = capacity.draw_of[slot, option]
+            count += 1
+    return listed[:count]

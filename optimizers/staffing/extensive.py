@@ -32,7 +32,7 @@ def _solve(proof: Proof, weights: np.ndarray) -> None:
     program = Program(sample.space, pooled=sample.slots_are_alike)
     for scenario in range(sample.scenarios):
         arrivals, counts = sample.scenario(scenario)
-        program.add_queue(arrivals[: len(weights)], counts, sample.staying, weights)
+        program.add_queue(sample, arrivals[: len(weights)], counts, weights)
         if not proof.seconds_left:
             return
     queues = sample.queues(proof.best)[:, : len(weights)]

@@ -1,23 +1,33 @@
 """The schedule methods that work on the sampled hourly queue."""
 
 import math
+from abc import abstractmethod
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, cast
 
 from pydantic import Field
 
+from optimizers.one_queue import OneQueue
+from optimizers.staffing.enumeration import best_of, few_choices
 from optimizers.staffing.local_search import local_search
 from optimizers.staffing.options import RosterBuilder
-from optimizers.staffing.sample import Sample, Sampling, draw_sample
+from optimizers.staffing.sample import Sample
+from optimizers.staffing.sampling import Sampling, draw_sample
+from optimizers.staffing.scores import Scorer
+from optimizers.staffing.simulated_search import Ending, SimulatedSearch, starts_by_provider_type
+from optimizers.staffing.small_changes import least_changed
 from optimizers.staffing.space import Choice, Space
+from optimizers.staffing.week import Week
+from simed.jit import working_time
 from simed.model.department import Department
 from simed.model.roster import Roster
 from simed.model.streams import Purpose
-from simed.options import Count
+from simed.options import Count, Whole, newer_key
 from simed.planning.methods import Context, Solution
 from simed.statistics import Interval, interval
 
 _FRESH_SCENARIOS = 400
+_EXACT = "The answer is exact: all {:,} choices were tried on the sampled queue."
 
 
 class SampledMethod(RosterBuilder):
@@ -33,6 +43,10 @@ class SampledMethod(RosterBuilder):
     """False plans as if a physician were equally fast all shift."""
     restarts: Annotated[Count, Field(le=10_000)] = 30
     """How many random rosters the local search starts from."""
+    evaluations: Annotated[Whole, Field(le=1_000_000)] = newer_key(100)
+    """Where one queue is an approximation: the most rosters to try on the full simulation."""
+    replications: Annotated[Count, Field(ge=2, le=100_000)] = newer_key(10)
+    """For each of those."""
 
     @property
     def sampling(self) -> Sampling:
@@ -44,33 +58,50 @@ class SampledMethod(RosterBuilder):
             varying_productivity=self.varying_productivity,
         )
 
-    def space(self, model: Roster | None, department: Department) -> Space:
+    def space(self, model: Roster, department: Department) -> Space:
         space = super().space(model, department)
-        self.sampling.check_size(space)
+        self.sampling.check_size(space, department)
         return space
 
-    def sample(self, context: Context) -> tuple[Sample, Choice | None]:
-        """The problem, and the roster that it is to be like."""
-        model = self.model_roster(context)
-        (space,) = self.spaces(model, context.department)
+    def sample(self, context: Context) -> Sample:
+        space = self.space(self.model_roster(context), context.department)
         context.report(0, "drawing scenarios")
-        sample = draw_sample(context.department, space, self.sampling, context.seed)
-        return sample, space.nearest(model) if model else None
+        return draw_sample(context.department, space, self.sampling, context.seed)
+
+    def solve(self, context: Context) -> Solution[Roster]:
+        began, sample = working_time(), self.sample(context)
+        if self.restarts and (few := few_choices(sample)) is not None:
+            context.report(0.1, f"trying all {len(few):,} choices")
+            choice = best_of(sample, few, context.jobs)
+            value, note = sample.objective(choice), _EXACT.format(len(few))
+            found = Solution(choice, value, lower_bound=value, status="exact", notes=(note,))
+        else:
+            found = self.search(sample, context, began)
+        fresh = self.fresh_objective(sample.space, found.answer, context)
+        found = self._improved_if_need_be(found, sample, context)
+        roster = sample.space.roster(found.answer)
+        return replace(
+            cast(Solution[Roster], found),
+            answer=roster,
+            fresh=fresh,
+            warnings=(*self.cautions(context), *found.warnings),
+            notes=(*self.notes_on(roster, context), *found.notes),
+            moves=self.moves_to(found.answer, roster, sample, context),
+        )
+
+    @abstractmethod
+    def search(self, sample: Sample, context: Context, began: float) -> Solution[Choice]:
+        """For when the choices are too many to try. `began` is on the clock of `working_time`."""
 
     def search_locally(
-        self,
-        sample: Sample,
-        start: Choice | None,
-        context: Context,
-        deadline: float = math.inf,
-        share: float = 1.0,
+        self, sample: Sample, context: Context, deadline: float = math.inf, share: float = 1.0
     ) -> Choice:
         """`share` is its part of the whole solve, for the progress bar."""
         return local_search(
             sample,
             seed=context.seed,
             restarts=self.restarts,
-            start=start,
+            threads=context.jobs,
             deadline=deadline,
             report=lambda done, best: context.report(share * done, f"best {best:.3f}"),
         )
@@ -80,19 +111,40 @@ class SampledMethod(RosterBuilder):
         sampling = replace(
             self.sampling, scenarios=_FRESH_SCENARIOS, stochastic=True, varying_productivity=True
         )
-        fresh = draw_sample(context.department, space, sampling, context.seed, Purpose.FRESH_SAMPLE)
+        department, seed = context.department, context.seed
+        fresh = draw_sample(department, space, sampling, seed, Purpose.FRESH_SAMPLE, only=choice)
         return interval(fresh.mean_queues(choice))
+
+    def _improved_if_need_be(
+        self, found: Solution[Choice], sample: Sample, context: Context
+    ) -> Solution[Choice]:
+        """On the full simulation, where one queue is only an approximation."""
+        space, types = sample.space, (shift.provider for shift in sample.space.every_shift)
+        if not (left_out := OneQueue(context.department).leaves_out(types)):
+            return found
+        covers = "The objective covers" if found.lower_bound is None else "The gap covers"
+        warning = f"{covers} the one-queue reduction only, which leaves out {left_out}."
+        if not self.evaluations:
+            return replace(found, warnings=(*found.warnings, warning), notes=())
+        today = self.model_roster(context)
+        starts = [space.unchanged] if today and space.allows(space.unchanged) else []
+        starts += [found.answer, *starts_by_provider_type(sample, context.seed)]
+        scorer = Scorer(self, context, self.replications)
+        search = SimulatedSearch(Week([space]), scorer, self.evaluations, today)
+        (choice,), ending, tried = search.improve([(each,) for each in starts])
+        outcome = "kept it" if choice == found.answer else "chose another"
+        warning += (
+            f" The roster was then improved on the full simulation, which tried "
+            f"{'all ' * (ending is Ending.EXACT)}{tried} and {outcome}."
+        )
+        status = f"{found.status} on one queue, then simulated"
+        warnings = (*found.warnings, warning)
+        return replace(found, answer=choice, status=status, warnings=warnings, notes=())
 
 
 class LocalSearch(SampledMethod):
     """A good daily roster in seconds, by moving shifts from many starting points."""
 
-    def solve(self, context: Context) -> Solution[Roster]:
-        sample, start = self.sample(context)
-        choice = self.search_locally(sample, start, context)
-        return Solution(
-            sample.space.roster(choice),
-            objective=sample.objective(choice),
-            fresh=self.fresh_objective(sample.space, choice, context),
-            status="local optimum",
-        )
+    def search(self, sample: Sample, context: Context, began: float) -> Solution[Choice]:
+        choice = least_changed(sample, self.search_locally(sample, context))
+        return Solution(choice, objective=sample.objective(choice), status="local optimum")

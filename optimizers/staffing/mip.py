@@ -10,6 +10,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from optimizers.staffing.kernels import NO_DRAW
+from optimizers.staffing.sample import Sample
 from optimizers.staffing.space import Choice, Space
 from simed.model.arrays import Floats, Ints
 
@@ -21,13 +23,13 @@ _NOT_WORTH_IT = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 
 class Answer(NamedTuple):
     choice: Choice | None
-    """In the order of the slots, which need not be rising."""
+    """In the order of the slots, which need not rise within a group."""
     bound: float
 
 
 class Program:
-    """Its first columns are `x[slot, option]`. Slots that are all alike are `pooled` into one
-    row of whole numbers, which removes their symmetry."""
+    """Its first columns are `x[slot, option]`. If a group's slots are all alike they can be
+    `pooled` into one row of whole numbers, which removes their symmetry."""
 
     def __init__(self, space: Space, *, ordered: bool = True, pooled: bool = False) -> None:
         self.space = space
@@ -36,31 +38,30 @@ class Program:
         self.highs.setOptionValue("mip_allow_restart", False)
         for name in _NOT_WORTH_IT:
             self.highs.setOptionValue(f"mip_heuristic_run_{name}", False)
-        self.slots = 1 if pooled else space.slots
-        each, options = space.slots // self.slots, space.off + 1
-        self.size = self.slots * options
-        whole = self.add_columns(np.zeros(self.size), each * space.usable[: self.slots].ravel())
-        self._derived = _begun_by(space) if pooled else np.zeros((0, self.size))
+        self._row_of = space.group_of if pooled else np.arange(space.slots)
+        _, self._slots, each = np.unique(self._row_of, return_index=True, return_counts=True)
+        rows, options = len(self._slots), space.off + 1
+        self.size = rows * options
+        most = each[:, None] * space.usable[self._slots]
+        whole = self.add_columns(np.zeros(self.size), most.ravel())
+        self._derived = _begun_by(space) if pooled else sparse.csr_matrix((0, self.size))
         if pooled:  # "at most n have begun by then" splits far better than "at most n begin then"
-            whole = self.add_columns(np.zeros(len(self._derived)), each)
-            self.add_rows(self.beside(self._derived, whole, -np.eye(len(whole))), 0, 0)
+            whole = self.add_columns(np.zeros(self._derived.shape[0]), space.slots)
+            self.add_rows(self.beside(self._derived, whole, -sparse.eye(len(whole))), 0, 0)
             self.highs.setOptionValue("presolve", "off")  # which would undo that
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        self.add_rows(sparse.kron(sparse.eye(self.slots), np.ones((1, options))), each, each)
-        self._add_totals(space.hours, 0, space.total_hours + 1e-9)
-        if space.min_on_duty:
-            self._add_totals(space.covers.T, space.min_on_duty, np.inf)
-        for kind, wanted in enumerate(space.mix or ()):
-            self._add_totals(np.arange(options) % len(space.lengths) == kind, wanted, wanted)
-        if ordered and self.slots > 1:
-            # By every option, a slot has begun if the next one has.
-            ahead = sparse.eye(self.slots - 1, self.slots) - sparse.eye(
-                self.slots - 1, self.slots, 1
-            )
+        self.add_rows(sparse.kron(sparse.eye(rows), np.ones((1, options))), each, each)
+        self._add_totals(*space.limits)
+        self._add_totals(space.covers, space.min_on_duty, np.inf)
+        if ordered and not pooled and space.follows.any():
+            # By every option, a slot has begun if the next one of its group has.
+            ahead = (np.eye(rows, k=-1) - np.eye(rows))[space.follows]
             self.add_rows(sparse.kron(ahead, np.tri(options - 1, options)), 0)
 
-    def _add_totals(self, by_option: Any, low: float, high: float) -> None:
-        self.add_rows(np.tile(np.atleast_2d(by_option), self.slots).astype(float), low, high)
+    def _add_totals(self, table: Ints, low: Any, high: Any) -> None:
+        """A row for each total of a `[slot, option, total]`."""
+        if table.shape[2]:
+            self.add_rows(table[self._slots].reshape(self.size, -1).T, low, high)
 
     def add_columns(self, costs: Floats, most: Any = np.inf) -> Ints:
         columns = (self.highs.getNumCol() + np.arange(len(costs))).astype(np.int32)
@@ -80,27 +81,27 @@ class Program:
         between = sparse.csr_matrix((on_roster.shape[0], columns[0] - self.size))
         return sparse.hstack([sparse.csr_matrix(on_roster), between, sparse.csr_matrix(on_columns)])
 
-    def add_queue(self, arrivals: Floats, counts: Floats, staying: float, cost: Any) -> Ints:
+    def add_queue(self, sample: Sample, arrivals: Floats, counts: Floats, cost: Any) -> Ints:
         """One scenario's recursion, from `Sample.scenario`. Returns the queue's columns."""
-        hours, options = len(arrivals), self.space.off + 1
-        slot, kind, hour, day = np.nonzero(counts := counts[: self.slots])
-        starts = np.array(self.space.starts)[:, None]
-        when = (24 * (day - 1) + hour + starts).ravel()
-        column = (slot * options + kind + starts * len(self.space.lengths)).ravel()
-        seen = np.tile(counts[slot, kind, hour, day], len(starts))
+        hours, draw_of = len(arrivals), sample.capacity.draw_of[self._slots].ravel()
+        columns = np.flatnonzero(draw_of != NO_DRAW)
+        by_column = counts[draw_of[columns]]
+        place, hour, day = np.nonzero(by_column)
+        column, seen = columns[place], by_column[place, hour, day]
+        when = 24 * (day - 1) + hour + column % (self.space.off + 1) // self.space.kinds
         inside = (when >= 0) & (when < hours)
         capacity = sparse.csr_matrix(
             (seen[inside], (when[inside], column[inside])), (hours, self.size)
         )
         queue = self.add_columns(np.zeros(hours) + cost)
-        carried = sparse.eye(hours) - staying * sparse.eye(hours, k=-1)
+        carried = sparse.eye(hours) - sample.staying * sparse.eye(hours, k=-1)
         self.add_rows(self.beside(capacity, queue, carried), arrivals)
         return queue
 
     def indicator(self, choice: Choice) -> Floats:
         """A roster's `x`, and the columns derived from it."""
-        x = np.zeros((self.slots, self.space.off + 1))
-        np.add.at(x, (np.arange(len(choice)) % self.slots, np.array(choice)), 1)
+        x = np.zeros((len(self._slots), self.space.off + 1))
+        np.add.at(x, (self._row_of, np.array(choice)), 1)
         return np.append(x, self._derived @ x.ravel())
 
     def start_from(self, values: Floats) -> None:
@@ -154,8 +155,8 @@ class Program:
         reset(False)
 
 
-def _begun_by(space: Space) -> Floats:
-    """Rows that count the shifts of each length, and of all, that have begun by each hour."""
-    kinds = len(space.lengths)
-    groups = np.unique(np.vstack([np.eye(kinds), np.ones(kinds)]), axis=0)
-    return np.pad(np.kron(np.tri(24), groups), [(0, 0), (0, 1)])
+def _begun_by(space: Space) -> Any:
+    """Rows that count a group's shifts of each kind, and of all, that have begun by each hour."""
+    kinds = np.unique(np.vstack([np.eye(space.kinds), np.ones(space.kinds)]), axis=0)
+    one_group = np.pad(np.kron(np.tri(24), kinds), [(0, 0), (0, 1)])
+    return sparse.kron(sparse.eye(len(space.groups)), one_group, format="csr")

@@ -1,123 +1,101 @@
-"""The options that every roster-building method shares, and the space that they describe."""
+"""What every roster-building method shares: its checks, and what it says of its answer."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping
-from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+import numpy as np
 
-from optimizers.staffing.space import Space, any_choice, kind_of
-from simed.errors import InputError, under
-from simed.model.clock import parse_time
+from optimizers.staffing.conflicts import conflict
+from optimizers.staffing.feasibility import any_choice
+from optimizers.staffing.request import RosterRequest
+from optimizers.staffing.sample import Sample
+from optimizers.staffing.small_changes import with_fewer_moves
+from optimizers.staffing.space import Choice, Space
+from optimizers.staffing.starts import Starts
+from simed.errors import InputError
 from simed.model.department import Department
-from simed.model.roster import Roster, Shift
-from simed.model.shift_blocks import ClockTime
-from simed.options import Count, Positive, Whole, as_list
-from simed.planning.methods import Context, Outline, ScheduleMethod
-
-MAX_SLOTS = 100
-Length = Annotated[Positive, Field(ge=1, le=24)]
-Lengths = Annotated[
-    list[Length],
-    Field(min_length=1, max_length=12),
-    BeforeValidator(as_list, json_schema_input_type=list[Length] | Length),
-]
+from simed.model.roster import Roster
+from simed.model.shift_changes import change_in_words, changes
+from simed.planning.methods import Context, Moves, Outline, ScheduleMethod
 
 
-class RosterBuilder(ScheduleMethod):
-    like: str | None = None
-    """Keep this plan's shifts, and choose only their starts."""
-    count: Annotated[Count, Field(le=MAX_SLOTS)] | None = None
-    """The most shifts in a day."""
-    hours: Lengths | None = None
-    """The length of a shift, or a list of the lengths allowed."""
-    total_hours: Positive | None = None
-    """The most physician hours in a day."""
-    min_on_duty: Whole = 1
-    """The fewest physicians on duty at any time."""
-    allowed_starts: Annotated[list[ClockTime], Field(min_length=1)] | None = None
-    """The hours at which a shift may start. The default is any in which patients come."""
-
-    @model_validator(mode="after")
-    def _describe_some_shifts(self) -> Self:
-        given = [key for key in ("count", "hours", "total_hours") if getattr(self, key)]
-        if self.like is not None and given:
-            raise InputError(
-                f"'like' keeps the shifts of '{self.like}'. Remove either 'like' or '{given[0]}'.",
-                at=(given[0],),
-            )
-        if self.like is None and not (self.hours and (self.count or self.total_hours)):
-            raise InputError(
-                "say which shifts to place: 'like: PLAN', or 'hours' with 'count' or 'total_hours'."
-            )
-        for index, start in enumerate(self.allowed_starts or ()):
-            if parse_time(start) % 1:
-                raise InputError(
-                    f"{start} is not on the hour. This method starts shifts on the hour.",
-                    at=("allowed_starts", index),
-                )
-        return self
-
+class RosterBuilder(RosterRequest, ScheduleMethod):
     def references(self) -> dict[str, str]:
         return {} if self.like is None else {"like": self.like}
 
     def outline(self, department: Department, others: Mapping[str, Outline]) -> Outline:
-        model = None if self.like is None else others[self.like]
-        if model and model.roster is None:
-            return Outline(model.lengths)
-        with under("hours"):
-            for hours in self._lengths():
-                department.productivity_of(Shift(0, hours)).pace(hours)
-        spaces = self.spaces(model.roster if model else None, department)
-        return Outline(frozenset(hours for space in spaces for hours in space.lengths))
+        model = Outline.of(()) if self.like is None else others[self.like]
+        if model.roster is None:
+            new = self.new_kinds((), department)
+            return Outline(model.lengths and model.lengths | {kind.hours for kind in new})
+        spaces = self.spaces(model.roster, department)
+        return Outline(frozenset(shift.hours for space in spaces for shift in space.every_shift))
 
-    def spaces(self, model: Roster | None, department: Department) -> list[Space]:
-        """One for each kind of day. Each is known to hold a roster."""
+    def spaces(self, model: Roster, department: Department) -> list[Space]:
+        """One for each kind of day."""
         return [self.space(model, department)]
 
-    def model_roster(self, context: Context) -> Roster | None:
-        return None if self.like is None else context.rosters[self.like]
+    def model_roster(self, context: Context) -> Roster:
+        """That of `like`, or no shifts."""
+        return () if self.like is None else context.rosters[self.like]
 
-    def space(self, model: Roster | None, department: Department) -> Space:
-        """The rosters to choose from, which hold the shifts of `model` if there is one."""
-        closed = department.closed_hours()
-        starts = {int(parse_time(start)) for start in self.allowed_starts or ()}
-        starts = starts or set(range(24)) - set(closed)
-        if model is None:
-            lengths = self._lengths()
-            kinds, mix = tuple(Shift(0.0, hours) for hours in lengths), None
-            total = self.total_hours or (self.count or 0) * lengths[-1]
-            slots = min(self.count or MAX_SLOTS + 1, math.floor(total / lengths[0] + 1e-9))
-        else:
-            counted = Counter(sorted(map(kind_of, model)))
-            kinds, mix = tuple(counted), tuple(counted.values())
-            total, slots = sum(shift.hours for shift in model), len(model)
-        if not 1 <= slots <= MAX_SLOTS or kinds[-1].hours > 24:
+    def space(self, model: Roster, department: Department) -> Space:
+        """The rosters to choose from. Raises InputError if there are none."""
+        if self.remove and self.remove > len(model) - (not self.has_new_shifts):
             raise InputError(
-                f"this describes {'no' if slots < 1 else 'too many or too long'} shifts. Give "
-                f"from 1 to {MAX_SLOTS} a day, each of at most 24 hours.",
-                at=("total_hours" if model is None else "like",),
+                f"'{self.like}' has only {len(model)} shifts. Remove fewer.", at=("remove",)
             )
-        space = Space(
-            slots=slots,
-            kinds=kinds,
-            total_hours=total,
-            mix=mix,
-            starts=tuple(sorted(starts)),
-            min_on_duty=self.min_on_duty,
-            closed=closed,
-            restricted=_restricted(kinds, department),
-        )
-        any_choice(space)
+        space = self.described_space(model, department)
+        if any_choice(space) is None:
+            raise conflict(self, model, department)
         return space
 
-    def _lengths(self) -> tuple[float, ...]:
-        return tuple(sorted({round(hours * 60) / 60 for hours in self.hours or ()}))
+    def notes_on(self, roster: Roster, context: Context) -> tuple[str, ...]:
+        if self.like is None:
+            return ()
+        words = change_in_words(self.model_roster(context), roster, self.max_move_hours)
+        return (f"Against '{self.like}': {words}.",)
 
+    def moves_to(
+        self,
+        choice: Choice,
+        roster: Roster,
+        sample: Sample,
+        context: Context,
+        metric: str = "mean_wait_min",
+    ) -> Moves | None:
+        """The way from `like` to a roster, for the chart of what each move gains."""
+        model, space = self.model_roster(context), sample.space
+        if not space.moves(np.array([choice]))[0]:
+            return None
+        rosters = {}
+        for each in [*map(space.roster, with_fewer_moves(sample, choice)), roster]:
+            staying = sum(now == was for now, was in changes(model, each, self.max_move_hours))
+            rosters[max(0, len(model) - self.remove - staying)] = each
+        most = next(count for count, each in rosters.items() if each == roster)
+        return Moves(
+            model,
+            {n: rosters[n] for n in sorted(rosters) if n <= most},
+            metric,
+            self.max_move_hours,
+        )
 
-def _restricted(kinds: Roster, department: Department) -> frozenset[str]:
-    """The types that cannot be left on their own, as long as there is one that can."""
-    types = {kind.provider for kind in kinds}
-    restricted = {name for name in types if not all(department.provider(name).sees)}
-    return frozenset(restricted if restricted != types else ())
+    def cautions(self, context: Context) -> tuple[str, ...]:
+        """About options that may not do what was meant."""
+        model, found = self.model_roster(context), []
+        kept = Counter(self.kept(model))
+        for shift, count in kept.items():
+            if count < (there := model.count(shift)):
+                found.append(
+                    f"keep holds {count} of the {there} shifts {shift}. To keep them all, give "
+                    f"it count: {there}."
+                )
+        starts = Starts.of(self.allowed_starts, context.department)
+        minutes = {minute % 60 for minute in starts.allowed}
+        stuck = [s for s in Counter(model) - kept if round(60 * s.start_hour) % 60 not in minutes]
+        if stuck and self.max_moves != 0:
+            found.append(
+                f"{', '.join(map(str, stuck))} cannot move: a shift keeps its minutes, and no "
+                'allowed start has them. Use a span, such as allowed_starts: ["06:00-23:00"].'
+            )
+        return tuple(found)

@@ -1,11 +1,10 @@
 """The cheapest roster for a linear cost, by dynamic programming over the ordered slots.
 
-The state is the last option and what is left of the budget: hours or, for `like`, shifts of each
-length. The forward and backward tables together give the cheapest roster through each option.
+The state is the last option of the group and what has been used of each limit. The forward and
+backward tables together give the cheapest roster through each option.
 """
 
-import math
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,62 +14,69 @@ from simed.jit import compiled
 from simed.model.arrays import Flags, Floats, Ints
 
 MAX_TABLE = 20_000_000
-Budget = tuple[int, ...]
 
 
-@cache
-def budget_steps(space: Space) -> Ints:
-    """`[slot, kind, state]`: the next slot's state, or -1. The last kind leaves the slot unused."""
-    minutes = [round(60 * hours) for hours in space.lengths]
+class Budget(NamedTuple):
+    """A space's limits, as steps from state to state."""
 
-    def after(left: Budget, kind: int, slots_left: int) -> Budget:
-        if space.mix:
-            return tuple(n - (kind in (k, len(left))) for k, n in enumerate(left))
-        if kind == len(minutes):
-            return (0,)
-        return (min(left[0] - minutes[kind], slots_left * minutes[-1]),)  # more is of no use
+    use_of: Ints
+    """`[slot, option]`: a number that options share if they use the same of each limit."""
+    steps: Ints
+    """`[slot, use, state]`: the next slot's state, or -1."""
+    follows: Flags
+    """By slot: whether its option may not be below that of the slot before."""
 
-    layer = {space.mix or (math.floor(60 * space.total_hours + 1e-6),): 0}
-    steps, widest = [], 1
+
+def budget_of(space: Space) -> Budget:
+    (uses, least, most), (at_least, at_most) = space.limits, space.yet_to_use
+    use_of = np.zeros(space.usable.shape, np.int64)
+    layer, steps, widest = [(0,) * len(most)], [], 1
     for slot in range(space.slots):
-        following: dict[Budget, int] = {}
-        for left, state in layer.items():
-            for kind in range(len(minutes) + (not space.mix)):
-                if min(budget := after(left, kind, space.slots - slot - 1)) >= 0:
-                    steps.append((slot, kind, state, following.setdefault(budget, len(following))))
-        layer, widest = following, max(widest, len(following))
-        if widest * space.slots * space.off > MAX_TABLE:
-            raise InputError(
-                "these shifts have too many different lengths for algorithm: tree. Use fewer "
-                "lengths, or method: local-search.",
-                at=("like" if space.mix else "hours",),
+        numbers: dict[tuple[int, ...], int] = {}
+        following: dict[tuple[int, ...], int] = {}
+        for option in np.flatnonzero(space.usable[slot]):
+            use_of[slot, option] = numbers.setdefault(tuple(uses[slot, option]), len(numbers))
+        for use, number in numbers.items():
+            used = np.array(layer, np.int64).reshape(len(layer), len(most)) + np.array(
+                use, np.int64
             )
-    table = np.full((space.slots, len(minutes) + 1, widest), -1)
+            possible = (used + at_least[slot] <= most) & (used + at_most[slot] >= least)
+            used = np.maximum(used, most - at_most[slot])  # more room than that is of no use
+            for state in np.flatnonzero(possible.all(axis=1)):
+                target = following.setdefault(tuple(used[state].tolist()), len(following))
+                steps.append((slot, number, state, target))
+        layer, widest = list(following), max(widest, len(following))
+        if widest * space.usable.sum() > MAX_TABLE:
+            raise InputError(
+                "these shifts have too many different lengths and costs for algorithm: tree. Use "
+                "fewer, or method: local-search."
+            )
+    table = np.full((space.slots, use_of.max() + 1, widest), -1)
     *place, target = np.array(steps).T
     table[tuple(place)] = target
-    return table
+    return Budget(use_of, table, space.follows)
 
 
 @compiled()
-def cheapest(cost: Floats, allowed: Flags, steps: Ints) -> tuple[Ints, Floats]:
+def cheapest(cost: Floats, allowed: Flags, budget: Budget) -> tuple[Ints, Floats]:
     """The cheapest roster, and `[slot, option]`: the least cost of any roster that has it."""
-    slots, options = cost.shape
-    kinds, states = steps.shape[1] - 1, steps.shape[2]
+    use_of, steps, follows = budget
+    slots, states = len(cost), steps.shape[2]
     at_slot, at_option = np.nonzero(allowed)
     first = np.searchsorted(at_slot, np.arange(slots + 1))
-    at_kind = np.where(at_option == options - 1, kinds, at_option % kinds)
     onward = np.full((len(at_slot), states), np.inf)  # this option and all later slots
     best = np.empty(states)
     for slot in range(slots - 1, -1, -1):
         best[:] = np.inf if slot < slots - 1 else 0.0
         later = first[min(slot + 2, slots)] - 1
         for here in range(first[slot + 1] - 1, first[slot] - 1, -1):
-            while later >= first[slot + 1] and at_option[later] >= at_option[here]:
+            floor = at_option[here] if slot < slots - 1 and follows[slot + 1] else 0
+            while later >= first[slot + 1] and at_option[later] >= floor:
                 for state in range(states):
                     best[state] = min(best[state], onward[later, state])
                 later -= 1
             for state in range(states):
-                target = steps[slot, at_kind[here], state]
+                target = steps[slot, use_of[slot, at_option[here]], state]
                 if target >= 0:
                     onward[here, state] = cost[slot, at_option[here]] + best[target]
 
@@ -82,12 +88,12 @@ def cheapest(cost: Floats, allowed: Flags, steps: Ints) -> tuple[Ints, Floats]:
         earlier = first[max(slot - 1, 0)]
         for here in range(first[slot], first[slot + 1]):
             option, lowest = at_option[here], np.inf
-            while earlier < first[slot] and at_option[earlier] <= option:
+            while earlier < first[slot] and (at_option[earlier] <= option or not follows[slot]):
                 for state in range(states):
                     best[state] = min(best[state], so_far[earlier, state])
                 earlier += 1
             for state in range(states):
-                target = steps[slot, at_kind[here], state]
+                target = steps[slot, use_of[slot, at_option[here]], state]
                 if target >= 0:
                     lowest = min(lowest, best[state] + onward[here, state])
                     total = best[state] + cost[slot, option]
@@ -96,8 +102,10 @@ def cheapest(cost: Floats, allowed: Flags, steps: Ints) -> tuple[Ints, Floats]:
 
     choice, left = np.zeros(slots, np.int64), 0
     for slot in range(slots if through[0].min() < np.inf else 0):
-        here = first[slot] + (at_option[first[slot] : first[slot + 1]] < choice.max()).sum()
+        here = first[slot]
+        while follows[slot] and at_option[here] < choice[slot - 1]:
+            here += 1
         here += onward[here : first[slot + 1], left].argmin()
         choice[slot] = at_option[here]
-        left = steps[slot, at_kind[here], left]
+        left = steps[slot, use_of[slot, at_option[here]], left]
     return choice, through

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizers.staffing.cuts import move_towards, set_prices, worth_of
-from optimizers.staffing.ordering import cheapest
+from optimizers.staffing.kernels import Capacity
+from optimizers.staffing.ordering import Budget, cheapest
 from simed.jit import compiled
 from simed.model.arrays import Flags, Floats, Ints
 
@@ -19,7 +20,7 @@ from simed.model.arrays import Flags, Floats, Ints
 _MOST_STEPS, _FEWEST_STEPS, _ROOT_STEPS = 30, 4, 80
 _NEWEST_CUT_WEIGHT = 0.1
 _WORTH_TRYING = 1.005  # a node whose fractional roster scores less, of the cutoff, is split
-_COVER_PENALTY = 0.03  # of the cutoff, for each missing physician hour, squared
+_COVER_PENALTY = 0.03  # of the cutoff, for each missing provider at a moment, squared
 _LENGTH_FIRST = 1.2  # how much a spread length counts beside a spread start
 
 _SAFETY = 2e-6  # of a cut's terms: more than single precision can lose in summing them
@@ -27,12 +28,11 @@ _SAFETY = 2e-6  # of a cut's terms: more than single precision can lose in summi
 
 class Problem(NamedTuple):
     arrivals: Floats
-    counts: Floats
-    spans: Ints
+    capacity: Capacity
     staying: float
     scale: float
     """Turns a summed queue into the objective."""
-    steps: Ints
+    budget: Budget
     covers: Ints
     min_on_duty: int
 
@@ -45,7 +45,7 @@ class Point(NamedTuple):
     cut: Floats
     """`[slot, option]`: no roster of the node scores less than the sum of its entries."""
     multipliers: Floats
-    """The price of each hour's cover."""
+    """The price of cover at each moment."""
 
 
 @compiled()
@@ -55,13 +55,13 @@ def relax(
     """The node's bound, and the least bound of the options that it dropped from `allowed`."""
     shares, average, multipliers = point
     net, prices = scratch[0], scratch[1]
-    target, cut = np.zeros(shares.shape), average
+    target, used, cut = np.zeros(shares.shape), np.zeros(shares.shape, np.bool_), average
     bound, dropped, value = 0.0, np.inf, np.inf
     for step in range(_ROOT_STEPS + 1 if root else _MOST_STEPS + 1):
         for newest in range(2 if step else 1):
             if not _keep_cover(allowed, problem.covers, problem.min_on_duty):
                 return np.inf, dropped
-            choice, through = cheapest(cut if newest else average, allowed, problem.steps)
+            choice, through = cheapest(cut if newest else average, allowed, problem.budget)
             bound = max(bound, float(through[0].min()))
             if bound >= cutoff:
                 return bound, dropped
@@ -77,7 +77,8 @@ def relax(
         for slot, option in np.ndindex(allowed.shape):
             target[slot, option] = option == choice[slot] if step else shares[slot, option]
             shares[slot, option] += size * (target[slot, option] - shares[slot, option])
-        move_towards(net, problem.arrivals, problem.counts, problem.spans, target, size)
+            used[slot, option] = target[slot, option] > 0
+        move_towards(net, problem.arrivals, problem.capacity, target, used, size)
         value, cut = _cut_at(problem, allowed, shares, net, prices)
         value += _price_cover(problem, shares, multipliers, _COVER_PENALTY * cutoff, cut)
         for slot, option in np.ndindex(allowed.shape):
@@ -96,7 +97,7 @@ def _cut_at(
     problem: Problem, allowed: Flags, shares: Floats, net: Floats, prices: Floats
 ) -> tuple[float, Floats]:
     """The objective at `shares`, and the cut that touches it there."""
-    width = net.shape[2] - problem.counts.shape[4]
+    width = net.shape[2] - problem.capacity.counts.shape[3]
     value = problem.scale * set_prices(net, width, problem.staying, prices)
     wanted = allowed.copy()
     for slot in range(len(allowed)):
@@ -106,7 +107,7 @@ def _cut_at(
             count += wanted[slot, option]
         if count == 1:  # a settled slot adds the same to every roster
             wanted[slot] = False
-    cut = worth_of(prices, problem.counts, problem.spans, wanted)
+    cut = worth_of(prices, problem.capacity, wanted)
     constant = value
     for slot, option in np.ndindex(cut.shape):
         cut[slot, option] *= -problem.scale
@@ -121,37 +122,37 @@ def _price_cover(
     problem: Problem, shares: Floats, multipliers: Floats, penalty: float, cut: Floats
 ) -> float:
     """Add priced cover to a cut, and return what that adds at `shares`."""
-    added = 0.0
-    for hour in range(len(multipliers) if problem.min_on_duty else 0):
-        missing = float(problem.min_on_duty)
-        for slot, option in np.ndindex(shares.shape):
-            missing -= shares[slot, option] * problem.covers[option, hour]
-        price = max(0.0, multipliers[hour] + penalty * missing)
-        multipliers[hour] += 0.2 * (price - multipliers[hour])
+    added, missing = 0.0, np.full(len(multipliers), float(problem.min_on_duty))
+    for slot, option in np.ndindex(shares.shape):
+        for moment in range(len(missing) if shares[slot, option] else 0):
+            missing[moment] -= shares[slot, option] * problem.covers[slot, option, moment]
+    for moment in range(len(missing)):
+        price = max(0.0, multipliers[moment] + penalty * missing[moment])
+        multipliers[moment] += 0.2 * (price - multipliers[moment])
         if price > 0:
-            added += price * missing
+            added += price * missing[moment]
             for slot, option in np.ndindex(shares.shape):
                 needed = problem.min_on_duty if slot == 0 else 0
-                cut[slot, option] += price * (needed - problem.covers[option, hour])
+                cut[slot, option] += price * (needed - problem.covers[slot, option, moment])
     return added
 
 
 @compiled()
 def _keep_cover(allowed: Flags, covers: Ints, needed: int) -> bool:
-    """Where only just enough slots can cover an hour, they must. False if too few can."""
+    """Where only just enough slots can cover a moment, they must. False if too few can."""
     able = np.empty(len(allowed), np.bool_)
-    for hour in range(covers.shape[1] if needed else 0):
+    for moment in range(covers.shape[2]):
         able[:] = False
         count = 0
         for slot in range(len(allowed)):
-            for option in range(len(covers) if count <= needed else 0):
-                able[slot] |= allowed[slot, option] and covers[option, hour] > 0
+            for option in range(allowed.shape[1] if count <= needed else 0):
+                able[slot] |= allowed[slot, option] and covers[slot, option, moment] > 0
             count += able[slot]
         if count < needed:
             return False
         if count == needed:
             for slot, option in np.ndindex(allowed.shape):
-                allowed[slot, option] &= covers[option, hour] > 0 or not able[slot]
+                allowed[slot, option] &= covers[slot, option, moment] > 0 or not able[slot]
     return True
 
 
@@ -172,12 +173,12 @@ def _project(shares: Floats, allowed: Flags) -> None:
 
 
 @compiled()
-def split(allowed: Flags, shares: Floats) -> tuple[int, Flags]:
+def split(allowed: Flags, shares: Floats, follows: Flags) -> tuple[int, Flags]:
     """A slot, and the options on one side of the split; -1 if every slot is settled.
 
     The bound is weak where a start is spread out, since that averages its noise away. "Slot j
-    starts by hour h" also narrows the slots before it, and its opposite those after it, so the
-    split is the one that removes most spread on both sides.
+    starts by hour h" also narrows its group's slots before it, and its opposite those after it,
+    so the split is the one that removes most spread on both sides.
     """
     slots, kinds = len(allowed), allowed.shape[1] // 24
     by_start, by_kind = np.zeros((slots, 25)), np.zeros((slots, kinds + 1))
@@ -189,7 +190,8 @@ def split(allowed: Flags, shares: Floats) -> tuple[int, Flags]:
             )
     _to_spread(by_start)
     _to_spread(by_kind)
-    before, after = _corner_sums(by_start[:, ::-1].copy()), _corner_sums(by_start[::-1].copy())
+    before = _corner_sums(by_start[:, ::-1].copy(), follows)
+    after = _corner_sums(by_start[::-1].copy(), np.append(False, follows[:0:-1]))
     chosen, limit, most, gain = -1, 0, 0.0, 0.0
     for slot, hour in np.ndindex(by_start.shape):
         both = float(before[slot, 24 - hour] * after[slots - 1 - slot, hour])
@@ -220,10 +222,10 @@ def _to_spread(weights: Floats) -> None:
 
 
 @compiled()
-def _corner_sums(values: Floats) -> Floats:
+def _corner_sums(values: Floats, follows: Flags) -> Floats:
     for row in range(len(values)):
         so_far = 0.0
         for column in range(values.shape[1]):
             so_far += values[row, column]
-            values[row, column] = so_far + (values[row - 1, column] if row else 0.0)
+            values[row, column] = so_far + (values[row - 1, column] if follows[row] else 0.0)
     return values

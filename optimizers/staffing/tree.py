@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizers.staffing.ordering import budget_steps, cheapest
+from optimizers.staffing.ordering import budget_of, cheapest
 from optimizers.staffing.proof import Proof
 from optimizers.staffing.relaxation import Point, Problem, relax, split
 from optimizers.staffing.space import Choice
 from simed.model.arrays import Flags
 
-_BATCH = 32
+_BATCH = 64
 _OPEN_BYTES = 400_000_000  # past this the search goes depth first, which needs no more
 _NEARLY_WHOLE = 0.85
 
@@ -47,18 +47,17 @@ class Tree:
         self.proof, sample, space = proof, proof.sample, proof.sample.space
         self.problem = Problem(
             sample.arrivals,
-            sample.counts,
-            sample.spans,
+            sample.capacity,
             sample.staying,
             sample.scale,
-            budget_steps(space),
+            budget_of(space),
             space.covers,
             space.min_on_duty,
         )
         allowed = space.usable.copy() if allowed is None else allowed & space.usable
         shares = allowed / allowed.sum(axis=1, keepdims=True)
         self._numbers = count()
-        root = Point(shares, np.zeros(shares.shape), np.zeros(space.covers.shape[1]))
+        root = Point(shares, np.zeros(shares.shape), np.zeros(space.covers.shape[2]))
         self._open = [_Node(0.0, next(self._numbers), allowed, root)]
         self._deep: list[_Node] = []
         self._most_open = _OPEN_BYTES // (17 * shares.size + 1000)
@@ -91,13 +90,13 @@ class Tree:
         )
         if bound >= cutoff:
             return _Outcome(bound, min(bound, dropped), [], point, None)
-        slot, side = split(allowed, point.shares)
+        slot, side = split(allowed, point.shares, self.problem.budget.follows)
         children = [allowed.copy(), allowed] if slot >= 0 else []
         for child, kept in zip(children, (side, ~side), strict=False):
             child[slot] &= kept
         candidate = None
         if slot < 0 or point.shares.max(axis=1).mean() > _NEARLY_WHOLE:
-            candidate = tuple(cheapest(-point.shares, allowed, self.problem.steps)[0].tolist())
+            candidate = tuple(cheapest(-point.shares, allowed, self.problem.budget)[0].tolist())
         return _Outcome(max(bound, node.bound), dropped, children, point, candidate)
 
     def _record(self, outcome: _Outcome) -> None:

@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from optimizers.staffing.moves import neighbours, nudges, swaps, trades
+from optimizers.staffing import moves
 from optimizers.staffing.space import Choice, Space
+from simed.model.clock import WEEK_HOURS
 from simed.model.roster import Roster, make_roster, on_duty, roster_by_weekday
 
 Days = tuple[Choice, ...]
+_SMALL_STEPS = (moves.nudges, moves.swaps, moves.trades, moves.other_removals, moves.other_nudges)
 
 
 @dataclass(frozen=True)
 class Week:
     spaces: Sequence[Space | None]
     """One, or seven from Monday. None is a day with no shifts."""
-    min_on_duty: int
+    min_on_duty: int = 0
+    """Held over the whole week, as a day's cover depends on the night before."""
+    open_hours: tuple[bool, ...] = (True,)
 
     def roster(self, days: Days) -> Roster:
         rosters = [s.roster(own) if s else () for s, own in zip(self.spaces, days, strict=True)]
@@ -25,19 +30,19 @@ class Week:
         return roster_by_weekday(rosters)
 
     def shortfall(self, days: Days) -> int:
-        """Quarters of an hour a week missing from `min_on_duty`."""
-        spaces = [space for space in self.spaces if space]
-        restricted = {name for space in spaces for name in space.restricted}
-        roster = tuple(shift for shift in self.roster(days) if shift.provider not in restricted)
-        missing = np.maximum(0, self.min_on_duty - on_duty(roster)).reshape(7, 24, -1)
-        return int(np.delete(missing, spaces[0].closed, axis=1).sum())
+        """How far it is from `min_on_duty`; 0 if it keeps to it."""
+        if len(self.spaces) == 1 and self.spaces[0]:
+            return self.spaces[0].shortfall(days[0])
+        roster, is_open = self.roster(days), np.resize(self.open_hours, WEEK_HOURS).repeat(4)
+        teams = max((space.teams for space in self.spaces if space), key=lambda t: sum(map(len, t)))
+        at_work = [on_duty(tuple(s for s in roster if s.provider in team)) for team in teams]
+        return int(np.maximum(0, self.min_on_duty - np.array(at_work))[:, is_open].sum())
 
     def neighbours(self, days: Days) -> Iterator[Days]:
-        """One or two of a day's shifts move, or change length."""
-        for day, space in enumerate(self.spaces):
-            for moves in (nudges, swaps, trades):
-                for choice in neighbours(space, days[day], moves) if space else ():
-                    yield (*days[:day], choice, *days[day + 1 :])
+        """One or two of a day's shifts move or change their kind, or another is removed."""
+        for (day, space), kind in product(enumerate(self.spaces), _SMALL_STEPS):
+            for choice in moves.neighbours(space, days[day], kind).tolist() if space else ():
+                yield (*days[:day], tuple(choice), *days[day + 1 :])
 
     def covered(self, days: Days) -> Days:
         """Moved until no move brings it nearer to `min_on_duty`."""

@@ -163,12 +163,14 @@ def _show_comparison(results: "Results") -> None:
     show_table(["Plan", *(wording.heading(m, results.summary) for m in metrics)], rows)
     if flow := flow_sentences(results, baseline):
         say(f"{baseline}: {' '.join(flow)}")
-    for plan, verdict in wording.verdicts(results.summary, results.manifest).items():
-        say(f"{plan}: {verdict}")
+    verdicts = wording.verdicts(results.summary, results.manifest)
+    for plan, facts in results.manifest.plans.items():
+        if sentences := [*filter(None, [verdicts.get(plan)]), *facts.notes]:
+            say(f"{plan}: {' '.join(sentences)}")
     if len(figures) > 1 and not results.manifest.search:
         answer = recommend(results)
         say(" ".join([answer.sentences[0], *answer.remarks]))
-    for row in results.solves.dropna(subset="gap").itertuples():
+    for row in results.solves.dropna(subset="gap").query("status != 'exact'").itertuples():
         say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")
     print()
 

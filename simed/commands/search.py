@@ -14,6 +14,7 @@ from simed.experiment.searching import Evaluator, rank, screen, trials_table, un
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike
 from simed.fingerprints import storable
+from simed.model.metrics import sign_of
 from simed.model.shift_blocks import written
 from simed.model.streams import Draws
 from simed.planning.searches import SearchContext, SearchMethod, Trial
@@ -77,7 +78,7 @@ def search(
 def _report(method: SearchMethod, progress: Progress, trials: list[Trial]) -> None:
     status, metric = f"{len(trials)} of {method.trials} trials", method.minimize[0]
     if values := [each.metrics[metric] for each in trials if not method.trial_miss(each)]:
-        status += f", best {metric} {min(values):.4g}"
+        status += f", best {metric} {min(values, key=lambda v: sign_of(metric) * v):.4g}"
     progress("Searching", min(len(trials) / method.trials, 0.999), status)
 
 

@@ -41,6 +41,9 @@ class Timetable(NamedTuple):
     offers: Ints
     offers_from: Ints
     """`offers[offers_from[h] : offers_from[h + 1]]` can be extended at hour h, best first."""
+    pool: int
+    pool_hours: int
+    """No call goes out if `pool` were answered in the last `pool_hours`."""
     measured_from: int
     measured_until: int
     total_hours: int
@@ -100,6 +103,8 @@ def lay_out(plan: Plan, department: Department, horizon: Horizon) -> Timetable:
         extra=extra_hours * HOUR,
         offers=np.array([shift for hour in offers for shift in hour], dtype=np.int64),
         offers_from=np.cumsum([0, *map(len, offers)], dtype=np.int64),
+        pool=surge.pool if surge and surge.pool else 1,
+        pool_hours=surge.memory_hours if surge and surge.pool else 0,
         measured_from=horizon.measured_from,
         measured_until=horizon.measured_until,
         total_hours=horizon.total_hours,

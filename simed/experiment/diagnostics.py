@@ -202,7 +202,8 @@ def _expected_bias(tally: Tally) -> float:
         return 0.0
     arrivals = department.arrivals_per_day()
     spare = max(0.0, arrivals / share - arrivals)
-    leaving = -24 * math.log(max(department.share_staying(), 1e-300))
+    staying = min(1.0, float(department.staying_by_class() @ department.class_shares()))
+    leaving = -24 * math.log(max(staying, 1e-300))
     rate = spare**2 / arrivals + leaving * (2 if spare else 1) + 1e-12
     remembered = math.exp(-rate * horizon.warmup_days)
     return remembered * -math.expm1(-rate * horizon.days) / (rate * horizon.days)

@@ -9,6 +9,7 @@ from simed.engines.choice import Engine
 from simed.experiment.bed_limit import share_of_wait_for_beds
 from simed.experiment.capacity import provider_load
 from simed.experiment.diagnostics import cautions_about
+from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.shift_lengths import length_cautions
@@ -24,6 +25,7 @@ from simed.options import Plugin
 from simed.planning.methods import Context
 from simed.planning.solving import Solved, SolvedPlan, solve_plans
 from simed.progress import Progress, silent
+from simed.results.columns import make_table
 from simed.results.manifest import Caution, Manifest, PlanFacts, PolicyFacts, versions
 from simed.results.results import Results
 from simed.scenario.passwords import without_passwords
@@ -50,7 +52,9 @@ def solve_and_simulate(
     solved: Solved | None = None,
     on_visits: VisitSink | None = None,
     draws: Draws = Draws.REPORTED,
+    with_moves: bool = True,
 ) -> Results:
+    """`with_moves` also simulates the rosters that move fewer shifts than a solver's did."""
     context = context_of(scenario, jobs, progress)
     with scenario.placing_errors():
         plans = solve_plans(scenario.recipes, context, solved)
@@ -78,7 +82,8 @@ def solve_and_simulate(
         warnings=cautions,
         assumptions=_assumptions(scenario),
     )
-    return Results(manifest, tabulate(experiment, plans))
+    moves = list(moves_rows(plans, experiment, jobs, progress)) if with_moves else []
+    return Results(manifest, tabulate(experiment, plans) | {"moves": make_table("moves", moves)})
 
 
 def _facts(
@@ -94,6 +99,7 @@ def _facts(
         checked=tally.engine == "auto",
         load=min(provider_load(tally).share, 1e9),
         policies=policies,
+        notes=[note for _, solution in plan.solutions() for note in solution.notes],
         changes=json.loads(json.dumps(changes, default=storable)),
         assessment=tally.setup.step_names[tally.setup.assessment],
         wait_for_beds=share_of_wait_for_beds(tally, experiment, jobs),
@@ -145,7 +151,7 @@ def _about_lengths(solved: SolvedPlan) -> list[str]:
     if plan.extension:
         lengths |= {(hours + plan.extension.extra_hours, provider) for hours, provider in lengths}
     if plan.surge:
-        lengths.add((plan.surge.shift_hours, plan.surge.shift(0).provider))
+        lengths.add((plan.surge.shift_hours, plan.surge.provider))
     found = (providers[name].productivity.cautions(hours) for hours, name in sorted(lengths))
     return list(dict.fromkeys(text for texts in found for text in texts))
 

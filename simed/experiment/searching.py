@@ -1,6 +1,5 @@
 """Evaluates a search's trials, and chooses among them without trusting a lucky one."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -66,7 +65,7 @@ def rank(search: SearchMethod, trials: list[Trial]) -> Ranking:
     if not any(trial.metrics for trial in trials):
         raise InputError(f"no trial was a valid scenario. The first failed with: {trials[0].fault}")
     misses = np.array([search.trial_miss(trial) for trial in trials])
-    scores = np.array([[t.metrics.get(name, math.nan) for name in search.minimize] for t in trials])
+    scores = np.array([search.scores(trial.metrics) for trial in trials])
     feasible = scores[misses == 0]
     pareto = [
         bool(miss == 0 and not ((feasible <= own).all(axis=1) & (feasible < own).any(axis=1)).any())
@@ -104,7 +103,7 @@ def untried(
 ) -> dict[str, list[tuple[float, float]]]:
     """By key: the values between the chosen one and the next that was tried, on any side where
     the objective is not known to get worse."""
-    best, objective = trials[chosen], search.minimize[0]
+    best = trials[chosen]
     steps = {key: each.step or float(key in whole) for key, each in search.vary.items()}
     discrete = [key for key, each in search.vary.items() if each.choices or steps[key]]
     found: dict[str, list[tuple[float, float]]] = {}
@@ -117,7 +116,7 @@ def untried(
         for side, end in [(-1, each.low), (1, each.high)]:
             beyond = [trial for trial in alike if side * (trial.values[key] - here) > 0]
             near = min(beyond, key=lambda trial: side * trial.values[key], default=None)
-            if near and near.metrics.get(objective, -math.inf) > best.metrics[objective]:
+            if near and search.scores(near.metrics)[0] > search.scores(best.metrics)[0]:
                 continue
             first, last = here + side * step, near.values[key] - side * step if near else end
             narrowest = -1e-9 if step else _NEGLIGIBLE_RANGE * (abs(here) or each.high - each.low)

@@ -1,14 +1,13 @@
 """Solutions that outlive an interruption."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from simed.files import write_atomically
 from simed.fingerprints import storable
-from simed.model.roster import Shift
-from simed.planning.methods import Solution
+from simed.model.roster import Roster, Shift
+from simed.planning.methods import Moves, Solution
 from simed.statistics import Interval
 
 
@@ -21,14 +20,32 @@ class SolutionStore(dict[str, Solution[Any]]):
 
     def __setitem__(self, key: str, solution: Solution[Any]) -> None:
         if isinstance(solution.answer, tuple):
-            data = asdict(solution) | {"answer": [shift.as_row() for shift in solution.answer]}
-            text = json.dumps(data, default=storable)
+            text = json.dumps(_as_data(solution), default=storable)
             write_atomically(self._folder / f"{key}.json", text)
         super().__setitem__(key, solution)
 
 
+def _as_data(solution: Solution[Roster]) -> dict[str, Any]:
+    data = vars(solution) | {"answer": _rows(solution.answer)}
+    if moves := solution.moves:
+        rosters = {count: _rows(roster) for count, roster in moves.rosters.items()}
+        data["moves"] = moves._asdict() | {"before": _rows(moves.before), "rosters": rosters}
+    return data
+
+
 def _read(path: Path) -> Solution[Any]:
     data = json.loads(path.read_text(encoding="utf-8"))
-    roster = tuple(map(Shift.from_row, data["answer"]))
-    fresh = data["fresh"] and Interval(*data["fresh"])
-    return Solution(**data | {"answer": roster, "fresh": fresh, "warnings": (*data["warnings"],)})
+    data |= {"answer": _roster(data["answer"]), "fresh": data["fresh"] and Interval(*data["fresh"])}
+    data |= {key: tuple(data.get(key, ())) for key in ("warnings", "notes")}
+    if moves := data.get("moves"):
+        rosters = {int(count): _roster(rows) for count, rows in moves["rosters"].items()}
+        data["moves"] = Moves(**moves | {"before": _roster(moves["before"]), "rosters": rosters})
+    return Solution(**data)
+
+
+def _rows(roster: Roster) -> list[dict[str, Any]]:
+    return [shift.as_row() for shift in roster]
+
+
+def _roster(rows: list[dict[str, Any]]) -> Roster:
+    return tuple(map(Shift.from_row, rows))

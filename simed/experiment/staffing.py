@@ -84,17 +84,17 @@ class StaffingMeter:
         worked = np.concatenate([self._rostered, called_in])
         overtime = a_day(worked, (trace.went_home - trace.finished)[worked] / HOUR)
         extensions = a_day(self._rostered[trace.extended[self._rostered]])
-        hours = self._rostered_hours + overtime
+        hours, premium = self._rostered_hours + overtime, np.zeros(len(self._types))
         if plan.extension:
-            hours += extensions * plan.extension.extra_hours
+            hours += (added := extensions * plan.extension.extra_hours)
+            premium += added * (plan.extension.cost_factor - 1)
         if plan.surge:
-            hours += a_day(called_in) * plan.surge.shift_hours
-            hours[self._types.index(plan.surge.shift(0).provider)] += (
-                plan.surge.standby_hours_per_day
-            )
+            hours += (added := a_day(called_in) * plan.surge.shift_hours)
+            premium += added * (plan.surge.cost_factor - 1)
+            hours[self._types.index(plan.surge.provider)] += plan.surge.standby_hours_per_day
         return {
             "physician_hours_per_day": hours.sum(),
-            "cost_per_day": (hours * self._costs).sum(),
+            "cost_per_day": ((hours + premium) * self._costs).sum(),
             "overtime_min_per_day": 60 * overtime.sum(),
             "extensions_per_day": extensions.sum(),
             "surge_shifts_per_day": len(called_in) / days,

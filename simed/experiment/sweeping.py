@@ -114,7 +114,13 @@ def _run_cell(cell: Scenario, solved: Solved, engine: Engine, jobs: int, patient
     visits, packed = io.BytesIO(), io.BytesIO()
     with patient_sink(visits, cell, patients) as sink:
         results = solve_and_simulate(
-            cell, engine=engine, jobs=jobs, progress=silent, solved=solved, on_visits=sink
+            cell,
+            engine=engine,
+            jobs=jobs,
+            progress=silent,
+            solved=solved,
+            on_visits=sink,
+            with_moves=False,
         )
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr(MANIFEST, results.manifest.model_dump_json())

@@ -51,6 +51,11 @@ def may_mean_pm(value: object) -> bool:
     return bool(re.fullmatch(r"([1-9]|1[0-2])(:[0-5]\d|\.\d+)?", str(value).strip()))
 
 
+def is_a_span(text: str) -> bool:
+    """Whether it has two ends, and so is not one time."""
+    return len(list(filter(None, _DASH.split(text.strip())))) > 1
+
+
 def span_ends(text: str) -> tuple[str, str]:
     """The two times of "22:00-04:00", as they are written."""
     ends = _DASH.split(text.strip())

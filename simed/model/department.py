@@ -94,17 +94,6 @@ class Department:
         own = [group.own_patience_hours() for group in self.acuity] or [None]
         return np.array([usual if hours is None else math.exp(-1 / hours) for hours in own])
 
-    def share_staying(self) -> float:
-        """The share of waiting patients who stay another hour.
-
-        The classes count by their arrivals, but for the immediate, who do not wait.
-        """
-        staying = self.staying_by_class()
-        if (staying == staying[0]).all():
-            return float(staying[0])
-        waiting = self.class_shares() * [not group.immediate for group in self.acuity]
-        return float(staying @ waiting / waiting.sum()) if waiting.any() else 1.0
-
     def capacity(self, roster: Roster) -> Floats:
         """New patients that the roster could take in each of the week's 168 hours."""
         capacity = np.zeros(WEEK_HOURS)

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -19,6 +19,8 @@ Factor = Annotated[Positive, Field(le=100)]
 
 
 class _ExponentialGaps(Productivity):
+    independent_hours: ClassVar[bool] = True
+
     factor: Factor = 1.0
     """Multiplies every rate."""
 

@@ -5,7 +5,7 @@ Stored results depend on the names: add, never rename.
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from simed.errors import InputError, KeyPath
+from simed.errors import InputError, KeyPath, suggest
 
 if TYPE_CHECKING:
     from simed.model.department import Department
@@ -82,6 +82,32 @@ def metric_names(department: "Department") -> list[str]:
     ]
 
 
+def check_measured(name: str, *departments: "Department") -> None:
+    """Raise InputError unless one of these departments gives this metric a value."""
+    known = dict.fromkeys(each for department in departments for each in metric_names(department))
+    if name in METRICS and name not in known:
+        raise InputError(f"only a scenario with a pathway has {name}. Add one.")
+    if name not in known:
+        raise InputError(f"there is no metric '{name}'. {suggest(name, known)}")
+    lacking = [_lacks(each).get(name) for each in departments if name in metric_names(each)]
+    if all(lacking):
+        raise InputError(f"{name} needs {lacking[0]}. Add that, or name another metric.")
+
+
+def _lacks(department: "Department") -> dict[str, str]:
+    """The keys that a department would need, by the metric that is empty without them."""
+    needs = [
+        ("cost_per_day", "providers.physician.cost_per_hour", department.has_costs),
+        ("within_stay_target", "stay_target_hours", department.stay_target_hours is not None),
+        ("bed_occupancy", "beds", bool(department.beds)),
+        *(
+            (f"within_target_{c.name}", "that class's target_minutes", c.target_minutes is not None)
+            for c in department.acuity
+        ),
+    ]
+    return {metric: key for metric, key, given in needs if not given}
+
+
 def is_share(name: str) -> bool:
     return metric_of(name).unit == "%"
 
@@ -90,3 +116,8 @@ def refuse_percent(name: object, value: object, at: KeyPath) -> None:
     """A limit of "10%" on a wait must not be taken for a tenth of a minute."""
     if isinstance(value, str) and "%" in value and not is_share(str(name)):
         raise InputError(f"{name} is not a share. Give a plain number, in its own unit.", at=at)
+
+
+def sign_of(name: str) -> int:
+    """What to multiply a metric by so that less is better."""
+    return -1 if metric_of(name).better == "more" else 1

@@ -9,6 +9,7 @@ and a controller cannot change it. Extending a shift changes only the pace.
 
 import math
 from abc import abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,6 +23,9 @@ _SAMPLED_SHIFTS = 50_000  # mean hourly counts to within about 0.005 patients
 
 class Productivity(Plugin):
     """The plugin interface of the group `simed.productivity`. Only `draw_work` is required."""
+
+    independent_hours: ClassVar[bool] = False
+    """Whether a busy provider's count in one hour says nothing about that in another."""
 
     @abstractmethod
     def draw_work(
@@ -68,6 +72,15 @@ def _sampled_distribution(model: Productivity, hours: float, allowed: Floats) ->
 def work_by_hour(pace: Floats, hours: float) -> Floats:
     """The work that each hour of a shift allows. The last hour may be a part of one."""
     return pace * np.minimum(1.0, hours - np.arange(len(pace)))
+
+
+def work_by_clock_hour(pace: Floats, hours: float, start_hour: float) -> Floats:
+    """The same for each hour of the clock that a shift touches, if it starts at 07:30, say."""
+    if not (late := start_hour % 1):
+        return work_by_hour(pace, hours)
+    ends = np.minimum(np.arange(math.ceil(round(late + hours, 6))) + 1 - late, hours)
+    done = np.interp(ends, np.arange(len(pace) + 1), np.append(0, np.cumsum(pace)))
+    return np.diff(done, prepend=0)
 
 
 def saturated_counts(

@@ -31,6 +31,7 @@ class Draws(IntEnum):
     CHECKING_MOVES = 30_000_000
     SCORING_MOVES = 40_000_000
     AFTER_A_SEARCH = 50_000_000
+    TUNING = 60_000_000
 
 
 def stream(

@@ -10,7 +10,7 @@ from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
 from simed.model.productivity import Productivity, mean_counts, work_by_hour
-from simed.model.roster import Roster, Shift
+from simed.model.roster import PHYSICIAN, Roster, Shift
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,10 +19,15 @@ class ExtensionTerms:
 
     notice_hours: int = 2
     extra_hours: int = 2
+    provider: str | None = None
+    """The only type whose shifts are extended, if not all."""
+    cost_factor: float = 1.0
+    """The price of an added hour, against a rostered one."""
 
     @property
     def memory_hours(self) -> int:
-        """For how many hours after a decision it still affects capacity."""
+        """For how many hours after a decision it still affects capacity. It is one more for a
+        shift that does not end on the hour."""
         return self.notice_hours + self.extra_hours - 1
 
     def decided_after(self, shift: Shift) -> float:
@@ -35,7 +40,7 @@ class ExtensionTerms:
             productivity.pace(shift.hours + self.extra_hours)
         except InputError:
             return False
-        return self.decided_after(shift) > 0
+        return self.decided_after(shift) > 0 and self.provider in (None, shift.provider)
 
     def pace(self, shift: Shift, productivity: Productivity) -> Floats:
         """The shift's own pace until the decision, and the longer shift's from then on."""
@@ -79,15 +84,23 @@ class SurgeTerms:
     response_rates: tuple[float, ...] = (1.0,)
     """The chance of an answer: one value, or one for each hour of the day or week."""
     lead_hours: int = 2
-    shift_hours: int = 7
+    shift_hours: float = 7
     standby_hours_per_day: float = 0.0
     """Physician hours paid for being on call, whether called or not."""
+    provider: str = PHYSICIAN
+    """The type of whoever is called."""
+    cost_factor: float = 1.0
+    """The price of an hour that they work, against a rostered one."""
+    pool: int | None = None
+    """The most who can be on their way or at work at once. With them all in, no call goes out."""
 
     @property
     def memory_hours(self) -> int:
         """For how many hours after a call it still affects capacity."""
-        return self.lead_hours + self.shift_hours - 1
+        return self.lead_hours + math.ceil(self.shift_hours) - 1
 
     def shift(self, call_hour: int) -> Shift:
         """The shift that a call brings, by the hour of the day or week in which it goes out."""
-        return Shift(float((call_hour + self.lead_hours) % 24), self.shift_hours)
+        return Shift(
+            float((call_hour + self.lead_hours) % 24), self.shift_hours, provider=self.provider
+        )

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from simed.model.control import Controller
 from simed.model.department import Department
@@ -16,6 +16,17 @@ from simed.statistics import Interval
 Answer = TypeVar("Answer")
 EXTENDING, CALLING = "extend shifts", "call physicians in"
 """What the built-in policies give as their `action`."""
+
+
+class Moves(NamedTuple):
+    """Rosters that move ever more of the shifts of another. simed simulates and charts them."""
+
+    before: Roster
+    rosters: dict[int, Roster]
+    """By the number of shifts moved."""
+    metric: str = "mean_wait_min"
+    furthest_hours: float | None = None
+    """How far a shift was allowed to move."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,9 @@ class Solution(Generic[Answer]):
     """Filled in by simed."""
     repeatable: bool = True
     """False if another run may give another answer, as when a time limit ended this one."""
+    notes: tuple[str, ...] = ()
+    """Sentences about the answer, which are printed and go in the report."""
+    moves: Moves | None = None
 
     @property
     def gap(self) -> float | None:
@@ -72,7 +86,7 @@ class Context:
     rosters: Mapping[str, Roster] = field(default_factory=dict)
     """Those of the plans that the method refers to."""
     policies: tuple["Policy", ...] = ()
-    """The plan's policies, for a method that sets `simulates`."""
+    """The plan's policies, for a method that sets `simulates` and for `Policy.respond`."""
     # No answer depends on these, so they stay out of its fingerprint.
     jobs: int = field(default=1, compare=False)
     task: str = field(default="Solving", compare=False)
@@ -111,3 +125,20 @@ class Policy(Plugin):
 
     @abstractmethod
     def solve(self, roster: Roster, context: Context) -> Solution[Controller]: ...
+
+    def respond(
+        self,
+        solution: Solution[Controller],
+        others: tuple[Controller, ...],
+        roster: Roster,
+        context: Context,
+    ) -> Solution[Controller]:
+        """Adjust to the plan's other policies. Each is asked in turn until none changes.
+
+        Args:
+            solution: This policy's so far. Return it, itself, if it needs no change.
+            others: The controllers that will act beside it.
+            roster: As for `solve`.
+            context: As for `solve`, with all the plan's `policies`.
+        """
+        return solution

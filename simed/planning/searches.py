@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from simed.errors import InputError
 from simed.fingerprints import storable
-from simed.model.metrics import refuse_percent
+from simed.model.metrics import refuse_percent, sign_of
 from simed.options import OR_PERCENT, Count, Number, Options, Plugin, Positive, as_list
 
 
@@ -84,7 +84,7 @@ class SearchMethod(Plugin):
         Field(min_length=1),
         BeforeValidator(as_list, json_schema_input_type=list[str] | str),
     ] = Field(default=["physician_hours_per_day"])
-    """A metric, or a list of them for a Pareto front."""
+    """A metric, or a list of them for a Pareto front. One of which more is better is maximised."""
     at_most: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
     at_least: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
     trials: Annotated[Count, Field(le=10_000)] = 40
@@ -101,6 +101,10 @@ class SearchMethod(Plugin):
         return self.model_dump(
             mode="json", exclude={"trials"}, exclude_none=True, fallback=storable
         )
+
+    def scores(self, metrics: Mapping[str, float]) -> list[float]:
+        """The metrics of `minimize`, with the signs that make less better. NaN where missing."""
+        return [sign_of(name) * metrics.get(name, math.nan) for name in self.minimize]
 
     def miss(self, metrics: Mapping[str, float]) -> float:
         """How far some metrics are past the limits, as a sum of shares; 0 if they meet them."""

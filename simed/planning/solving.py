@@ -16,6 +16,8 @@ from simed.model.roster import Roster, make_roster
 from simed.planning.methods import EXTENDING, Context, Outline, Policy, ScheduleMethod, Solution
 from simed.registry import method_name
 
+_MOST_ROUNDS = 10
+
 Solved = MutableMapping[str, Solution[Any]]
 """Solutions by the fingerprint of the method and all that it was given."""
 
@@ -156,8 +158,34 @@ def solve_policies(
             solve = partial(_timed, policy.solve, roster, context)
             policies.append(_once(fingerprint(policy, roster, context), solve, solved, context))
     with under("policies"):
-        plan = Plan(roster, tuple(each.answer for each in policies))
+        Plan(roster, tuple(each.answer for each in policies))  # refuses two that do the same
+    policies = _settled(policies, roster, replace(context, policies=recipe.policies))
+    plan = Plan(roster, tuple(each.answer for each in policies))
     return SolvedPlan(recipe, schedule, tuple(policies), plan)
+
+
+def _settled(
+    first: list[Solution[Controller]], roster: Roster, context: Context
+) -> list[Solution[Controller]]:
+    """Each policy responds to the others in turn, until none changes."""
+    policies, solutions, unchanged = context.policies, list(first), 0
+    for turn in range(_MOST_ROUNDS * len(policies) if len(policies) > 1 else 0):
+        own, began = turn % len(policies), time.perf_counter()
+        others = tuple(each.answer for place, each in enumerate(solutions) if place != own)
+        with under("policies", own):
+            response = policies[own].respond(solutions[own], others, roster, context)
+        if response is solutions[own]:
+            unchanged += 1
+        else:
+            seconds = solutions[own].seconds + time.perf_counter() - began
+            solutions[own], unchanged = replace(response, seconds=seconds), 1
+        if unchanged == len(policies):
+            context.progress(context.task, 1.0, "")
+            return solutions
+    if len(policies) > 1:
+        warning = f"The policies were still adjusting to each other after {_MOST_ROUNDS} rounds."
+        solutions[0] = replace(solutions[0], warnings=(*solutions[0].warnings, warning))
+    return solutions
 
 
 def _once(

@@ -36,14 +36,17 @@ def card_pages(results: Results) -> dict[str, str | bytes]:
             name=manifest.name,
             plan=plan,
             warnings=[each.message for each in manifest.warnings if each.plan == plan],
-            data=[
-                policy.model_dump() | {"thresholds": _by_state(table)} for policy, table in tables
-            ],
-            sheets=[_sheet(policy, with_recent(table)) for policy, table in tables],
+            data=[_for_the_script(policy, table) for policy, table in tables],
+            sheets=[_sheet(policy, with_recent(table, policy.pool)) for policy, table in tables],
         )
     if len(names) > 1:
         pages[CARD] = render("cards.html", name=manifest.name, cards=names)
     return pages
+
+
+def _for_the_script(policy: PolicyFacts, table: pd.DataFrame) -> dict[str, Any]:
+    derived = {name: getattr(policy, name) for name in ("pool", "hours_back", "someone")}
+    return policy.model_dump() | derived | {"thresholds": _by_state(table)}
 
 
 def _by_state(table: pd.DataFrame) -> dict[int, dict[str, list[int | None]]]:

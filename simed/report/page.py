@@ -62,6 +62,7 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
         verdicts=wording.verdicts(summary, manifest),
         flow={plan: flow_sentences(results, plan) for plan in list(figures)[:MOST_PLANS]},
         steps=results.steps,
+        moves=results.moves,
         acuity=results.acuity,
         cards=card_names(results) if beside else {},
         most_plans=MOST_PLANS,

@@ -16,7 +16,7 @@ _REGIONS = {"Never": 0.08, "Maybe": 0.4, "Always": 0.9}
 
 
 def policy_charts(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame) -> Iterator[Chart]:
-    table = with_recent(table)
+    table = with_recent(table, policy.pool)
     finite = table.min_waiting[np.isfinite(table.min_waiting)]
     top = 1.15 * max([5.0, *finite.nlargest(1)])
     yield _thresholds(plan, pen, policy, table, top)
@@ -59,7 +59,8 @@ def _thresholds(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, t
         "range": [-0.8, policy.cycle_hours]
     }
     frame = layout(time, axis("Patients waiting", range=[0, top]))
-    title = f"{plan}: when to {'extend a shift' if policy.extension else 'call a physician in'}"
+    action = "extend a shift" if policy.extension else f"call {policy.someone} in"
+    title = f"{plan}: when to {action}"
     return Chart(
         f"thresholds/{plan}/{policy.method}", title, traces, frame, note=" ".join(notes), wide=True
     )

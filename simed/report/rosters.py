@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sized
 
-import numpy as np
 import pandas as pd
 
 from simed.model.roster import Roster, Shift, cycle_hours
+from simed.model.shift_changes import Change, changes
 from simed.report.style import INK, Chart, Pen, Spec, axis, clock_axis, layout, numbers, text
 from simed.results.tables import roster_of
 
@@ -25,7 +25,7 @@ def roster_charts(shifts: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]
 
 
 def roster_chart(title: str, roster: Roster, pen: Pen, baseline: Roster | None = None) -> Chart:
-    pairs = changes(roster, roster if baseline is None else baseline)
+    pairs = changes(roster if baseline is None else baseline, roster)
     rows = [(now, was, count) for (now, was), count in Counter(pairs).items()]
     cycle = cycle_hours((*roster, *(baseline or ())))
     kept = [(row, now) for row, (now, was, _) in enumerate(rows) if now and now == was]
@@ -47,29 +47,7 @@ def roster_chart(title: str, roster: Roster, pen: Pen, baseline: Roster | None =
     return Chart(f"roster/{title}", title, traces, frame, note=note, wide=cycle > 24)
 
 
-def changes(roster: Roster, baseline: Roster) -> list[tuple[Shift | None, Shift | None]]:
-    """Each shift with the one that it replaces: itself if it stays, else the nearest."""
-    from scipy.optimize import linear_sum_assignment
-
-    kept = Counter(roster) & Counter(baseline)
-    new, old = (list((Counter(each) - kept).elements()) for each in (roster, baseline))
-
-    def distance(a: Shift, b: Shift) -> float:
-        hours = abs((a.start_hour - b.start_hour + 12) % 24 - 12)
-        if a.provider != b.provider:
-            return 1e6
-        return hours**2 + 4 * abs(a.hours - b.hours) + 100 * len(set(a.days) ^ set(b.days))
-
-    costs = np.array([[distance(a, b) for b in old] for a in new]).reshape(len(new), len(old))
-    nearest = zip(*linear_sum_assignment(costs), strict=True)
-    matched = {i: j for i, j in nearest if new[i].provider == old[j].provider}
-    pairs: list[tuple[Shift | None, Shift | None]] = [(shift, shift) for shift in kept.elements()]
-    pairs += [(shift, old[matched[i]] if i in matched else None) for i, shift in enumerate(new)]
-    pairs += [(None, shift) for i, shift in enumerate(old) if i not in matched.values()]
-    return sorted(pairs, key=lambda pair: pair[0] or pair[1] or Shift(0, 0))
-
-
-def _what_changed(pairs: list[tuple[Shift | None, Shift | None]]) -> str:
+def _what_changed(pairs: list[Change]) -> str:
     kinds = Counter(
         "added" if was is None else "dropped" if now is None else "changed"
         for now, was in pairs

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from simed.report import hours, pathway, policies, rosters, tradeoffs, waits
+from simed.report import hours, moves, pathway, policies, rosters, tradeoffs, waits
 from simed.report.style import Chart, Pen
 from simed.results.flow import has_a_pathway
 from simed.results.results import Results
@@ -22,6 +22,7 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
         if manifest.search
         else [],
         "Rosters": list(rosters.roster_charts(results.shifts, pens)),
+        "How many shifts to move": list(moves.moves_charts(results.moves, pens)),
         "Arrivals against capacity": list(hours.capacity_charts(results.hourly, pens, cycle)),
         "Waits": _waits(results, pens),
         "Where the time goes": [pathway.time_chart(results.steps, pens, manifest)] if stays else [],

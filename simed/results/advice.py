@@ -43,8 +43,18 @@ def advice_for(
     for policy in policies:
         flag, times = ("--extended", extended) if policy.extension else ("--answered", answered)
         own = thresholds_of(table, plan, policy.method)
-        history = ",".join(map(str, _history(policy, now, times, flag, dated=day is not None)))
-        rows.append({"plan": plan, **_look_up(policy, own, now, history, int(waiting))})
+        recent = _history(policy, now, times, flag, dated=day is not None)
+        history = ",".join(map(str, recent[: policy.depth]))
+        row = {"plan": plan, **_look_up(policy, own, now, history, int(waiting))}
+        if policy.pool and sum(recent) >= policy.pool:
+            reason = f"The pool of {policy.pool} is already at work or on the way."
+            row |= {
+                "action": 0,
+                "min_waiting": math.inf,
+                "advice": "Do not call.",
+                "reason": reason,
+            }
+        rows.append(row)
     return rows
 
 
@@ -88,7 +98,7 @@ def _history(
     )
     if ages[0]:
         raise InputError(f"{flag} {format_time(now)} is this hour. Give only earlier hours.")
-    history = [ages[age] for age in range(1, policy.depth + 1)]
+    history = [ages[age] for age in range(1, policy.hours_back + 1)]
     for age, count in enumerate(history, start=1):
         most = len(policy.offers[(now - age) % len(policy.offers)]) if policy.offers else 1
         if count > most:
@@ -128,7 +138,9 @@ def _look_up(
 def _instruction(policy: PolicyFacts, hour: int, action: int) -> str:
     if policy.surge:
         start, hours = format_time(hour + policy.surge["lead_hours"]), policy.surge["shift_hours"]
-        return f"Call a physician in, for {hours} h from {start}." if action else "Do not call."
+        return (
+            f"Call {policy.someone} in, for {hours} h from {start}." if action else "Do not call."
+        )
     if not action or not policy.extension:
         return "Do not extend."
     shifts = " and ".join(policy.offers[hour][:action])

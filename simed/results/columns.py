@@ -21,6 +21,7 @@ COLUMNS = {
     "waits": "plan wait_min seen_within",
     "solves": "plan method objective lower_bound gap seconds status "
     "fresh_objective fresh_low fresh_high",
+    "moves": "plan moves metric mean diff diff_low diff_high changes",
     "thresholds": "plan policy hour history action min_waiting",
 }
 _TEXT = {
@@ -34,8 +35,9 @@ _TEXT = {
     "history",
     "provider",
     "step",
+    "changes",
 }
-_WHOLE = {"replication", "hour", "action"}
+_WHOLE = {"replication", "hour", "action", "moves"}
 _COUNTS = {"arrivals", "seen", "lwbs", "unseen"}
 
 

@@ -1,6 +1,7 @@
 """`manifest.json`: what was run, and how. It is written last, and marks a folder as finished."""
 
 import json
+import math
 import platform
 from functools import cache
 from importlib.metadata import version
@@ -10,6 +11,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from simed.errors import InputError
+from simed.model.roster import PHYSICIAN
 from simed.registry import KINDS, installed
 
 FORMAT_VERSION = 1
@@ -43,12 +45,31 @@ class PolicyFacts(BaseModel):
     rostered_capacity: list[float] = []
     """By hour of the cycle, with no surge shift."""
 
+    @property
+    def pool(self) -> int | None:
+        return (self.surge or {}).get("pool")
+
+    @property
+    def hours_back(self) -> int:
+        """How far back its own actions bear on a decision."""
+        if not (self.surge and self.pool):
+            return self.depth
+        return int(self.surge["lead_hours"] + math.ceil(self.surge["shift_hours"]) - 1)
+
+    @property
+    def someone(self) -> str:
+        """Whom it calls, as a sentence names them."""
+        provider = (self.surge or {}).get("provider", PHYSICIAN)
+        return "a physician" if provider == PHYSICIAN else f"a provider ({provider})"
+
 
 class PlanFacts(BaseModel):
     engine: str
     load: float
     """Arrivals as a share of the providers' capacity, for the classes where that is greatest."""
     policies: list[PolicyFacts] = []
+    notes: list[str] = []
+    """What its solvers said of their answers."""
     checked: bool = False
     """Whether SimPy gave the same times as the compiled engine in the first replication."""
     changes: dict[str, Any] = {}

@@ -88,6 +88,7 @@ class Results:
     acuity = _table("acuity", "plan and acuity class")
     waits = _table("waits", "plan and five minutes of waiting")
     solves = _table("solves", "plan and solver")
+    moves = _table("moves", "plan and number of shifts moved")
     thresholds = _table("thresholds", "plan, policy and state")
     trials = _table("trials", "trial of a search")
     patients = _table("patients", "patient")
@@ -102,7 +103,7 @@ class Results:
         return self._tables[name]
 
     def _read(self, name: str) -> "pd.DataFrame":
-        if name == "steps" and name not in self._stored:  # the first release had none
+        if name in ("steps", "moves") and name not in self._stored:  # the first release had neither
             return make_table(name, [])
         if name not in self._stored:
             mend = " Run it with --patients." if name == "patients" else ""

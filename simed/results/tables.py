@@ -18,11 +18,14 @@ def thresholds_of(table: "pd.DataFrame", plan: str, method: str) -> "pd.DataFram
     return table[(table.plan == plan) & (table.policy == method)]
 
 
-def with_recent(thresholds: "pd.DataFrame") -> "pd.DataFrame":
-    """Adds `recent`: the actions in each row's history, up to `MOST_RECENT`."""
+def with_recent(thresholds: "pd.DataFrame", pool: int | None = None) -> "pd.DataFrame":
+    """Adds `recent`: the actions in each row's history, up to `MOST_RECENT`. Rows in which the
+    whole pool is in are left out."""
     counts = {
         each: sum(map(int, filter(None, each.split(",")))) for each in set(thresholds.history)
     }
+    if pool:
+        thresholds = thresholds[[counts[each] < pool for each in thresholds.history]]
     return thresholds.assign(recent=[min(MOST_RECENT, counts[each]) for each in thresholds.history])
 
 

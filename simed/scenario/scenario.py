@@ -10,10 +10,10 @@ from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, PrivateAttr, field_validator
 
-from simed.errors import InputError, KeyPath, suggest, under
+from simed.errors import InputError, KeyPath, under
 from simed.files import user_path
 from simed.fingerprints import fingerprint, storable
-from simed.model.metrics import METRICS, metric_names
+from simed.model.metrics import check_measured
 from simed.model.shift_blocks import ShiftBlock
 from simed.options import Options, blocks_in, keys_of
 from simed.planning.solving import Recipe, check_plans
@@ -70,11 +70,8 @@ class Scenario(DepartmentKeys, _Heading):
     def check_metric(self, metric: str, at: KeyPath, plan: str | None = None) -> None:
         """Raise InputError unless a plan, by default any, measures this."""
         recipes = [recipe for name, recipe in self.recipes.items() if plan in (None, name)]
-        known = dict.fromkeys(name for each in recipes for name in metric_names(each.department))
-        if metric in METRICS and metric not in known:
-            raise InputError(f"only a scenario with a pathway has {metric}. Add one.", at=at)
-        if metric not in known:
-            raise InputError(f"there is no metric '{metric}'. {suggest(metric, known)}", at=at)
+        with under(*at):
+            check_measured(metric, *(recipe.department for recipe in recipes))
 
     @property
     def recipes(self) -> dict[str, Recipe]:

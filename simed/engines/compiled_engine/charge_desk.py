@@ -17,13 +17,22 @@ def decide(s: State, hour: int) -> None:
     )
     for place in range(first, first + count):
         providers.extend(s, timetable.offers[place])
-    s.trace.called[hour] = _actions(s.layout.call_at, clock, totals.answered, totals.waiting) > 0
+    wanted = _actions(s.layout.call_at, clock, totals.answered, totals.waiting) > 0
+    s.trace.called[hour] = wanted and _someone_is_left_to_call(s, hour)
     answered = s.trace.called[hour] and s.work.answers[hour]
     if answered:
         shift = timetable.rostered + hour
         schedule(s, timetable.start[shift], SHIFT_STARTS, shift)
     totals.extensions = _with_action(s.layout.extend_at, totals.extensions, count)
     totals.answered = _with_action(s.layout.call_at, totals.answered, int(answered))
+
+
+@piece
+def _someone_is_left_to_call(s: State, hour: int) -> bool:
+    called_in = 0
+    for earlier in range(max(0, hour - s.timetable.pool_hours), hour):
+        called_in += s.trace.called[earlier] and s.work.answers[earlier]
+    return called_in < s.timetable.pool
 
 
 @piece

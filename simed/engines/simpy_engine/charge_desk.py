@@ -8,6 +8,7 @@ from simed.engines.ticks import HOUR, MINUTE
 from simed.engines.trace import NO_BED
 from simed.errors import InputError
 from simed.model.control import Controller, Decision, OnDuty, View
+from simed.model.thresholds import ThresholdTable
 
 if TYPE_CHECKING:
     from simed.engines.simpy_engine.ed import ED
@@ -19,7 +20,11 @@ class ChargeDesk:
         self._ed, self._timetable, plan = ed, ed.setup.timetable, ed.setup.plan
         self._controllers = deepcopy(plan.controllers)  # they may keep state
         self._type_names = list(ed.department.providers)
-        self._extensions = _history(plan.extension.memory_hours if plan.extension else 0)
+        tables = [each for each in plan.controllers if isinstance(each, ThresholdTable)]
+        looked_back = [table.depth for table in tables if table.extension]
+        self._extensions = _history(
+            max([plan.extension.memory_hours, *looked_back]) if plan.extension else 0
+        )
         self._answered = _history(plan.surge.memory_hours if plan.surge else 0)
 
     def decide(self, hour: int) -> None:
@@ -32,6 +37,8 @@ class ChargeDesk:
             call |= bool(decision.call)
         for shift in extended:
             ed.providers.by_shift[shift].extend()
+        if self._timetable.pool_hours and sum(self._answered) >= self._timetable.pool:
+            call = False  # everyone who could come is already in
         ed.trace.called[hour] = call
         answered = call and bool(ed.replication.work.answers[hour])
         if answered:

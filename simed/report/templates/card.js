@@ -18,7 +18,7 @@ function most(policy, time) {
 }
 
 function recentTimes(policy) {
-  return Array.from({length: policy.depth}, (_, age) => wrap(now() - age - 1, 168));
+  return Array.from({length: policy.hours_back}, (_, age) => wrap(now() - age - 1, 168));
 }
 
 function askAboutRecent() {
@@ -38,7 +38,7 @@ function askAboutRecent() {
 function instruction(policy, time, action) {
   if (policy.surge) {
     const {shift_hours, lead_hours} = policy.surge;
-    return action ? `Call a physician in, for ${shift_hours} h from ${clock(time + lead_hours)}.` : "Do not call.";
+    return action ? `Call ${policy.someone} in, for ${shift_hours} h from ${clock(time + lead_hours)}.` : "Do not call.";
   }
   const shifts = policy.offers[time].slice(0, action).join(" and ");
   return action ? `Extend the shift${action > 1 ? "s" : ""} ${shifts} by ${policy.extension.extra_hours} h.` : "Do not extend.";
@@ -46,7 +46,11 @@ function instruction(policy, time, action) {
 
 function decide(policy, index, count) {
   const time = now() % policy.cycle_hours;
-  const history = recentTimes(policy).map(then => acted[index].get(then) ?? 0).join(",");
+  const lately = recentTimes(policy).map(then => acted[index].get(then) ?? 0);
+  if (policy.pool && lately.filter(Boolean).length >= policy.pool) {
+    return [0, "Do not call.", `The pool of ${policy.pool} is already at work or on the way.`];
+  }
+  const history = lately.slice(0, policy.depth).join(",");
   const thresholds = policy.thresholds[time]?.[history];
   if (!thresholds) return [0, "Do not extend.", `No shift is up for a decision at ${clock(time)}.`];
   const action = thresholds.filter(least => least !== null && count >= least).length;
@@ -82,7 +86,7 @@ day.oninput = hour.oninput = () => {
   shown = now();
   for (const [index, policy] of policies.entries()) {
     for (const time of acted[index].keys()) {
-      if (wrap(shown - time, 168) > policy.depth) acted[index].delete(time);
+      if (wrap(shown - time, 168) > policy.hours_back) acted[index].delete(time);
     }
   }
   askAboutRecent();

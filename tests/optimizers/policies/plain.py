@@ -45,7 +45,7 @@ def solve(rates, kinds, depth, duty, chances, cost, *, staying, cap):
     number = {state: index for index, state in enumerate(states)}
     rewards, rows, pairs = [], [], []
     for (hour, history), index in number.items():
-        for action, by_outcome in enumerate(chances(hour)):
+        for action, by_outcome in enumerate(chances(hour, history)):
             row, paid = defaultdict(float), 0
             for outcome, chance in by_outcome.items():
                 recent = (outcome, *history)
@@ -86,21 +86,21 @@ def extension(rates, shifts, alpha, notice, extra, **options):
 
     kinds = [len(offered) + 1 for offered in offers]
 
-    def chances(hour):
+    def chances(hour, history):
         return [{count: 1.0} for count in range(kinds[hour])]
 
     return solve(rates, kinds, notice + extra - 1, duty, chances, lambda r: alpha * r[0], **options)
 
 
-def surge(rates, shifts, alpha, answers, lead, length, **options):
+def surge(rates, shifts, alpha, answers, lead, length, pool, **options):
     def duty(hour, recent):
         for start, hours in shifts:
             if (worked := (hour - start) % 24) < hours:
                 yield busy(CURVES[hours], worked)
         yield from (busy(CURVES[length], i) for i in range(length) if recent[lead + i])
 
-    def chances(hour):
-        return [{0: 1.0}, {0: 1 - answers[hour], 1: answers[hour]}]
+    def chances(hour, history):
+        return [{0: 1.0}, {0: 1 - answers[hour], 1: answers[hour]}][: 1 + (sum(history) < pool)]
 
     depth = lead + length - 1
     return solve(rates, [2] * 24, depth, duty, chances, lambda r: alpha * r[lead], **options)

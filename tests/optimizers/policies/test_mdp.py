@@ -46,7 +46,7 @@ def assert_equal_to(expected, model, found):
 
 
 @pytest.mark.parametrize(
-    ("notice", "extra", "leaving"), [(1, 2, True), (2, 2, False), (3, 1, True)]
+    ("notice", "extra", "leaving"), [(1, 2, True), (2, 2, False), (3, 1, True), (0, 2, True)]
 )
 def test_extensions_agree_with_quantecon(notice, extra, leaving):
     options = {"alpha": 5, "notice_hours": notice, "extra_hours": extra, "abandonment": leaving}
@@ -63,13 +63,13 @@ def test_a_weekly_extension_agrees_with_quantecon():
     assert_equal_to(expected, *ours(EXTEND | {"alpha": 2}, rates, shifts))
 
 
-@pytest.mark.parametrize(("lead", "leaving"), [(0, True), (2, False)])
-def test_surge_calls_agree_with_quantecon(lead, leaving):
+@pytest.mark.parametrize(("lead", "leaving", "pool"), [(0, True, 9), (2, False, 9), (1, True, 1)])
+def test_surge_calls_agree_with_quantecon(lead, leaving, pool):
     answers = [0.2] * 8 + [1.0] * 4 + [0.6] * 12
     options = {"alpha": 12, "lead_hours": lead, "shift_hours": 3, "abandonment": leaving}
-    options |= {"response_rate": [0.2] * 12 + [0.6] * 12, "on_call": "08:00-12:00"}
+    options |= {"response_rate": [0.2] * 12 + [0.6] * 12, "on_call": "08:00-12:00", "pool": pool}
     staying = math.exp(-1 / 20) if leaving else 1
-    expected = plain.surge(RATES, SHIFTS, 12, answers, lead, 3, staying=staying, cap=CAP)
+    expected = plain.surge(RATES, SHIFTS, 12, answers, lead, 3, pool, staying=staying, cap=CAP)
     assert_equal_to(expected, *ours(SURGE | options))
 
 
@@ -206,8 +206,11 @@ def test_a_solver_that_chooses_no_shift_to_extend_gets_a_warning(policy, engine,
     [
         (["00:00-08:00"], EXTEND, "no productivity curve for 10 hours"),
         (SIX_SHIFTS, EXTEND | {"notice_hours": 6}, "Lower notice_hours"),
-        (["07:30-13:30"], EXTEND, "07:30-13:30 is not on the hour.*extension-threshold"),
-        (["07:30-13:30"], SURGE, "not on the hour.*surge-threshold"),
+        (SIX_SHIFTS, {"method": "surge-mdp"}, "'alpha' is missing.*hours_per_day"),
+        (SIX_SHIFTS, EXTEND | {"hours_per_day": 3}, "either 'hours_per_day' or 'alpha'"),
+        (SIX_SHIFTS, EXTEND | {"provider": "pa"}, "no provider type 'pa'"),
+        (SIX_SHIFTS, SURGE | {"provider": "pa"}, "no provider type 'pa'"),
+        (SIX_SHIFTS, SURGE | {"shift_hours": 6.1}, "whole, half or quarter"),
         (SIX_SHIFTS, SURGE | {"lead_hours": 12}, "states; the limit is 30,000,000. Lower lead"),
         (SIX_SHIFTS, SURGE | {"shift_hours": 7}, "no productivity curve for a 7-hour"),
         (SIX_SHIFTS, SURGE | {"response_rate": [0.5] * 23}, "found 23 rates"),

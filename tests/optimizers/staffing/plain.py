@@ -1,6 +1,7 @@
 """The sampled problem, written out with no cleverness."""
 
-from itertools import combinations_with_replacement
+from collections import Counter
+from itertools import combinations_with_replacement, product
 
 import numpy as np
 
@@ -15,11 +16,11 @@ SHORT_CURVES = {
 }
 
 
-def tiny(method="local-search", *, seed=1, rates=None, **options):
+def tiny(method="local-search", *, seed=1, rates=None, shifts=None, **options):
     rates = rates or list(np.random.default_rng(seed).uniform(0, 1.6, 24))
     schedule = {"method": method, "scenarios": 5, "horizon_days": 3, "min_on_duty": 0} | options
     data = small(
-        ["01:00-04:00", "05:00-14:00", "12:00-21:00"],
+        shifts or ["01:00-04:00", "05:00-14:00", "12:00-21:00"],
         arrivals={"per_hour": rates},
         productivity={"method": "hourly", "patients_per_hour": SHORT_CURVES},
         simulation={"seed": seed, "days": 7, "replications": 2},
@@ -32,7 +33,7 @@ def sample_of(data):
     scenario = simed.load_scenario(data)
     context = context_of(scenario)
     context.rosters["current"] = scenario.plans["current"].schedule.solve(context).answer
-    return scenario.plans["built"].schedule.sample(context)[0]
+    return scenario.plans["built"].schedule.sample(context)
 
 
 def net_arrivals(sample, choice):
@@ -42,8 +43,8 @@ def net_arrivals(sample, choice):
         block, column = divmod(scenario, sample.width)
         net[scenario] = sample.arrivals[block, :, column :: sample.width][:, 1:-1].T.ravel()
         for slot, option in enumerate(choice):
-            start, kind = sample.space.parts(option)
-            counts = sample.counts[block, slot, kind, :, column :: sample.width]
+            start, draw = option // sample.space.kinds, sample.capacity.draw_of[slot, option]
+            counts = sample.capacity.counts[block, draw, :, column :: sample.width]
             for (hour, day), count in np.ndenumerate(counts):
                 if start < 24 and 0 <= (time := 24 * (day - 1) + start + hour) < net.shape[1]:
                     net[scenario, time] -= count
@@ -61,20 +62,45 @@ def mean_queue(sample, choice):
 def on_duty(roster):
     """The fewest on duty in any half hour of the week."""
     shifts = [(start, shift.hours) for shift in roster for start in shift.week_starts]
-    return min(sum((q / 2 - start) % 168 < hours for start, hours in shifts) for q in range(336))
+    starts, hours = np.reshape(shifts, (-1, 2)).T
+    return ((np.arange(336)[:, None] / 2 - starts) % 168 < hours).sum(axis=1).min()
 
 
 def every_choice(space):
-    for choice in combinations_with_replacement(space.options, space.slots):
-        roster = space.roster(choice)
-        hours = [shift.hours for shift in roster]
-        kinds = [simed.Shift(0, shift.hours, shift.days) for shift in roster]
-        if space.mix and tuple(map(kinds.count, space.kinds)) != space.mix:
-            continue
-        if sum(hours) <= space.total_hours and (
-            not space.min_on_duty or on_duty(roster) >= space.min_on_duty
+    by_group = [
+        combinations_with_replacement(
+            sorted(space.option(group, s) for s in group.shifts) + [space.off] * group.optional,
+            group.size,
+        )
+        for group in space.groups
+    ]
+    by_option = [{space.option(group, s): s for s in group.shifts} for group in space.groups]
+    for parts in product(*by_group):
+        choice, moves, removed, keeps_the_mix = sum(parts, ()), 0, 0, True
+        for group, options, shifts in zip(space.groups, parts, by_option, strict=True):
+            held = [shifts[option] for option in options if option != space.off]
+            if group.was:
+                moves += (Counter(held) - Counter(group.was)).total()
+                removed += group.size - len(held)
+            keeps_the_mix &= not (group.keeps_its_mix and kinds(held) - kinds(group.was))
+        roster = keeps_the_mix and space.roster(choice)
+        if (
+            keeps_the_mix
+            and removed == space.remove
+            and (space.max_moves is None or moves <= space.max_moves)
+            and sum(shift.hours for shift in roster) <= (space.total_hours or np.inf)
+            and cost(roster, space.cost_per_hour) <= (space.total_cost or np.inf)
+            and (not space.min_on_duty or on_duty(roster) >= space.min_on_duty)
         ):
             yield choice
+
+
+def kinds(shifts):
+    return Counter((s.start_hour % 1, s.hours, s.days, s.provider) for s in shifts)
+
+
+def cost(roster, prices):
+    return sum(shift.hours * prices[shift.provider] * len(shift.days) / 7 for shift in roster)
 
 
 def optimum(sample):

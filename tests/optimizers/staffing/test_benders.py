@@ -12,9 +12,9 @@ import simed
 from optimizers.staffing import tree
 from optimizers.staffing.classic import Master, Switches, best_within_an_hour
 from optimizers.staffing.cuts import scenario_cuts, set_prices, worth_of
-from optimizers.staffing.ordering import budget_steps, cheapest
+from optimizers.staffing.feasibility import any_choice
+from optimizers.staffing.ordering import budget_of, cheapest
 from optimizers.staffing.proof import Proof
-from optimizers.staffing.space import any_choice
 from simed.experiment.evaluation import context_of
 from simed.model.clock import WEEKDAYS
 from tests.optimizers.staffing.plain import (
@@ -74,12 +74,12 @@ def test_the_tree_equals_enumeration_over_every_start(space):
 def test_shifts_of_some_weekdays_keep_them(algorithm, stochastic):
     options = SMALL | {"like": "current", "horizon_days": 7, "min_on_duty": 1}
     data = exact(algorithm=algorithm, stochastic=stochastic, **options)
-    by_days = [{"start": 3, "hours": 9, "days": days} for days in (WEEKDAYS[:5], WEEKDAYS[5:])]
-    data["plans"]["current"]["schedule"]["shifts"] = ["00:00-09:00", "01:00-10:00", *by_days]
+    by_days = [{"start": 14, "hours": 9, "days": days} for days in (WEEKDAYS[:5], WEEKDAYS[5:])]
+    data["plans"]["current"]["schedule"]["shifts"] = ["01:00-10:00", "01:00-10:00", *by_days]
     assert_solves(data)
     assert sorted(len(shift.days) for shift in solved(data)["built"].plan.roster) == [2, 5, 7, 7]
     sample = sample_of(data)
-    weekend = sample.space.option(10, sample.space.kinds.index(simed.Shift(0, 9, (5, 6))))
+    weekend = sample.space.option(sample.space.groups[0], simed.Shift(10, 9, (5, 6)))
     worked = (net_arrivals(sample, (weekend,)) < net_arrivals(sample, ())).any(axis=0)
     assert set(np.flatnonzero(worked) // 24) == {5, 6}
 
@@ -171,7 +171,7 @@ def test_the_closed_form_duals_are_those_of_an_lp_solver(abandonment):
         assert found == pytest.approx(-solution.ineqlin.marginals, abs=1e-3)
     assert total == pytest.approx(float((prices * net).sum()), rel=1e-4)
     set_prices(sample.net(choice), sample.width, sample.staying, prices)
-    quick = worth_of(prices, sample.counts, sample.spans, sample.space.usable)
+    quick = worth_of(prices, sample.capacity, sample.space.usable)
     assert quick == pytest.approx(scenario_cuts(sample, choice)[1].sum(axis=0), rel=1e-5)
 
 
@@ -186,7 +186,7 @@ def test_the_dynamic_program_equals_enumeration(name):
         for choice in every_choice(space):
             if allowed[slots, choice].all():
                 np.minimum.at(expected, (slots, choice), cost[slots, choice].sum())
-        choice, through = cheapest(cost, allowed, budget_steps(space))
+        choice, through = cheapest(cost, allowed, budget_of(space))
         assert through == pytest.approx(expected)
         assert cost[slots, choice].sum() == pytest.approx(expected.min())
 

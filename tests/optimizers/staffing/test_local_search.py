@@ -1,6 +1,7 @@
 import pytest
 
 import simed
+from optimizers.staffing import methods
 from tests.optimizers.staffing.plain import on_duty, optimum, sample_of, tiny
 from tests.support import evaluate, figure, small, solved
 
@@ -21,7 +22,8 @@ SPACES = [
 
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("space", SPACES)
-def test_it_finds_the_enumerated_optimum_of_small_problems(space, seed):
+def test_it_finds_the_enumerated_optimum_of_small_problems(space, seed, monkeypatch):
+    monkeypatch.setattr(methods, "few_choices", lambda sample: None)
     data = tiny(seed=seed, **space)
     solution = solved(data)["built"].schedule
     assert solution.objective == pytest.approx(optimum(sample_of(data)))
@@ -42,13 +44,15 @@ def test_it_repairs_a_badly_timed_roster_with_the_same_shifts():
     ("options", "words"),
     [
         ({"count": 2, "hours": 9, "min_on_duty": 1}, "takes 24 physician hours.*at most 18"),
-        ({"count": 4, "hours": 9, "min_on_duty": 1, "allowed_starts": [0, 9]}, "at 18:00"),
+        (
+            {"count": 4, "hours": 9, "min_on_duty": 1, "allowed_starts": [0, 9]},
+            "both allowed_starts and min_on_duty: 1.*at 18:00",
+        ),
         ({"count": 3, "hours": 9, "min_on_duty": 1, "allowed_starts": [0, 6, 12, 18]}, "no roster"),
         ({"count": 3, "hours": 4}, "no productivity curve"),
         ({"count": 3}, "say which shifts"),
         ({"hours": 9, "total_hours": 8}, "describes no shifts"),
         ({"like": "current", "count": 3}, "Remove either"),
-        ({"count": 3, "hours": 9, "allowed_starts": ["07:30"]}, "not on the hour"),
         ({"count": 99, "hours": 9, "scenarios": 99999, "horizon_days": 300}, "Lower scenarios"),
     ],
 )

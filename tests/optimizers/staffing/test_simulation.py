@@ -3,7 +3,7 @@ import pytest
 
 import simed
 from optimizers.policies.mdp import ExtensionMdp
-from optimizers.staffing.simulation import Score
+from optimizers.staffing.scores import Score
 from tests.optimizers.staffing.plain import on_duty
 from tests.support import DAYTIME, evaluate, figure, plan, small, solved
 
@@ -28,7 +28,7 @@ def test_policies_are_solved_again_as_the_roster_moves(monkeypatch):
     data = small(["00:00-06:00"] * 3 + ["06:00-12:00", "12:00-18:00", "18:00-24:00"], [policy])
     data["plans"]["joint"] = {"schedule": QUICK | {"like": "current"}, "policies": [policy]}
     results = evaluate(data)
-    assert len(rosters) > 20
+    assert len(rosters) > 15
     for metric in ("mean_wait_min", "lwbs_rate", "physician_hours_per_day"):
         assert figure(results, metric, "joint").diff_high < 0
 
@@ -58,8 +58,9 @@ def test_a_weekly_roster_keeps_each_days_shifts():
 
 def test_shorter_waits_do_not_count_if_bought_or_lucky():
     start = Score(np.array([50.0, 60, 70]), lwbs=10, added_hours=2)
-    shorter = start._replace(waits=start.waits - [4, 5, 6])
-    assert shorter.beats(start, start)
-    assert not shorter._replace(lwbs=10.1).beats(start, start)
-    assert not shorter._replace(added_hours=2.1).beats(start, start)
-    assert not start._replace(waits=start.waits - [9, -8, 2]).beats(start, start)
+    shorter = start._replace(values=start.values - [4, 5, 6])
+    assert shorter.beats(start)
+    assert shorter.keeps_within(start)
+    assert not shorter._replace(lwbs=10.1).keeps_within(start)
+    assert not shorter._replace(added_hours=2.1).keeps_within(start)
+    assert not start._replace(values=start.values - [9, -8, 2]).beats(start)

@@ -1,0 +1,69 @@
+"""Which shifts moved, came and went between two rosters."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from simed.model.roster import Roster, Shift
+
+_A_CHANGE, _NO_MATCH = 1e5, 1e10
+_MOST_TO_LIST = 6
+
+
+class Change(NamedTuple):
+    """`now` is None for a shift that was dropped, and `was` for one that was added."""
+
+    now: Shift | None
+    was: Shift | None
+
+
+def changes(before: Roster, after: Roster, furthest_hours: float | None = None) -> list[Change]:
+    """Each shift with the one that it replaces. As few as possible change, and by the least.
+
+    Args:
+        before: The earlier roster.
+        after: The later one.
+        furthest_hours: How far a shift can have moved. With 1, 07:00 and 08:00 becoming 08:00 and
+            09:00 is two moves, and not one of two hours.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    def distance(a: Shift, b: Shift) -> float:
+        hours = abs((a.start_hour - b.start_hour + 12) % 24 - 12)
+        if a.provider != b.provider or hours > (furthest_hours or 12) + 1e-6:
+            return _NO_MATCH
+        other_kind = (a.hours, a.days) != (b.hours, b.days)
+        unlike = 150 * other_kind + 4 * abs(a.hours - b.hours) + 100 * len({*a.days} ^ {*b.days})
+        return _A_CHANGE * (a != b) + hours**2 + unlike
+
+    costs = np.array([[distance(a, b) for b in before] for a in after])
+    costs = costs.reshape(len(after), len(before))
+    nearest = zip(*linear_sum_assignment(costs), strict=True)
+    matched = {new: old for new, old in nearest if costs[new, old] < _NO_MATCH}
+    found = [Change(s, before[matched[i]] if i in matched else None) for i, s in enumerate(after)]
+    found += [Change(None, s) for i, s in enumerate(before) if i not in matched.values()]
+    return sorted(found, key=lambda change: change.now or change.was or Shift(0, 0))
+
+
+def change_in_words(before: Roster, after: Roster, furthest_hours: float | None = None) -> str:
+    """Such as "add 10:00-18:00 (pa); move 07:00-14:00 to 09:00-16:00". Many are only counted."""
+    counted = Counter(each for each in changes(before, after, furthest_hours) if each[0] != each[1])
+    parts = []
+    for verb in ("add", "drop", "move", "change"):
+        own = {change: count for change, count in counted.items() if _verb(change) == verb}
+        if len(own) > _MOST_TO_LIST:
+            parts.append(f"{verb} {sum(own.values())} shifts")
+            continue
+        for (now, was), count in own.items():
+            what = f"{count} of {was or now}" if count > 1 else was or now
+            to = f" to {now.span if now.days == was.days else now}" if now and was else ""
+            parts.append(f"{verb} {what}{to}")
+    return "; ".join(parts) or "no change"
+
+
+def _verb(change: Change) -> str:
+    now, was = change
+    if not (now and was):
+        return "add" if now else "drop"
+    return "move" if (now.hours, now.days) == (was.hours, was.days) else "change"
