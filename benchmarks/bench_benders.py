@@ -53,12 +53,12 @@ def show(name: str, **options: Any) -> None:
 
 def cut_seconds(scenarios: int) -> float:
     scenario = load(scenarios=scenarios)
-    sample = scenario.plans["optimised"].schedule.sample(context_of(scenario))[0]
+    sample = scenario.plans["optimised"].schedule.sample(context_of(scenario))
     net, prices = sample.net(tuple(range(4, 20))), np.zeros_like(sample.arrivals)
 
     def cut() -> None:
         set_prices(net, sample.width, sample.staying, prices)
-        worth_of(prices, sample.counts, sample.spans, sample.space.usable)
+        worth_of(prices, sample.capacity, sample.space.usable)
 
     return median_seconds(cut, 99)
 

@@ -7,7 +7,15 @@ import numpy as np
 from scipy import sparse
 
 import simed
-from benchmarks.harness import SCENARIOS, heading, in_new_process, median_seconds, row, side_by_side
+from benchmarks.harness import (
+    SCENARIOS,
+    heading,
+    in_new_process,
+    median_seconds,
+    row,
+    side_by_side,
+    timed,
+)
 from optimizers.policies import solvers
 from optimizers.policies.model import Model, count_histories, leaving_chances
 from simed.cache import forget
@@ -69,6 +77,31 @@ def surge() -> tuple[float, float, int]:
     return *seconds, count_histories(built.kinds, built.depth) * (cap + 1)
 
 
+def on_fourteen_shifts(replications: int, **plans: list[dict[str, Any]]) -> simed.Results:
+    """The extension example's department, one shift short, with a plan for each set of policies."""
+    blocks = {name: {"schedule": {"from": "fixed"}, "policies": own} for name, own in plans.items()}
+    fixed = {"schedule": {"method": "local-search", "count": 14, "hours": 6}}
+    overrides = {"plans": {"fixed": fixed, **blocks}, "simulation.replications": replications}
+    return simed.evaluate(SCENARIOS / "extension.yaml", overrides=overrides)
+
+
+def spent_of_a_budget() -> float:
+    results = on_fourteen_shifts(400, budget=[{"method": "extension-mdp", "hours_per_day": 6}])
+    return 2 * results.replications.query("plan == 'budget'").extensions_per_day.mean()
+
+
+def gain_in_turn(extension: float, call: float, response_rate: float) -> float:
+    extend = {"method": "extension-mdp", "alpha": extension}
+    surge = {"method": "surge-mdp", "alpha": call, "shift_hours": 6, "response_rate": response_rate}
+    results = on_fourteen_shifts(
+        100, alone=[extend, surge], both=[extend, surge | {"in_turn": True}]
+    )
+    means = results.replications.groupby("plan").mean()
+    cost = results.hourly.groupby("plan").waiting.sum()
+    cost += extension * means.extensions_per_day + call * means.surge_shifts_per_day
+    return 1 - cost["both"] / cost["alone"]
+
+
 def main() -> None:
     heading("Policies")
     example = Example("extension")
@@ -90,6 +123,12 @@ def main() -> None:
     result, met = f"{seconds:.2f} s, {memory:.0f} MB", seconds <= 3 and memory <= 1000
     row(f"`surge-mdp`, {states:,} states", result, "3 s, 1 GB", met and states >= 620_000)
     row("`surge-mdp` again, for another alpha", f"{again:.2f} s")
+    seconds, spent = timed(spent_of_a_budget)
+    result = f"{spent:.2f} spent; {seconds:.0f} s with the run"
+    row("`hours_per_day: 6`, on 400 fresh replications", result, "within 3%", abs(spent - 6) < 0.18)
+    for alphas in [(8, 60, 0.3), (8, 30, 1.0), (20, 60, 0.5)]:
+        name = "`in_turn`, alphas of {} and {}, response rate {}".format(*alphas)
+        row(name, f"waiting plus cost {gain_in_turn(*alphas):.1%} less")
 
 
 if __name__ == "__main__":

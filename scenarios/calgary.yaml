@@ -37,5 +37,5 @@ plans:
                "10:00-18:00", "12:00-20:00", "14:00-21:00", "16:00-23:00", "16:00-24:00",
                "18:00-01:00", "20:00-03:00", "23:00-06:00"]
   retimed:
-    # Three lengths make the last points of the gap slow to prove; the roster is found long before.
+    # The roster is found at once. A proof to 4% takes a few seconds, and one to 1% a few more.
     schedule: {method: benders, like: current, gap: 0.04}

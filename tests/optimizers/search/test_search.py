@@ -305,3 +305,24 @@ def test_a_roster_that_might_not_be_found_again_is_written_out(tmp_path):
     data["plans"]["current"]["schedule"] = Hurried()
     best = simed.load_scenario(search(data, tmp_path).folder / "best.yaml")
     assert len(best.plans["current"].schedule.shifts) == 6
+
+
+def test_it_varies_beds_and_money_and_seeks_the_most_within_the_stay_target(tmp_path):
+    schedule = {"method": "local-search", "hours": 6, "total_cost": 3600, "evaluations": 0}
+    pathway = [{"method": "bed"}, {"method": "assessment"}, {"method": "task", "minutes": 120}]
+    data = small(
+        providers={"physician": {"cost_per_hour": 100}},
+        beds=8,
+        pathway=pathway,
+        stay_target_hours=3,
+        plans={"built": {"schedule": schedule | {"scenarios": 8, "restarts": 1}}},
+    )
+    vary = {"beds": [7, 12], "plans.built.schedule.total_cost": [3600, 4200, 4800]}
+    data["search"] = {
+        "vary": vary,
+        "minimize": "within_stay_target",
+        "at_most": {"cost_per_day": 4500},
+    }
+    results = search(data, tmp_path)
+    assert list(results.manifest.search.values.values()) == [12, 4200]
+    assert figure(results, "cost_per_day")["mean"] == 4200

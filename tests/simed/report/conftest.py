@@ -55,7 +55,7 @@ def crowded(tmp_path_factory):
         {"name": HOSTILE[3], "share": 0.3, "target_minutes": 30},
         {"name": "b", "share": 0.7},
     ]
-    rule = {"method": "surge-threshold", "waiting": 12, "shift_hours": 6}
+    rule = {"method": "surge-threshold", "waiting": 12, "shift_hours": 6, "pool": 2}
     for start, name in enumerate(
         [*HOSTILE, "a rather long name for a plan that tests wrapping", "thin", "k"]
     ):
