@@ -9,12 +9,12 @@ import pandas as pd
 
 from simed.errors import InputError, check_choice
 from simed.files import PathLike, check_free, user_path, write_atomically
-from simed.fitting.columns import check_zone
 from simed.fitting.estimates import Estimates, estimate
 from simed.fitting.page import findings, fit_page
-from simed.fitting.request import DateOrder, Request
 from simed.fitting.writing import scenario_data, scenario_text
 from simed.options import as_list
+from simed.reading.columns import check_zone
+from simed.reading.request import DateOrder, Request
 from simed.scenario.scenario import Scenario, load_scenario
 
 Names = str | Sequence[str] | None

@@ -1,1 +1,1 @@
-"""From a hospital's export to a scenario: reading the file, then estimating from it."""
+"""From visits and shifts to estimates, a scenario, and a test of it on days held out."""

@@ -9,12 +9,12 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from simed.errors import InputError
-from simed.fitting.coverage import Coverage, closed_days
-from simed.fitting.names import words
-from simed.fitting.request import Notes
-from simed.fitting.stamps import DAY
 from simed.model.arrays import Floats
 from simed.model.clock import WEEKDAYS
+from simed.reading.coverage import Coverage, closed_days
+from simed.reading.names import words
+from simed.reading.request import Notes
+from simed.reading.stamps import DAY
 from simed.statistics import Interval
 
 _MOST_CLASSES = 20

@@ -7,16 +7,16 @@ from typing import Any
 import pandas as pd
 
 from simed.fitting import curves, demand, regression
-from simed.fitting.coverage import Coverage, find_coverage
-from simed.fitting.details import Log
 from simed.fitting.gaps import fit_weibull
-from simed.fitting.request import Notes, Request
 from simed.fitting.shifts import Worked, inferred_shifts, rostered_shifts
-from simed.fitting.sources import read_table
 from simed.fitting.usual_roster import usual_roster
-from simed.fitting.visits import read_log
-from simed.fitting.waits import settle_outcomes
 from simed.model.roster import Roster
+from simed.reading.coverage import Coverage, find_coverage
+from simed.reading.details import Log
+from simed.reading.request import Notes, Request
+from simed.reading.sources import read_table
+from simed.reading.visits import read_log
+from simed.reading.waits import settle_outcomes
 from simed.statistics import Interval
 
 _ENOUGH_SHIFTS = 10  # for a length that the usual roster does not have

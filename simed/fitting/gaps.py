@@ -11,8 +11,8 @@ import numpy as np
 from scipy import optimize
 
 from simed.fitting.shifts import Worked
-from simed.fitting.stamps import tick
 from simed.model.arrays import Floats, Ints
+from simed.reading.stamps import tick
 
 _ENOUGH_SHIFTS = 15
 _MOST_PATIENTS = 60

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simed.fitting.curves import ShiftHours
-from simed.fitting.stamps import DAY
+from simed.reading.stamps import DAY
 
 COLUMNS = ["term", "coefficient", "standard_error", "ratio", "ratio_low", "ratio_high", "p_value"]
 _FEWEST_SHIFTS, _MOST_SHIFTS, _MOST_PHYSICIANS = 20, 3000, 120

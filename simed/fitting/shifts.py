@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simed.fitting.columns import Columns
-from simed.fitting.details import Log, codes
-from simed.fitting.request import Notes, Request
-from simed.fitting.stamps import DAY, amounts, read_stamps
-from simed.fitting.table import Table
 from simed.model.arrays import Floats, Ints
+from simed.reading.columns import Columns
+from simed.reading.details import Log, codes
+from simed.reading.request import Notes, Request
+from simed.reading.stamps import DAY, amounts, read_stamps
+from simed.reading.table import Table
 
 _HOUR, _STEP = 3600, 1800
 _BREAK = 6 * _HOUR  # a longer pause between one physician's patients ends a shift

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from simed.fitting.coverage import weekday
-from simed.fitting.request import Notes
-from simed.fitting.stamps import DAY
 from simed.model.arrays import Floats, Ints
 from simed.model.roster import Roster, Shift, roster_by_weekday
+from simed.reading.coverage import weekday
+from simed.reading.request import Notes
+from simed.reading.stamps import DAY
 
 
 def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -> Roster:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import simed
-from simed.fitting import table as tables
+from simed.reading import table as tables
 from tests.simed.fitting.forms import (
     ARRIVAL,
     essence,

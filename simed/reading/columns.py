@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 
 from simed.errors import InputError, suggest
-from simed.fitting import names
-from simed.fitting.request import DateOrder, Notes, Request
-from simed.fitting.stamps import DAY, Stamps, read_stamps
-from simed.fitting.table import Table
 from simed.model.arrays import Flags, Floats
+from simed.reading import names
+from simed.reading.request import DateOrder, Notes, Request
+from simed.reading.stamps import DAY, Stamps, read_stamps
+from simed.reading.table import Table
 
 _MOST_UNREADABLE = 0.05
 _PROBE_ROWS = 2000

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from simed.errors import suggest
-from simed.fitting import names
-from simed.fitting.columns import Columns
-from simed.fitting.details import Log, codes, label, with_labels
-from simed.fitting.duplicates import identities
-from simed.fitting.stamps import blanks
 from simed.model.arrays import Flags
+from simed.reading import names
+from simed.reading.columns import Columns
+from simed.reading.details import Log, codes, label, with_labels
+from simed.reading.duplicates import identities
+from simed.reading.stamps import blanks
 
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 

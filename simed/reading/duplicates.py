@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from simed.fitting.details import Log
-from simed.fitting.request import Request
-from simed.fitting.stamps import blanks, tick
-from simed.fitting.table import Table, flat
 from simed.model.arrays import Flags, Ints
+from simed.reading.details import Log
+from simed.reading.request import Request
+from simed.reading.stamps import blanks, tick
+from simed.reading.table import Table, flat
 
 
 def identities(table: Table, columns: list[str]) -> Ints:

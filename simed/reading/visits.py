@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from simed.errors import suggest
-from simed.fitting import names
-from simed.fitting.columns import Columns, Moments
-from simed.fitting.details import Log, codes, label, with_labels
-from simed.fitting.duplicates import repeated_rows
-from simed.fitting.events import event_column, from_events
-from simed.fitting.misreadings import check_rows
-from simed.fitting.request import Notes, Request
-from simed.fitting.stamps import amounts, blanks, tick
-from simed.fitting.table import Table
-from simed.fitting.waits import clock_change, durations, waits_until
 from simed.model.arrays import Flags, Floats
+from simed.reading import names
+from simed.reading.columns import Columns, Moments
+from simed.reading.details import Log, codes, label, with_labels
+from simed.reading.duplicates import repeated_rows
+from simed.reading.events import event_column, from_events
+from simed.reading.misreadings import check_rows
+from simed.reading.request import Notes, Request
+from simed.reading.stamps import amounts, blanks, tick
+from simed.reading.table import Table
+from simed.reading.waits import clock_change, durations, waits_until
 
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:

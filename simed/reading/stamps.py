@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from simed.fitting.dates import Ambiguous, read_dates
-from simed.fitting.names import MISSING
-from simed.fitting.request import DateOrder
-from simed.fitting.table import Table, distinct, flat
 from simed.model.arrays import Flags, Floats
+from simed.reading.dates import Ambiguous, read_dates
+from simed.reading.names import MISSING
+from simed.reading.request import DateOrder
+from simed.reading.table import Table, distinct, flat
 
 DAY = 86_400.0
 _EXCEL_1970 = 25_569

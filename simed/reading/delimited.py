@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 
 from simed.errors import InputError
 from simed.files import marked_encoding
-from simed.fitting import table as tables
-from simed.fitting.request import Notes
-from simed.fitting.table import Table
+from simed.reading import table as tables
+from simed.reading.request import Notes
+from simed.reading.table import Table
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SAMPLE_BYTES = 300_000

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from simed.fitting import names
-from simed.fitting.columns import Moments
-from simed.fitting.misreadings import check_outcomes
-from simed.fitting.request import Notes
-from simed.fitting.stamps import DAY, amounts, blanks, each_distinct, tick
-from simed.fitting.table import Table
 from simed.model.arrays import Flags, Floats
+from simed.reading import names
+from simed.reading.columns import Moments
+from simed.reading.misreadings import check_outcomes
+from simed.reading.request import Notes
+from simed.reading.stamps import DAY, amounts, blanks, each_distinct, tick
+from simed.reading.table import Table
 
 _LONGEST_WAIT = 48 * 3600
 _ROLLS_OVER = 6 * 3600  # a clock time this far before the arrival is one of the next day

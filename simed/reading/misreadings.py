@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from simed.fitting import names
-from simed.fitting.columns import Columns
-from simed.fitting.details import Log
-from simed.fitting.duplicates import identities
-from simed.fitting.stamps import DAY, blanks, tick
+from simed.reading import names
+from simed.reading.columns import Columns
+from simed.reading.details import Log
+from simed.reading.duplicates import identities
+from simed.reading.stamps import DAY, blanks, tick
 
 _ENOUGH_ROWS = 48
 

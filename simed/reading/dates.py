@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from dateutil import parser
 
-from simed.fitting.request import DateOrder
 from simed.model.arrays import Floats, Ints
+from simed.reading.request import DateOrder
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _PLACES: dict[DateOrder, tuple[int, int, int]] = {

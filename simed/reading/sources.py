@@ -15,10 +15,10 @@ import pyarrow.parquet as pq
 
 from simed.errors import InputError, suggest
 from simed.files import arrow_file
-from simed.fitting import table as tables
-from simed.fitting.delimited import read_delimited
-from simed.fitting.request import Notes, Request
-from simed.fitting.table import Table, check_size
+from simed.reading import table as tables
+from simed.reading.delimited import read_delimited
+from simed.reading.request import Notes, Request
+from simed.reading.table import Table, check_size
 
 _ZIP, _OLD_EXCEL, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
 

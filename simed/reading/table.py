@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simed.errors import InputError, suggest
-from simed.fitting import names
-from simed.fitting.request import Notes
 from simed.model.arrays import Flags, Ints
+from simed.reading import names
+from simed.reading.request import Notes
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000

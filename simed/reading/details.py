@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from simed.errors import suggest
-from simed.fitting import names
-from simed.fitting.columns import Columns
-from simed.fitting.request import Notes, Request
-from simed.fitting.table import Table
 from simed.model.arrays import Flags, Ints
+from simed.reading import names
+from simed.reading.columns import Columns
+from simed.reading.request import Notes, Request
+from simed.reading.table import Table
 
 _YES = {"1", "1.0", "y", "yes", "true", "t", "x"}
 

@@ -1,0 +1,1 @@
+"""From a file to its visits or its shifts, with a record of every choice made on the way."""
