@@ -8,7 +8,7 @@ import pandas as pd
 
 import simed
 from benchmarks.harness import heading, in_new_process, row, timed
-from studies.example_log import DEPARTMENT, export
+from studies.example_log import DEPARTMENT, WHOLE_DEPARTMENT, export
 
 TIMES = ["Arrival Time", "Seen By Physician"]
 
@@ -29,18 +29,44 @@ def fit(path: Path) -> float:
     return timed(lambda: simed.fit(path, out=path.with_suffix(".yaml")))[0]
 
 
+def read_workbook(path: Path) -> float:
+    return timed(partial(pd.read_excel, path, engine="calamine"))[0]
+
+
+def a_year(folder: Path) -> None:
+    """Of a whole department, with beds, PAs and weights to calibrate."""
+    log = folder / "year.csv"
+    export(WHOLE_DEPARTMENT | {"simulation": {"days": 365}})[0].to_csv(log, index=False)
+    scenario = simed.fit(log).scenario
+    twice = {"plans.retimed.schedule": {"from": "current"}}
+    run = timed(partial(simed.evaluate, scenario, engine="compiled", overrides=twice))[0]
+    seconds = timed(partial(simed.calibrate, scenario))[0]
+    result = f"{seconds:.1f} s, as long as {2 * seconds / run:.0f} runs of one plan"
+    row("`calibrate`, a year's log of a whole department", result, "15 s", seconds <= 15)
+    seconds, found = timed(partial(simed.validate, log))
+    result = f"{seconds:.1f} s; it {'passes' if found.passed else 'fails'}"
+    row("`validate`, the same", result, "30 s", seconds <= 30)
+
+
 def main() -> None:
     heading("Fitting")
-    with tempfile.TemporaryDirectory() as folder:
-        paths = {visits: Path(folder) / f"{visits}.csv" for visits in (10**5, 10**6, 2 * 10**6)}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        paths = {visits: folder / f"{visits}.csv" for visits in (2 * 10**5, 10**6)}
         for visits, path in paths.items():
             write_log(path, visits)
-        (few, _), (seconds, memory), (many, _) = (in_new_process(fit, p) for p in paths.values())
+        (few, _), (seconds, memory) = (in_new_process(fit, path) for path in paths.values())
         peer = timed(partial(pd.read_csv, paths[10**6], parse_dates=TIMES, dayfirst=True))[0]
-    row("pandas, only reading a million visits", f"{peer:.1f} s")
-    met = seconds <= 15 and memory <= 1500
-    row("`fit`, a million visits", f"{seconds:.1f} s, {memory:.0f} MB", "15 s, 1.5 GB", met)
-    row("`fit`, 0.1 and 2 million", f"{few:.1f} and {many:.1f} s", "linear", many < 2.4 * seconds)
+        row("pandas, only reading a million visits", f"{peer:.1f} s")
+        met = seconds <= 15 and memory <= 1500
+        row("`fit`, a million visits", f"{seconds:.1f} s, {memory:.0f} MB", "15 s, 1.5 GB", met)
+        row("`fit`, a fifth as many", f"{few:.1f} s", "linear", seconds < 6 * few)
+        rows = pd.read_csv(paths[2 * 10**5], parse_dates=TIMES, dayfirst=True)
+        rows.to_excel(book := folder / "book.xlsx", index=False, engine="xlsxwriter")
+        seconds, peer = in_new_process(fit, book)[0], read_workbook(book)
+        result = f"{seconds:.1f} s; pandas takes {peer:.1f} s to read it"
+        row("`fit`, a workbook of 200,000 rows", result, "20 s", seconds <= 20)
+        a_year(folder)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ assumptions:
   - Arrival rates were read from a figure in Sun, Liu and Ouyang (SSRN 3963226).
   - The 6-hour curve is not published. It has the shape of Ganjoughaghi (2024), Table 3.3, scaled
     to what the published daily total leaves.
+  - The night shifts' factor of 1.14 is fitted to the assessments by hour in the same paper.
   - Mean patience of 60 hours is assumed; it gives about 3% LWBS.
   - The productivity factor of 1.02 is calibrated to the observed mean wait of 106.4 minutes.
 
@@ -22,6 +23,7 @@ productivity:
     8: [3.34, 2.35, 1.65, 1.31, 1.12, 1.18, 0.92, 0.30]
   assumed: [6]
   factor: 1.02
+productivity_by_start: {"22:00-02:00": 1.14}
 patience: {mean_hours: 60}
 observed:
   mean_wait_min: 106.4

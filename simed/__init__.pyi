@@ -13,6 +13,8 @@ from .commands.setup import check as check
 from .commands.setup import init as init
 from .commands.setup import plugins as plugins
 from .commands.sweep import sweep as sweep
+from .commands.validate import Validation as Validation
+from .commands.validate import validate as validate
 from .errors import InputError as InputError
 from .model.arrivals import Arrivals as Arrivals
 from .model.control import Controller as Controller

@@ -1,4 +1,4 @@
-"""Exports a simulated department as a hospital would. `make example-log` writes the example."""
+"""Exports a simulated department as a hospital would. `make example-log` writes the examples."""
 
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from simed.engines.draws import Setup
 from simed.engines.ticks import HOUR
 from simed.experiment.evaluation import context_of
 from simed.planning.solving import solve_plans
+from simed.steps.bed import Bed
+from simed.steps.task import Boarding
 
 FIRST_MONDAY = pd.Timestamp("2025-01-06")
 DEPARTMENT = {
@@ -40,6 +42,41 @@ DEPARTMENT = {
         }
     },
 }  # fmt: skip
+WHOLE_DEPARTMENT = {
+    "arrivals": {"per_day": 120, "daily_cv": 0.07},
+    "acuity": [
+        {"name": "1", "share": 0.02, "immediate": True},
+        {"name": "2", "share": 0.2, "patience_hours": "never", "weight": 4},
+        {"name": "3", "share": 0.45, "patience_hours": 40, "weight": 1.5},
+        {"name": "4", "share": 0.33, "patience_hours": 12},
+    ],
+    "priority": "accumulating",
+    "productivity": {"method": "typical", "patients_per_hour": 1.9},
+    "productivity_by_start": {"21:00-05:00": 1.25},
+    "providers": {
+        "pa": {"sees": ["4"], "productivity": {"method": "typical", "patients_per_hour": 1.3}}
+    },
+    "beds": 30,
+    "pathway": [
+        {"method": "task", "name": "triage", "minutes": {"mean": 12, "sd": 5}},
+        {"method": "bed"},
+        {"method": "assessment"},
+        {"method": "task", "name": "treatment", "minutes": {"mean": 160, "sd": 110},
+         "by_acuity": {"4": {"minutes": {"mean": 70, "sd": 50}}}},
+        {"method": "boarding", "share": 0.25, "minutes": {"mean": 240, "sd": 180},
+         "by_acuity": {"1": {"share": 0.85}, "2": {"share": 0.45}, "4": {"share": 0.03}}},
+    ],
+    "simulation": {"days": 63, "warmup_days": 7},
+    "plans": {
+        "current": {
+            "schedule": {
+                "shifts": ["07:00-15:00", "07:00-15:00", "10:00-18:00", "13:00-21:00",
+                           "15:00-23:00", "17:00-01:00", "23:00-07:00",
+                           {"start": "11:00", "hours": 10, "provider": "pa"}],
+            }
+        }
+    },
+}  # fmt: skip
 
 
 def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -57,8 +94,11 @@ def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
         times = FIRST_MONDAY + pd.to_timedelta(seconds.astype(np.int64), unit="s")
         return times.where(np.isfinite(ticks))
 
-    people = np.array([f"MD{n:02d}" for n in range(3 * len(plan.roster) + 1)])
-    who = people[np.arange(len(timetable.start)) % len(people)]
+    roles = np.array(["MD", *map(str.upper, list(context.department.providers)[1:])])
+    role, who = roles[timetable.provider_type], np.empty(len(timetable.start), object)
+    for name in roles:
+        turns = np.arange((role == name).sum()) % (3 * len(plan.roster) + 1)
+        who[role == name] = [f"{name}{turn:02d}" for turn in turns]
     seen, classes = np.isfinite(trace.seen_at), [each.name for each in scenario.acuity] or [""]
     visits = pd.DataFrame(
         {
@@ -70,6 +110,16 @@ def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
             "Disposition": np.where(seen, "Treated", "LWBS"),
         }
     )
+    if len(roles) > 1:
+        visits["Provider Type"] = np.where(seen, role[trace.seen_by], "")
+    for place, step in enumerate(context.department.pathway):
+        if isinstance(step, Bed):
+            visits["Roomed Time"] = stamps(trace.began[place])
+        elif isinstance(step, Boarding):
+            visits["Decision To Admit"] = stamps(trace.joined[place])
+            visits.loc[visits["Decision To Admit"].notna(), "Disposition"] = "Admitted"
+    if context.department.pathway:
+        visits["Departure Time"] = stamps(trace.departed)
     measured = (patients.arrival >= origin) & (
         patients.arrival < context.horizon.measured_until * HOUR
     )
@@ -78,8 +128,9 @@ def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    table = export(DEPARTMENT)[0].to_csv(
-        index=False, date_format="%Y-%m-%d %H:%M", lineterminator="\n"
-    )
     title = "SIMULATED visits made by simed. No real patient or physician is in this file.\n"
-    (Path(__file__).parent.parent / "scenarios/example-log.csv").write_text(title + table)
+    for file, data in {"example-log": DEPARTMENT, "example-log-stays": WHOLE_DEPARTMENT}.items():
+        table = export(data)[0].to_csv(
+            index=False, date_format="%Y-%m-%d %H:%M", lineterminator="\n"
+        )
+        (Path(__file__).parent.parent / f"scenarios/{file}.csv").write_text(title + table)

@@ -95,6 +95,7 @@ _simulating("sweep", "Run every cell of the scenario's sweep. It resumes.")
 _simulating("search", "Find the best plan that meets a target. It resumes.")
 app.command()(fitting.fit)
 app.command()(fitting.calibrate)
+app.command()(fitting.validate)
 
 
 @app.command()

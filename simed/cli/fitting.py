@@ -1,4 +1,4 @@
-"""The commands that make a scenario: `fit` and `calibrate`."""
+"""The commands that make and test a scenario: `fit`, `calibrate` and `validate`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,57 +8,72 @@ import typer
 import simed
 from simed.cli import printing
 from simed.cli.flags import Force, Jobs, Json, ScenarioFile, Settings, overrides_of
+from simed.cli.log_flags import LogFile, flag, reads_a_log
 from simed.cli.progress import showing_progress
 
 NewScenario = Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario file to write.")]
 
 
-def _flag(metavar: str, summary: str) -> Any:
-    return typer.Option(metavar=metavar, help=summary)
-
-
+@reads_a_log
 def fit(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="CSV, TSV, Excel or Parquet.")],
-    out: NewScenario,
-    arrival: Annotated[list[str] | None, _flag("COLUMN", "Time of arrival, or DATE+TIME.")] = None,
-    seen: Annotated[list[str] | None, _flag("COLUMN", "Time first seen by a physician.")] = None,
-    wait: Annotated[str | None, _flag("COLUMN", "The wait, in place of a time seen.")] = None,
-    physician: Annotated[str | None, _flag("COLUMN", "Who saw the patient.")] = None,
-    outcome: Annotated[str | None, _flag("COLUMN", "Shows who left without being seen.")] = None,
-    left: Annotated[list[str] | None, _flag("VALUE", "An outcome that means that.")] = None,
-    acuity: Annotated[str | None, _flag("COLUMN", "The triage class.")] = None,
-    count: Annotated[str | None, _flag("COLUMN", "Arrivals, if a row is an hour.")] = None,
-    visit: Annotated[str | None, _flag("COLUMN", "The visit's id.")] = None,
-    event: Annotated[str | None, _flag("COLUMN", "If a row is an event, its kind.")] = None,
-    time: Annotated[list[str] | None, _flag("COLUMN", "If a row is an event, its time.")] = None,
-    where: Annotated[list[str] | None, _flag("COLUMN=VALUE", "Use only these rows.")] = None,
-    roster: Annotated[Path | None, _flag("FILE", "The shifts worked, by physician.")] = None,
-    weekly: Annotated[bool, typer.Option("--weekly", help="Fit 168 hourly rates.")] = False,
-    productivity: Annotated[str, _flag("MODEL", "hourly or weibull.")] = "hourly",
-    dates: Annotated[str | None, _flag("ORDER", "day-first, month-first or year-first.")] = None,
-    timezone: Annotated[str | None, _flag("ZONE", "The department's, as in Europe/Oslo.")] = None,
-    utc: Annotated[bool, typer.Option("--utc", help="Times that name no zone are UTC.")] = False,
-    duplicates: Annotated[str | None, _flag("WHAT", "keep or drop identical rows.")] = None,
-    sheet: Annotated[str | None, _flag("NAME", "The workbook's sheet.")] = None,
-    encoding: Annotated[str | None, _flag("NAME", "The text's code page.")] = None,
-    force: Force = False,
-    json: Json = False,
+    log: LogFile, out: NewScenario, force: Force = False, json: Json = False, **options: Any
 ) -> None:
     """Make a scenario and a fit report from a log of visits."""
-    options = {name: value for name, value in locals().items() if name != "json"}
-    options["where"] = {}
-    for condition in where or ():
-        column, equals, value = condition.partition("=")
-        if not equals:
-            raise simed.InputError(f"--where {condition}: write it like --where site=Main.")
-        options["where"].setdefault(column.strip(), []).append(value)
-    _show_fit(simed.fit(**options), json)
+    with showing_progress() as progress:
+        found = simed.fit(log, out=out, force=force, progress=progress, **options)
+    _show_fit(found, json)
+
+
+@reads_a_log
+def validate(
+    log: LogFile,
+    out: Annotated[
+        Path | None, flag("PAGE", "Also write a report: PAGE.html, or a folder.")
+    ] = None,
+    jobs: Jobs = None,
+    force: Force = False,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Fit a log's first two thirds, and see whether the model predicts the rest."""
+    from simed.fitting.verdict import figure
+
+    with showing_progress() as progress:
+        found = simed.validate(log, out=out, jobs=jobs, force=force, progress=progress, **options)
+    printing.warn(found.warnings)
+    if json:
+        tables = {name: getattr(found, name).to_dict("records") for name in ("checks", "table")}
+        words = ("passed", "sentences", "method", "columns", "warnings")
+        report = found.report and str(found.report)
+        printing.show_json(
+            {name: getattr(found, name) for name in words} | tables | {"report": report}
+        )
+        return
+    printing.show_table(["For", "Column"], found.columns.items(), text=2)
+    printing.say(f"{found.method}\n")
+    rows = [
+        (row.check, row.group, *(figure(row.check, each) for each in row[3:]))
+        for row in found.table.itertuples()
+        if row.check not in ("wait by hour", "wait by day")
+    ]
+    printing.show_table(
+        ["Check", "Of", "Observed", "Predicted", "95% from", "to", "Naive"], rows, text=2
+    )
+    rows = [
+        (row.check, "passes" if row.passed else "FAILS", *(figure(row.check, e) for e in row[2:4]))
+        for row in found.checks.itertuples()
+    ]
+    printing.show_table(["Check", "Verdict", "Model's error", "Naive error"], rows, text=2)
+    if found.report:
+        print(f"Report: {found.report}\n")
+    for sentence in found.sentences:
+        printing.say(sentence)
 
 
 def _show_fit(found: "simed.Fit", as_json: bool) -> None:
     printing.warn(found.warnings)
     if as_json:
-        tables = ("arrivals", "productivity", "regression", "left_out")
+        tables = ("arrivals", "productivity", "regression", "left_out", "classes", "stays")
         data = {name: getattr(found, name).to_dict("records") for name in tables}
         data |= {
             name: getattr(found, name) for name in ("columns", "findings", "notes", "warnings")
@@ -83,8 +98,8 @@ def _show_fit(found: "simed.Fit", as_json: bool) -> None:
 def calibrate(
     scenario: ScenarioFile,
     out: NewScenario,
-    mean_wait: Annotated[float | None, _flag("MINUTES", "[the scenario's observed wait]")] = None,
-    lwbs: Annotated[str | None, _flag("SHARE", "Also calibrate patience, as to 3%.")] = None,
+    mean_wait: Annotated[float | None, flag("MINUTES", "[the scenario's observed wait]")] = None,
+    lwbs: Annotated[str | None, flag("SHARE", "Also calibrate patience, as to 3%.")] = None,
     jobs: Jobs = None,
     settings: Settings = None,
     force: Force = False,

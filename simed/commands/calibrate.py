@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from simed.errors import InputError
-from simed.experiment.calibration import FACTOR, Baseline, calibrated_values
+from simed.experiment.calibration import FACTOR, Baseline, Calibrator, weighed_classes
 from simed.experiment.diagnostics import cautions_about
 from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
@@ -23,6 +23,7 @@ from simed.scenario.yaml_text import rewritten
 from simed.statistics import interval
 
 _PLAUSIBLE_FACTORS = (0.75, 1.33)
+_WEIGHTS = "The classes' weights are calibrated to their observed mean waits."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,22 +50,25 @@ def calibrate(
 ) -> Calibration:
     """Find the productivity factor and, given an LWBS share, the mean patience.
 
-    With no `mean_wait`, in minutes, both targets come from the scenario's `observed` block.
+    With no `mean_wait`, in minutes, both targets come from the scenario's `observed` block. Under
+    accumulating priority, the classes' weights are set to match its `wait_by_class_min`.
     """
     loaded, path = load_scenario(scenario, overrides), None if out is None else user_path(out)
     wait, lwbs = _targets(loaded, mean_wait, _share(lwbs))
     check_free([path] if path else [], force=force)
     with workers(jobs, afresh=bool(object_names(loaded)), progress=progress) as count:
         baseline = Baseline(loaded, count, progress)
-        values = calibrated_values(baseline, wait, lwbs, progress)
+        values = Calibrator(baseline, wait, lwbs, progress).values()
         before, after = (baseline.simulate(each, Draws.CONFIRMING) for each in ({}, values))
     rows = []
-    for metric, target in {"mean_wait_min": wait, "lwbs_rate": lwbs}.items():
+    targets = {"mean_wait_min": wait, "lwbs_rate": lwbs}
+    by_class = {f"mean_wait_min_{name}": own for name, own in weighed_classes(loaded).items()}
+    for metric, target in (targets | by_class).items():
         old, new = (
             interval(each.tallies[baseline.name].metrics()[metric]) for each in (before, after)
         )
         rows.append((metric, math.nan if target is None else target, old.mean, *new))
-        if target is not None:
+        if target is not None and metric in targets:
             values[f"observed.{metric}"] = target
     values["assumptions"] = _assumptions(loaded, values[FACTOR], wait, lwbs)
     result = loaded.with_values(values, by="calibrate")
@@ -75,6 +79,12 @@ def calibrate(
             f"A factor of {factor:.2f} is far from 1. Something else may set these waits, such as "
             "beds, or the roster may be wrong. Do not change a roster on this model alone."
         )
+    if lwbs and abs(rows[1][3] / lwbs - 1) > 0.25 and not rows[1][4] <= lwbs <= rows[1][5]:
+        warnings.append("No patience gives the observed LWBS share. Distrust figures for LWBS.")
+    level = rows[0][3] / ((loaded.observed and loaded.observed.mean_wait_min) or wait)
+    if missed := [row[0] for row in rows[2:] if abs(row[3] / row[1] / level - 1) > 0.15]:
+        names = ", ".join(f"'{metric.removeprefix('mean_wait_min_')}'" for metric in missed)
+        warnings.append(f"No weights give the observed wait of {names}. Distrust figures by class.")
     if baseline.solved.schedule.objective is not None:
         warnings.append(
             "The baseline is optimised, so a run may place its shifts anew. Calibrate on the "
@@ -125,4 +135,6 @@ def _assumptions(scenario: Scenario, factor: object, wait: float, lwbs: float | 
     )
     if lwbs is not None:
         kept.append(f"Mean patience is calibrated to the observed LWBS share of {lwbs:.2%}.")
+    if weighed_classes(scenario) and _WEIGHTS not in kept:
+        kept.append(_WEIGHTS)
     return kept

@@ -1,20 +1,19 @@
 """From a visit log to a scenario and a fit report."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import pandas as pd
 
-from simed.errors import InputError, check_choice
-from simed.files import PathLike, check_free, user_path, write_atomically
+from simed.commands.logs import LOG_OPTIONS, check_outputs, export_of
+from simed.files import PathLike, user_path, write_atomically
 from simed.fitting.estimates import Estimates, estimate
 from simed.fitting.page import findings, fit_page
 from simed.fitting.writing import scenario_data, scenario_text
-from simed.options import as_list
-from simed.reading.columns import check_zone
-from simed.reading.request import DateOrder, Request
+from simed.progress import Progress, silent
+from simed.reading.request import DateOrder
 from simed.scenario.scenario import Scenario, load_scenario
 
 Names = str | Sequence[str] | None
@@ -30,7 +29,7 @@ class Fit:
     arrivals: pd.DataFrame
     """`hour per_hour low high`"""
     productivity: pd.DataFrame
-    """`hours shift_hour shifts`, and `taken` and `capacity` with `_low` and `_high`."""
+    """`provider hours shift_hour shifts`, and `taken` and `capacity` with `_low` and `_high`."""
     regression: pd.DataFrame
     left_out: pd.DataFrame
     """`of reason rows`"""
@@ -40,6 +39,10 @@ class Fit:
     warnings: list[str]
     path: Path | None
     report: Path | None
+    classes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`acuity share mean_wait_min lwbs_rate immediate patience_hours weight`"""
+    stays: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """`acuity visits treatment_min treatment_sd admitted boarding_min boarding_sd`"""
 
 
 def fit(
@@ -68,34 +71,62 @@ def fit(
     sheet: str | None = None,
     encoding: str | None = None,
     force: bool = False,
+    roomed: Names = None,
+    decided: Names = None,
+    departed: Names = None,
+    role: str | None = None,
+    beds: int | str | None = None,
+    acuity_order: Names = None,
+    shifts: Names = None,
+    shift_codes: str | Mapping[str, str] | None = None,
+    progress: Progress = silent,
 ) -> Fit:
-    """Estimate what a log allows. With `out`, write the scenario and a report beside it."""
-    check_choice("--productivity", productivity, ("hourly", "weibull"))
-    check_choice("--dates", dates or "day-first", get_args(DateOrder))
-    check_choice("--duplicates", duplicates or "keep", ("keep", "drop"))
-    if timezone is not None:
-        check_zone(timezone)
+    """Estimate what a log allows: arrivals, classes, shifts, productivity, stays and beds.
+
+    Columns are found by their names and cells. Name one only if the choice is wrong, and a date
+    and a time as "DATE+TIME".
+
+    Args:
+        log: A CSV, Excel, OpenDocument or Parquet file, of visits, events or hourly counts.
+        out: The scenario file to write. A report goes beside it.
+        arrival: The column of the time of arrival or, in a log of events, that event.
+        seen: The same for first seeing a provider.
+        wait: The column of waits, in place of `seen`.
+        physician: The column of who saw the patient.
+        outcome: The column that shows who left without being seen, and who was admitted.
+        acuity: The column of triage classes.
+        count: The column of arrivals, if a row is an hour.
+        visit: The column of visits' ids.
+        event: In a log of events, the column of their kinds.
+        time: In a log of events, the column of their times.
+        left: The outcomes that mean leaving without being seen.
+        where: Use only the rows that have these values, by column.
+        roster: A file of the shifts worked, as a list or a grid.
+        weekly: Give each weekday its own rates.
+        productivity: The model to write: hourly curves, or Weibull gaps.
+        dates: The order of day, month and year, if no date settles it.
+        timezone: The department's, such as "Europe/Oslo".
+        utc: Times that name no zone are in UTC.
+        duplicates: What to do with identical rows that have no id.
+        sheet: The workbook's sheet.
+        encoding: The text's code page.
+        force: Replace the files at `out`.
+        roomed: The column of the time of getting a bed.
+        decided: The column of the time of the decision to admit.
+        departed: The column of the time of leaving the department.
+        role: The column of the provider's type, such as PA.
+        beds: The number of beds, or a column that names each visit's bed.
+        acuity_order: The classes, the most urgent first.
+        shifts: Today's shifts, such as "07:00-15:00,15:00-23:00", in place of `roster`.
+        shift_codes: The roster's codes, such as "D=07:00-15:00,N=23:00-07:00".
+        progress: Called with a task, the share done and a status.
+    """
+    options = {name: value for name, value in locals().items() if name in LOG_OPTIONS}
     path = None if out is None else user_path(out)
     report = path and path.with_name(f"{path.stem}-fit.html")
     if path and report:
-        if path.resolve() in {user_path(each).resolve() for each in (log, roster) if each}:
-            raise InputError(f"--out {path} would replace an input. Name a new file.")
-        check_free([path, report], force=force)
-    named = {"arrival": arrival, "seen": seen, "wait": wait, "physician": physician}
-    named |= {"outcome": outcome, "acuity": acuity, "count": count}
-    named |= {"visit": visit, "event": event, "time": time}
-    request = Request(
-        columns={role: list(as_list(names)) for role, names in named.items() if names},
-        where={name: list(map(str, as_list(values))) for name, values in (where or {}).items()},
-        left=tuple(map(str, as_list(left))),
-        dates=dates,
-        timezone=timezone,
-        utc=utc,
-        duplicates=duplicates,
-        sheet=sheet,
-        encoding=encoding,
-    )
-    found = estimate(user_path(log), user_path(roster) if roster else None, request, weekly=weekly)
+        check_outputs([path, report], [log, roster], force=force)
+    found = estimate(export_of(log, options, progress), progress, weekly=weekly)
     data = scenario_data(found, path.stem if path else "fitted", productivity)
     result = _result(found, load_scenario(data), path, report)
     if path and report:
@@ -105,18 +136,20 @@ def fit(
 
 
 def _result(found: Estimates, scenario: Scenario, path: Path | None, report: Path | None) -> Fit:
-    notes, staffing = found.notes, found.staffing
+    notes, speeds = found.notes, found.staffing.speeds
     left_out = [(of, reason, rows) for (of, reason), rows in notes.left_out.items()]
     return Fit(
         scenario=scenario,
         columns=notes.columns,
         arrivals=found.demand.rates,
-        productivity=staffing.curves if staffing else pd.DataFrame(),
-        regression=staffing.regression if staffing else pd.DataFrame(),
+        productivity=speeds.curves if speeds else pd.DataFrame(),
+        regression=speeds.regression if speeds else pd.DataFrame(),
         left_out=pd.DataFrame(left_out, columns=["of", "reason", "rows"]),
         findings=findings(found),
         notes=notes.reading + notes.assumptions,
         warnings=notes.warnings,
+        classes=found.classes.table,
+        stays=found.stays.table if found.stays else pd.DataFrame(),
         path=path,
         report=report,
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simed.engines.ticks import HOUR
-from simed.engines.timetable import lay_out, slots_of
+from simed.engines.timetable import Worked, lay_out, slots_of
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.department import Department
 from simed.model.horizon import Horizon
@@ -51,14 +51,19 @@ class Replication(NamedTuple):
 
 
 def draw_patients(
-    department: Department, horizon: Horizon, seed: int, replication: int
+    department: Department,
+    horizon: Horizon,
+    seed: int,
+    replication: int,
+    real: tuple[Floats, Ints] | None = None,
 ) -> Patients:
+    """`real` gives the hours at which they came and their classes, with -1 for any not known."""
+
     def rng(purpose: Purpose) -> np.random.Generator:
         return stream(seed, replication, purpose)
 
-    hours = department.arrivals.draw(
-        rng(Purpose.ARRIVALS), first_weekday=horizon.first_weekday, days=horizon.total_days
-    )
+    days = {"first_weekday": horizon.first_weekday, "days": horizon.total_days}
+    hours = real[0] if real else department.arrivals.draw(rng(Purpose.ARRIVALS), **days)
     arrival, count = np.floor(hours * HOUR).astype(float, copy=False), len(hours)
     acuity = np.zeros(count, dtype=np.uint8)
     if len(department.acuity) > 1:
@@ -66,6 +71,8 @@ def draw_patients(
         chances = rng(Purpose.ACUITY).random(count) * limits[-1]
         for limit in limits[:-1]:
             acuity += chances >= limit
+    if real:
+        acuity = np.where(real[1] < 0, acuity, real[1]).astype(np.uint8)
     if department.patience:
         patience = np.asarray(department.patience.draw(rng(Purpose.PATIENCE), count), float)
     else:
@@ -83,9 +90,11 @@ def draw_patients(
 class Setup:
     """One plan in its department, laid out once for any number of replications."""
 
-    def __init__(self, plan: Plan, department: Department, horizon: Horizon) -> None:
+    def __init__(
+        self, plan: Plan, department: Department, horizon: Horizon, worked: Worked | None = None
+    ) -> None:
         self.plan, self.department, self.horizon = plan, department, horizon
-        self.timetable = lay_out(plan, department, horizon)
+        self.timetable = lay_out(plan, department, horizon, worked)
         self.steps = steps_of(department)
         self.step_names = step_names(self.steps)
         self.assessment = assessment_in(self.steps)

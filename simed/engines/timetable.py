@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from simed.model.roster import Roster, Shift
 
 DAYS_BEFORE = 7  # the longest shift that can be on duty at time zero
 _RANKS_FOR_EACH_WEEKDAY = 10**6
+
+Worked = Sequence[tuple[int, int]]
+"""The day of the run on which each shift starts, and its place in the roster."""
 
 
 class Timetable(NamedTuple):
@@ -70,7 +74,10 @@ def shift_kinds(plan: Plan) -> Roster:
     return (*plan.roster, *(map(plan.surge.shift, range(24)) if plan.surge else ()))
 
 
-def lay_out(plan: Plan, department: Department, horizon: Horizon) -> Timetable:
+def lay_out(
+    plan: Plan, department: Department, horizon: Horizon, worked: Worked | None = None
+) -> Timetable:
+    """With `worked`, the roster's shifts fall on just those days, and not each day or week."""
     roster, surge, kinds = plan.roster, plan.surge, shift_kinds(plan)
     rows = [
         (24 * day + shift.start_hour, shift.hours, kind)
@@ -78,6 +85,8 @@ def lay_out(plan: Plan, department: Department, horizon: Horizon) -> Timetable:
         for kind, shift in enumerate(roster)
         if (horizon.first_weekday + day) % 7 in shift.days
     ]
+    if worked is not None:
+        rows = sorted((24 * day + roster[k].start_hour, roster[k].hours, k) for day, k in worked)
     rostered = len(rows)
     if surge:
         for hour in range(horizon.total_hours):

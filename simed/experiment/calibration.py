@@ -1,14 +1,14 @@
-"""The productivity factor and mean patience at which a plan gives an observed wait and LWBS share.
+"""The productivity factor, patience and weights at which a plan gives what was observed.
 
-Every evaluation meets the same patients, so the wait falls steadily with the factor, and a root
-finder applies. At a given wait the LWBS share is nearly inverse to patience, so a few rounds settle
-both.
+Every evaluation meets the same patients, so the figures change smoothly with the values. A root
+finder brackets the factor on a few replications. Newton's method then settles all the values
+together, first on those few and last on all.
 """
 
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from simed.errors import InputError
 from simed.experiment.evaluation import context_of
 from simed.experiment.replications import Experiment
 from simed.model.acuity import NEVER
+from simed.model.arrays import Floats
 from simed.model.streams import Draws
 from simed.model.weibull import WeibullProductivity
 from simed.planning.solving import needed_for, solve_plans, solve_policies
@@ -24,7 +25,21 @@ from simed.scenario.scenario import Scenario
 
 FACTOR = "productivity.factor"
 _FACTORS = (0.1, 10.0)
-_ROUNDS, _CLOSE = 8, 0.005
+_FEW_DAYS = 700  # simulated, for a rough figure
+_MOST_STEPS = 8
+_MOST_WEIGHT = 500.0
+
+
+class _Unknown(NamedTuple):
+    """All but `limits` are logarithms."""
+
+    start: float
+    limits: tuple[float, float]
+    nudge: float
+    """For its slope."""
+    longest_step: float
+    tolerance: float
+    """Of the figure that it sets."""
 
 
 class Baseline:
@@ -43,44 +58,135 @@ class Baseline:
                     )
             self.solved = solve_plans(needed_for(self.name, scenario.recipes), context)[self.name]
 
-    def simulate(self, values: dict[str, object], draws: Draws = Draws.REPORTED) -> Experiment:
+    def simulate(
+        self, values: dict[str, object], draws: Draws = Draws.REPORTED, *, roughly: bool = False
+    ) -> Experiment:
         varied = self.scenario.with_values(values, by="calibrate")
-        context = context_of(varied, self.jobs)
+        context, simulation = context_of(varied, self.jobs), varied.simulation
         plan = solve_policies(varied.recipes[self.name], self.solved.schedule, context, {})
         experiment = Experiment.of({self.name: plan}, context, "compiled", draws)
-        return experiment.replicate(varied.simulation.replications, jobs=self.jobs)
+        few = min(simulation.replications, math.ceil(_FEW_DAYS / simulation.days))
+        return experiment.replicate(few if roughly else simulation.replications, jobs=self.jobs)
 
 
-def calibrated_values(
-    baseline: Baseline, wait: float, lwbs: float | None, progress: Progress
-) -> dict[str, object]:
-    """By dotted key."""
-    scenario, values = baseline.scenario, dict[str, object]()
-    factor, limits = _factor_and_its_limits(scenario)
-    own_patience = any(_is_a_number(group.patience_hours) for group in scenario.acuity)
-    patience = None
-    if lwbs:
-        patience = _usual_patience(scenario) if own_patience else wait / 60 / lwbs
-    for done in range(_ROUNDS):
-        if lwbs is not None:
-            values |= _patience_values(scenario, patience)
+def weighed_classes(scenario: Scenario) -> dict[str, float]:
+    """The observed wait of each class whose weight can be set, if there are two or more."""
+    observed = (scenario.observed and scenario.observed.wait_by_class_min) or {}
+    names = [each.name for each in scenario.acuity if each.share and not each.immediate]
+    waits = {name: observed[name] for name in names if observed.get(name)}
+    return waits if len(waits) > 1 and scenario.priority == "accumulating" else {}
 
-        @cache
-        def means(factor: float) -> dict[str, float]:
-            experiment = baseline.simulate(values | _factor_values(scenario, factor))  # noqa: B023
-            found = experiment.tallies[baseline.name].means()
-            status = f"factor {factor:.4f}: mean wait {found['mean_wait_min']:.1f} min"
-            progress("Calibrating", min(0.9, done / 3), status)  # noqa: B023
-            return found
 
-        factor = _solve(lambda f: means(f)["mean_wait_min"], wait, factor, limits)
-        share = means(factor)["lwbs_rate"]
-        values |= _factor_values(scenario, factor)
-        if not (lwbs and patience) or abs(share / lwbs - 1) < _CLOSE:
-            break
-        patience *= max(share / lwbs, 0.2)
-    progress("Calibrating", 1, "")
-    return values
+class Calibrator:
+    """Its unknowns are the factor; the mean patience, given an LWBS share above 0; and the weights
+    of all weighed classes but the last."""
+
+    def __init__(
+        self, baseline: Baseline, wait: float, lwbs: float | None, progress: Progress
+    ) -> None:
+        self._baseline, self._scenario, self._progress = baseline, baseline.scenario, progress
+        self._wait, self._lwbs, self._by_class = wait, lwbs, weighed_classes(baseline.scenario)
+        scenario = self._scenario
+        factor, limits = _factor_and_its_limits(scenario)
+        self._unknowns = [_Unknown(math.log(factor), limits, 0.02, 0.1, 0.003)]
+        if lwbs:
+            has_own = any(_is_a_number(group.patience_hours) for group in scenario.acuity)
+            patience = _usual_patience(scenario) if has_own else wait / 60 / lwbs
+            self._unknowns.append(_Unknown(math.log(patience), (1e-4, 1e7), 0.3, 1.0, 0.005))
+        self._main = len(self._unknowns)
+        weights = {each.name: each.weight for each in scenario.acuity}
+        for name in list(self._by_class)[:-1]:
+            start = math.log(weights[name] / weights[list(self._by_class)[-1]])
+            self._unknowns.append(_Unknown(start, (1 / _MOST_WEIGHT, _MOST_WEIGHT), 0.3, 1.0, 0.02))
+        self._errors = cache(self._errors_at)
+        self._done = 0.0
+
+    def values(self) -> dict[str, object]:
+        """By dotted key."""
+        point = self._with_its_factor(
+            np.array([each.start for each in self._unknowns]), roughly=True
+        )
+        point = self._settled(point, self._slopes(point), roughly=True)
+        point = self._settled(point, self._slopes(point), roughly=False)
+        if abs(self._errors(tuple(point), False)[0]) > self._unknowns[0].tolerance:
+            point = self._with_its_factor(point, roughly=False)  # the mean wait matters most
+        self._progress("Calibrating", 1, "")
+        return self._values_at(tuple(point))
+
+    def _values_at(self, point: tuple[float, ...]) -> dict[str, object]:
+        scenario, amounts = self._scenario, list(map(math.exp, point))
+        values = _factor_values(scenario, round(amounts[0], 4))
+        if self._lwbs is not None:
+            values |= _patience_values(scenario, amounts[1] if self._lwbs else None)
+        weights = dict(zip(self._by_class, [*amounts[self._main :], 1.0], strict=False))
+        for place, group in enumerate(scenario.acuity):
+            if group.name in weights:
+                values[f"acuity.{place}.weight"] = float(f"{weights[group.name]:.3g}")
+        return values
+
+    def _errors_at(self, point: tuple[float, ...], roughly: bool) -> Floats:
+        """For each unknown, the logarithm of the simulated figure over the observed."""
+        experiment = self._baseline.simulate(self._values_at(point), roughly=roughly)
+        means = experiment.tallies[self._baseline.name].means()
+        self._done += (1 - self._done) * (0.02 if roughly else 0.25)
+        status = f"factor {math.exp(point[0]):.4f}: mean wait {means['mean_wait_min']:.1f} min"
+        self._progress("Calibrating", min(0.99, self._done), status)
+        ratios = [(means["mean_wait_min"] + 1e-6) / self._wait]
+        ratios += [max(means["lwbs_rate"] / self._lwbs, 0.05)] if self._lwbs else []
+        classes = [(means[f"mean_wait_min_{n}"] + 1e-6) / own for n, own in self._by_class.items()]
+        errors = np.log(ratios + [each / classes[-1] for each in classes[:-1]])
+        return np.where(np.isnan(errors), np.eye(len(errors))[0] * 10, errors)  # nobody was seen
+
+    def _with_its_factor(self, point: Floats, *, roughly: bool) -> Floats:
+        def wait_at(factor: float) -> float:
+            return self._wait * math.exp(self._errors((math.log(factor), *point[1:]), roughly)[0])
+
+        start, limits = math.exp(point[0]), self._unknowns[0].limits
+        factor = _solve(wait_at, self._wait, start, limits, 3e-3 if roughly else 1e-4)
+        return np.array([math.log(factor), *point[1:]])
+
+    def _slopes(self, point: Floats) -> Floats:
+        """`[error, unknown]`"""
+        here, nudges = (
+            self._errors(tuple(point), True),
+            np.diag([each.nudge for each in self._unknowns]),
+        )
+        nudges[0, 0] *= 1 if math.exp(point[0] + nudges[0, 0]) < self._unknowns[0].limits[1] else -1
+        changes = [self._errors(tuple(point + nudge), True) - here for nudge in nudges]
+        return np.array(changes).T / nudges.diagonal()
+
+    def _settled(self, point: Floats, slopes: Floats, *, roughly: bool) -> Floats:
+        """The best of some steps. A weight that can do no more does not hold the others up."""
+        main = self._main
+        found: list[tuple[float, float, int, Floats]] = []
+        tolerances = np.array([each.tolerance for each in self._unknowns]) * (4 if roughly else 1)
+        longest = np.array([each.longest_step for each in self._unknowns])
+        limits = np.log([each.limits for each in self._unknowns]).T
+        for _ in range(_MOST_STEPS):
+            errors = self._errors(tuple(point), roughly)
+            if found:  # Broyden's correction of the slopes, by what the last step did
+                moved = (point - found[-1][-1]) / longest
+                change = errors - self._errors(tuple(found[-1][-1]), roughly)
+                surprise = change - slopes @ (moved * longest)
+                slopes = slopes + np.outer(surprise, moved / longest) / (moved @ moved + 1e-4)
+            misses = np.abs(errors) / tolerances
+            found.append((max(1.0, misses[:main].max()), misses.max(), len(found), point))
+            is_stuck = len(found) > 2 and found[-1][1] > 0.8 * found[-2][1]
+            if misses.max() <= 1 or (misses[:main].max() <= 1 and is_stuck):
+                break
+            step = np.zeros(len(point))
+            for part in (slice(main), slice(main, None), slice(main)):
+                step[part] = 0
+                wanted = _damped(slopes[part, part], -(errors + slopes @ step)[part])
+                step[part] = wanted / max(1.0, (np.abs(wanted) / longest[part]).max(initial=0))
+                step = np.clip(point + step, *limits) - point
+            point = point + step
+        return min(found)[-1]
+
+
+def _damped(slopes: Floats, wanted: Floats) -> Floats:
+    """The step that gives a change, but a short one in any direction that does nearly nothing."""
+    return np.linalg.solve(slopes.T @ slopes + 1e-3 * np.eye(len(wanted)), slopes.T @ wanted)
 
 
 def _models(scenario: Scenario) -> dict[str, Any]:
@@ -138,7 +244,11 @@ def _patience_values(scenario: Scenario, hours: float | None) -> dict[str, objec
 
 
 def _solve(
-    wait_at: Callable[[float], float], wait: float, start: float, limits: tuple[float, float]
+    wait_at: Callable[[float], float],
+    wait: float,
+    start: float,
+    limits: tuple[float, float],
+    within: float,
 ) -> float:
     from scipy.optimize import brentq
 
@@ -155,4 +265,4 @@ def _solve(
                 "the roster, the patience, and any beds or steps before the assessment."
             )
         near, step = far, step**2
-    return round(float(brentq(excess, near, far, xtol=1e-4)), 4)
+    return round(float(brentq(excess, near, far, xtol=within)), 4)

@@ -1,7 +1,6 @@
-"""Estimates about patients: their arrivals, acuity, waits and patience."""
+"""Estimates about patients: their arrivals, waits and patience."""
 
 import math
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,9 @@ from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.clock import WEEKDAYS
 from simed.reading.coverage import Coverage, closed_days
-from simed.reading.names import words
 from simed.reading.request import Notes
 from simed.reading.stamps import DAY
 from simed.statistics import Interval
-
-_MOST_CLASSES = 20
-_URGENCY = (
-    "resuscitation resus immediate critical red, emergent emergency veryurgent orange high, "
-    "urgent yellow medium moderate, semiurgent lessurgent standard green low minor, nonurgent blue"
-)
 
 
 class Demand(NamedTuple):
@@ -29,6 +21,20 @@ class Demand(NamedTuple):
     """`hour per_hour low high`"""
     daily_cv: float
     daily_totals: Floats
+
+
+def from_a_profile(coverage: Coverage, notes: Notes) -> Demand:
+    """The means as they were given. They say nothing of how days vary."""
+    rates = coverage.counts
+    if len(rates) > 1:  # from a Monday; a weekday that is left out is closed
+        rates = np.zeros((7, 24))
+        rates[coverage.weekdays] = coverage.counts
+    notes.assumptions.append(
+        "The file gives only the mean arrivals in each hour. Days are taken to vary no more than "
+        "chance, which understates waits."
+    )
+    table = pd.DataFrame({"hour": range(rates.size), "per_hour": rates.ravel()})
+    return Demand(table.assign(low=np.nan, high=np.nan), 0.0, rates.sum(axis=1))
 
 
 def fit_arrivals(coverage: Coverage, weekly: bool, source: str, notes: Notes) -> Demand:
@@ -89,54 +95,6 @@ def _mention_weekdays(totals: Floats, weekdays: np.ndarray, notes: Notes) -> Non
             f"Weekdays differ, from {min(means):.0f} to {max(means):.0f} arrivals a day. Here that "
             "counts as chance variation; add --weekly to give each its own rates."
         )
-
-
-def fit_acuity(visits: pd.DataFrame, named: bool, notes: Notes) -> pd.DataFrame:
-    """`acuity share`, the most urgent first."""
-    empty = pd.DataFrame({"acuity": [], "share": []})
-    if "acuity" not in visits:
-        return empty
-    groups = visits.groupby("acuity", observed=True)
-    sizes = groups["count"].sum()
-    if not 0 < len(sizes) <= _MOST_CLASSES or not sizes.sum():
-        notes.read(f"The acuity column has {len(sizes):,} different values, and was not used.")
-        return empty
-    ranks = {name: _urgency(name) for name in sizes.index}
-    unranked = sum(map(math.isinf, ranks.values())) > len(ranks) / 2
-    if unranked and not named:  # they could be anything, such as the triage nurses' names
-        notes.read("The acuity column holds no usual levels. Name it with --acuity to use it.")
-        return empty
-    if 0 in ranks.values():
-        notes.warnings.append(
-            "Acuity 0 is listed as the most urgent. If it means untriaged, move it."
-        )
-    notes.leave_out(visits.acuity.isna().sum(), "no acuity", "the acuity mix")
-    waits = groups.wait.mean() if "wait" in visits else None
-    order = sorted(ranks, key=lambda name: (ranks[name], name))
-    if unranked:
-        order = order if waits is None else list(waits.sort_values().index)
-        by = "name" if waits is None else "mean wait"
-        notes.assumptions.append(
-            f"The acuity classes' urgency is not known. They are in order of {by}."
-        )
-    elif waits is not None and waits[order[0]] > 1.2 * waits[order[-1]]:
-        notes.warnings.append(
-            f"Class '{order[0]}' is listed as the most urgent, but waits longer than "
-            f"'{order[-1]}'. "
-            "Check the order under acuity."
-        )
-    return pd.DataFrame({"acuity": order, "share": (sizes[order] / sizes.sum()).to_numpy()})
-
-
-def _urgency(name: str) -> float:
-    if digits := re.search(r"(?<!\d)\d(?!\d)|(?<=^0)\d$", name):
-        return float(digits[0])
-    levels = [level.split() for level in _URGENCY.split(", ")]
-    levels = [
-        [*level, numeral]
-        for level, numeral in zip(levels, ("i", "ii", "iii", "iv", "v"), strict=True)
-    ]
-    return next((n for n, level in enumerate(levels, 1) if "".join(words(name)) in level), math.inf)
 
 
 def observed_waits(visits: pd.DataFrame) -> pd.DataFrame:

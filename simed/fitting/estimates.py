@@ -1,128 +1,97 @@
 """Everything that a log's columns allow to be estimated."""
 
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from simed.fitting import curves, demand, regression
-from simed.fitting.gaps import fit_weibull
-from simed.fitting.shifts import Worked, inferred_shifts, rostered_shifts
-from simed.fitting.usual_roster import usual_roster
-from simed.model.roster import Roster
-from simed.reading.coverage import Coverage, find_coverage
-from simed.reading.details import Log
-from simed.reading.request import Notes, Request
-from simed.reading.sources import read_table
-from simed.reading.visits import read_log
-from simed.reading.waits import settle_outcomes
+from simed.fitting import demand
+from simed.fitting.classes import Classes, fit_classes, with_priority
+from simed.fitting.delay import Delay, fit_delay
+from simed.fitting.staffing import Staffing, classes_seen, fit_staffing
+from simed.fitting.stays import Beds, Stays, fit_beds, fit_stays, rooms_first
+from simed.model.arrays import Floats
+from simed.progress import Progress
+from simed.reading.export import Export, showing_columns
+from simed.reading.request import Notes
 from simed.statistics import Interval
-
-_ENOUGH_SHIFTS = 10  # for a length that the usual roster does not have
-
-
-@dataclass(frozen=True)
-class Staffing:
-    roster: Roster
-    curves: pd.DataFrame
-    commonest_hours: float
-    patients_per_shift: pd.Series
-    """The share of the shifts of the commonest length that have each total."""
-    regression: pd.DataFrame
-    weibull: dict[str, Any] | None
 
 
 @dataclass
 class Estimates:
-    notes: Notes
-    coverage: Coverage
+    export: Export
     demand: demand.Demand
-    acuity: pd.DataFrame
+    classes: Classes
     observed: dict[str, Any] = field(default_factory=dict)
     """As a scenario holds it."""
     physicians: int = 0
     left: int = 0
     patience: Interval | None = None
-    staffing: Staffing | None = None
+    delay: Delay = field(default_factory=Delay)
+    staffing: Staffing = field(default_factory=Staffing)
+    stays: Stays | None = None
+    beds: Beds | None = None
+
+    @property
+    def notes(self) -> Notes:
+        return self.export.notes
 
 
-def estimate(path: Path, roster: Path | None, request: Request, *, weekly: bool) -> Estimates:
-    notes = Notes()
-    log = read_log(read_table(path, request, notes), request, notes)
-    coverage = find_coverage(log, str(path), request.timezone, notes)
-    whole = coverage.holds(log.visits.arrival.to_numpy())
-    visits = settle_outcomes(log.visits[whole], notes)
-    found = Estimates(
-        notes,
-        coverage,
-        demand.fit_arrivals(coverage, weekly, str(path), notes),
-        demand.fit_acuity(visits, "acuity" in request.columns, notes),
-    )
-    if "left" in visits:
-        found.left = int(visits.left.sum())
-        found.observed["lwbs_rate"] = round(float(visits.left.mean()), 5)
-    if "wait" in visits and visits.wait.notna().any():
-        by_hour = demand.observed_waits(visits).mean_wait_min.round(1)
-        found.observed["mean_wait_min"] = round(float(visits.wait.mean() / 60), 2)
-        found.observed["wait_by_hour_min"] = [None if pd.isna(w) else w for w in by_hour.tolist()]
-        found.patience = demand.fit_patience(visits)
-        if log.physicians:
-            found.physicians = visits.physician[
-                visits.seen.notna() & (visits.physician >= 0)
-            ].nunique()
-            found.staffing = _staffing(
-                replace(log, visits=visits), coverage, weekly, roster, request, notes
-            )
-    if roster and not log.physicians:
-        notes.warnings.append(
-            "The roster file was not used: the log needs a time seen and a physician."
+def estimate(export: Export, progress: Progress, *, weekly: bool) -> Estimates:
+    notes, visits = export.notes, export.log.visits
+    with showing_columns(notes):
+        progress("Fitting", 0, "arrivals and classes")
+        arrivals = (
+            demand.from_a_profile(export.coverage, notes)
+            if export.log.is_a_profile
+            else demand.fit_arrivals(export.coverage, weekly, export.source, notes)
         )
+        found = Estimates(export, arrivals, fit_classes(visits, export.request, notes))
+        if "left" in visits:
+            found.left = int(visits.left.sum())
+            found.observed["lwbs_rate"] = round(float(visits.left.mean()), 5)
+        ready, sees = (
+            visits.arrival.to_numpy(),
+            classes_seen(visits, list(found.classes.table.acuity)),
+        )
+        if "wait" in visits and visits.wait.notna().any():
+            progress("Fitting", 0.3, "waits and stays")
+            ready = _fit_the_waits(found, visits, sees)
+            found.stays = fit_stays(visits, list(found.classes.table.acuity), notes)
+        if found.stays:
+            found.beds = fit_beds(visits, export.beds, notes)
+        elif export.beds:
+            notes.warnings.append(
+                "--beds was not used: without times seen and departures, nothing shows how long a "
+                "bed is held. Name them with --seen and --departed."
+            )
+        progress("Fitting", 0.6, "shifts and productivity")
+        found.staffing = fit_staffing(export, weekly, ready, sees)
+    progress("Fitting", 1, "")
     return found
 
 
-def _staffing(
-    log: Log, coverage: Coverage, weekly: bool, roster: Path | None, request: Request, notes: Notes
-) -> Staffing | None:
-    days = coverage.inner_days()
-    closed = coverage.days[coverage.counts.sum(axis=1) == 0] if weekly else days[:0]
-    if not len(days) or not (log.visits.seen.notna() & (log.visits.physician >= 0)).any():
-        return None
-    if roster:
-        table = read_table(roster, Request(encoding=request.encoding), Notes())
-        worked = rostered_shifts(table, log, days, request, notes)
-    else:
-        worked = inferred_shifts(log, days, notes)
-    if len(worked.patients) < 0.3 * log.visits.seen.notna().sum() or not (
-        usual := usual_roster(worked.shifts, days, closed, notes)
-    ):
-        notes.warnings.append("No shifts could be made out. Check --physician, or give --roster.")
-        return None
-    if (share := notes.lost["productivity"] / log.visits.seen.notna().sum()) > 0.05:
-        notes.warnings.append(
-            f"{share:.0%} of the patients seen belong to no shift, so productivity or the roster "
-            "is understated. Check the physicians' names, and any roster file's dates."
-        )
-    staffing = _productivity(worked, usual, curves.Queue(log.visits))
-    if (staffing.curves.capacity == staffing.curves.taken).mean() > 0.25:
-        notes.warnings.append(
-            "Patients waited too seldom to show how fast physicians can work, so parts of the "
-            "curves are only what they took. Export more weeks."
-        )
-    return staffing
-
-
-def _productivity(worked: Worked, usual: Roster, queue: curves.Queue) -> Staffing:
-    sizes = worked.shifts.hours.value_counts().sort_index()
-    lengths = sorted({shift.hours for shift in usual} | set(sizes.index[sizes >= _ENOUGH_SHIFTS]))
-    by_length = {hours: curves.by_shift_hour(worked, hours, queue) for hours in lengths}
-    commonest = by_length[max(lengths, key=lambda hours: hours * sizes[hours])]
-    totals = pd.Series(commonest.taken.sum(axis=1).astype(int)).value_counts(normalize=True)
-    return Staffing(
-        roster=usual,
-        curves=pd.concat(map(curves.curve, by_length.values()), ignore_index=True),
-        commonest_hours=commonest.hours,
-        patients_per_shift=totals.sort_index(),
-        regression=regression.regress(commonest),
-        weibull=fit_weibull(worked, commonest.hours),
-    )
+def _fit_the_waits(found: Estimates, visits: pd.DataFrame, sees: dict[str, list[str]]) -> Floats:
+    """Returns when each patient could first have been seen."""
+    by_hour, table = demand.observed_waits(visits).mean_wait_min.round(1), found.classes.table
+    found.observed["mean_wait_min"] = round(float(visits.wait.mean() / 60), 2)
+    found.observed["wait_by_hour_min"] = [None if pd.isna(w) else w for w in by_hour.tolist()]
+    if by_class := table.set_index("acuity").mean_wait_min.dropna().round(2).to_dict():
+        found.observed["wait_by_class_min"] = by_class
+    if "left" in visits:
+        found.patience = demand.fit_patience(visits)
+    if found.export.log.physicians:
+        found.physicians = visits.physician[visits.seen.notna() & (visits.physician >= 0)].nunique()
+    hurried = visits.acuity.isin(found.classes.immediate) if len(table) else visits.wait < 0
+    roomed = visits.roomed.where(visits.roomed >= 0) if rooms_first(visits) else None
+    until = visits.wait if roomed is None else roomed
+    found.delay = fit_delay(visits[~hurried], until[~hurried])
+    # Rounded, since times to the minute would otherwise count for part of a minute.
+    latest = 60.0 * round(found.delay.nearly_all_within) * ~hurried
+    ready = (visits.arrival + (latest if roomed is None else roomed.fillna(latest))).to_numpy()
+    if len(table) > 1:
+        narrow = visits.role.isin(list(sees)) if sees else np.zeros(len(visits), bool)
+        choosing = np.where(narrow, np.nan, visits.seen)
+        found.classes = with_priority(found.classes, visits, ready, choosing, found.delay.mean)
+    return ready

@@ -7,10 +7,11 @@ import pandas as pd
 from scipy import stats
 
 from simed.fitting import regression
-from simed.fitting.estimates import Estimates, Staffing
+from simed.fitting.estimates import Estimates
+from simed.fitting.staffing import Speeds
 from simed.fitting.writing import period
 from simed.model.productivity import mean_counts
-from simed.model.roster import hours_per_day
+from simed.model.roster import PHYSICIAN, hours_per_day
 from simed.model.weibull import WeibullProductivity
 from simed.report.html import render
 from simed.report.rosters import roster_chart
@@ -35,7 +36,10 @@ _SEEN = Pen(GREY)
 def findings(found: Estimates) -> list[str]:
     rates, cv = found.demand.rates.per_hour, found.demand.daily_cv
     varying = f"Days vary by {cv:.1%} beyond chance." if cv else "Days vary no more than chance."
-    sentences = [f"{period(found)}: {24 * rates.mean():.2f} a day. {varying}"]
+    varying = "" if found.export.log.is_a_profile else f" {varying}"
+    sentences = [
+        f"{period(found).replace('the', 'The', 1)}: {24 * rates.mean():.2f} a day.{varying}"
+    ]
     if "mean_wait_min" in found.observed:
         sentences.append(f"The mean wait was {found.observed['mean_wait_min']:.1f} min.")
     if found.physicians:
@@ -48,28 +52,62 @@ def findings(found: Estimates) -> list[str]:
         sentences.append(
             f"Mean patience is {mean:.3g} hours (95% interval {low:.3g} to {high:.3g})."
         )
-    if staffing := found.staffing:
-        shifts = sum(len(shift.days) for shift in staffing.roster) / 7
-        hours = hours_per_day(staffing.roster)
+    sentences += _about_the_department(found)
+    if roster := found.staffing.roster:
+        shifts, hours = sum(len(shift.days) for shift in roster) / 7, hours_per_day(roster)
+        who = "physician" if {shift.provider for shift in roster} == {PHYSICIAN} else "provider"
         sentences.append(
-            f"The usual roster has {shifts:.3g} shifts and {hours:.4g} physician hours a day."
+            f"The usual roster has {shifts:.3g} shifts and {hours:.4g} {who} hours a day."
         )
-        sentences.append(regression.verdict(staffing.regression))
+    if speeds := found.staffing.speeds:
+        sentences += [
+            f"Shifts that start in {span} take {factor:g} times as many patients as the others."
+            for span, factor in speeds.by_start.items()
+        ]
+        sentences.append(regression.verdict(speeds.regression))
     return sentences
 
 
+def _about_the_department(found: Estimates) -> Iterator[str]:
+    classes = found.classes
+    if classes.immediate:
+        yield f"Class '{classes.immediate[0]}' is seen at once."
+    if classes.accumulating:
+        yield "The less urgent are often seen first once they have waited, so priority accumulates."
+    if classes.table.patience_hours.notna().any():
+        yield "The classes differ in patience."
+    if found.delay.mean:
+        yield f"Even in an empty department, a patient waits about {found.delay.mean:.0f} min."
+    for name, seen in found.staffing.sees.items():
+        yield f"A {name} sees only the class{'es' * (len(seen) > 1)} {', '.join(seen)}."
+    if found.stays:
+        everyone = found.stays.table.iloc[0]
+        yield f"The mean stay was {found.stays.mean_stay_min:.0f} min."
+        if everyone.boarding_min > 0:
+            yield (
+                f"{everyone.admitted:.1%} were admitted, and boarded "
+                f"{everyone.boarding_min:.0f} min."
+            )
+    if found.beds and found.beds.evidence:
+        yield (
+            f"The log suggests {found.beds.number} beds: {found.beds.evidence}. --beds "
+            "changes that."
+        )
+
+
 def fit_page(found: Estimates, name: str, left_out: pd.DataFrame) -> str:
-    sections = {"Arrivals": [_rates(found), _daily_totals(found)]}
+    sections = {"Arrivals": [_rates(found)]}
+    if not found.export.log.is_a_profile:
+        sections["Arrivals"].append(_daily_totals(found))
     if waits := found.observed.get("wait_by_hour_min"):
         trace = dots("Observed", _SEEN, np.arange(24) + 0.5, np.array(waits, dtype=float))
         frame = layout(clock_axis("Time of arrival"), axis("Mean wait (min)", rangemode="tozero"))
         sections["Waits"] = [Chart("waits", "Observed wait by hour", [trace], frame)]
-    if staffing := found.staffing:
-        sections["Shifts"] = [
-            roster_chart("The usual roster", staffing.roster, _FITTED),
-            _totals(staffing),
-        ]
-        sections["Productivity"] = list(_curves(staffing))
+    if roster := found.staffing.roster:
+        sections["Shifts"] = [roster_chart("The usual roster", roster, _FITTED)]
+    if speeds := found.staffing.speeds:
+        sections["Shifts"].append(_totals(speeds))
+        sections["Productivity"] = list(_curves(speeds))
     return render(
         "fit.html",
         name=name,
@@ -81,14 +119,18 @@ def fit_page(found: Estimates, name: str, left_out: pd.DataFrame) -> str:
 
 
 def _rates(found: Estimates) -> Chart:
-    rates, coverage = found.demand.rates, found.coverage
+    rates, coverage = found.demand.rates, found.export.coverage
     cycle, middles = len(rates), rates.hour + 0.5
     traces = [
         band(_FITTED, middles, rates.low, rates.high),
         line("Fitted", _FITTED, middles, rates.per_hour),
     ]
     legend = {"Fitted": _FITTED}
-    halves = np.array_split(np.arange(len(coverage.days)), 2) if cycle == 24 else []
+    halves = (
+        np.array_split(np.arange(len(coverage.days)), 2)
+        if cycle == 24 and len(coverage.days) > 1
+        else []
+    )
     for name, pen, days in zip(
         ("First half of the log", "Second half"), (_SEEN, _OTHER), halves, strict=False
     ):
@@ -126,17 +168,17 @@ def _daily_totals(found: Estimates) -> Chart:
     )
 
 
-def _totals(staffing: Staffing) -> Chart:
-    shares = staffing.patients_per_shift
+def _totals(speeds: Speeds) -> Chart:
+    shares = speeds.patients_per_shift
     frame = layout(axis("Patients in a shift"), axis("Shifts (%)"))
-    title = f"Patients in a shift of {staffing.commonest_hours:g} hours"
+    title = f"Patients in a shift of {speeds.commonest_hours:g} hours"
     return Chart(
         "shift totals", title, [bars("Observed", _SEEN, shares.index, 100 * shares)], frame
     )
 
 
-def _curves(staffing: Staffing) -> Iterator[Chart]:
-    for hours, own in staffing.curves.groupby("hours"):
+def _curves(speeds: Speeds) -> Iterator[Chart]:
+    for (provider, hours), own in speeds.curves.groupby(["provider", "hours"]):
         x = own.shift_hour
         legend = {"Taken": _SEEN, "Fitted: while anyone waited": _FITTED}
         traces = [
@@ -144,12 +186,20 @@ def _curves(staffing: Staffing) -> Iterator[Chart]:
             line("Fitted", _FITTED, x, own.capacity),
             dots("Taken", _SEEN, x, own.taken, (own.taken_low, own.taken_high)),
         ]
-        if staffing.weibull and hours == staffing.commonest_hours:
-            counts = mean_counts(WeibullProductivity.model_validate(staffing.weibull), hours)
+        if speeds.weibull and (provider, hours) == (speeds.main_type, speeds.commonest_hours):
+            counts = mean_counts(WeibullProductivity.model_validate(speeds.weibull), hours)
             traces.append(line("Weibull", _OTHER, x, counts))
-            legend[f"Weibull gaps, shape {staffing.weibull['shape']}"] = _OTHER
+            legend[f"Weibull gaps, shape {speeds.weibull['shape']}"] = _OTHER
         frame = layout(
             axis("Hour of the shift", dtick=1), axis("New patients an hour", rangemode="tozero")
         )
         note = f"From {own.shifts.iloc[0]:,} shifts, with 95% intervals."
-        yield Chart(f"curve/{hours:g}", f"Shifts of {hours:g} hours", traces, frame, legend, note)
+        whose = "" if provider == PHYSICIAN else f" ({provider})"
+        yield Chart(
+            f"curve/{hours:g}{whose}",
+            f"Shifts of {hours:g} hours{whose}",
+            traces,
+            frame,
+            legend,
+            note,
+        )

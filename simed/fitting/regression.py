@@ -1,6 +1,7 @@
 """Whether productivity falls over a shift: the Poisson regression of the thesis's Table 2.6."""
 
 import warnings
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -31,16 +32,20 @@ def regress(found: ShiftHours) -> pd.DataFrame:
     busiest = physician.value_counts().index[: min(_MOST_PHYSICIANS, len(rows) // 4)]
     start = found.shifts.start.to_numpy()[shift] % DAY / 3600
     terms = {f"hour {each + 1}": hour == each for each in hours[1:]}
-    terms |= {
+    people = [np.ones(len(shift)), *(physician == each for each in busiest)]
+    further = {
         "night shift": (start >= 20) | (start < 4),
         "each patient waiting": found.waiting[shift, hour],
     }
-    terms = {name: values for name, values in terms.items() if np.ptp(values * 1.0)}
-    people = [physician == each for each in busiest[: physician.nunique() - 1]]
-    design = np.column_stack([*terms.values(), np.ones(len(shift)), *people]).astype(float)
+    # If some physicians work only nights, their own terms already say all that night would.
+    every = np.column_stack([*terms.values(), *people, *further.values()]).astype(float)
+    adds = _add_something(every)
+    terms |= {name: own for (name, own), new in zip(further.items(), adds[-2:], strict=True) if new}
+    people = list(compress(people, adds[len(hours) - 1 : -2]))
+    design = np.column_stack([*terms.values(), *people]).astype(float)
     model = GLM(found.taken[shift, hour], design, Poisson(), exposure=found.lasts[hour])
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # physicians who work only nights make it singular
+        warnings.simplefilter("ignore")  # as of a perfect fit, in a log made by hand
         result = model.fit(cov_type="cluster", cov_kwds={"groups": shift})
         parts = [
             result.params,
@@ -50,6 +55,17 @@ def regress(found: ShiftHours) -> pd.DataFrame:
         ]
     table = pd.DataFrame(dict(zip(COLUMNS[1:], parts, strict=True)))[: len(terms)]
     return table.assign(term=list(terms))[COLUMNS]
+
+
+def _add_something(design: np.ndarray) -> list[bool]:
+    """For each column, whether it is more than a mixture of those before it."""
+    left, adds = design.T @ design, []
+    sizes = left.diagonal().copy()
+    for column in range(len(left)):
+        adds.append(bool(left[column, column] > 1e-8 * sizes[column]))
+        if adds[-1]:
+            left = left - np.outer(left[:, column], left[column]) / left[column, column]
+    return adds
 
 
 def verdict(table: pd.DataFrame) -> str:

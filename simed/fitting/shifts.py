@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from simed.errors import InputError
 from simed.model.arrays import Floats, Ints
-from simed.reading.columns import Columns
-from simed.reading.details import Log, codes
-from simed.reading.request import Notes, Request
-from simed.reading.stamps import DAY, amounts, read_stamps
-from simed.reading.table import Table
+from simed.model.roster import PHYSICIAN
+from simed.reading.details import Log
+from simed.reading.export import Export
+from simed.reading.request import Notes
+from simed.reading.stamps import DAY
 
 _HOUR, _STEP = 3600, 1800
 _BREAK = 6 * _HOUR  # a longer pause between one physician's patients ends a shift
@@ -22,7 +23,7 @@ _LONGEST_HOURS = 16
 
 class Worked(NamedTuple):
     shifts: pd.DataFrame
-    """`physician start hours`, for shifts that begin on the days in use."""
+    """`physician provider start hours`, for shifts that begin on the days in use."""
     patients: pd.DataFrame
     """`shift seen wait`, in order of shift and time. `shift` is a row of `shifts`."""
 
@@ -41,57 +42,50 @@ def _on_days(shifts: pd.DataFrame, patients: pd.DataFrame, days: Ints, notes: No
         (~inside).sum(), "in a shift at the edge of the log", "productivity", expected=True
     )
     patients = patients[inside].assign(shift=(np.cumsum(kept) - 1)[patients["shift"][inside]])
-    shifts = shifts.loc[kept, ["physician", "start", "hours"]].reset_index(drop=True)
+    shifts = shifts.loc[kept, ["physician", "provider", "start", "hours"]].reset_index(drop=True)
     return Worked(shifts, patients[["shift", "seen", "wait"]].reset_index(drop=True))
 
 
-def rostered_shifts(table: Table, log: Log, days: Ints, request: Request, notes: Notes) -> Worked:
-    shifts, seen = _read_roster(table, log, request, notes), _assessments(log, notes)
+def with_types(shifts: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """Each shift is of the type under which its physician saw most patients, if the log says."""
+    if "role" not in log.visits:
+        return shifts
+    counts = log.visits.groupby(["physician", "role"], observed=True).size().sort_values()
+    types = dict(counts.index.to_list())
+    return shifts.assign(provider=shifts.physician.map(types).fillna(shifts.provider))
+
+
+def dated_shifts(roster: pd.DataFrame) -> pd.DataFrame:
+    """`person provider start hours` of a roster file's shifts that have a date."""
+    dated = roster[roster.day.notna()]
+    start = np.round(DAY * dated.day + _HOUR * dated.start_hour)
+    provider = dated.role.replace("", PHYSICIAN)
+    return dated[["person", "hours"]].assign(start=start, provider=provider)
+
+
+def rostered_shifts(export: Export, roster: pd.DataFrame, days: Ints) -> Worked:
+    log, notes = export.log, export.notes
+    shifts, seen = dated_shifts(roster), _assessments(log, notes)
+    known = {person: code for code, person in enumerate(log.physicians)}
+    shifts["physician"] = shifts.person.map(known).fillna(-1).astype(seen.physician.dtype)
+    strangers = (shifts.physician < 0).sum()
+    notes.leave_out(strangers, "a physician who is not in the log", "the roster file")
+    shifts = with_types(shifts[shifts.physician >= 0], log)
     shifts = shifts.sort_values(["physician", "start"]).reset_index(drop=True)
     begins = shifts.assign(shift=shifts.index, seen=shifts.start - 3 * _EARLY).sort_values("seen")
     matched = pd.merge_asof(seen.sort_values("seen"), begins, on="seen", by="physician")
     inside = matched.seen < matched.start + (matched.hours + 1) * _HOUR
     if inside.mean() < 0.5:
-        raise table.error(
-            f"only {inside.mean():.0%} of the patients were seen in one of these shifts. Check "
-            "that "
-            "both files name physicians alike, and cover the same dates on the same clock. A "
-            "roster in UTC needs UTC in its columns' names."
+        raise InputError(
+            f"{export.roster_source}: only {inside.mean():.0%} of the patients were seen in one of "
+            "these shifts. Check that both files name physicians alike, and cover the "
+            "same dates on "
+            "the same clock. A roster in UTC needs UTC in its columns' names."
         )
     notes.leave_out((~inside).sum(), "seen outside the physician's rostered shifts", "productivity")
     patients = matched[inside].astype({"shift": int}).sort_values(["shift", "seen", "wait"])
     listed = days[(days >= shifts.start.min() // DAY) & (days <= shifts.start.max() // DAY)]
     return _on_days(shifts, patients, listed, notes)
-
-
-def _read_roster(table: Table, log: Log, request: Request, notes: Notes) -> pd.DataFrame:
-    own = Request(dates=request.dates, timezone=request.timezone)
-    columns = Columns(table, own, notes, prefix="roster ")
-    starts, ends = columns.timed("start"), columns.timed("end")
-    physician, length = columns.plain("physician"), None if ends else columns.plain("hours")
-    if not (starts and physician and (ends or length)):
-        raise table.error(
-            "a roster needs a row for each shift worked, with the columns physician, start, and "
-            "end "
-            f"or hours. A date may have its own column. Found: {', '.join(table.columns)}."
-        )
-    start = columns.moments("start", starts).wall
-    if length:
-        clock = read_stamps(table, length).second / _HOUR  # as 8:00
-        hours = np.where(np.isfinite(written := amounts(table, length)), written, clock)
-    else:
-        hours = (columns.moments("end", ends, need_dates=False).wall - start) % DAY / _HOUR
-        hours[hours == 0] = 24
-    people, rows = codes(table, physician)
-    known = {person: code for code, person in enumerate(log.physicians)}
-    code = np.array([*(known.get(person, -1) for person in people), -1])[rows]
-    shifts = pd.DataFrame({"physician": code, "start": start, "hours": np.round(hours * 4) / 4})
-    good = np.isfinite(start) & shifts.hours.between(1, 24)
-    notes.leave_out((~good).sum(), "no usable start and end", "the roster file")
-    notes.leave_out(
-        (good & (code < 0)).sum(), "a physician who is not in the log", "the roster file"
-    )
-    return shifts[good & (code >= 0)].drop_duplicates(["physician", "start"])
 
 
 def inferred_shifts(log: Log, days: Ints, notes: Notes) -> Worked:
@@ -112,9 +106,10 @@ def inferred_shifts(log: Log, days: Ints, notes: Notes) -> Worked:
     )
     seen = seen[~too_long[seen["shift"]]]
     shifts.loc[too_long, "start"] = -DAY
-    shifts["hours"] = 0.0
+    shifts["hours"], shifts["provider"] = 0.0, PHYSICIAN
+    shifts = with_types(shifts, log)
     in_use = np.isin(shifts.start // DAY, days)
-    for _, group in shifts[in_use].groupby(shifts.start % DAY):
+    for _, group in shifts[in_use].groupby([shifts.start % DAY, shifts.provider]):
         shifts.loc[group.index, "hours"] = _lengths(spans[group.index], group.start)
     notes.assumptions.append(
         "The shifts were inferred from when each physician took patients. A last hour in which "

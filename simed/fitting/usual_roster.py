@@ -14,9 +14,13 @@ def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -
     """A day with no shift counts only if it is among the `closed`: otherwise they are missing."""
     day = (shifts.start // DAY).astype(int)
     days = np.union1d(days[np.isin(days, day)], closed)
-    worked = pd.crosstab(day, [np.round(shifts.start % DAY / 60) / 60, shifts.hours])
+    worked = pd.crosstab(
+        day, [np.round(shifts.start % DAY / 60) / 60, shifts.hours, shifts.provider]
+    )
     counts, kinds = worked.reindex(days, fill_value=0).to_numpy(), list(worked.columns)
-    hours, groups = np.array([length for _, length in kinds]), _alike_days(counts, weekday(days))
+    hours, groups = np.array([kind[1] for kind in kinds]), _alike_days(counts, weekday(days))
+    if days.min() < 0:  # days of a month that is not known
+        groups = [np.ones(len(days), bool)] * 7
     usual = np.array([np.floor(np.median(counts[group], axis=0) + 0.5) for group in groups])
     mean = np.array([counts[group].mean(axis=0) for group in groups])
     unusual = np.abs(counts - usual[weekday(days)]).sum() / counts.sum()
@@ -26,7 +30,7 @@ def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -
             "worked. Replace it with the roster that you want to compare against."
         )
         usual = np.diff(np.floor(np.cumsum(mean, axis=1) + 0.5), axis=1, prepend=0)
-    clock = [Shift(float(start), float(length)) for start, length in kinds]
+    clock = [Shift(float(start), float(length), provider=name) for start, length, name in kinds]
     return roster_by_weekday(
         [shift for shift, count in zip(clock, own, strict=True) for _ in range(int(count))]
         for own in usual

@@ -32,6 +32,7 @@ class Draws(IntEnum):
     SCORING_MOVES = 40_000_000
     AFTER_A_SEARCH = 50_000_000
     TUNING = 60_000_000
+    VALIDATING = 70_000_000
 
 
 def stream(

@@ -33,6 +33,9 @@ class Coverage:
     def holds(self, seconds: Floats) -> Flags:
         return np.isin(np.asarray(seconds) // DAY, self.days)
 
+    def only(self, days: slice) -> "Coverage":
+        return Coverage(self.days[days], self.counts[days], self.exposure[days])
+
     def inner_days(self) -> Ints:
         """Those between two others, so that no shift on them is cut off."""
         return self.days[np.isin(self.days - 1, self.days) & np.isin(self.days + 1, self.days)]
@@ -53,6 +56,9 @@ def find_coverage(log: Log, source: str, zone: str | None, notes: Notes) -> Cove
         np.bincount(hours, weights, 24 * len(days)).reshape(-1, 24).astype(float)
         for weights in (None, log.visits["count"])
     )
+    if log.is_a_profile:
+        counts, _ = _spread(counts, np.ones(rows.shape), rows, notes)
+        return Coverage(days, counts, np.ones(rows.shape))
     _refuse_a_scattering(rows, source)
     if log.counted and (log.visits["count"] == 0).any():
         exposure = _listed_hours(rows, days, notes)

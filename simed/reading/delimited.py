@@ -50,6 +50,20 @@ def read_delimited(
     return table
 
 
+def delimited_rows(source: str, raw: bytes, encoding: str | None, notes: Notes) -> list[list[str]]:
+    """Every row of a small file, by the separator that gives most cells."""
+    text = _as_utf8(source, raw, encoding, notes).decode("utf-8-sig").replace("\0", "")
+    try:
+        readings = [
+            list(csv.reader(io.StringIO(text, newline=None), delimiter=s)) for s in _SEPARATORS
+        ]
+    except csv.Error:
+        raise InputError(
+            f"{source}: this is not a table. Save it as CSV, .xlsx or Parquet."
+        ) from None
+    return max(readings, key=lambda rows: (sum(len(row) > 1 for row in rows), sum(map(len, rows))))
+
+
 def _as_utf8(source: str, raw: bytes, encoding: str | None, notes: Notes) -> bytes:
     encoding = encoding or marked_encoding(raw)
     try:

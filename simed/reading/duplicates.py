@@ -8,7 +8,7 @@ import pandas as pd
 from simed.model.arrays import Flags, Ints
 from simed.reading.details import Log
 from simed.reading.request import Request
-from simed.reading.stamps import blanks, tick
+from simed.reading.stamps import missing_ids, tick
 from simed.reading.table import Table, flat
 
 
@@ -35,7 +35,7 @@ def repeated_rows(
         return np.zeros(len(table), bool)
     rest = identities(table, [name for name in table.columns if name not in time_columns])
     if visit:
-        rest = np.where(blanks(table.columns[visit]), -1 - rest, identities(table, [visit]))
+        rest = np.where(missing_ids(table.columns[visit]), -1 - rest, identities(table, [visit]))
     rows = pd.DataFrame({"rest": rest, "arrival": arrival})
     order = (
         np.argsort(log.visits.wait.to_numpy(), kind="stable")

@@ -7,11 +7,13 @@ import pandas as pd
 
 from simed.errors import suggest
 from simed.model.arrays import Flags
-from simed.reading import names
+from simed.reading import names, vocabulary
 from simed.reading.columns import Columns
-from simed.reading.details import Log, codes, label, with_labels
+from simed.reading.details import STAGES, Log, codes, label
 from simed.reading.duplicates import identities
-from simed.reading.stamps import blanks
+from simed.reading.labels import with_labels
+from simed.reading.moments import first_moment
+from simed.reading.stamps import missing_ids
 
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 
@@ -35,15 +37,7 @@ def event_column(columns: Columns) -> str | None:
 
 def from_events(columns: Columns, event: str) -> Log:
     table, notes = columns.table, columns.notes
-    found, visit = (
-        columns.timed("time", else_plain=True),
-        columns.plain("visit", lambda name: len(table.columns[name].unique()) < 0.9 * len(table)),
-    )
-    if not found or not visit:
-        missing, flag = ("time", "--time") if not found else ("visit id", "--visit")
-        raise table.error(
-            f"each row is an event, but its {missing} was not found. Name it with {flag}."
-        )
+    found, visit = first_moment(columns, "time"), _visit_column(columns, event)
     time = columns.moments("time", found)
     rows = pd.DataFrame({"id": identities(table, [visit]), "wall": time.wall})
     rows["instant"], rows["kind"] = (
@@ -51,24 +45,48 @@ def from_events(columns: Columns, event: str) -> Log:
         identities(table, [event]),
     )
     rows["arrives"], rows["sees"] = _is(columns, event, "arrival"), _is(columns, event, "seen")
+    for stage in STAGES:
+        rows[stage] = _is(columns, event, stage)
     rows = with_labels(columns, rows)
     texts, which = table.distinct(event)
     asked = set(map(label, columns.request.left))
-    leaves = np.array([label(text) in asked or bool(names.means_left(text)) for text in texts])[
-        which
-    ]
+    leaves = np.array(
+        [label(text) in asked or bool(vocabulary.means_left(text)) for text in texts]
+    )[which]
     if leaves.any():
         rows["left"] = leaves | rows.get("left", False)
+    if (admits := np.array(list(map(vocabulary.means_admitted, texts)))[which]).any():
+        rows["admitted"] = admits | rows.get("admitted", False)
     physicians: tuple[str, ...] = ()
     if rows.sees.any() and (physician := columns.plain("physician")):
         physicians, rows["physician"] = codes(table, physician)
-    usable = np.isfinite(time.wall) & ~blanks(table.columns[visit])
+    usable = np.isfinite(time.wall) & ~missing_ids(table.columns[visit])
     notes.leave_out((~usable).sum(), "an event with no readable time or no visit id")
     repeats = rows.duplicated(["id", "instant", "kind"]) & usable
     notes.leave_out(repeats.sum(), "a duplicate of another row")
     rows = _numbered(rows[usable & ~repeats])
     notes.leave_out(rows.visit.isna().sum(), "an event of a visit with no arrival")
     return Log(_by_visit(rows.dropna(subset="visit")), physicians=physicians)
+
+
+def _visit_column(columns: Columns, event: str) -> str:
+    """By name, or else the one column that has about one value for each arrival."""
+    table = columns.table
+
+    def values(name: str) -> int:
+        return len(table.columns[name].unique())
+
+    if found := columns.plain("visit", lambda name: values(name) < 0.9 * len(table)):
+        return found
+    arrivals = _is(columns, event, "arrival").sum()
+    likely = [name for name in columns.free() if 0.7 * arrivals < values(name) < 1.1 * arrivals]
+    if len(likely) != 1:
+        candidates = f" The candidates are: {', '.join(likely)}." * bool(likely)
+        raise table.error(
+            "each row is an event, but its visit id was not found. Name it with "
+            f"--visit.{candidates}"
+        )
+    return columns.take("visit", likely)[0]
 
 
 def _is(columns: Columns, event: str, role: str) -> Flags:
@@ -92,7 +110,7 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
             if asked or names.candidates(role, found)
             else f"events in '{event}'"
         )
-    else:
+    elif role == "seen":
         columns.notes.warnings.append("No event was recognised as being seen. Name it with --seen.")
     return np.isin(texts, found)[rows]
 
@@ -118,8 +136,12 @@ def _by_visit(rows: pd.DataFrame) -> pd.DataFrame:
         visits["blank"] = visits.seen.isna()
     if "physician" in rows:
         visits["physician"] = seen.physician.reindex(visits.index, fill_value=-1)
+    if "role" in rows:
+        visits["role"] = seen.role
     if "acuity" in rows:
         visits["acuity"] = rows.groupby("visit").acuity.first()
-    if "left" in rows:
-        visits["left"] = rows.groupby("visit").left.any()
+    for flag in (each for each in ("left", "admitted") if each in rows):
+        visits[flag] = rows.groupby("visit")[flag].any()
+    for stage in (each for each in STAGES if rows[each].any()):
+        visits[stage] = rows[rows[stage]].groupby("visit").instant.first() - first.instant
     return visits.reset_index(drop=True)

@@ -7,9 +7,9 @@ from simed.reading import names
 from simed.reading.columns import Columns
 from simed.reading.details import Log
 from simed.reading.duplicates import identities
-from simed.reading.stamps import DAY, blanks, tick
+from simed.reading.stamps import DAY, missing_ids, tick
 
-_ENOUGH_ROWS = 48
+_ENOUGH_ROWS, _FEWEST_HOURS = 48, 3
 
 
 def check_rows(columns: Columns, log: Log, visit: str | None) -> None:
@@ -23,6 +23,13 @@ def check_rows(columns: Columns, log: Log, visit: str | None) -> None:
         raise table.error(
             "every arrival is between 1:00 and 12:59, as on a 12-hour clock that lost its AM and "
             "PM. Export the times on a 24-hour clock."
+        )
+    if len(hours) < _FEWEST_HOURS and np.ptp(known) < 3 * DAY * len(known):
+        raise table.error(
+            f"every arrival is in {'one hour' if len(hours) == 1 else 'a few hours'} of "
+            "the day, so "
+            "these are not times of arrival. Daily totals give no hourly profile. Name the right "
+            "column with --arrival, or export the time of day too."
         )
     if not log.counted and tick(known) == 3600:
         if (
@@ -42,7 +49,7 @@ def check_rows(columns: Columns, log: Log, visit: str | None) -> None:
         rows = pd.DataFrame(
             {"id": identities(table, [visit]), "day": arrival // DAY, "at": arrival}
         )
-        rows = rows[~blanks(table.columns[visit])].drop_duplicates()
+        rows = rows[~missing_ids(table.columns[visit])].drop_duplicates()
         if rows.duplicated(["id", "day"]).mean() > 0.3:
             raise table.error(
                 "most visits have several rows with different times, as in a log of events. Name "

@@ -33,6 +33,15 @@ ROLES = {
     "event": "event, event type, activity, action, milestone, step",
     "site": "site, facility, hospital, campus, area, zone, department",
     "time": "event",
+    "roomed": "roomed, room, rooming, in room, bed, bedded, in bed, bed assigned, room assigned, "
+    "placed in bed, placed in room, to bed, to room, cubicle, in cubicle, treatment space",
+    "decided": "decided, decision, decision to admit, dta, admit decision, admission decision, "
+    "bed request, bed requested, admit order, admission order, disposition, dispo, disposition "
+    "decision",
+    "departed": "departed, departure, depart, left department, left, out, outtime, exit, "
+    "discharge, discharged, check out, checkout, ser exit, service end, encounter end, visit end",
+    "role": "role, provider type, provider role, clinician type, clinician role, physician type, "
+    "staff type, credential, credentials, grade, profession, designation",
     "start": "shift start, start, starts, begin, from, in, clock in",
     "end": "shift end, end, ends, finish, to, until, out, clock out",
     "hours": "hours, shift length, length, duration, shift",
@@ -40,8 +49,19 @@ ROLES = {
 _TELLING = {
     "arrival": ["arrival arrived entry registration"],
     "seen": ["md dr doctor physician provider clinician pia", "seen", "assessment assessed"],
+    "roomed": ["roomed rooming room cubicle"],
+    "decided": ["dta decision"],
+    "departed": ["departure departed depart", "discharge discharged"],
 }
 _NOT_PHYSICIAN = {"nurse", "nursing", "rn", "triage", "last", "discharge", "disposition", "consult"}
+_PROVIDERS = {"md", "dr", "doc", "doctor", "physician", "provider", "clinician", "medical", "seen"}
+_STAGES = {"triage", "registration", "nurse", "rn", "bed", "room", "admit", "discharge", "ward"}
+_STAGES |= {"lab", "imaging", "boarding", "departure", "disposition", "consult", "list"}
+_NOT_AN_ARRIVAL = {"birth", "dob", "born", "death", "seen", "end", "export", "exported", "extract"}
+_NOT_AN_ARRIVAL |= {"discharge", "discharged", "departure", "departed", "out", "exit", "updated"}
+_PARTS = {"year": "year", "yr": "year", "month": "month", "mon": "month", "week": "week"}
+_PARTS |= {"hour": "hour", "hr": "hour", "minute": "minute", "weekday": "week", "dow": "week"}
+_PARTS |= {"day": "day", "dom": "day", "quarter": "quarter"}
 TIME_WORDS = {"date", "time", "datetime", "dttm", "dtm", "dt", "tm", "ts", "timestamp", "stamp"}
 TIME_WORDS |= {"hour", "hr", "day"}
 _UNITS = {
@@ -54,11 +74,6 @@ _FILLER |= {"the", "utc", "local", "id", "name", "code", "level", "number", "no"
 MISSING = {"", "-", "--", ".", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"}
 MISSING |= {"unknown", "missing", "not recorded", "#div/0!", "#value!", "#ref!", "#name?", "#num!"}
 NOBODY = MISSING - {"na"} | {"no_server", "unassigned"}  # NA may well be someone's initials
-_LEFT = re.compile(
-    r"\b(lwbs|lwobs|lwt|lwot|dnw|hang|hung up|abandon\w*|reneged?|walk ?out|walked out|not seen)\b"
-    r"|left (without|w o|before|prior to) (being )?(seen|treatment$|triage|assess|see)"
-    r"|left (after|during) (triage|registration)|did not wait|^left$"
-)
 
 
 def words(name: object) -> list[str]:
@@ -94,6 +109,8 @@ def candidates(role: str, names: Iterable[str]) -> list[list[str]]:
 def mentioning(role: str, names: Iterable[str]) -> list[list[str]]:
     """A last resort: the names that have one of the role's telling words among others."""
     parts = {name: set(words(name)) for name in names}
+    if role == "roomed":  # the waiting room is no bed
+        parts = {name: own for name, own in parts.items() if not own & {"waiting", "triage"}}
     if role == "seen":
         parts = {name: own for name, own in parts.items() if not own & _NOT_PHYSICIAN}
     tellings = (set(telling.split()) for telling in _TELLING.get(role, ()))
@@ -114,10 +131,19 @@ def seconds_per_unit(name: str) -> float | None:
     return next((size for size, units in _UNITS.items() if units & set(words(name))), None)
 
 
-def means_left(outcome: str) -> str:
-    """The words, if any, that say a patient left before a physician saw them.
+def names_a_wait(name: str) -> bool:
+    """Whether it speaks of waiting, or of the time to a provider, and of no other stage."""
+    own = set(words(name))
+    to_a_provider = bool(own & {"to", "until", "till"}) and bool(own & _PROVIDERS)
+    return (to_a_provider or any(word.startswith("wait") for word in own)) and not own & _STAGES
 
-    Leaving against advice comes after that.
-    """
-    found = _LEFT.search(" ".join(words(outcome)))
-    return found[0] if found else ""
+
+def names_another_moment(name: str) -> bool:
+    """Whether it speaks of something other than a patient's coming."""
+    return bool(set(words(name)) & _NOT_AN_ARRIVAL)
+
+
+def part_of_a_date(name: str) -> str | None:
+    """Such as "month", for a column that holds only that part."""
+    own = [word for word in words(name) if word in _PARTS]
+    return _PARTS[own[0]] if own else None

@@ -14,6 +14,10 @@ class Request:
     """By role: the names given with its flag."""
     where: Mapping[str, list[str]] = field(default_factory=dict)
     left: tuple[str, ...] = ()
+    acuity_order: tuple[str, ...] = ()
+    """The most urgent first."""
+    shift_codes: Mapping[str, str] = field(default_factory=dict)
+    """The span of each code that a roster uses."""
     dates: DateOrder | None = None
     timezone: str | None = None
     utc: bool = False
@@ -48,3 +52,8 @@ class Notes:
     def read(self, sentence: str) -> None:
         if sentence not in self.reading:
             self.reading.append(sentence)
+
+    def chosen(self) -> str:
+        """The columns that were taken, as a sentence."""
+        taken = "; ".join(f"{role}: {column}" for role, column in self.columns.items())
+        return f"Columns chosen: {taken or 'none'}."

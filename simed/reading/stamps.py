@@ -31,7 +31,7 @@ _ODD_FORMS = {  # of Oracle and DB2, Finland, SAS, compact clocks, and zones tha
     r"^(\d[\d/.-]{5,9})[ T](\d\d)(\d\d)(Z?)$": r"\1 \2:\3\4",
     r"([\dMm])\s+([A-Z]{1,2}[SD]T|[CEW]ET)$": r"\1",
 }
-_NO_DATE = r"^(0000|0001|1899|1900|9999)[-/]|^1970-01-01|^\d\d?[-/.]\d\d?[-/.](1899|1900|9999)"
+_NO_DATE = r"^(0000|0001|1899|1900|1904|9999)[-/]|^1970-01-01|^\d\d?[-/.]\d\d?[-/.](1899|1900|9999)"
 _NUMBER = r"^[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?$"
 
 
@@ -53,6 +53,13 @@ class Stamps(NamedTuple):
 
 def blanks(cells: pa.Array) -> Flags:
     return flat(pc.is_in(pc.utf8_lower(cells), pa.array(sorted(MISSING), cells.type)))
+
+
+def missing_ids(cells: pa.Array) -> Flags:
+    """Such as "NA" is an id like any other if it has no more rows than the others do."""
+    blank, rows = blanks(cells), flat(cells.dictionary_encode().indices)
+    sizes = np.bincount(rows)[rows]
+    return blank & ((sizes > sizes[~blank].max(initial=0)) | flat(pc.equal(cells, "")))
 
 
 def numbers(cells: pa.Array) -> Floats:
@@ -88,6 +95,8 @@ def read_stamps(
 ) -> Stamps:
     cells = table.columns[column]
     blank, values = blanks(cells), numbers(cells)
+    if table.days_to_add:
+        values = values + table.days_to_add * ((values > 20_000) & (values < 80_000))
     if np.isfinite(values).sum() > 0.5 * (~blank).sum() and (found := _numeric(values, blank)):
         return found
     probe = cells[:: max(1, len(cells) // 500)]

@@ -1,8 +1,8 @@
 """A file's cells as trimmed text, under the names in its header row."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,14 @@ import pyarrow.compute as pc
 
 from simed.errors import InputError, suggest
 from simed.model.arrays import Flags, Ints
-from simed.reading import names
+from simed.reading import axes, names
 from simed.reading.request import Notes
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_CELLS = 60_000_000
 HEADER_WITHIN = 60
+_AN_AXIS = 99  # a row of hours or of dates is a surer header than any names
 _PADDING = " \t\r\n\x00\x1a\ufeff\u200b\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 _A_TOTAL = r"^(grand |sub-?)?(totals?|sum|average|mean)\b"
 
@@ -28,6 +29,10 @@ class Table:
     columns: dict[str, pa.Array]
     lines: Ints
     """Each row's number in the file."""
+    unknown_zones: Mapping[str, str] = field(default_factory=dict)
+    """By column: a time zone that means nothing here. Its times are given in UTC."""
+    days_to_add: int = 0
+    """To a date that is written as a spreadsheet's number."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -44,6 +49,16 @@ class Table:
         if name in self.columns or found:
             return name if name in self.columns else found[0]
         raise self.error(f"{flag}: there is no column '{name}'. {suggest(name, self.columns)}")
+
+    def probe(self, rows: int = 2000) -> "Table":
+        """Some rows from all through it, and some runs of rows, for a quick look."""
+        if len(self) <= rows:
+            return self
+        firsts = np.linspace(0, len(self) - rows // 4, 4).astype(np.int64)
+        scattered = np.linspace(0, len(self) - 1, rows // 2).astype(np.int64)
+        places = np.union1d(np.add.outer(firsts, np.arange(rows // 8)), scattered)
+        columns = {name: cells.take(places) for name, cells in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[places])
 
     def distinct(self, column: str) -> tuple[list[str], Ints]:
         return distinct(self.columns[column])
@@ -86,6 +101,7 @@ def header_row(rows: Sequence[Sequence[str]], asked: Iterable[str]) -> tuple[int
         if len(row) >= max(1, 0.6 * usual)
         and not any(re.match(r"\W*\d[\d\W]*$|\W*\d+[-/.:]\w", c) for c in row)
     }
+    scores |= {index: _AN_AXIS for index, row in enumerate(filled) if axes.holds_an_axis(row)}
     best = max(scores, key=scores.__getitem__, default=-1)
     return best, scores.get(best, -1)
 

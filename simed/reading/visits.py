@@ -6,37 +6,52 @@ import numpy as np
 import pandas as pd
 
 from simed.errors import suggest
-from simed.model.arrays import Flags, Floats
+from simed.model.arrays import Flags
 from simed.reading import names
 from simed.reading.columns import Columns, Moments
-from simed.reading.details import Log, codes, label, with_labels
+from simed.reading.counts import count_column, counts_in
+from simed.reading.details import STAGES, Log, codes, label
 from simed.reading.duplicates import repeated_rows
 from simed.reading.events import event_column, from_events
+from simed.reading.labels import with_labels
 from simed.reading.misreadings import check_rows
+from simed.reading.moments import first_moment, later_moment, other_later_moments, with_dates_joined
 from simed.reading.request import Notes, Request
-from simed.reading.stamps import amounts, blanks, tick
+from simed.reading.stamps import blanks
 from simed.reading.table import Table
-from simed.reading.waits import clock_change, durations, waits_until
+from simed.reading.waits import clock_change, durations, wait_column, waits_until
+from simed.reading.wide import as_hourly_counts
 
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:
     table = _selected(table, request, notes)
-    columns = Columns(table, request, notes)
+    if wide := as_hourly_counts(table, request, notes):
+        (long, is_a_profile), chosen = wide, dict(notes.columns)
+        own = Request(columns={"arrival": ["time"], "count": ["count"]}, duplicates="keep")
+        log = _row_by_row(Columns(long, replace(own, timezone=request.timezone), notes))
+        notes.columns = chosen
+        return replace(log, is_a_profile=is_a_profile)
+    columns = Columns(with_dates_joined(table), request, notes)
     if "count" not in request.columns and (event := event_column(columns)):
         return from_events(columns, event)
-    found = columns.timed("arrival", else_plain=True)
-    if not found:
-        for group in names.candidates("arrival", table.columns)[:1]:
-            columns.moments("arrival", group[:1])  # which says what is wrong with it
-        raise table.error(
-            "no column was recognised as the time of arrival. Name it with --arrival, or a date "
-            f"and a time with --arrival DATE+TIME. The columns are: {', '.join(table.columns)}."
-        )
+    return _row_by_row(columns)
+
+
+def _row_by_row(columns: Columns) -> Log:
+    table, request, notes = columns.table, columns.request, columns.notes
+    found = first_moment(columns, "arrival")
     arrival = columns.moments("arrival", found)
     visits = pd.DataFrame({"arrival": arrival.wall, "count": 1.0})
-    log = _with_details(columns, visits, arrival)
+    log = _with_details(columns, visits, arrival, found)
     visit = None if log.counted else columns.plain("visit")
     keep = _timed(arrival, notes)
+    if keep.mean() < 0.5:
+        raise table.error(
+            f"only {keep.sum():,} of {len(table):,} rows have a time of arrival. Fill the others "
+            "in, remove them, or name another column with --arrival.",
+            keep.argmin(),
+            found[0],
+        )
     once_each = visit is not None and len(table.columns[visit].unique()) == len(table)
     check_rows(columns, log, None if once_each else visit)
     repeats = np.zeros(len(table), bool)
@@ -74,47 +89,67 @@ def _timed(arrival: Moments, notes: Notes) -> Flags:
     return np.isfinite(arrival.wall)
 
 
-def _with_details(columns: Columns, visits: pd.DataFrame, arrival: Moments) -> Log:
+def _with_details(
+    columns: Columns, visits: pd.DataFrame, arrival: Moments, arrives: list[str]
+) -> Log:
+    """`arrives` names the arrival's columns."""
     table, given = columns.table, columns.request.columns
     as_wait = [
-        n
-        for n in columns.named("seen")
-        if names.seconds_per_unit(n) in (1, 60) or names.candidates("wait", [n])
+        name
+        for name in columns.named("seen")
+        if names.seconds_per_unit(name) in (1, 60) or names.candidates("wait", [name])
     ]
-    found = [] if as_wait or {"wait", "count"} & set(given) else columns.timed("seen")
-    if found:
-        seen = columns.moments("seen", found, need_dates=False)
-        visits["wait"], visits["blank"] = waits_until(arrival, seen, columns.notes)
-        visits["seen"] = arrival.wall + visits.wait + clock_change(arrival, seen)
-    elif count := columns.plain("count") if _may_be_counts(columns, arrival) else None:
-        visits["count"] = _counts(table, count)
+    by_moment = not (as_wait or {"wait", "count"} & set(given))
+    if seen := later_moment(columns, "seen", arrives) if by_moment else []:
+        _add_seen(columns, visits, arrival, seen)
+    elif count := count_column(columns, arrival):
+        visits["count"] = counts_in(table, count)
         return Log(with_labels(columns, visits, outcomes=False), counted=True)
-    elif wait := next(iter(columns.take("wait", as_wait)), None) or columns.plain("wait"):
-        visits["wait"], visits["blank"] = (
-            durations(table, wait, columns.notes),
-            blanks(table.columns[wait]),
-        )
-        visits["seen"] = arrival.wall + visits.wait
+    elif wait := next(iter(columns.take("wait", as_wait)), None) or wait_column(columns):
+        visits["wait"] = durations(table, wait, columns.notes)
+        visits["blank"], visits["seen"] = blanks(table.columns[wait]), arrival.wall + visits.wait
+    for stage in STAGES:
+        if found := later_moment(columns, stage, arrives):
+            moments = columns.moments(stage, found, need_dates=False)
+            visits[stage] = waits_until(arrival, moments, columns.notes)[0]
+    visits = with_labels(columns, visits)
+    if "seen" not in visits:
+        _seek_the_time_seen(columns, visits, arrival, arrives)
     physicians: tuple[str, ...] = ()
     if "seen" in visits and (
         physician := columns.plain("physician", lambda name: len(table.columns[name].unique()) > 2)
     ):
         physicians, visits["physician"] = codes(table, physician)
-    return Log(with_labels(columns, visits), physicians=physicians)
+    beds = columns.take("beds", columns.named("beds")[:1])
+    return Log(visits, physicians=physicians, beds=len(codes(table, beds[0])[0]) if beds else None)
 
 
-def _may_be_counts(columns: Columns, arrival: Moments) -> bool:
-    given = set(columns.request.columns)
-    return "count" in given or (not given & {"wait", "seen"} and tick(arrival.wall) >= 300)
+def _add_seen(columns: Columns, visits: pd.DataFrame, arrival: Moments, found: list[str]) -> None:
+    seen = columns.moments("seen", found, need_dates=False)
+    visits["wait"], visits["blank"] = waits_until(arrival, seen, columns.notes)
+    visits["seen"] = arrival.wall + visits.wait + clock_change(arrival, seen)
 
 
-def _counts(table: Table, column: str) -> Floats:
-    counts = amounts(table, column)
-    if (bad := ~blanks(table.columns[column]) & ~((counts >= 0) & (counts < 1e6))).any():
-        text = table.columns[column][int(bad.argmax())].as_py()[:40]
-        raise table.error(
-            f"'{text}' is not a count. Export the true number; hiding small ones biases the rates.",
-            bad.argmax(),
-            column,
+def _seek_the_time_seen(
+    columns: Columns, visits: pd.DataFrame, arrival: Moments, arrives: list[str]
+) -> None:
+    """With no name to go by, it is the one later time that is blank just for those who left."""
+    later = other_later_moments(columns, arrives)
+    left = visits.left.to_numpy() if "left" in visits else np.zeros(len(visits), bool)
+    telling = [
+        name
+        for name in later
+        if (blanks(columns.table.columns[name]) != left).sum() < 0.2 * left.sum()
+    ]
+    if len(telling) == 1:
+        columns.notes.read(
+            f"'{telling[0]}' was taken for the time seen, as it is blank for those who left; "
+            "--seen changes that."
         )
-    return counts
+        _add_seen(columns, visits, arrival, columns.take("seen", telling))
+        return
+    message = "No time seen and no wait was found. If there is one, name it with --seen or --wait."
+    if later:
+        columns.notes.warnings.append(f"{message} The candidates are: {', '.join(later)}.")
+    else:
+        columns.notes.read(message)

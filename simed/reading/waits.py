@@ -7,28 +7,47 @@ import pandas as pd
 
 from simed.model.arrays import Flags, Floats
 from simed.reading import names
-from simed.reading.columns import Moments
+from simed.reading.columns import Columns, Moments
 from simed.reading.misreadings import check_outcomes
 from simed.reading.request import Notes
 from simed.reading.stamps import DAY, amounts, blanks, each_distinct, tick
 from simed.reading.table import Table
 
 _LONGEST_WAIT = 48 * 3600
+_ON_A_CLOCK = re.compile(r"(?:(-?\d+) days?,? )?([-+]?)(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?")
+_FIRST_DATE = re.compile(r"1900-01-01|1904-01-02")
+_WITH_A_UNIT = re.compile(
+    r"(?i)(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)\s*"
+    r"(d(?:ays?)?|h(?:ours?|rs?)?|m(?:inutes?|ins?)?|s(?:econds?|ecs?)?)(?![a-su-z])"
+)
+_UNITS = {"d": DAY, "h": 3600.0, "m": 60.0, "s": 1.0}
 _ROLLS_OVER = 6 * 3600  # a clock time this far before the arrival is one of the next day
 
 
 def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, Flags]:
+    """The seconds from the arrival to a later moment, and where that moment is blank."""
     wall, blank = seen.wall, seen.blank
     midnight = (wall % DAY == 0) & (not seen.dated)
     if midnight.sum() > 5 + 10 * len(wall) * tick(wall) / DAY:
-        notes.read("A time seen of 0:00 is too common to be real, and was read as none.")
+        notes.read("A time of 0:00 is too common to be real, and was read as none.")
         wall, blank = np.where(midnight, np.nan, wall), blank | midnight
     if not seen.dated:
-        return (wall - arrival.wall + _ROLLS_OVER) % DAY - _ROLLS_OVER, blank
+        waits = (wall - arrival.wall) % DAY
+        very_long, just_before = (
+            ((waits >= end - _ROLLS_OVER) & (waits < end)).sum() for end in (DAY - _ROLLS_OVER, DAY)
+        )
+        if very_long < max(5, just_before / 2):
+            return np.where(waits >= DAY - _ROLLS_OVER, waits - DAY, waits), blank
+        warning = (
+            "Some times have no date and come over 12 hours after the arrival. Any that came a "
+            "day or more after it are read as too early. Export the dates too."
+        )
+        notes.warnings += [warning] * (warning not in notes.warnings)
+        return waits, blank
     waits = wall - arrival.wall - clock_change(arrival, seen)
     days_later, far_back = wall // DAY - arrival.wall // DAY, waits < -_ROLLS_OVER
     if (far_back & (days_later == 0)).sum() > (days_later == 1).sum():
-        notes.read("Times seen after midnight carry the arrival's date. They were moved on a day.")
+        notes.read("Times after midnight carry the arrival's date. They were moved on a day.")
         return np.where(far_back & (days_later == 0), waits + DAY, waits), blank
     return waits, blank
 
@@ -38,24 +57,87 @@ def clock_change(arrival: Moments, seen: Moments) -> Floats:
     return np.nan_to_num(seen.offset - arrival.offset)
 
 
-def durations(table: Table, column: str, notes: Notes) -> Floats:
-    def from_clock(text: str) -> float:
-        match = re.fullmatch(r"(-?)(?:(\d+) days? )?(\d+):(\d\d)(?::(\d\d))?", text)
-        parts = [int(part or 0) for part in match.groups()[1:]] if match else [np.nan] * 4
-        return float(np.dot(parts, [DAY, 3600, 60, 1])) * (-1 if text[:1] == "-" else 1)
+def wait_column(columns: Columns) -> str | None:
+    """By its usual names, or else the one column of durations whose name speaks of a wait."""
+    probe = columns.probe
 
+    def seconds(name: str) -> Floats:
+        return _seconds(probe, name, names.seconds_per_unit(name) or 60)
+
+    def holds_durations(name: str) -> bool:
+        values, filled = seconds(name), ~blanks(probe.columns[name])
+        return bool(
+            np.isfinite(values).sum() > 0.8 * max(1, filled.sum()) and np.nanmax(values) > 60
+        )
+
+    if found := columns.plain("wait"):
+        return found
+    candidates = [n for n in columns.free() if names.names_a_wait(n) and holds_durations(n)]
+    if len(candidates) > 1:
+        stages = [n for n in columns.free() if names.seconds_per_unit(n) and holds_durations(n)]
+        candidates = _the_whole_wait(
+            {name: seconds(name) for name in stages + candidates}, candidates
+        )
+    if len(candidates) > 1:
+        raise columns.table.error(
+            "it is not clear which column holds the wait from arrival to first seeing a provider. "
+            f"Name it with --wait. The candidates are: {', '.join(candidates)}."
+        )
+    return next(iter(columns.take("wait", candidates)), None)
+
+
+def _the_whole_wait(seconds: dict[str, Floats], candidates: list[str]) -> list[str]:
+    """One of several that agree, or the one that adds up all the stages before it."""
+    for name in candidates:
+        own, others = seconds[name], [each for other, each in seconds.items() if other != name]
+        shorter = [each for each in others if np.nanmean(each) <= np.nanmean(own)]
+        agree = all(np.allclose(own, seconds[each], atol=60, equal_nan=True) for each in candidates)
+        if agree or (
+            len(shorter) > 1 and (np.abs(np.nansum(shorter, axis=0) - own) > 90).mean() < 0.05
+        ):
+            return [name]
+    return candidates
+
+
+def durations(table: Table, column: str, notes: Notes) -> Floats:
+    """In seconds."""
     cells, unit = table.columns[column], names.seconds_per_unit(column)
-    values = amounts(table, column)
-    if unit is None and np.isfinite(values).any():
+    bare = np.isfinite(amounts(table, column))
+    if unit is None and bare.any():
         notes.read(f"'{column}' was read as minutes. Put another unit in its name to change that.")
-    seconds = np.where(np.isfinite(values), values * (unit or 60), each_distinct(cells, from_clock))
+    seconds = _seconds(table, column, unit or 60)
     if (bad := np.isnan(seconds) & ~blanks(cells)).mean() > 0.2:
         fault = (
             f"cannot read '{cells[int(bad.argmax())].as_py()[:40]}' as a wait. Write minutes, "
             "such as 42."
         )
         raise table.error(fault, bad.argmax(), column)
+    last_hours = (seconds >= 22 * 3600) & (seconds < DAY) & ~bare
+    if last_hours.sum() > 3 + 2 * ((seconds >= 16 * 3600) & (seconds < 22 * 3600)).sum():
+        notes.read("Waits of nearly 24:00 are too common to be real, and were read as negative.")
+        return np.where(last_hours, seconds - DAY, seconds)
     return seconds
+
+
+def _seconds(table: Table, column: str, unit: float) -> Floats:
+    values = amounts(table, column) * unit
+    if (np.isfinite(values) | blanks(table.columns[column])).all():
+        return values
+    return np.where(np.isfinite(values), values, each_distinct(table.columns[column], _length_of))
+
+
+def _length_of(text: str) -> float:
+    """Of "1:05", "1 day, 2:00:00.5", "1h 20m" or "PT28M". Python writes -0:15 as -1 day, 23:45."""
+    if match := _ON_A_CLOCK.fullmatch(text):
+        days, sign, *parts = match.groups()
+        within = np.dot([float((part or "0").replace(",", ".")) for part in parts], [3600, 60, 1])
+        return DAY * int(days or 0) + float(-within if sign == "-" else within)
+    if _FIRST_DATE.fullmatch(text):  # exactly one day, as a spreadsheet's calendar has it
+        return DAY
+    parts = _WITH_A_UNIT.findall(text)
+    if not parts or _WITH_A_UNIT.sub("", text).strip("PTpt ,"):
+        return np.nan
+    return sum(float(size) * _UNITS[unit[0].lower()] for size, unit in parts)
 
 
 def settle_outcomes(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
@@ -84,4 +166,10 @@ def settle_outcomes(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
             f"{doubtful:.0%} of visits have no usable wait, so productivity is understated and the "
             "waits may be biased. Check the column of times seen."
         )
+    if assumed and not visits.left.any():
+        notes.read(
+            "Nothing shows who left without being seen, so that share is unknown. If a column "
+            "does, name it with --outcome and --left."
+        )
+        visits = visits.drop(columns="left")
     return visits.assign(wait=visits.wait.where(good), seen=visits.seen.where(good))

@@ -79,6 +79,7 @@ def _further_metrics(summary: pd.DataFrame) -> dict[str, list[str]]:
     if wording.is_measured(summary, wording.COST):
         staffing.append(wording.COST)
     stays = [name for name, metric in METRICS.items() if metric.needs_a_pathway]
+    stays = stays if wording.has_stays(summary) else ["bed_occupancy"]
     tables = {
         "Staffing": [*staffing, "utilisation"] if staffing else [],
         "Stays and beds": [name for name in stays if wording.is_measured(summary, name)],

@@ -51,7 +51,16 @@ def is_measured(summary: "pd.DataFrame", metric: str) -> bool:
 
 def headline(summary: "pd.DataFrame") -> list[str]:
     """The metrics to show first. Stay and cost are among them where the scenario has them."""
-    return [m for m in _HEADLINE if m not in _ONLY_IF_MEASURED or is_measured(summary, m)]
+    shown = [m for m in _HEADLINE if m not in _ONLY_IF_MEASURED or is_measured(summary, m)]
+    return [metric for metric in shown if metric != STAY or has_stays(summary)]
+
+
+def has_stays(summary: "pd.DataFrame") -> bool:
+    """Whether a stay is more than the wait, as it is not if the pathway ends at the assessment."""
+    stay, wait = (summary["mean"][summary.metric == m].to_numpy() for m in (STAY, "mean_wait_min"))
+    return is_measured(summary, STAY) and (
+        len(stay) != len(wait) or bool((stay > wait + 1e-6).any())
+    )
 
 
 class Price(NamedTuple):

@@ -86,6 +86,8 @@ class Observed(Options):
         Annotated[list[NonNegative | None], Field(min_length=24, max_length=24)] | None
     ) = None
     """The mean wait by hour of arrival, from midnight."""
+    wait_by_class_min: dict[str, NonNegative] | None = None
+    """The mean wait of each acuity class. Calibration sets the classes' weights to match it."""
 
 
 class Precision(Options):

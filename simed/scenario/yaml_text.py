@@ -79,7 +79,9 @@ def _styled(data: Any) -> Any:
         data = data | {"method": data["method"].method}
     if isinstance(data, dict):
         block = CommentedMap((key, _styled(value)) for key, value in data.items())
-        if "start" in data or "share" in data:  # a shift or an acuity class reads best on one line
+        if {"start", "share", "sd"} & set(
+            data
+        ):  # a shift, a class or a time reads best on one line
             block.fa.set_flow_style()
         return block
     if isinstance(data, str) and re.fullmatch(r"[\d:-]+", data):  # YAML 1.1 reads 22:00 as 1320
