@@ -76,6 +76,8 @@ class OneQueue:
         parts = ["the beds"] if department.beds else []
         if any(isinstance(step, Task) and step.staff for step in steps[: assessment_in(steps)]):
             parts.append("the queues before the assessment")
+        if department.overtime and not department.arrivals.rates().all():
+            parts.append("how long overtime lasts")
         coming = department.class_shares() > 0
         parts += [
             f"that '{name}' does not see every class"

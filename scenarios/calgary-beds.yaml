@@ -1,8 +1,8 @@
 # Calgary with its beds: does one more shift do more than shorter boarding?
 #
-# Arrivals, shifts and curves are those of calgary.yaml. The classes, the shares admitted and the
-# hours in a bed are from Table 1 of Li, Sun and Hong, "Who Is Next: Patient Prioritization under
-# Emergency Department Blocking" (Operations Research), which covers other dates.
+# Arrivals, shifts and curves are those of calgary.yaml, without its night factor. The classes, the
+# shares admitted and the hours in a bed are from Table 1 of Li, Sun and Hong, "Who Is Next: Patient
+# Prioritization under Emergency Department Blocking" (Operations Research), for other dates.
 name: calgary-beds
 assumptions:
   - Arrival rates were read from a figure in Sun, Liu and Ouyang (SSRN 3963226).

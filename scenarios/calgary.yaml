@@ -10,7 +10,7 @@ assumptions:
     to what the published daily total leaves.
   - The night shifts' factor of 1.14 is fitted to the assessments by hour in the same paper.
   - Mean patience of 60 hours is assumed; it gives about 3% LWBS.
-  - The productivity factor of 1.02 is calibrated to the observed mean wait of 106.4 minutes.
+  - The productivity factor of 0.999 is calibrated to the observed mean wait of 106.4 minutes.
 
 arrivals:
   per_hour: [5.03, 4.21, 3.62, 3.04, 2.96, 2.87, 3.46, 4.88, 6.18, 7.33, 8.68, 10.03,
@@ -22,7 +22,7 @@ productivity:
     7: [3.67, 2.32, 1.76, 1.57, 1.42, 1.22, 0.51]
     8: [3.34, 2.35, 1.65, 1.31, 1.12, 1.18, 0.92, 0.30]
   assumed: [6]
-  factor: 1.02
+  factor: 0.999
 productivity_by_start: {"22:00-02:00": 1.14}
 patience: {mean_hours: 60}
 observed:
@@ -39,5 +39,6 @@ plans:
                "10:00-18:00", "12:00-20:00", "14:00-21:00", "16:00-23:00", "16:00-24:00",
                "18:00-01:00", "20:00-03:00", "23:00-06:00"]
   retimed:
-    # The roster is found at once. A proof to 4% takes a few seconds, and one to 1% a few more.
-    schedule: {method: benders, like: current, gap: 0.04}
+    # The nights stay as they are, so that no gain rests on their factor holding for other shifts.
+    schedule: {method: benders, like: current, keep: ["23:00-06:00", "00:00-07:00"],
+               allowed_starts: ["06:00-21:00"]}

@@ -7,7 +7,8 @@ from one table's to the next's an hour of the day at a time.
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import combinations, product
 from typing import cast
 
@@ -28,8 +29,10 @@ from simed.statistics import Interval, interval
 _MIDDLE_ALPHA, _STEP, _MOST_STEPS = 16.0, 1.3, 48
 _AIM, _CLOSE, _PROMISE = 0.006, 0.012, 0.03  # shares of the budget
 _HALF_WIDTH = 0.01  # wanted of the 95% interval of what is spent
-_ROUGH_DAYS = 1500
-_MOST_SECONDS = 8.0  # for one estimate, by the engines' rough rates and not by the clock
+_SIMILAR = 0.08  # of what a table spends
+_ROUGH_DAYS, _A_LONG_RUN = 1500, 182
+_SETTLES_SOON = 0.85  # below this load, a short run's days are like a long one's
+_MOST_SECONDS = 5.0  # for one estimate, by the engines' rough rates and not by the clock
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, however many are taken
 _FEW_HOURS = 4  # with a decision
 _WEEKDAYS_IN_TURN = (2, 5, 0, 3, 6, 1, 4)
@@ -48,9 +51,17 @@ class Budget:
     context: Context
     by_hour: bool
     """False if the thresholds must change at all hours together."""
+    _measured: list[Floats] = field(default_factory=list)
+    """What the last table to be measured in full spent, by replication."""
 
     def solve(self) -> Solution[Controller]:
         return self._solve()[0]
+
+    def rough_alpha(self) -> float:
+        def roughly(step: float) -> float:
+            return self._spent(self._table(round(step)), precisely=False).mean
+
+        return _alpha(_step_that_spends(cache(roughly), self.hours, finest=1))
 
     def adjust(self, solution: Solution[Controller]) -> Solution[Controller]:
         """The same solution, unless the other policies now make it miss and it can do better."""
@@ -67,12 +78,16 @@ class Budget:
         if self.by_hour and len(table.choices) < WEEK_HOURS and abs(step) < _MOST_STEPS:
             table, spent = self._by_weekday(table, spent)
         alpha, solved = _alpha(step), self.at_alpha(_alpha(round(step)))
+        notes = [f"With hours_per_day: {self.hours:g}, alpha is {alpha:.3g}."] * (
+            step < _MOST_STEPS
+        )
+        if len(table.choices) > len(cast(ThresholdTable, solved.answer).choices):
+            notes.append("To spend just that, its thresholds differ by weekday.")
         solution = replace(
             solved,
             answer=table,
             status=f"alpha {alpha:.3g}, {solved.status}",
-            notes=(f"For {self.hours:g} hours a day, alpha is {alpha:.3g}.",)
-            * (step < _MOST_STEPS),
+            notes=tuple(notes),
             warnings=(*solved.warnings, *self._cautions(step, spent)),
         )
         return solution, spent
@@ -141,12 +156,22 @@ class Budget:
         context = self.context
         runs = trial_of((own, *self.others), self.roster, context)
         most = max(8, int(_MOST_SECONDS / runs.tallies[""].seconds()))
-        count = max(4, min(math.ceil(_ROUGH_DAYS / context.horizon.days), most // 8))
+        count = max(8, min(math.ceil(_ROUGH_DAYS / runs.horizon.days), most // 8))
+        if precisely and self._measured:
+            # On the same patients, a few replications show how far a similar table differs.
+            known = self._measured[-1]
+            few = max(count, len(known) // 6)
+            metrics = runs.replicate(few, jobs=context.jobs).tallies[""].metrics()
+            more = float((_hours_added(own, metrics) - known[:few]).mean())
+            if abs(more) < _SIMILAR * known.mean():
+                return interval(known + more)
+            count = few
         while True:
             metrics = runs.replicate(count, jobs=context.jobs).tallies[""].metrics()
-            spent = interval(_hours_added(own, metrics))
+            spent = interval(hours := _hours_added(own, metrics))
             too_wide = (spent.high - spent.mean) / max(_HALF_WIDTH * spent.mean, 1e-9)
             if not precisely or too_wide <= 1 or count >= most:
+                self._measured.extend([hours] * precisely)
                 return spent
             count = min(most, math.ceil(1.1 * count * too_wide**2))
 
@@ -163,7 +188,10 @@ class Budget:
 
 def trial_of(controllers: tuple[Controller, ...], roster: Roster, context: Context) -> Experiment:
     """Of one plan, named "", on replications that no run reports."""
-    setup = Setup(Plan(roster, controllers), context.department, context.horizon)
+    department, horizon = context.department, context.horizon
+    if department.arrivals_per_day() < _SETTLES_SOON * department.capacity(roster).sum() / 7:
+        horizon = replace(horizon, days=max(horizon.days, _A_LONG_RUN))  # few long runs are quicker
+    setup = Setup(Plan(roster, controllers), department, horizon)
     return Experiment({"": setup}, seed=context.seed, engine="compiled", draws=Draws.TUNING)
 
 
@@ -218,7 +246,9 @@ def _between(low: Floats, high: Floats, share: float, turns: Floats) -> Floats:
     return np.where(finite, np.floor(start + share * rise + turns), either)
 
 
-def _step_that_spends(spends: Callable[[float], float], target: float) -> float:
+def _step_that_spends(
+    spends: Callable[[float], float], target: float, finest: float = 1 / 256
+) -> float:
     """Spending falls as the step rises. Whole steps come first, as each costs a solve."""
     direction = 1 if spends(0) > target else -1
     near, far = 0.0, 2.0 * direction
@@ -227,7 +257,7 @@ def _step_that_spends(spends: Callable[[float], float], target: float) -> float:
             return far
         near, far = far, direction * min(2 * abs(far), _MOST_STEPS)
     low, high = sorted((near, far))
-    while high - low > 1 / 256 and spends(low) - spends(high) > _AIM / 2 * target:
+    while high - low > finest and spends(low) - spends(high) > _AIM / 2 * target:
         middle = (low + high) // 2 if high - low > 1 else (low + high) / 2
         low, high = (middle, high) if spends(middle) > target else (low, middle)
     return min(high, low, key=lambda step: abs(spends(step) - target))

@@ -52,7 +52,7 @@ class Turn:
     def _cost(self, own: Controller) -> float:
         """A day's, in hours of one patient's waiting."""
         trial = trial_of((own, *self.others), self.roster, self.context)
-        tally, days = trial.tallies[""], self.context.horizon.days
+        tally, days = trial.tallies[""], trial.horizon.days
         count = max(2, min(math.ceil(_DAYS / days), int(_MOST_SECONDS / tally.seconds())))
         trial.replicate(count, jobs=self.context.jobs)
         by_hour = tally.sums.present[HOURLY.index("waiting")]

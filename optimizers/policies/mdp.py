@@ -30,7 +30,7 @@ from simed.model.roster import Roster
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.model.thresholds import ThresholdTable
 from simed.options import OR_PERCENT, Count, NonNegative, Positive, newer_key
-from simed.planning.methods import Context, Outline, Solution
+from simed.planning.methods import Context, Outline, Policy, Solution
 from simed.progress import silent
 
 
@@ -105,6 +105,13 @@ class MdpPolicy(FlexiblePolicy):
         if self.hours_per_day is None:
             return self._at_its_alpha(roster, context)
         return self._budget(self.hours_per_day, (), roster, context).solve()
+
+    def for_many_rosters(self, roster: Roster, context: Context) -> Policy:
+        """At the alpha that spends the budget on this roster, and not in turn."""
+        alpha = self.alpha
+        if self.hours_per_day is not None:
+            alpha = self._budget(self.hours_per_day, (), roster, context).rough_alpha()
+        return self.model_copy(update={"alpha": alpha, "hours_per_day": None, "in_turn": False})
 
     def respond(
         self,

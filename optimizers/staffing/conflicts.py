@@ -26,7 +26,7 @@ _LIFTED: dict[str, Any] = {
 
 def conflict(request: RosterRequest, model: Roster, department: Department) -> InputError:
     """Lift each limit in turn, and leave it lifted if there is still no roster."""
-    named = []
+    named, as_asked = [], request.described_space(model, department)
     for key, lifted in _LIFTED.items():
         if getattr(request, key) in (None, lifted):
             continue
@@ -36,7 +36,8 @@ def conflict(request: RosterRequest, model: Roster, department: Department) -> I
         else:
             named.append(key)
     limits = [_written(request, key) for key in named]
-    reason = _reason(request.described_space(model, department), named)
+    space = request.described_space(model, department) if "min_on_duty" in named else as_asked
+    reason = _reason(space, named)
     if len(limits) == 1:
         fault = f"no roster of these shifts meets {limits[0]}."
         mend = "Add shifts or hours, or lower it." if named == ["min_on_duty"] else "Loosen it."

@@ -3,9 +3,9 @@
 import math
 from abc import abstractmethod
 from dataclasses import replace
-from typing import Annotated, cast
+from typing import Annotated, Any, cast
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from optimizers.one_queue import OneQueue
 from optimizers.staffing.enumeration import best_of, few_choices
@@ -18,6 +18,7 @@ from optimizers.staffing.simulated_search import Ending, SimulatedSearch, starts
 from optimizers.staffing.small_changes import least_changed
 from optimizers.staffing.space import Choice, Space
 from optimizers.staffing.week import Week
+from simed.errors import InputError
 from simed.jit import working_time
 from simed.model.department import Department
 from simed.model.roster import Roster
@@ -47,6 +48,16 @@ class SampledMethod(RosterBuilder):
     """Where one queue is an approximation: the most rosters to try on the full simulation."""
     replications: Annotated[Count, Field(ge=2, le=100_000)] = newer_key(10)
     """For each of those."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _minimise_only_the_queue(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "minimize" in data:
+            raise InputError(
+                "this method minimises the queue. For another metric, use method: simulation.",
+                at=("minimize",),
+            )
+        return data
 
     @property
     def sampling(self) -> Sampling:
@@ -131,7 +142,7 @@ class SampledMethod(RosterBuilder):
         starts += [found.answer, *starts_by_provider_type(sample, context.seed)]
         scorer = Scorer(self, context, self.replications)
         search = SimulatedSearch(Week([space]), scorer, self.evaluations, today)
-        (choice,), ending, tried = search.improve([(each,) for each in starts])
+        (choice,), ending, tried, _ = search.improve([(each,) for each in starts])
         outcome = "kept it" if choice == found.answer else "chose another"
         warning += (
             f" The roster was then improved on the full simulation, which tried "

@@ -43,7 +43,9 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
         """The rosters to choose from. Raises InputError if there are none."""
         if self.remove and self.remove > len(model) - (not self.has_new_shifts):
             raise InputError(
-                f"'{self.like}' has only {len(model)} shifts. Remove fewer.", at=("remove",)
+                f"'{self.like}' has only {len(model)} shift{'s' * (len(model) != 1)}. "
+                "Remove fewer.",
+                at=("remove",),
             )
         space = self.described_space(model, department)
         if any_choice(space) is None:
@@ -53,7 +55,7 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
     def notes_on(self, roster: Roster, context: Context) -> tuple[str, ...]:
         if self.like is None:
             return ()
-        words = change_in_words(self.model_roster(context), roster, self.max_move_hours)
+        words = self._in_words(self.model_roster(context), roster)
         return (f"Against '{self.like}': {words}.",)
 
     def moves_to(
@@ -73,12 +75,12 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
             staying = sum(now == was for now, was in changes(model, each, self.max_move_hours))
             rosters[max(0, len(model) - self.remove - staying)] = each
         most = next(count for count, each in rosters.items() if each == roster)
-        return Moves(
-            model,
-            {n: rosters[n] for n in sorted(rosters) if n <= most},
-            metric,
-            self.max_move_hours,
-        )
+        rosters = {count: rosters[count] for count in sorted(rosters) if count <= most}
+        words = {count: self._in_words(model, each) for count, each in rosters.items()}
+        return Moves(model, rosters, words, metric)
+
+    def _in_words(self, model: Roster, roster: Roster) -> str:
+        return change_in_words(model, roster, self.max_move_hours, min(self.add or 0, self.remove))
 
     def cautions(self, context: Context) -> tuple[str, ...]:
         """About options that may not do what was meant."""
@@ -98,4 +100,7 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
                 f"{', '.join(map(str, stuck))} cannot move: a shift keeps its minutes, and no "
                 'allowed start has them. Use a span, such as allowed_starts: ["06:00-23:00"].'
             )
+        groups = self.described_space(model, context.department).groups
+        if self.has_new_shifts and all(group.was for group in groups):
+            found.append(f"total_cost: {self.total_cost:g} leaves too little for any new shift.")
         return tuple(found)

@@ -13,8 +13,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from optimizers.staffing.space import Group, Space, at_every_hour, hours_apart, kind_of
 from optimizers.staffing.starts import Starts, TimeOrSpan
 from simed.errors import InputError, suggest, under
+from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
-from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift, make_roster
+from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift, hours_per_day, make_roster
 from simed.model.shift_blocks import ShiftLike
 from simed.options import Count, NonNegative, Options, Positive, Whole, as_list, newer_key
 
@@ -58,16 +59,16 @@ class RosterRequest(Options):
     """The most shifts that may move."""
     max_move_hours: NonNegative | None = None
     """How far a shift may move."""
-    add: Annotated[Whole, Field(le=MAX_SLOTS)] = newer_key(0)
+    add: Annotated[Whole, Field(le=MAX_SLOTS)] | None = None
     """So many shifts more than `like` has."""
     remove: Whole = newer_key(0)
     """So many shifts fewer."""
     provider: str | None = None
-    """The type of provider who works a new shift."""
+    """The type of provider who works a new shift or, if there is none, one that is removed."""
     providers: Types | None = None
     """The types to choose among: for the new shifts or, if there are none, for all."""
     total_cost: Positive | None = None
-    """The most that the roster may cost in a day."""
+    """The most that the rostered shifts may cost in an average day."""
 
     @model_validator(mode="after")
     def _describe_some_shifts(self) -> Self:
@@ -87,7 +88,10 @@ class RosterRequest(Options):
             return self
         for key in ("count", "total_hours", "hours", "provider"):
             describes_new_shifts = key in ("hours", "provider")
-            if getattr(self, key) and not (describes_new_shifts and self.has_new_shifts):
+            has_a_use = (
+                self.add is not None or self.has_new_shifts or (key == "provider" and self.remove)
+            )
+            if getattr(self, key) and not (describes_new_shifts and has_a_use):
                 raise InputError(
                     f"'like' keeps the shifts of '{self.like}'. Remove either 'like' or '{key}'"
                     + (", or say how many shifts to 'add'." if describes_new_shifts else "."),
@@ -108,12 +112,16 @@ class RosterRequest(Options):
         return sorted({round(hours * 60) / 60 for hours in self.hours or ()})
 
     def new_kinds(self, model: Roster, department: Department) -> Roster:
-        """With no `hours`, a new shift is as long as most of its type's are, or else as most."""
-        kinds = []
+        """With no `hours`, a new shift is as long as most of its type's are, or else as most.
+
+        It is worked on every weekday on which patients come.
+        """
+        comes = np.resize(department.arrivals.rates(), WEEK_HOURS).reshape(7, 24).any(axis=1)
+        kinds, days = [], tuple(np.flatnonzero(comes).tolist()) or EVERY_DAY
         for name in self._types(department) if self.has_new_shifts else ():
             lengths = [shift.hours for shift in model if shift.provider == name]
             usual = Counter(lengths or [shift.hours for shift in model]).most_common(1)
-            kinds += [Shift(0, h, provider=name) for h in self.lengths() or dict(usual)]
+            kinds += [Shift(0, h, days, name) for h in self.lengths() or dict(usual)]
         with under("hours"):
             for kind in kinds:
                 department.productivity_of(kind).pace(kind.hours)
@@ -191,7 +199,9 @@ class RosterRequest(Options):
         self, free: Roster, starts: Starts, department: Department, *, counted: bool
     ) -> Iterator[Group]:
         """Shifts that may go to the same places share a group, unless their moves are counted."""
-        retyped = self._types(department) if self.providers and not self.has_new_shifts else []
+        adds = self.has_new_shifts or self.add is not None
+        named = self._types(department) if (self.providers or self.provider) and not adds else []
+        retyped, removable = (named, []) if self.providers else ([], named)
         furthest = 12 if self.max_move_hours is None else self.max_move_hours
         alike: dict[tuple[Roster, Shift | None], list[Shift]] = defaultdict(list)
         for shift in free:
@@ -207,7 +217,7 @@ class RosterRequest(Options):
             places = (shift,) if self.max_moves == 0 else make_roster([*staying, *moved])
             alike[tuple(map(_to_the_minute, places)), shift if counted else None].append(shift)
         for (places, _), was in alike.items():
-            optional = self.remove > 0
+            optional = self.remove > 0 and (not removable or was[0].provider in removable)
             was = list(map(_to_the_minute, was))
             yield Group(size=len(was), shifts=places, was=make_roster(was), optional=optional)
 
@@ -220,13 +230,15 @@ class RosterRequest(Options):
             return [Group(size=self.add, shifts=shifts)]
 
         def cost(shift: Shift) -> float:
-            return shift.hours * (department.provider(shift.provider).cost_per_hour or 0)
+            return hours_per_day((shift,)) * (
+                department.provider(shift.provider).cost_per_hour or 0
+            )
 
         most = [float(self.count or MAX_SLOTS + 1)]
         if self.total_hours:
             most.append(self.total_hours / min(kind.hours for kind in kinds))
         if self.total_cost and min(map(cost, kinds)):
-            rostered = sorted(cost(shift) * len(shift.days) / 7 for shift in model)
+            rostered = sorted(map(cost, model))
             spare = self.total_cost - sum(rostered[: len(rostered) - self.remove])
             most.append(spare / min(map(cost, kinds)))
         size = math.floor(min(most) + 1e-9)
@@ -237,14 +249,19 @@ def _joined(groups: list[Group]) -> list[Group]:
     """The largest group of each kind, as one. Slots in one order of start narrow each other, which
     shortens a proof many times over; but every mix of kinds so far is then a state of its own."""
     smallest_first = sorted(groups, key=lambda group: (group.size, len(group.shifts)))
-    parts = list({g.kinds: g for g in smallest_first if len(g.kinds) == 1}.values())
+    optional = any(group.optional for group in groups)
+    parts = list(
+        {
+            g.kinds: g for g in smallest_first if len(g.kinds) == 1 and g.optional == optional
+        }.values()
+    )
     if len(parts) < 2 or math.prod(part.size + 1 for part in parts) > _MOST_MIXES:
         return groups
     joined = Group(
         size=sum(part.size for part in parts),
         shifts=make_roster(shift for part in parts for shift in part.shifts),
         was=make_roster(shift for part in parts for shift in part.was),
-        optional=parts[0].optional,
+        optional=optional,
         keeps_its_mix=True,
     )
     return [joined, *(group for group in groups if group not in parts)]

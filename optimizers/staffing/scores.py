@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simed.errors import InputError
+from simed.experiment.capacity import provider_load
 from simed.experiment.replications import Experiment, compile_the_engine
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats
@@ -28,14 +29,16 @@ class Score(NamedTuple):
     lwbs: float
     added_hours: float
     """By the policies and in overtime, a day."""
+    overloaded: bool = False
 
     @property
     def mean(self) -> float:
         return float(np.nan_to_num(self.values.mean(), nan=math.inf))
 
     def keeps_within(self, limits: "Score") -> bool:
-        """A gain must not be bought with LWBS or with hours."""
-        return self.lwbs <= limits.lwbs and self.added_hours <= limits.added_hours + 1e-9
+        """A gain must not be bought with LWBS, with hours, or by falling behind for good."""
+        free = self.lwbs <= limits.lwbs and self.added_hours <= limits.added_hours + 1e-9
+        return free and self.overloaded <= limits.overloaded
 
     def beats(self, other: "Score", clear: float = CLEAR) -> bool:
         gain = other.values - self.values
@@ -68,4 +71,9 @@ class Scorer:
         tally = experiment.replicate(self.replications).tallies[""]
         means, values = tally.means(), np.nan_to_num(tally.metrics()[self.metric])
         added = means["physician_hours_per_day"] - hours_per_day(roster)
-        return Score(sign_of(self.metric) * values, means["lwbs"] + means["unseen"], added)
+        return Score(
+            sign_of(self.metric) * values,
+            means["lwbs"] + means["unseen"],
+            added,
+            provider_load(tally).share >= 1,
+        )

@@ -38,6 +38,8 @@ class Found(NamedTuple):
     days: Days
     ending: Ending
     tried: int
+    ruled_out: int = 0
+    """Of all the rosters, where all were tried: those that gained only at too high a price."""
 
 
 def starts_by_provider_type(sample: Sample, seed: int) -> list[Choice]:
@@ -86,8 +88,10 @@ class SimulatedSearch:
         if rosters[0] == self.today:
             return scores[0]
         known = scores + (self.scorer.scores([self.today]) if self.today else [])
-        lwbs, hours = np.nan_to_num([score[1:] for score in known]).max(axis=0)
-        return Score(scores[0].values, _LEEWAY * lwbs, _LEEWAY * hours)
+        lwbs, hours = np.nan_to_num([score[1:3] for score in known]).max(axis=0)
+        return Score(
+            scores[0].values, _LEEWAY * lwbs, _LEEWAY * hours, all(s.overloaded for s in scores)
+        )
 
     def _few_rosters(self, space: Space) -> list[Choice]:
         """Each roster once, by the choice that makes it with the fewest moves."""
@@ -114,7 +118,9 @@ class SimulatedSearch:
             return Found(first, ending, len(scores))
         best = min((score for _, score, _ in fit), key=lambda score: score.mean)
         as_good = [(n, score.mean, choice) for n, score, choice in fit if not best.beats(score)]
-        return Found((min(as_good)[2],), ending, len(scores))
+        return Found(
+            (min(as_good)[2],), ending, len(scores), sum(s.mean < best.mean for s in scores)
+        )
 
     def _descend(self, starts: dict[Days, Score], limits: Score) -> Found:
         context, week = self.scorer.context, self.week

@@ -19,6 +19,7 @@ from optimizers.staffing.week import Days, Week
 from simed.errors import InputError, under
 from simed.jit import working_time
 from simed.model.arrivals import PoissonArrivals
+from simed.model.clock import WEEKDAYS
 from simed.model.department import Department
 from simed.model.metrics import check_measured, sign_of
 from simed.model.roster import Roster, cycle_hours, shifts_on
@@ -40,7 +41,7 @@ class SimulationSearch(RosterBuilder):
     """Any metric. One of which more is better is maximised."""
     weekly: bool | None = None
     """Give each weekday its own starts. The default is true if the arrivals or `like` do, unless
-    the changes to `like` are limited."""
+    the cost or the changes to `like` are limited."""
     replications: Annotated[Count, Field(ge=2, le=100_000)] = 40
     """For each candidate."""
     evaluations: Annotated[Whole, Field(le=1_000_000)] = 400
@@ -57,10 +58,14 @@ class SimulationSearch(RosterBuilder):
 
     def _week(self, model: Roster, department: Department) -> Week:
         differs = cycle_hours(model) > 24 or len(department.arrivals.rates()) > 24
-        if not (differs and not self.changes_asked_for() if self.weekly is None else self.weekly):
+        is_limited = self.changes_asked_for() or self.total_cost
+        if not (differs and not is_limited if self.weekly is None else self.weekly):
             return Week([self.space(model, department)])
         if cycle_hours(model) == 24:
             spaces: list[Space | None] = [self.space(model, department)] * 7
+            if not model:  # no shift is built for a day when nobody comes
+                open_days = self.new_kinds(model, department)[0].days
+                spaces = [each if day in open_days else None for day, each in enumerate(spaces)]
         else:
             spaces = [self._one_day(model, day, department) for day in range(7)]
         open_hours = next(space.open_hours for space in spaces if space)
@@ -69,18 +74,24 @@ class SimulationSearch(RosterBuilder):
     def _one_day(self, model: Roster, day: int, department: Department) -> Space | None:
         kept = list(map(ShiftBlock.model_validate, shifts_on(self.kept(model), day)))
         that_day = self.model_copy(update={"min_on_duty": 0, "keep": kept})
-        return that_day.space(own, department) if (own := shifts_on(model, day)) else None
+        try:
+            return that_day.space(own, department) if (own := shifts_on(model, day)) else None
+        except InputError as error:
+            raise InputError(f"on {WEEKDAYS[day]}, {error}", at=error.at) from None
 
     def solve(self, context: Context) -> Solution[Roster]:
         deadline = working_time() + (self.time_limit_seconds or math.inf)
         context.report(0, "finding a start")
         model = self.model_roster(context)
         week = self._week(model, context.department)
-        space = week.spaces[0] if len(week.spaces) == 1 or cycle_hours(model) == 24 else None
+        is_alike = len(week.spaces) == 1 or cycle_hours(model) == 24
+        space = next(filter(None, week.spaces)) if is_alike else None
         sample = draw_sample(context.department, space, Sampling(), context.seed) if space else None
         starts = self._starts(week, sample, context)
         today = week.roster(starts[0]) if self._is_today(week, starts[0]) else model
-        scorer = Scorer(self, context, self.replications, self.minimize)
+        first = week.roster(starts[0])
+        quick = tuple(policy.for_many_rosters(first, context) for policy in context.policies)
+        scorer = Scorer(self, replace(context, policies=quick), self.replications, self.minimize)
         found = SimulatedSearch(week, scorer, self.evaluations, today, deadline).improve(starts)
         roster = week.roster(found.days)
         (chosen,), (fresh,) = (
@@ -91,6 +102,8 @@ class SimulationSearch(RosterBuilder):
         exact = (
             f"The answer is exact: all {found.tried} rosters were simulated on the same patients."
         )
+        if found.ruled_out:
+            exact += f" {found.ruled_out} did better, but with more LWBS, added hours or overload."
         moves = None
         if sample and len(week.spaces) == 1:
             moves = self.moves_to(found.days[0], roster, sample, context, self.minimize)
@@ -118,7 +131,7 @@ class SimulationSearch(RosterBuilder):
                 starts.append(unchanged)
         if sample:
             for choice in [_best_on(sample, seed), *starts_by_provider_type(sample, seed)]:
-                starts.append((choice,) * len(week.spaces))
+                starts.append(tuple(choice if space else () for space in week.spaces))
         rates = department.arrivals.rates().reshape(-1, 24)
         if not sample or (len(week.spaces) > 1 and len(rates) > 1):
             each = (PoissonArrivals(per_hour=rates[d % len(rates)].tolist()) for d in range(7))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
 
+from simed.errors import InputError
 from simed.model import clock
 from simed.model.department import Department
 
@@ -14,6 +15,10 @@ _DAY_MINUTES = 24 * 60
 
 def _time_or_span(value: Any) -> str:
     if isinstance(value, str) and clock.is_a_span(value):
+        first, hours = clock.parse_span(value)
+        if hours > 12 and clock.may_mean_pm(clock.span_ends(value)[1]):
+            start, end = (clock.format_time(first + later) for later in (0, hours - 12))
+            raise InputError(f"'{value}' could end at two times. Write it like \"{start}-{end}\".")
         return "-".join(clock.format_time(clock.parse_time(end)) for end in clock.span_ends(value))
     return clock.format_time(clock.parse_time(value))
 

@@ -13,6 +13,7 @@ from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.shift_lengths import length_cautions
+from simed.experiment.shift_starts import start_cautions
 from simed.experiment.tables import tabulate
 from simed.fingerprints import storable
 from simed.model.control import Controller
@@ -65,6 +66,7 @@ def solve_and_simulate(
         *cautions_about(experiment),
         *shortfall(experiment, scenario.simulation.precision),
         *length_cautions(experiment),
+        *start_cautions(experiment),
         *_plan_cautions(plans, experiment, engine),
     ]
     facts = {

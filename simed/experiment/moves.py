@@ -6,7 +6,6 @@ from typing import Any
 from simed.engines.draws import Setup
 from simed.experiment.replications import Experiment
 from simed.model.plan import Plan
-from simed.model.shift_changes import change_in_words
 from simed.planning.solving import SolvedPlan
 from simed.progress import Progress
 from simed.statistics import interval
@@ -43,5 +42,5 @@ def moves_rows(
                 "metric": moves.metric,
                 "mean": interval(own).mean,
                 **dict(zip(("diff", "diff_low", "diff_high"), differences, strict=True)),
-                "changes": change_in_words(moves.before, roster, moves.furthest_hours),
+                "changes": moves.changes[count],
             }

@@ -27,6 +27,7 @@ VisitSink = Callable[[str, int, Visits], None]
 """Called with a plan's name, the replication and its patients."""
 
 _SECONDS_PER_STEP = {"simpy": 2e-5, "compiled": 2e-7, "auto": 2e-7}  # rough; they size the tasks
+_SECONDS_TO_SET_UP = 1e-3
 _TASK_SECONDS = 0.25
 _WORTH_A_PROCESS_SECONDS = 3.0
 
@@ -61,7 +62,8 @@ class Tally:
         """Roughly what one replication takes."""
         setup = self.setup
         patients = (setup.department.arrivals_per_day() + 24) * setup.horizon.total_days
-        return patients * len(setup.steps) * _SECONDS_PER_STEP[engine or self.engine]
+        per_step = _SECONDS_PER_STEP[engine or self.engine]
+        return _SECONDS_TO_SET_UP + patients * len(setup.steps) * per_step
 
 
 class Experiment:

@@ -39,7 +39,8 @@ def _read(path: Path) -> Solution[Any]:
     data |= {key: tuple(data.get(key, ())) for key in ("warnings", "notes")}
     if moves := data.get("moves"):
         rosters = {int(count): _roster(rows) for count, rows in moves["rosters"].items()}
-        data["moves"] = Moves(**moves | {"before": _roster(moves["before"]), "rosters": rosters})
+        changes = {int(count): words for count, words in moves["changes"].items()}
+        data["moves"] = Moves(_roster(moves["before"]), rosters, changes, moves["metric"])
     return Solution(**data)
 
 

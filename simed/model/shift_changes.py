@@ -1,13 +1,14 @@
 """Which shifts moved, came and went between two rosters."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from simed.model.roster import Roster, Shift
 
-_A_CHANGE, _NO_MATCH = 1e5, 1e10
+_ANOTHER_TYPE, _A_CHANGE, _NO_MATCH = 1e3, 1e5, 1e10
 _MOST_TO_LIST = 6
 
 
@@ -31,6 +32,8 @@ def changes(before: Roster, after: Roster, furthest_hours: float | None = None) 
 
     def distance(a: Shift, b: Shift) -> float:
         hours = abs((a.start_hour - b.start_hour + 12) % 24 - 12)
+        if a.provider != b.provider and replace(a, provider=b.provider) == b:
+            return _A_CHANGE + _ANOTHER_TYPE
         if a.provider != b.provider or hours > (furthest_hours or 12) + 1e-6:
             return _NO_MATCH
         other_kind = (a.hours, a.days) != (b.hours, b.days)
@@ -46,11 +49,22 @@ def changes(before: Roster, after: Roster, furthest_hours: float | None = None) 
     return sorted(found, key=lambda change: change.now or change.was or Shift(0, 0))
 
 
-def change_in_words(before: Roster, after: Roster, furthest_hours: float | None = None) -> str:
-    """Such as "add 10:00-18:00 (pa); move 07:00-14:00 to 09:00-16:00". Many are only counted."""
-    counted = Counter(each for each in changes(before, after, furthest_hours) if each[0] != each[1])
+def change_in_words(
+    before: Roster, after: Roster, furthest_hours: float | None = None, exchanged: int = 0
+) -> str:
+    """Such as "add 10:00-18:00 (pa); move 07:00-14:00 to 09:00-16:00". Many are only counted.
+
+    `exchanged` is how many shifts are known to have been dropped with another added.
+    """
+    found = [each for each in changes(before, after, furthest_hours) if each.now != each.was]
+    apart = min(sum(each.now is None for each in found), sum(each.was is None for each in found))
+    pairs = sorted((each for each in found if all(each)), key=_verb)
+    for now, was in pairs[: max(0, exchanged - apart)]:
+        found.remove(Change(now, was))
+        found += [Change(now, None), Change(None, was)]
+    counted = Counter(found)
     parts = []
-    for verb in ("add", "drop", "move", "change"):
+    for verb in ("add", "drop", "move", "change", "give"):
         own = {change: count for change, count in counted.items() if _verb(change) == verb}
         if len(own) > _MOST_TO_LIST:
             parts.append(f"{verb} {sum(own.values())} shifts")
@@ -58,6 +72,7 @@ def change_in_words(before: Roster, after: Roster, furthest_hours: float | None 
         for (now, was), count in own.items():
             what = f"{count} of {was or now}" if count > 1 else was or now
             to = f" to {now.span if now.days == was.days else now}" if now and was else ""
+            to = f" to a {now.provider}" if now and verb == "give" else to
             parts.append(f"{verb} {what}{to}")
     return "; ".join(parts) or "no change"
 
@@ -66,4 +81,6 @@ def _verb(change: Change) -> str:
     now, was = change
     if not (now and was):
         return "add" if now else "drop"
+    if now.provider != was.provider:
+        return "give"
     return "move" if (now.hours, now.days) == (was.hours, was.days) else "change"

@@ -24,9 +24,9 @@ class Moves(NamedTuple):
     before: Roster
     rosters: dict[int, Roster]
     """By the number of shifts moved."""
+    changes: dict[int, str]
+    """What each changes, in words."""
     metric: str = "mean_wait_min"
-    furthest_hours: float | None = None
-    """How far a shift was allowed to move."""
 
 
 @dataclass(frozen=True)
@@ -125,6 +125,10 @@ class Policy(Plugin):
 
     @abstractmethod
     def solve(self, roster: Roster, context: Context) -> Solution[Controller]: ...
+
+    def for_many_rosters(self, roster: Roster, context: Context) -> "Policy":
+        """A stand-in that is quick to solve, for a search among rosters much like this one."""
+        return self
 
     def respond(
         self,

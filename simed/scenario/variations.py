@@ -85,8 +85,9 @@ def search_of(scenario: Scenario) -> tuple[SearchMethod, str, frozenset[str]]:
                 if limit > 1 and is_share(metric):
                     mend = f"For {limit:g}%, write {limit / 100:g}."
                     raise InputError(f"this is a share. {mend}", at=("search", key, metric))
-    resolved = _some_variation(scenario, search.vary).resolved()
-    whole = {key for key in search.vary if type(dotted.look_up(resolved, key)) is int}
+    # Both corners, since a key that is at its default may be left out of a resolved scenario.
+    corners = [corner.resolved() for corner in _corners(scenario, search.vary)]
+    whole = {key for key in search.vary for own in corners if type(dotted.look_up(own, key)) is int}
     for key, each in search.vary.items():  # nobody means a shift of 6.118 hours
         in_hours = key.startswith("plans.") and key.endswith((".hours", ".total_hours", ".start"))
         if in_hours and not any((end or 0) % 1 for end in (each.low, each.high, each.step)):
@@ -94,13 +95,15 @@ def search_of(scenario: Scenario) -> tuple[SearchMethod, str, frozenset[str]]:
     return search, plan, frozenset(whole)
 
 
-def _some_variation(scenario: Scenario, vary: Mapping[str, Range]) -> Scenario:
+def _corners(scenario: Scenario, vary: Mapping[str, Range]) -> list[Scenario]:
     """A corner may be impossible, such as too few shifts. If both are, the block is at fault."""
-    errors = []
+    corners, errors = [], []
     for end in (0, -1):
         values = {key: (each.choices or [each.low, each.high])[end] for key, each in vary.items()}
         try:
-            return variation(scenario, values, "search")
+            corners.append(variation(scenario, values, "search"))
         except InputError as error:
             errors.append(error)
-    raise errors[0]
+    if not corners:
+        raise errors[0]
+    return corners

@@ -1,5 +1,6 @@
 """`keep`, moves, `add`, `remove`, half hours and provider types, in every method."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations, permutations, product
@@ -374,3 +375,59 @@ def test_a_metric_that_is_not_measured_is_refused(metric, words):
     }
     with pytest.raises(simed.InputError, match=f"minimize: .*{words}"):
         simed.load_scenario(data)
+
+
+def clinic(**options):
+    data = small(
+        ["08:00-16:00 Mon-Fri", "10:00-18:00 Mon-Fri"],
+        arrivals={"per_hour": ([0] * 8 + [3] * 10 + [0] * 6) * 5 + [0] * 48},
+        overtime="until-empty",
+    )
+    data["plans"]["built"] = {"schedule": {"replications": 3, "evaluations": 8, **options}}
+    return data
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "local-search", "like": "current", "add": 1, "max_moves": 0},
+        {"method": "local-search", "count": 2, "hours": 8},
+        {"method": "simulation", "count": 2, "hours": 8},
+    ],
+)
+def test_no_shift_is_built_for_a_day_when_nobody_comes(options):
+    solution = solved(clinic(**options))["built"].schedule
+    assert {day for shift in solution.answer for day in shift.days} == set(range(5))
+    assert options["method"] == "simulation" or "how long overtime lasts" in solution.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"remove": 1, "provider": "pa", "max_moves": 0}, r"drop 03:00-12:00 \(pa\)"),
+        ({"remove": 1, "add": 1, "max_moves": 0}, "add [^;]*; drop [^;]*"),
+        (
+            {"providers": list(PRICES), "max_move_hours": 0},
+            r"give 03:00-12:00 \(pa\) to a physician",
+        ),
+        ({"add": 0, "provider": "pa", "hours": 3, "max_moves": 0}, "no change"),
+    ],
+)
+def test_the_answer_is_worded_as_it_was_asked(options, words):
+    shifts = ["01:00-10:00", "02:00-11:00", {"start": 3, "hours": 9, "provider": "pa"}]
+    data = with_a_pa(tiny(like="current", shifts=shifts, rates=[3] * 24, **options))
+    assert re.fullmatch(f"Against 'current': {words}\\.", solved(data)["built"].schedule.notes[0])
+
+
+def test_a_gain_from_the_factor_of_a_start_is_warned_of():
+    data = with_a_pa(small())
+    data["plans"]["late"] = plan([{"start": hour, "hours": 6} for hour in (0, 6, 9, 12, 19, 20)])
+    (warning,) = messages(evaluate(data), "starts").values()
+    assert f"{2 * 0.2 * 11.73:.1f} more patients a day" in warning
+
+
+def test_a_search_takes_whole_shifts_from_none_up(tmp_path):
+    data = tiny(like="current", max_moves=0, hours=3)
+    vary = {f"plans.built.schedule.{key}": {"low": 0, "high": 1} for key in ("add", "remove")}
+    data["plans"]["built"]["schedule"]["add"], data["search"] = 0, {"vary": vary}
+    assert len(simed.search(data, out=tmp_path, jobs=1).trials) == 4
