@@ -8,7 +8,8 @@ demo: $(VENV)/.installed
 	$(BIN)/simed run scenarios/calgary.yaml
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto --maxprocesses 4 -q
+	$(BIN)/python -m compileall -q simed optimizers
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -q
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

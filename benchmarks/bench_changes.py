@@ -58,7 +58,7 @@ def main() -> None:
         result = f"{seconds:.1f} s, {tried.status}; the tree alone takes {peer:.1f} s"
         row(f"Calgary: {name}", result, "3 s", met)
     for seed in (1, 2, 3):
-        schedule = {"method": "benders", "like": "current"}
+        schedule = {"method": "benders", "like": "current", "time_limit_seconds": 60}
         overrides = {"plans.retimed.schedule": schedule, "simulation.seed": seed}
         scenario = simed.load_scenario(SCENARIOS / "calgary.yaml", overrides)
         seconds, plans = timed(partial(solve_plans, scenario.recipes, context_of(scenario, 2)))

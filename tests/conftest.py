@@ -1,8 +1,12 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from simed import registry
 
+# The tests already share the cores, and every process that they start would wake a thread for each.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
     "simed", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )

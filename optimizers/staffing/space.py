@@ -192,7 +192,7 @@ class Space:
 
         def cost(group: Group, shift: Shift | None) -> int:
             a_day = hours_per_day((shift,)) * self.cost_per_hour[shift.provider] if shift else 0
-            return round(_COST_STEPS * a_day)
+            return round(_COST_STEPS * min(a_day, 1e12))
 
         found: list[tuple[Ints, int, int]] = []
         if self.max_moves is not None:
@@ -203,15 +203,17 @@ class Space:
             for kind, count in Counter(map(kind_of, own.was)).items():
                 found.append((self.table(partial(_is_of, own, kind)), 0, count))
         if self.total_hours is not None:
-            found.append((self.table(minutes), 0, int(60 * self.total_hours + 1e-6)))
+            found.append((self.table(minutes), 0, int(60 * min(self.total_hours, 1e9) + 1e-6)))
         if self.total_cost is not None:
-            found.append((self.table(cost), 0, int(_COST_STEPS * self.total_cost + 1e-3)))
+            found.append(
+                (self.table(cost), 0, int(_COST_STEPS * min(self.total_cost, 1e12) + 1e-3))
+            )
         uses = np.zeros((self.slots, self.off + 1, len(found)), np.int64)
         least, most = np.zeros((2, len(found)), np.int64)
         for place, (use, low, high) in enumerate(found):
             unit = max(1, np.gcd.reduce(use.ravel().astype(np.int64)))  # small numbers suit HiGHS
             uses[..., place], least[place] = use // unit, low // unit
-            most[place] = min(high // unit, uses[..., place].max(axis=1).sum())
+            most[place] = min(high // int(unit), uses[..., place].max(axis=1).sum())
         return Limits(uses, least, most)
 
     @cached_property

@@ -83,7 +83,7 @@ def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
             )
     traded = [*more, *fewer] if more and fewer else [hours for hours in more if hours not in base]
     if assumed := sorted(hours for hours in traded if model.is_assumed(hours)):
-        lengths = ", ".join(f"{hours:g}" for hours in assumed)
+        lengths = " and ".join(", ".join(f"{hours:g}" for hours in assumed).rsplit(", ", 1))
         yield (
             f"Its gain rests on the productivity of shifts of {lengths} hours, which is assumed, "
             "not measured. Measure it before changing the lengths of shifts."

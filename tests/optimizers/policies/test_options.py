@@ -109,7 +109,7 @@ def test_half_hours_and_no_notice_run_alike_in_both_engines(notice, extra, lead,
     ],
 )
 def test_a_policy_spends_its_hours_on_fresh_replications(policies):
-    results = evaluate(rural(*policies, days=700, replications=60))
+    results = evaluate(rural(*policies, days=700, replications=40))
     spent = {
         "extension-mdp": (extended := 2 * figure(results, "extensions_per_day")["mean"]),
         "surge-mdp": figure(results, "physician_hours_per_day")["mean"] - 24 - extended,

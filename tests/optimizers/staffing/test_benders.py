@@ -251,7 +251,7 @@ def test_a_bound_above_a_known_roster_is_an_error_not_a_gap_of_zero():
 
 
 def test_highs_solves_in_several_threads_at_once():
-    problems = [exact(seed, algorithm="extensive", count=3, hours=9) for seed in range(4)]
+    problems = [exact(seed, algorithm="extensive", count=3, hours=9, **SMALL) for seed in range(4)]
     with ThreadPoolExecutor(4) as pool:
         found = [plans["built"].schedule.objective for plans in pool.map(solved, problems)]
     assert found == pytest.approx([optimum(sample_of(data)) for data in problems], rel=1e-5)

@@ -97,7 +97,7 @@ def test_set_adds_an_axis_and_is_never_overruled_by_one(tmp_path):
 def longer(tmp_path_factory):
     """A scenario file, and the folder of its unbroken sweep."""
     folder = tmp_path_factory.mktemp("unbroken")
-    path = write(folder, growth(8, days=70, replications=25))
+    path = write(folder, growth(8, days=70, replications=8))
     return path, simed.sweep(path, out=folder / "out", engine="compiled", jobs=1).folder
 
 

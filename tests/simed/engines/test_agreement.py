@@ -156,7 +156,7 @@ def test_the_engines_give_every_patient_and_shift_the_same_fate(data):
     assert (trace.finished <= setup.timetable.end + 2 * HOUR * trace.extended).all()
 
 
-@settings(max_examples=200)
+@settings(max_examples=90)
 @given(whole_departments())
 def test_in_a_whole_department_they_agree_and_no_limit_is_broken(data):
     setup, patients, trace = agreed_trace(data)

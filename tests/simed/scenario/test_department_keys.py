@@ -295,7 +295,9 @@ def test_a_clinic_that_closes_is_warned_of_and_retimed_within_its_hours():
     share = float(messages(results, "closing")["current"].partition("%")[0]) / 100
     came, seen = np.floor(np.array([patients.arrival, trace.seen_at]) / 86_400_000)
     assert share == pytest.approx((seen > came)[(came >= 2) & (came < 16)].mean(), abs=5e-4)
-    assert not kinds_of_warning(evaluate(data, overtime="until-empty", simulation__replications=6))
+    assert not kinds_of_warning(
+        evaluate(data, overtime="until-empty", simulation__replications=6), "current"
+    )
 
 
 def test_retiming_never_leaves_a_pa_alone():

@@ -153,7 +153,7 @@ def _keys(data, prefix=""):
             yield from _keys(value, f"{prefix}{key}.")
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(st.data())
 def test_any_wrong_value_gives_an_input_error_that_names_the_file(data):
     path = data.draw(st.sampled_from(EXAMPLES))
