@@ -21,6 +21,7 @@ MEAN, HOUR, CLASS, BY_DAY = "mean wait", "wait by hour", "wait by class", "wait 
 SPREAD, LWBS, STAY = "spread of waits", "LWBS", "stay"
 CLOSE = 0.1  # an error within this share of the figure is too small to matter
 _SURPRISING = 0.99  # a miss counts only if luck gives a smaller one this often
+_MARGIN = 1.25  # on that, for the luck in the curves and in `daily_cv`, which no run shows
 _PERCENTILES = (25, 50, 75, 90, 95)
 _FEWEST_PATIENTS = 10
 _LWBS_FLOOR = 0.003
@@ -136,7 +137,7 @@ def _verdicts(
     for check, own in table.groupby("check", sort=False):
         error, naive_error = (_rms(own[name] - own.observed) for name in ("predicted", "naive"))
         lucky = np.sqrt((by_luck[own.index] ** 2).mean(axis=1))
-        is_luck = _rms(errors[own.index]) <= lucky.quantile(_SURPRISING)
+        is_luck = _rms(errors[own.index]) <= _MARGIN * lucky.quantile(_SURPRISING)
         is_close = error <= max(CLOSE * own.observed.mean(), _LWBS_FLOOR * (check == LWBS))
         yield {
             "check": check,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from simed.reading.request import DateOrder
 from simed.reading.table import Table, distinct, flat
 
 DAY = 86_400.0
+_ROWS_IN_A_PART = 100_000
 _EXCEL_1970 = 25_569
 _SPACE = r"[\s\x{a0}\x{202f}]"
 _STAMP = (
@@ -103,11 +105,11 @@ def read_stamps(
     for odd, usual in _ODD_FORMS.items():
         if pc.any(pc.match_substring_regex(probe, odd)).as_py():
             cells = pc.replace_substring_regex(cells, odd, usual)
-    parts = pc.extract_regex(cells, _STAMP)
+    parts = _in_threads(cells, lambda some: pc.extract_regex(some, _STAMP))
     date, clock, fraction, half, zone = (part.fill_null("") for part in parts.flatten())
-    date = pc.if_else(
-        parts.is_valid(), pc.replace_substring_regex(date, r"(?i)(\s+at|[\sT_,@-])+$", ""), cells
-    )
+    dates = date.dictionary_encode()
+    tidied = pc.replace_substring_regex(dates.dictionary, r"(?i)(\s+at|[\sT_,@-])+$", "")
+    date = pc.if_else(parts.is_valid(), tidied.take(dates.indices), cells)
     second = each_distinct(
         pc.binary_join_element_wise(clock, half, pa.scalar("", clock.type)), _second
     )
@@ -128,6 +130,15 @@ def read_stamps(
     if (serial := np.isnan(day) & (values > 20_000) & (values < 80_000)).any():
         day[serial], second[serial] = _from_serial(values[serial])
     return Stamps(day, second, each_distinct(zone, _offset), blank | placeholder, order)
+
+
+def _in_threads(cells: pa.Array, work: Callable[[pa.Array], pa.Array]) -> pa.Array:
+    """Arrow matches a pattern on one core, but lets other threads run meanwhile."""
+    if len(cells) <= _ROWS_IN_A_PART:
+        return work(cells)
+    parts = [cells[i : i + _ROWS_IN_A_PART] for i in range(0, len(cells), _ROWS_IN_A_PART)]
+    with ThreadPoolExecutor() as pool:
+        return pa.concat_arrays(list(pool.map(work, parts)))
 
 
 def _numeric(values: Floats, blank: Flags) -> Stamps | None:
