@@ -52,11 +52,18 @@ def days_of(
     """Days since 1970, or NaN. Where day and month could be either, days that follow one another
     settle it. A date with no year takes `year`, or is not read."""
     texts = [_MIDNIGHT.sub("", label.strip()) for label in labels]
+    texts = [_from_a_serial(text) for text in texts]
     if year:
         texts = [f"{t.rstrip('.')} {year}" if _NO_YEAR.match(t) else t for t in texts]
     orders: list[DateOrder] = [order] if order else ["day-first", "month-first", "year-first"]
     readings = [read_dates(texts, np.ones(len(texts), int), each, None)[0] for each in orders]
     return max(readings, key=lambda days: (np.isfinite(days).sum(), _following(days)))
+
+
+def _from_a_serial(text: str) -> str:
+    """A spreadsheet that has lost its formats writes a date as a count of days."""
+    is_one = re.fullmatch(r"[345]\d{4}(\.0+)?", text)
+    return str(np.datetime64("1899-12-30") + int(float(text))) if is_one else text
 
 
 def _following(days: Floats) -> int:
