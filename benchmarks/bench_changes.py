@@ -1,6 +1,7 @@
 """Small changes to real rosters, each beside a search of the same problem by another method."""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import simed
@@ -57,14 +58,15 @@ def main() -> None:
         met = seconds <= 3 and tried.objective <= proved.objective * (1 + 1e-6)
         result = f"{seconds:.1f} s, {tried.status}; the tree alone takes {peer:.1f} s"
         row(f"Calgary: {name}", result, "3 s", met)
-    for seed in (1, 2, 3):
+    for nights, seed in product(({}, {"productivity_by_start": {}}), (1, 2, 3)):
         schedule = {"method": "benders", "like": "current", "time_limit_seconds": 60}
-        overrides = {"plans.retimed.schedule": schedule, "simulation.seed": seed}
+        overrides = {"plans.retimed.schedule": schedule, "simulation.seed": seed} | nights
         scenario = simed.load_scenario(SCENARIOS / "calgary.yaml", overrides)
         seconds, plans = timed(partial(solve_plans, scenario.recipes, context_of(scenario, 2)))
         gap = plans["retimed"].schedule.gap
         result, met = f"gap {gap:.1%} in {seconds:.0f} s", gap <= 0.01 and seconds <= 60
-        row(f"Calgary: all three lengths retimed, seed {seed}", result, "1% in 60 s", met)
+        which = "with no night factor" if nights else "as it is"
+        row(f"Calgary {which}: all retimed, seed {seed}", result, "1% in 60 s", met)
     seconds, _ = timed(partial(simed.evaluate, WEEKLY, jobs=2))
     row("48 weekly shifts retimed and simulated", f"{seconds:.1f} s", "10 s", seconds <= 10)
 

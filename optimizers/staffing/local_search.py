@@ -14,6 +14,7 @@ from optimizers.staffing.space import Choice
 from simed.model.streams import Purpose, stream
 
 _FINALISTS = 3
+_LARGE = 24  # slots
 # A large roster has many moves that gain only noise, so a move must gain more as it grows.
 _FEW_SLOTS, _NOISE = 16, 3e-6
 PRICE_OF_A_GAP = 0.02  # of the objective, for each uncovered hour, while a start is improved
@@ -43,6 +44,8 @@ def local_search(
         return strict.from_(end, QUICK) if space.shortfall(end) else end
 
     found = [some_choice(space)]
+    # A large roster has so many near-equal optima that further starts find nothing better.
+    restarts = math.ceil(restarts * min(1, _LARGE / space.slots) ** 2)
     scattered = Mixes(sample).random_choices(stream(seed, 0, Purpose.SEARCH), restarts)
     origins = [*found, *filter(space.affords, scattered)]
     pool = ThreadPoolExecutor(threads)
