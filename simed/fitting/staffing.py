@@ -11,6 +11,7 @@ from simed.fitting import curves, regression
 from simed.fitting.gaps import fit_weibull
 from simed.fitting.shifts import Worked, dated_shifts, inferred_shifts, rostered_shifts
 from simed.fitting.usual_roster import usual_roster
+from simed.model import clock
 from simed.model.arrays import Floats, Ints
 from simed.model.providers import MAX_TYPES
 from simed.model.roster import PHYSICIAN, Roster, Shift, make_roster, roster_by_weekday, shifts_on
@@ -81,6 +82,7 @@ def fit_staffing(
     notes, coverage, visits = export.notes, export.coverage, export.log.visits
     closed = coverage.days[coverage.counts.sum(axis=1) == 0] if weekly else coverage.days[:0]
     given = export.shifts or _from_the_file(export, closed)
+    notes.warnings += _uncovered_hours(given, coverage.counts.sum(axis=0))
     if (worked := worked_shifts(export)) is None:
         return Staffing(given, None, sees)
     is_enough = len(worked.patients) >= 0.3 * visits.seen.notna().sum()
@@ -100,6 +102,20 @@ def fit_staffing(
             "curves are only what they took. Export more weeks."
         )
     return Staffing(given or usual, speeds, sees)
+
+
+def _uncovered_hours(roster: Roster, arrivals: Floats) -> list[str]:
+    """A warning, if many come while nobody works: the surest sign of a roster that was misread."""
+    middles = np.arange(24) + 0.5
+    covered = [any((hour - s.start_hour) % 24 < s.hours for s in roster) for hour in middles]
+    empty = np.logical_not(covered) & (arrivals > 0)
+    if not roster or (share := arrivals[empty].sum() / arrivals.sum()) < 0.05:
+        return []
+    return [
+        "Nobody is on duty in "
+        f"{', '.join(clock.format_spans(np.tile(empty, 7).tolist()))}, when {share:.0%} "
+        "of patients arrive. Check the roster: write a night as 23:00-07:00 or 11p-7a."
+    ]
 
 
 def _from_the_file(export: Export, closed: Ints) -> Roster:

@@ -1,5 +1,8 @@
 """Tells rows that each count several arrivals from rows that are each one visit."""
 
+import re
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +10,13 @@ from simed.model.arrays import Floats, Ints
 from simed.reading import names
 from simed.reading.columns import Columns, Moments
 from simed.reading.duplicates import identities
+from simed.reading.request import Notes
 from simed.reading.stamps import DAY, amounts, blanks, tick
 from simed.reading.table import Table
 
 _COARSE_SECONDS = 300
+_VAGUE = {"patients", "total", "totalpatients", "volume", "count", "n"}
+_OTHER_MEASURES = r"(?i)depart|discharg|census|occupan|admi[st]|lwbs|wait"
 _FEWEST_TO_JUDGE, _MOST_LABELS = 48, 60
 
 
@@ -19,7 +25,7 @@ def count_column(columns: Columns, arrival: Moments) -> str | None:
     if "count" not in given and (given & {"wait", "seen"} or tick(arrival.wall) < _COARSE_SECONDS):
         return None
     if found := columns.plain("count"):
-        return found
+        return found if "count" in given else _unless_rivalled(columns, found, arrival)
     candidates = _unnamed_counts(columns, arrival)
     if len(candidates) > 1:
         raise columns.table.error(
@@ -33,6 +39,53 @@ def count_column(columns: Columns, arrival: Moments) -> str | None:
             "count the arrivals; --count changes that."
         )
     return next(iter(columns.take("count", candidates)), None)
+
+
+def _unless_rivalled(columns: Columns, found: str, arrival: Moments) -> str:
+    """A name such as "patients" or "total" could as well be a census, or a running total."""
+    table = columns.table
+    others = [
+        name for name in columns.free() if any(w.startswith("arrivals") for w in names.words(name))
+    ]
+    if others:
+        columns.notes.read(
+            f"'{found}' was taken to count all arrivals. If it leaves some out, add them as in "
+            f'--count "{found}+{others[0]}".'
+        )
+    rivals = _unnamed_counts(columns, arrival) if names.core(found) in _VAGUE else []
+    if not rivals:
+        return found
+    own, parts = amounts(table, found), [amounts(table, name) for name in rivals]
+    smaller = [part for part in parts if np.nanmean(part) < np.nanmean(own)]
+    is_their_sum = np.allclose(np.nansum(smaller, axis=0), np.nan_to_num(own))
+    # A count of arrivals is far less like the hour before it than a level is.
+    steps = np.diff(own[np.argsort(arrival.wall, kind="stable")])
+    is_a_level = np.nanvar(steps) < np.nanmean(own) or np.mean(steps >= 0) > 0.9
+    if smaller and is_a_level and not is_their_sum:
+        raise table.error(
+            f"'{found}' looks like a running total or the number present, not the arrivals in each "
+            "hour. Name their column with --count. The candidates are: "
+            f"{', '.join([*rivals, found])}."
+        )
+    return found
+
+
+def only_arrivals(table: Table, notes: Notes) -> Table:
+    """Of a table of counts: without rows that sum the others up, or count something else."""
+    for name in table.columns:
+        texts, rows = table.distinct(name)
+        if not 1 < len(texts) <= _MOST_LABELS:
+            continue
+        unwanted = [bool(re.fullmatch(r"(?i)(all|both|overall)( \w+)?", text)) for text in texts]
+        arrivals = [any(w.startswith("arriv") for w in names.words(text)) for text in texts]
+        if any(arrivals) and any(re.search(_OTHER_MEASURES, text) for text in texts):
+            unwanted = [not each for each in arrivals]
+        if any(unwanted) and not all(unwanted):
+            left_out = ", ".join(compress(texts, unwanted))
+            notes.read(f"Rows were left out where '{name}' is {left_out}; --where chooses others.")
+            notes.leave_out(np.array(unwanted)[rows].sum(), "a total, or another measure")
+            table = table.only(~np.array(unwanted)[rows])
+    return table
 
 
 def _unnamed_counts(columns: Columns, arrival: Moments) -> list[str]:

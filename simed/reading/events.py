@@ -1,6 +1,7 @@
 """A log with a row for each event, turned into one with a row for each visit."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from simed.reading.labels import with_labels
 from simed.reading.moments import first_moment
 from simed.reading.stamps import missing_ids
 
+_ROWS_TO_JUDGE = 3000
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 
 
@@ -32,7 +34,33 @@ def event_column(columns: Columns) -> str | None:
             arrives = bool(names.candidates("event", [name]) or names.candidates("seen", texts))
         if arrives:
             return columns.take("event", [name])[0]
-    return None
+    return next(iter(columns.take("event", _events_by_their_pattern(columns))), None)
+
+
+def _events_by_their_pattern(columns: Columns) -> list[str]:
+    """Each visit's id comes several times, at different times, and once with each label."""
+    head = columns.table.only(np.arange(len(columns.table)) < _ROWS_TO_JUDGE)
+    sizes = {name: len(cells.unique()) for name, cells in head.columns.items()}
+    ids = [name for name, size in sizes.items() if 20 < size < 0.6 * len(head) < 20 * size]
+    labels = [name for name, size in sizes.items() if 1 < size <= 40]
+
+    def different(*together: str) -> int:
+        return int(identities(head, list(together)).max()) + 1
+
+    for visit, event in product(ids, labels):
+        if (
+            different(visit, event) > 0.97 * len(head)
+            and sizes[event] < 4 * len(head) / sizes[visit]
+        ):
+            stamps, _, clocks = columns.by_kind([n for n in head.columns if columns.has_stamps(n)])
+            times = stamps + clocks
+            if (
+                times
+                and not (columns.kind(visit) or columns.kind(event))
+                and all(different(visit, time) > 1.5 * sizes[visit] for time in times)
+            ):
+                return [event]
+    return []
 
 
 def from_events(columns: Columns, event: str) -> Log:
@@ -96,6 +124,9 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     if role == "seen":
         named = [text for text in texts if re.match(r"(?i)seen by (dr|doctor|md)\b.", text)]
         groups += filter(None, [named, *names.candidates("physician", texts)])
+    if role in ("arrival", "seen"):
+        happened = [text for text in texts if not names.names_a_wait(text)]
+        groups += [group for group in names.mentioning(role, happened)[:1] if len(group) == 1]
     found = (
         [t for t in texts if any(names.same_name(t, a) for a in asked)]
         if asked
@@ -107,7 +138,7 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     if found:
         columns.notes.columns[role] = (
             f"the event '{found[0]}'"
-            if asked or names.candidates(role, found)
+            if asked or not re.search(r"(?i)\b(dr|doctor|md)\b.", found[0])
             else f"events in '{event}'"
         )
     elif role == "seen":

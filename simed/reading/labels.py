@@ -18,6 +18,7 @@ from simed.reading.details import label, whole_if_so
 from simed.reading.table import distinct
 
 _MOST_OUTCOMES = 300
+_BEFORE_THE_VISIT = {"from", "source", "referral", "referred", "origin", "previous", "prior"}
 _TRIAGE_WORDS = {"triage", "acuity", "urgency", "priority", "esi", "ctas", "ats", "mts", "ktas"}
 
 
@@ -35,7 +36,11 @@ def with_labels(columns: Columns, visits: pd.DataFrame, *, outcomes: bool = True
             None if label(t) in names.MISSING else vocabulary.type_of(t) or None for t in texts
         ]
         visits["role"] = pd.Categorical(types)[rows]
-    for name, flags in {"admitted": _admitted(columns), "left": _left(columns)}.items():
+    unseen = visits.blank.to_numpy() if "blank" in visits and visits.blank.any() else None
+    for name, flags in {
+        "admitted": _admitted(columns, visits),
+        "left": _left(columns, unseen),
+    }.items():
         if flags is not None:
             visits[name] = flags
     return visits
@@ -58,7 +63,7 @@ def _acuity_column(columns: Columns) -> str | None:
 
     if (named := columns.plain("acuity", ranked)) and (ranked(named) or columns.named("acuity")):
         return named
-    free = [name for name in columns.free() if not columns.has_stamps(name)]
+    free = [n for n in columns.free() if not (columns.has_stamps(n) or vocabulary.means_left(n))]
     found = [name for name in free if _TRIAGE_WORDS & set(names.words(name)) and ranked(name)]
     found = found or [
         name for name in free if ranked(name, _urgency_that_is_unmistakable(columns, name))
@@ -101,10 +106,21 @@ def _flags(columns: Columns, name: str, test: Callable[[str], object]) -> Flags:
     return np.array([bool(test(text)) for text in texts])[rows]
 
 
-def _admitted(columns: Columns) -> Flags | None:
+def _admitted(columns: Columns, visits: pd.DataFrame) -> Flags | None:
+    """Those whom a column says were admitted, and those with a decision to admit."""
+    said = _said_to_be_admitted(columns)
+    # A time of decision that most visits have is that of any disposition, home included.
+    if "decided" not in visits or not 0 < visits.decided.notna().mean() < 0.6:
+        return said
+    columns.notes.columns.setdefault("admitted", columns.notes.columns["decided"])
+    return visits.decided.notna().to_numpy() | (False if said is None else said)
+
+
+def _said_to_be_admitted(columns: Columns) -> Flags | None:
     """From an outcome, or from a flag that is named for admission."""
+    free = [name for name in columns.free() if not _BEFORE_THE_VISIT & set(names.words(name))]
     outcomes = [name for group in names.candidates("outcome", columns.free()) for name in group]
-    for name in [*columns.named("outcome"), *outcomes, *columns.free()]:
+    for name in [*columns.named("outcome"), *outcomes, *free]:
         is_a_flag = (
             vocabulary.means_admitted(name) and len(columns.probe.columns[name].unique()) < 4
         )
@@ -118,7 +134,8 @@ def _admitted(columns: Columns) -> Flags | None:
     return None
 
 
-def _left(columns: Columns) -> Flags | None:
+def _left(columns: Columns, unseen: Flags | None) -> Flags | None:
+    """`unseen` is where the time seen is blank, if it ever is."""
     asked = set(map(label, columns.request.left))
     usual = [name for group in names.candidates("outcome", columns.free()) for name in group]
     usual = [name for name in usual if not columns.has_stamps(name)]
@@ -144,11 +161,31 @@ def _left(columns: Columns) -> Flags | None:
                 f"--left: no row has '{min(asked)}'. Name its column with --outcome."
             )
         return None
-    name = max(found, key=lambda each: found[each].sum() * (found[each].mean() < 0.9))
+
+    def likelihood(name: str) -> tuple[float, float]:
+        agreement = 0.0 if unseen is None else float(np.mean(found[name] == unseen))
+        size = found[name].sum() * (found[name].mean() < 0.9)
+        return (agreement * bool(size), size * (1 if name in usual else 0.1))
+
+    name = max(found, key=likelihood)
     texts = columns.table.columns[columns.take("outcome", [name])[0]].unique().to_pylist()
     if missing := asked - set(map(label, texts)):
         mend = suggest(min(missing), texts[:30])
         raise columns.table.error(f"--left: no row has '{min(missing)}'. {mend}", column=name)
     reasons = ", ".join(sorted(set(map(reason_in(name), texts)) - {""})) or "no outcome"
     columns.notes.read(f"Left without being seen: {reasons} in '{name}'; --left changes that.")
-    return found[name] if found[name].any() or vocabulary.means_left(name) else None
+    left = found[name]
+    if (
+        vocabulary.means_left(name) and not asked
+    ):  # a flag, of which there may be one for each stage
+        for other in (each for each in found if each != name and vocabulary.means_left(each)):
+            columns.notes.read(f"Those marked in '{other}' count as having left too.")
+            left = left | found[other]
+    if (
+        unseen is not None and not asked
+    ):  # "left before treatment was complete" may follow the visit
+        left = left & (
+            unseen | ~_flags(columns, name, lambda t: vocabulary.means_left(t) == "lbtc")
+        )
+    is_a_clear_no = vocabulary.means_left(name) and len(texts) == 1
+    return left if left.any() or is_a_clear_no else None

@@ -1,9 +1,12 @@
 """Which columns hold the moments of a visit. A name is believed only if the cells bear it out."""
 
+import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from simed.errors import InputError
 from simed.model.arrays import Floats
@@ -14,11 +17,13 @@ from simed.reading.table import Table
 
 _FEWEST_TO_JUDGE = 10  # rows
 _MOSTLY = 0.8
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SLACK = 600  # seconds by which one moment may seem to come before an earlier one
 
 
 def with_dates_joined(table: Table) -> Table:
     """Year, month and day in columns of their own become a date, and hour and minute a time."""
+    table = _with_halves_joined(_with_months_numbered(table))
     parts: dict[str | None, str] = {}
     probe = table.probe(200)
     for name in reversed(table.columns):
@@ -41,6 +46,29 @@ def with_dates_joined(table: Table) -> Table:
             ]
             joined[" ".join([*stem, title])] = pa.array(texts, pa.large_string()).take(rows.ravel())
     return replace(table, columns=joined | table.columns)
+
+
+def _with_months_numbered(table: Table) -> Table:
+    numbered = {}
+    for name in (name for name in table.columns if names.part_of_a_date(name) == "month"):
+        texts, rows = table.distinct(name)
+        if all(text.isalpha() and text[:3].lower() in _MONTHS for text in texts):
+            months = [str(_MONTHS.index(text[:3].lower()) + 1) for text in texts]
+            numbered[name] = pa.array(months, pa.large_string()).take(rows)
+    return replace(table, columns=table.columns | numbered)
+
+
+def _with_halves_joined(table: Table) -> Table:
+    """A column of AM and PM belongs to the times just before it."""
+    joined, probe = {}, table.probe(200)
+    for times, halves in pairwise(table.columns):
+        own = {text.lower() for text in probe.columns[halves].to_pylist()} - {""}
+        texts = [text for text in probe.columns[times].to_pylist() if text]
+        if own == {"am", "pm"} and all(re.search(r"\b(0?[1-9]|1[0-2]):\d\d$", t) for t in texts):
+            space = pa.scalar(" ", pa.large_string())
+            both = pc.binary_join_element_wise(table.columns[times], table.columns[halves], space)
+            joined[times] = pc.utf8_trim_whitespace(both)
+    return replace(table, columns=table.columns | joined)
 
 
 def first_moment(columns: Columns, role: str) -> list[str]:
@@ -132,6 +160,29 @@ def other_later_moments(columns: Columns, arrival: list[str]) -> list[str]:
     written = [name for name in columns.free() if columns.has_stamps(name)]
     stamps, _, clocks = columns.by_kind(written)
     return [name for name in stamps + clocks if follows(columns, [name], arrival)]
+
+
+def rival_moments(columns: Columns, arrival: list[str], seen: list[str]) -> list[str]:
+    """Warnings, where a name that only hints at its role was chosen over other times."""
+    found = []
+    unused = columns.by_kind([name for name in columns.free() if columns.has_stamps(name)])[0]
+    unused = [name for name in unused if not names.names_another_moment(name)]
+    for role, chosen in {"arrival": arrival, "seen": seen}.items():
+        if not chosen or role in columns.request.columns or not unused:
+            continue
+        words = set(names.words(chosen[-1]))
+        if role == "arrival" and "triage" in words:
+            rivals = [name for name in unused if follows(columns, chosen, [name])]
+        elif words & {"ambulance", "ems", "scene", "assessment"} and not words & names.PROVIDERS:
+            rivals = [name for name in unused if follows(columns, [name], chosen)]
+        else:
+            rivals = []
+        if rivals:
+            found.append(
+                f"'{chosen[-1]}' was taken for the {'time seen' if role == 'seen' else role}, but "
+                f"it could be {' or '.join(rivals)}. Check it, and name the column with --{role}."
+            )
+    return found
 
 
 def _seconds_after(first: Moments, second: Moments) -> Floats:

@@ -8,14 +8,15 @@ from functools import lru_cache
 # For each role, the usual names without the words below, the likeliest first.
 ROLES = {
     "arrival": "arrival, arrived, arrive, arr, presentation, presented, attendance, in, intime, "
-    "check in, checkin, door, entry, enter, registration, registered, reg, triage, triaged, "
+    "presenting, booked in, check in, checkin, door, entry, enter, registration, "
+    "registered, reg, triage, triaged, "
     "triage start, visit, visit start, encounter start",
     "seen": "seen, seen by physician, seen by doctor, seen by provider, seen by md, seen by "
     "clinician, physician seen, doctor seen, provider seen, md seen, clinician seen, pia, "
     "physician initial assessment, initial physician assessment, physician assessment, "
     "provider contact, physician contact, md contact, doctor contact, provider assigned, "
     "physician assigned, medical assessment, seen for treatment, treatment start, service start, "
-    "ser start, consultation start, consultation, seen by dr, md eval, provider eval",
+    "ser start, consultation start, consultation, seen by dr, treatment, md eval, provider eval",
     "wait": "door to doctor, door to provider, door to physician, door to doc, to pia, to "
     "physician, to provider, to doctor, wait to be seen, wait, waiting, waited",
     "physician": "physician, doctor, provider, attending, attending physician, treating "
@@ -49,19 +50,19 @@ ROLES = {
 _TELLING = {
     "arrival": ["arrival arrived entry registration"],
     "seen": ["md dr doctor physician provider clinician pia", "seen", "assessment assessed"],
-    "roomed": ["roomed rooming room cubicle"],
-    "decided": ["dta decision"],
+    "roomed": ["roomed rooming room cubicle", "placement placed"],
+    "decided": ["dta decision", "request requested"],
     "departed": ["departure departed depart", "discharge discharged"],
 }
 _NOT_PHYSICIAN = {"nurse", "nursing", "rn", "triage", "last", "discharge", "disposition", "consult"}
-_PROVIDERS = {"md", "dr", "doc", "doctor", "physician", "provider", "clinician", "medical", "seen"}
+PROVIDERS = {"md", "dr", "doc", "doctor", "physician", "provider", "clinician", "medical", "seen"}
 _STAGES = {"triage", "registration", "nurse", "rn", "bed", "room", "admit", "discharge", "ward"}
 _STAGES |= {"lab", "imaging", "boarding", "departure", "disposition", "consult", "list"}
 _NOT_AN_ARRIVAL = {"birth", "dob", "born", "death", "seen", "end", "export", "exported", "extract"}
 _NOT_AN_ARRIVAL |= {"discharge", "discharged", "departure", "departed", "out", "exit", "updated"}
 _PARTS = {"year": "year", "yr": "year", "month": "month", "mon": "month", "week": "week"}
 _PARTS |= {"hour": "hour", "hr": "hour", "minute": "minute", "weekday": "week", "dow": "week"}
-_PARTS |= {"day": "day", "dom": "day", "quarter": "quarter"}
+_PARTS |= {"day": "day", "dom": "day", "quarter": "quarter", "mo": "month", "dy": "day"}
 TIME_WORDS = {"date", "time", "datetime", "dttm", "dtm", "dt", "tm", "ts", "timestamp", "stamp"}
 TIME_WORDS |= {"hour", "hr", "day"}
 _UNITS = {
@@ -134,7 +135,7 @@ def seconds_per_unit(name: str) -> float | None:
 def names_a_wait(name: str) -> bool:
     """Whether it speaks of waiting, or of the time to a provider, and of no other stage."""
     own = set(words(name))
-    to_a_provider = bool(own & {"to", "until", "till"}) and bool(own & _PROVIDERS)
+    to_a_provider = bool(own & {"to", "until", "till"}) and bool(own & PROVIDERS)
     return (to_a_provider or any(word.startswith("wait") for word in own)) and not own & _STAGES
 
 

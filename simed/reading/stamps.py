@@ -25,12 +25,14 @@ _STAMP = (
     rf"(?P<fraction>[.,:]\d+)?{_SPACE}*(?P<half>[ap]\.? ?m\.?)?\s*"
     r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$"
 )
-_ODD_FORMS = {  # of Oracle and DB2, Finland, SAS, compact clocks, and zones that are only letters
+# Of Oracle and DB2, Finland, SAS, compact clocks, a time before its date, and zones in letters.
+_ODD_FORMS = {
     r"^(\S+?)[\s-]+(\d\d?)\.(\d\d)\.(\d\d)(\.\d+)?(\s*[AaPp][Mm])?$": r"\1 \2:\3:\4\6",
     r"^(\S+)\s+(\d\d?)\.(\d\d)(\s*[AaPp][Mm])?$": r"\1 \2:\3\4",
     r"^(\d\d?[A-Za-z]{3}\d{2,4}):": r"\1 ",
     r"^(\d[\d/.-]{5,9})[ T](\d\d)(\d\d)(\d\d)(Z?)$": r"\1 \2:\3:\4\5",
     r"^(\d[\d/.-]{5,9})[ T](\d\d)(\d\d)(Z?)$": r"\1 \2:\3\4",
+    r"^(\d\d?:\d\d(?::\d\d)?(?:\s*[AaPp][Mm])?),?\s+(\d+[/.-]\w+[/.-]\d+)$": r"\2 \1",
     r"([\dMm])\s+([A-Z]{1,2}[SD]T|[CEW]ET)$": r"\1",
 }
 _NO_DATE = r"^(0000|0001|1899|1900|1904|9999)[-/]|^1970-01-01|^\d\d?[-/.]\d\d?[-/.](1899|1900|9999)"

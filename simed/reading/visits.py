@@ -1,5 +1,6 @@
 """Reads a log's visits, whether it has a row for each visit, each event or each hour."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -9,17 +10,23 @@ from simed.errors import suggest
 from simed.model.arrays import Flags
 from simed.reading import names
 from simed.reading.columns import Columns, Moments
-from simed.reading.counts import count_column, counts_in
+from simed.reading.counts import count_column, counts_in, only_arrivals
 from simed.reading.details import STAGES, Log, codes, label
 from simed.reading.duplicates import repeated_rows
 from simed.reading.events import event_column, from_events
 from simed.reading.labels import with_labels
 from simed.reading.misreadings import check_rows
-from simed.reading.moments import first_moment, later_moment, other_later_moments, with_dates_joined
+from simed.reading.moments import (
+    first_moment,
+    later_moment,
+    other_later_moments,
+    rival_moments,
+    with_dates_joined,
+)
 from simed.reading.request import Notes, Request
 from simed.reading.stamps import blanks
 from simed.reading.table import Table
-from simed.reading.waits import clock_change, durations, wait_column, waits_until
+from simed.reading.waits import clock_change, could_be_the_wait, durations, wait_column, waits_until
 from simed.reading.wide import as_hourly_counts
 
 
@@ -34,7 +41,12 @@ def read_log(table: Table, request: Request, notes: Notes) -> Log:
     columns = Columns(with_dates_joined(table), request, notes)
     if "count" not in request.columns and (event := event_column(columns)):
         return from_events(columns, event)
-    return _row_by_row(columns)
+    before = deepcopy(notes)
+    log = _row_by_row(columns)
+    if log.counted and len(fewer := only_arrivals(table, before)) < len(table):
+        vars(notes).update(vars(before))
+        return _row_by_row(Columns(with_dates_joined(fewer), request, notes))
+    return log
 
 
 def _row_by_row(columns: Columns) -> Log:
@@ -103,11 +115,13 @@ def _with_details(
     if seen := later_moment(columns, "seen", arrives) if by_moment else []:
         _add_seen(columns, visits, arrival, seen)
     elif count := count_column(columns, arrival):
-        visits["count"] = counts_in(table, count)
+        added = columns.take("count", columns.named("count") or [count])
+        visits["count"] = np.sum([counts_in(table, name) for name in added], axis=0)
         return Log(with_labels(columns, visits, outcomes=False), counted=True)
     elif wait := next(iter(columns.take("wait", as_wait)), None) or wait_column(columns):
-        visits["wait"] = durations(table, wait, columns.notes)
-        visits["blank"], visits["seen"] = blanks(table.columns[wait]), arrival.wall + visits.wait
+        was_named = bool(as_wait) or "wait" in given
+        visits["wait"], visits["blank"] = durations(table, wait, columns.notes, was_named=was_named)
+        visits["seen"] = arrival.wall + visits.wait
     for stage in STAGES:
         if found := later_moment(columns, stage, arrives):
             moments = columns.moments(stage, found, need_dates=False)
@@ -115,6 +129,7 @@ def _with_details(
     visits = with_labels(columns, visits)
     if "seen" not in visits:
         _seek_the_time_seen(columns, visits, arrival, arrives)
+    columns.notes.warnings += rival_moments(columns, arrives, seen)
     physicians: tuple[str, ...] = ()
     if "seen" in visits and (
         physician := columns.plain("physician", lambda name: len(table.columns[name].unique()) > 2)
@@ -149,6 +164,11 @@ def _seek_the_time_seen(
         _add_seen(columns, visits, arrival, columns.take("seen", telling))
         return
     message = "No time seen and no wait was found. If there is one, name it with --seen or --wait."
+    later += [
+        name
+        for name in columns.free()
+        if name not in later and could_be_the_wait(columns.table, name, left)
+    ]
     if later:
         columns.notes.warnings.append(f"{message} The candidates are: {', '.join(later)}.")
     else:

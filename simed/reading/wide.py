@@ -5,11 +5,13 @@ import pyarrow as pa
 
 from simed.model.arrays import Floats
 from simed.reading import axes, names
+from simed.reading.counts import only_arrivals
 from simed.reading.request import Notes, Request
 from simed.reading.stamps import amounts, blanks
 from simed.reading.table import Table
 
 A_MONDAY = 4  # in days since 1970. A profile is read as the week that it begins
+_OTHER_FIGURES = {"census", "occupancy", "stay", "los", "departures", "staff", "age"}
 _MOST_ROWS, _MOST_IN_A_DAY = 40_000, 2000
 
 
@@ -37,6 +39,7 @@ def _hours_down(labels: list[str]) -> Floats | None:
 def _hours_across(
     table: Table, hours: Floats, request: Request, notes: Notes
 ) -> tuple[Table, bool]:
+    table = only_arrivals(table, notes)
     counted = [name for name, hour in zip(table.columns, hours, strict=True) if hour == hour]
     others = [name for name in table.columns if name not in counted]
     dated, days = _days_of_rows(table, others, request)
@@ -97,9 +100,20 @@ def _rates_column(table: Table, others: list[str], request: Request) -> list[str
         and not names.names_a_wait(name)
     ]
     telling = [name for name in numeric if any(w.startswith("arriv") for w in names.words(name))]
-    for found in (*names.candidates("count", numeric), telling, numeric):
-        if len(found) == 1:
-            return found
+    means = [name for name in numeric if {"mean", "average", "avg"} & set(names.words(name))]
+    means = [name for name in means if not _OTHER_FIGURES & set(names.words(name))]
+    for found in (means, *names.candidates("count", numeric), telling, numeric):
+        if len(found) != 1:
+            continue
+        if "%" in found[0] or {"percent", "percentage", "pct", "share"} & set(
+            names.words(found[0])
+        ):
+            raise table.error(
+                "these are shares of a day. Scale them to the arrivals in a day, so that each is "
+                "the mean arrivals in its hour.",
+                column=found[0],
+            )
+        return found
     raise table.error(
         "there is a row for each hour of the day, but it is not clear which column holds the "
         f"arrivals. Name it with --count. The candidates are: {', '.join(numeric) or 'none'}."
@@ -122,11 +136,11 @@ def _long(
     columns = {name: pa.array(each.tolist(), pa.large_string()) for name, each in texts.items()}
     long = Table(table.source, columns, lines[known])
     if is_a_profile:
-        _check_they_are_rates(long, len(np.unique(stamps // 24)))
+        _check_they_are_rates(long, len(np.unique(stamps // 24)), notes)
     return long, bool(is_a_profile)
 
 
-def _check_they_are_rates(long: Table, days: int) -> None:
+def _check_they_are_rates(long: Table, days: int, notes: Notes) -> None:
     values = amounts(long, "count")
     a_day = np.nansum(values) / days
     are_shares = abs(a_day - 1) < 0.02 or (abs(a_day - 100) < 0.06 and np.nansum(values % 1) > 0)
@@ -137,4 +151,9 @@ def _check_they_are_rates(long: Table, days: int) -> None:
         raise long.error(
             f"these figures add up to {a_day:,.0f} a day, so they look like {fault}. {mend}, so "
             "that each is the mean arrivals in its hour."
+        )
+    if not np.nansum(values % 1):
+        notes.warnings.append(
+            f"These figures are whole numbers, and were read as means: {a_day:,.0f} arrivals a "
+            "day. If they are totals over several days or weeks, divide them by that number."
         )
