@@ -4,6 +4,9 @@ from .commands.calibrate import calibrate as calibrate
 from .commands.contract import check_plugin as check_plugin
 from .commands.fit import Fit as Fit
 from .commands.fit import fit as fit
+from .commands.forecast import Forecast as Forecast
+from .commands.forecast import forecast as forecast
+from .commands.recommend import recommend as recommend
 from .commands.report import build_report as build_report
 from .commands.report import charts as charts
 from .commands.run import evaluate as evaluate
@@ -35,6 +38,7 @@ from .planning.methods import Solution as Solution
 from .planning.searches import SearchContext as SearchContext
 from .planning.searches import SearchMethod as SearchMethod
 from .planning.searches import Trial as Trial
+from .results.proposals import first_page as first_page
 from .results.results import Results as Results
 from .results.results import load_results as load_results
 from .scenario.scenario import Scenario as Scenario

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import simed
-from simed.cli import fitting, printing
+from simed.cli import deciding, fitting, printing
 from simed.cli.flags import (
     Engine,
     EngineFlag,
@@ -90,6 +90,8 @@ def _simulating(name: str, summary: str) -> None:
         printing.show_results(results, as_json=json)
 
 
+app.command()(deciding.recommend)
+app.command()(deciding.forecast)
 _simulating("run", "Solve and simulate every plan; write the results and a report.")
 _simulating("sweep", "Run every cell of the scenario's sweep. It resumes.")
 _simulating("search", "Find the best plan that meets a target. It resumes.")

@@ -146,8 +146,8 @@ def _show_search(results: "Results", minimize: list[str]) -> None:
 
 def _show_comparison(results: "Results") -> None:
     from simed.results import wording
+    from simed.results.favourite import favourite_of
     from simed.results.flow import flow_sentences
-    from simed.results.recommendation import recommend
 
     figures = wording.figures_of(results.summary)
     baseline, metrics = next(iter(figures)), wording.headline(results.summary)
@@ -168,7 +168,7 @@ def _show_comparison(results: "Results") -> None:
         if sentences := [*filter(None, [verdicts.get(plan)]), *facts.notes]:
             say(f"{plan}: {' '.join(sentences)}")
     if len(figures) > 1 and not results.manifest.search:
-        answer = recommend(results)
+        answer = favourite_of(results)
         say(" ".join([answer.sentences[0], *answer.remarks]))
     for row in results.solves.dropna(subset="gap").query("status != 'exact'").itertuples():
         say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")

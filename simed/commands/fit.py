@@ -13,6 +13,7 @@ from simed.fitting.estimates import Estimates, estimate
 from simed.fitting.page import findings, fit_page
 from simed.fitting.writing import scenario_data, scenario_text
 from simed.progress import Progress, silent
+from simed.reading.export import Export
 from simed.reading.request import DateOrder
 from simed.scenario.scenario import Scenario, load_scenario
 
@@ -126,11 +127,24 @@ def fit(
     report = path and path.with_name(f"{path.stem}-fit.html")
     if path and report:
         check_outputs([path, report], [log, roster], force=force)
-    found = estimate(export_of(log, options, progress), progress, weekly=weekly)
-    data = scenario_data(found, path.stem if path else "fitted", productivity)
+    name = path.stem if path else "fitted"
+    return fit_of(export_of(log, options, progress), options, name, (path, report), progress)
+
+
+def fit_of(
+    export: Export,
+    options: Mapping[str, Any],
+    name: str,
+    files: tuple[Path | None, Path | None],
+    progress: Progress,
+) -> Fit:
+    """The same, of a log that has been read. `files` are the scenario and the report to write."""
+    path, report = files
+    found = estimate(export, progress, weekly=bool(options.get("weekly")))
+    data = scenario_data(found, name, options.get("productivity", "hourly"))
     result = _result(found, load_scenario(data), path, report)
     if path and report:
-        write_atomically(report, fit_page(found, data["name"], result.left_out))
+        write_atomically(report, fit_page(found, name, result.left_out))
         write_atomically(path, scenario_text(data, found))
     return result
 

@@ -28,7 +28,7 @@ def check_engine(engine: str) -> None:
 
 @contextmanager
 def workers_and_store(
-    scenario: Scenario,
+    scenario: Scenario | str,
     identity: object,
     *,
     out: PathLike | None,
@@ -37,22 +37,28 @@ def workers_and_store(
     force: bool,
     progress: Progress,
 ) -> Iterator[tuple[int, Store]]:
-    """The number of workers, and the folder for the work that `identity` describes."""
+    """The number of workers, and the folder for the work that `identity` describes.
+
+    Where the scenario is yet to be fitted, its name stands for it.
+    """
     fingerprint = digest(identity)
-    named = Path("results") / f"{safe_name(scenario.name, 'scenario')}-{fingerprint[:8]}"
+    name, objects = (
+        (scenario, []) if isinstance(scenario, str) else (scenario.name, object_names(scenario))
+    )
+    named = Path("results") / f"{safe_name(name, 'scenario')}-{fingerprint[:8]}"
     folder = named if out is None else user_path(out)
     with (
-        workers(
-            jobs, scheduler, afresh=force or bool(object_names(scenario)), progress=progress
-        ) as count,
+        workers(jobs, scheduler, afresh=force or bool(objects), progress=progress) as count,
         claim(folder, fingerprint, force=force, progress=progress) as store,
     ):
         yield count, store
 
 
-def work_folder(store: Store, scenario: Scenario) -> Path:
+def work_folder(store: Store, scenario: Scenario | None) -> Path:
     """Work resumes only under the code that began it: later code may correct a result."""
-    return store.work / code_fingerprint(versions(), plugin_classes(scenario))[:6]
+    return (
+        store.work / code_fingerprint(versions(), plugin_classes(scenario) if scenario else [])[:6]
+    )
 
 
 def publish(

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from simed.errors import InputError
 from simed.files import PathLike, user_path, write_atomically
 from simed.report.page import report_page, write_report
-from simed.report.sections import sections_of
-from simed.report.style import pens_for, text
+from simed.report.sections import pens_of, sections_of
+from simed.report.style import text
 from simed.results.combining import combine
 from simed.results.results import Results, load_results
 
@@ -46,7 +46,7 @@ def charts(results: PathLike | Results, *others: PathLike | Results) -> dict[str
     runs = [load_results(each) for each in (results, *others)]
     shown = combine(runs)[0] if others else runs[0]
     figures = {}
-    for section in sections_of(shown, pens_for(shown.manifest.plans)).values():
+    for section in sections_of(shown, pens_of(shown)).values():
         for chart in section:
             figure = figures[chart.key] = Figure(chart.spec())
             size = {"height": chart.layout["height"] + 50, "margin": {"t": 50}}

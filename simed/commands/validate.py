@@ -1,6 +1,6 @@
 """Test a fitted model on days that it has not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -69,6 +69,18 @@ def validate(
         report = report if report.suffix.lower() in (".html", ".htm") else report / "report.html"
         check_outputs([report], [log, options.get("roster")], force=force)
     export = export_of(log, options, progress)
+    return validation_of(export, options, report=report, jobs=jobs, progress=progress)
+
+
+def validation_of(
+    export: Export,
+    options: Mapping[str, Any],
+    *,
+    report: Path | None,
+    jobs: int | None,
+    progress: Progress,
+) -> Validation:
+    """The same, of a log that has been read."""
     with showing_columns(export.notes):
         fitted_days = _days_to_fit(export)
     found = estimate(export.only(slice(fitted_days)), progress, weekly=bool(options.get("weekly")))
@@ -77,7 +89,7 @@ def validate(
             f"{export.source}: nothing shows which shifts were worked. Name the physicians' column "
             f"with --physician, or give --roster or --shifts.\n{export.notes.chosen()}"
         )
-    data = scenario_data(found, user_path(log).stem, options.get("productivity", "hourly"))
+    data = scenario_data(found, Path(export.source).stem, options.get("productivity", "hourly"))
     calibration = calibrate(data, jobs=jobs, progress=progress)
     table, checks, method = _held_out(export, found, calibration.scenario, progress)
     result = Validation(

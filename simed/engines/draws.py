@@ -44,6 +44,16 @@ class Replication(NamedTuple):
     number: int
     patients: Patients
     work: Work
+    given_min: Floats | None = None
+    """`[step, patient]`, for the first patients, who are part of the way through when a forecast
+    begins: the minutes left of a step, negative if it is behind them, or NaN to draw it."""
+
+    def as_given(self, place: int, minutes: Floats) -> Floats:
+        """Everyone's minutes at a step, with those that are given in place of those drawn."""
+        if self.given_min is not None:
+            given = self.given_min[place]
+            minutes[: len(given)] = np.where(np.isnan(given), minutes[: len(given)], given)
+        return minutes
 
     def step_stream(self, name: str) -> np.random.Generator:
         """By name, so that a plan which adds a step leaves the others' numbers alone."""

@@ -152,10 +152,11 @@ def _offers(
         (round(start + terms.decided_after(plan.roster[kind])), kind): shift
         for shift, (start, _, kind) in enumerate(rows)
     }
-    return [
-        [decided[hour, kind] for kind in weekly[(hour - horizon.measured_from) % WEEK_HOURS]]
-        for hour in range(horizon.total_hours)
-    ]
+    offers = []
+    for hour in range(horizon.total_hours):
+        kinds = weekly[(hour - horizon.measured_from) % WEEK_HOURS]
+        offers.append([decided[hour, kind] for kind in kinds if (hour, kind) in decided])
+    return offers
 
 
 def slots_of(plan: Plan, department: Department, timetable: Timetable) -> list[Slot]:

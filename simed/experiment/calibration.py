@@ -8,7 +8,7 @@ together, first on those few and last on all.
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, TypeGuard
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -189,18 +189,20 @@ def _damped(slopes: Floats, wanted: Floats) -> Floats:
     return np.linalg.solve(slopes.T @ slopes + 1e-3 * np.eye(len(wanted)), slopes.T @ wanted)
 
 
-def _models(scenario: Scenario) -> dict[str, Any]:
-    """Each productivity model that the scenario gives, by its key."""
-    own = {
-        f"providers.{name}.productivity": block.productivity
-        for name, block in scenario.providers.items()
-        if block.productivity
-    }
-    return {"productivity": scenario.productivity, **own}
+def with_the_wait(
+    scenario: Scenario, wait: float, wait_of: Callable[[Scenario], float]
+) -> Scenario:
+    """With the productivity factor alone changed, so that `wait_of` gives about that wait."""
+
+    def at(factor: float) -> Scenario:
+        return scenario.with_values(_factor_values(scenario, factor), by="calibrate")
+
+    start, limits = _factor_and_its_limits(scenario)
+    return at(_solve(cache(lambda factor: wait_of(at(factor))), wait, start, limits, 1e-3))
 
 
 def _factor_and_its_limits(scenario: Scenario) -> tuple[float, tuple[float, float]]:
-    models, (low, high) = _models(scenario), _FACTORS
+    models, (low, high) = scenario.productivity_models(), _FACTORS
     by_start = [1.0, *scenario.productivity_by_start.values()]
     for key, model in models.items():
         if not hasattr(model, "factor"):
@@ -216,7 +218,7 @@ def _factor_and_its_limits(scenario: Scenario) -> tuple[float, tuple[float, floa
 
 def _factor_values(scenario: Scenario, factor: float) -> dict[str, object]:
     """Types with a productivity of their own keep their ratio to the scenario's."""
-    models = _models(scenario)
+    models = scenario.productivity_models()
     change = factor / models["productivity"].factor
     return {f"{key}.factor": round(model.factor * change, 4) for key, model in models.items()}
 

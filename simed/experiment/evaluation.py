@@ -82,7 +82,7 @@ def solve_and_simulate(
         replications=experiment.replications,
         plans=facts,
         warnings=cautions,
-        assumptions=_assumptions(scenario),
+        assumptions=assumptions_of(scenario),
     )
     moves = list(moves_rows(plans, experiment, jobs, progress)) if with_moves else []
     return Results(manifest, tabulate(experiment, plans) | {"moves": make_table("moves", moves)})
@@ -158,7 +158,7 @@ def _about_lengths(solved: SolvedPlan) -> list[str]:
     return list(dict.fromkeys(text for texts in found for text in texts))
 
 
-def _assumptions(scenario: Scenario) -> list[str]:
+def assumptions_of(scenario: Scenario) -> list[str]:
     plugins: list[Plugin | None] = []
     for department, schedule, policies in scenario.recipes.values():
         plugins += [department.arrivals, *(p.productivity for p in department.providers.values())]

@@ -1,32 +1,44 @@
 """Solutions that outlive an interruption."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from simed.files import write_atomically
 from simed.fingerprints import storable
 from simed.model.roster import Roster, Shift
+from simed.model.terms import ExtensionTerms, SurgeTerms
+from simed.model.thresholds import ThresholdTable
 from simed.planning.methods import Moves, Solution
 from simed.statistics import Interval
 
+_TERMS = {"extension": ExtensionTerms, "surge": SurgeTerms}
+_WORTH_KEEPING = 1.0  # seconds
+
 
 class SolutionStore(dict[str, Solution[Any]]):
-    """Rosters also go to a folder, and come back from it. Policies are quick to solve again."""
+    """Rosters, and thresholds that were slow to find, also go to a folder and come back."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         super().__init__((path.stem, _read(path)) for path in folder.glob("*.json"))
 
     def __setitem__(self, key: str, solution: Solution[Any]) -> None:
-        if isinstance(solution.answer, tuple):
+        is_slow = type(solution.answer) is ThresholdTable and solution.seconds > _WORTH_KEEPING
+        if isinstance(solution.answer, tuple) or is_slow:
             text = json.dumps(_as_data(solution), default=storable)
             write_atomically(self._folder / f"{key}.json", text)
         super().__setitem__(key, solution)
 
 
-def _as_data(solution: Solution[Roster]) -> dict[str, Any]:
-    data = vars(solution) | {"answer": _rows(solution.answer)}
+def _as_data(solution: Solution[Any]) -> dict[str, Any]:
+    answer = solution.answer
+    data = vars(solution) | {
+        "answer": _rows(answer) if isinstance(answer, tuple) else _cells(answer)
+    }
     if moves := solution.moves:
         rosters = {count: _rows(roster) for count, roster in moves.rosters.items()}
         data["moves"] = moves._asdict() | {"before": _rows(moves.before), "rosters": rosters}
@@ -35,13 +47,27 @@ def _as_data(solution: Solution[Roster]) -> dict[str, Any]:
 
 def _read(path: Path) -> Solution[Any]:
     data = json.loads(path.read_text(encoding="utf-8"))
-    data |= {"answer": _roster(data["answer"]), "fresh": data["fresh"] and Interval(*data["fresh"])}
+    read = _roster if isinstance(data["answer"], list) else _table
+    data |= {"answer": read(data["answer"]), "fresh": data["fresh"] and Interval(*data["fresh"])}
     data |= {key: tuple(data.get(key, ())) for key in ("warnings", "notes")}
     if moves := data.get("moves"):
         rosters = {int(count): _roster(rows) for count, rows in moves["rosters"].items()}
         changes = {int(count): words for count, words in moves["changes"].items()}
         data["moves"] = Moves(_roster(moves["before"]), rosters, changes, moves["metric"])
     return Solution(**data)
+
+
+def _cells(table: ThresholdTable) -> dict[str, Any]:
+    terms = {kind: asdict(each) for kind in _TERMS if (each := getattr(table, kind))}
+    arrays = {"choices": table.choices.tolist(), "min_waiting": table.min_waiting.tolist()}
+    return {"terms": terms, "depth": table.depth, **arrays}
+
+
+def _table(cells: dict[str, Any]) -> ThresholdTable:
+    ((kind, keys),) = cells["terms"].items()
+    keys = {key: tuple(each) if isinstance(each, list) else each for key, each in keys.items()}
+    choices, min_waiting = np.array(cells["choices"]), np.array(cells["min_waiting"])
+    return ThresholdTable(_TERMS[kind](**keys), choices, min_waiting, cells["depth"])
 
 
 def _rows(roster: Roster) -> list[dict[str, Any]]:

@@ -100,6 +100,14 @@ def parse_weekdays(value: object) -> list[int]:
     return days
 
 
+def parse_moment(value: object) -> tuple[int | None, float]:
+    """The weekday, if given, and the time of "Sat 14:00" or "14:00"."""
+    day, _, time = str(value).strip().partition(" ")
+    if day[:1].isalpha() and time:
+        return parse_weekday(day), parse_time(time)
+    return None, parse_time(value)
+
+
 def format_time(hour: float) -> str:
     minutes = round(hour * 60) % (24 * 60)
     return f"{minutes // 60:02d}:{minutes % 60:02d}"

@@ -124,3 +124,15 @@ def over_the_week(start_hour: float, by_shift_hour: Floats) -> Floats:
         np.concatenate([by_shift_hour * (1 - late), by_shift_hour * late]),
         WEEK_HOURS,
     ).astype(float)
+
+
+def main_type(roster: Roster) -> str:
+    """The physician, or else the type with most shifts."""
+    types = Counter(shift.provider for shift in roster)
+    return PHYSICIAN if PHYSICIAN in types or not types else types.most_common(1)[0][0]
+
+
+def commonest_length(roster: Roster, provider: str) -> float:
+    """Of that type's shifts or, if it has none, of all."""
+    own = [shift for shift in roster if shift.provider == provider] or roster
+    return Counter(shift.hours for shift in own).most_common(1)[0][0] if own else 8.0

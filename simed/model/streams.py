@@ -20,6 +20,7 @@ class Purpose(IntEnum):
     HOURLY_COUNTS = 9
     STEPS = 10
     OVERTIME = 11
+    PRESENT = 12
 
 
 class Draws(IntEnum):
@@ -33,6 +34,8 @@ class Draws(IntEnum):
     AFTER_A_SEARCH = 50_000_000
     TUNING = 60_000_000
     VALIDATING = 70_000_000
+    OTHER_MODELS = 80_000_000
+    FORECASTING = 90_000_000
 
 
 def stream(

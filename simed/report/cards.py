@@ -37,11 +37,19 @@ def card_pages(results: Results) -> dict[str, str | bytes]:
             plan=plan,
             warnings=[each.message for each in manifest.warnings if each.plan == plan],
             data=[_for_the_script(policy, table) for policy, table in tables],
-            sheets=[_sheet(policy, with_recent(table, policy.pool)) for policy, table in tables],
+            sheets=sheets_of(results, plan),
         )
     if len(names) > 1:
         pages[CARD] = render("cards.html", name=manifest.name, cards=names)
     return pages
+
+
+def sheets_of(results: Results, plan: str) -> list[dict[str, Any]]:
+    """Each policy's thresholds, as a table to print."""
+    return [
+        _sheet(each, with_recent(thresholds_of(results.thresholds, plan, each.method), each.pool))
+        for each in plans_with_tables(results)[plan]
+    ]
 
 
 def _for_the_script(policy: PolicyFacts, table: pd.DataFrame) -> dict[str, Any]:

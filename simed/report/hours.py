@@ -20,6 +20,7 @@ from simed.report.style import (
     line,
     numbers,
 )
+from simed.results.hourly import daily_waits
 
 _MOST_BANDS = 4  # more would hide the lines
 
@@ -59,13 +60,6 @@ def wait_chart(hourly: pd.DataFrame, pens: dict[str, Pen], cycle: int) -> Chart:
     )
     note = "Shading shows 95% intervals." if bands else ""
     return Chart("wait_by_hour", "Wait by hour", bands + lines, frame, dict(pens), note, wide=True)
-
-
-def daily_waits(own: pd.DataFrame) -> pd.Series:
-    """One plan's mean wait by hour of the day."""
-    stayed = (own.arrivals * (1 - own.lwbs_rate)).fillna(0)
-    hours = own.hour % 24
-    return (own.mean_wait_min * stayed).groupby(hours).sum() / stayed.groupby(hours).sum()
 
 
 def observed_chart(own: pd.DataFrame, plan: str, pen: Pen, observed: list[float | None]) -> Chart:

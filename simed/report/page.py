@@ -8,15 +8,14 @@ import pandas as pd
 from simed.files import write_atomically
 from simed.model.metrics import METRICS
 from simed.model.roster import PHYSICIAN
-from simed.report import tradeoffs
+from simed.report import options, tradeoffs
 from simed.report.cards import card_names, card_pages
 from simed.report.html import render
-from simed.report.sections import MOST_PLANS, sections_of
+from simed.report.sections import MOST_PLANS, pens_of, sections_of
 from simed.report.spreadsheets import spreadsheets
-from simed.report.style import pens_for
 from simed.results import wording
+from simed.results.favourite import Favourite, favourite_of
 from simed.results.flow import flow_sentences, has_a_pathway
-from simed.results.recommendation import Recommendation, recommend
 from simed.results.results import REPORT, Results
 from simed.results.search_summary import search_answer
 
@@ -33,7 +32,7 @@ def write_report(results: Results, folder: Path) -> Path:
 
 def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]) -> str:
     """`runs` are those that the results come from, and `beside` the files in the page's folder."""
-    manifest, pens = results.manifest, pens_for(results.manifest.plans)
+    manifest, pens = results.manifest, pens_of(results)
     values = {"manifest": manifest, "pens": pens, "runs": runs, "solves": results.solves}
     values |= {"sections": sections_of(results, pens), "beside": beside}
     summary = results.summary
@@ -50,10 +49,14 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
             **values,
         )
     figures = wording.figures_of(results.summary)
+    if manifest.recommendation:
+        cards = card_names(results) if beside else {}
+        values |= options.page_values(results)
+        return render("recommend.html", figures=figures, cards=cards, **values)
     answer = (
-        Recommendation(manifest.search.plan, search_answer(results))
+        Favourite(manifest.search.plan, search_answer(results))
         if manifest.search
-        else recommend(results)
+        else favourite_of(results)
     )
     return render(
         "run.html",

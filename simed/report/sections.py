@@ -2,8 +2,8 @@
 
 from itertools import islice
 
-from simed.report import hours, moves, pathway, policies, rosters, tradeoffs, waits
-from simed.report.style import Chart, Pen
+from simed.report import hours, moves, options, pathway, policies, rosters, tradeoffs, waits
+from simed.report.style import Chart, Pen, pens_for
 from simed.results.flow import has_a_pathway
 from simed.results.results import Results
 from simed.results.tables import thresholds_of
@@ -11,13 +11,24 @@ from simed.results.tables import thresholds_of
 MOST_PLANS = 24
 
 
+def pens_of(results: Results) -> dict[str, Pen]:
+    """In a recommendation, the plans that are charted get the clearest colours."""
+    first = options.plans_to_chart(results) if results.manifest.recommendation else []
+    return pens_for(dict.fromkeys([*first, *results.manifest.plans]))
+
+
 def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Chart]]:
     manifest = results.manifest
     if manifest.swept:
         return {"The sweep": list(tradeoffs.sweep_charts(results, all_pens))}
     pens, cycle = dict(islice(all_pens.items(), MOST_PLANS)), manifest.cycle_hours
+    if manifest.recommendation:
+        pens = {plan: pens[plan] for plan in options.plans_to_chart(results)}
     hourly, stays = results.hourly, has_a_pathway(results)
     sections = {
+        "Every option": [options.options_chart(results, all_pens)]
+        if manifest.recommendation
+        else [],
         "The search": [tradeoffs.search_chart(results, manifest.search, all_pens)]
         if manifest.search
         else [],

@@ -29,6 +29,8 @@ def spreadsheets(results: Results) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {f"{name}.csv": _csv(table) for name, table in tables.items()}
     if max(map(len, tables.values())) <= _MOST_WORKBOOK_ROWS:
         further = {"hourly": results.hourly.dropna(axis="columns", how="all")}
+        if results.manifest.recommendation:
+            tables = {"options": results.options, "gains": results.gains} | tables
         further |= {"steps": results.steps} if has_a_pathway(results) else {}
         tables |= {name: each for name, each in further.items() if len(each) <= _MOST_FURTHER_ROWS}
         files["results.xlsx"] = _workbook(tables)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from simed.errors import InputError, suggest
-from simed.model.clock import WEEK_HOURS, format_time, parse_time, parse_weekday
+from simed.model.clock import WEEK_HOURS, format_time, parse_moment
 from simed.results.manifest import PolicyFacts
 from simed.results.results import Results
 from simed.results.tables import thresholds_of
@@ -79,11 +79,9 @@ def _choose(results: Results, plan: str | None) -> tuple[str, list[PolicyFacts]]
 
 def _moment(time: Time, flag: str) -> tuple[int | None, int]:
     """The weekday, if given, and the hour in progress."""
-    day, _, clock = str(time).strip().partition(" ")
     try:
-        if day[:1].isalpha() and clock:
-            return parse_weekday(day), int(parse_time(clock))
-        return None, int(parse_time(time))
+        day, hour = parse_moment(time)
+        return day, int(hour)
     except InputError as error:
         raise InputError(f"{flag}: {error}") from None
 

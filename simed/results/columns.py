@@ -24,7 +24,12 @@ COLUMNS = {
     "moves": "plan moves metric mean diff diff_low diff_high changes",
     "thresholds": "plan policy hour history action min_waiting",
 }
+RECOMMENDATION_COLUMNS = {
+    "options": "plan kind rank change gain_min gain_low gain_high extra_price worse_off verdict",
+    "gains": "model plan mean_wait_min gain_min lwbs_rate physician_hours_per_day meets_target",
+}
 _TEXT = {
+    *("kind", "change", "worse_off", "verdict", "model"),
     "plan",
     "metric",
     "days",
@@ -46,7 +51,8 @@ def make_table(name: str, data: Any) -> "pd.DataFrame":
     import pandas as pd
 
     frame = pd.DataFrame(data).reset_index(drop=True)
-    frame = frame.reindex(columns=list(dict.fromkeys([*COLUMNS[name].split(), *frame.columns])))
+    usual = (COLUMNS | RECOMMENDATION_COLUMNS)[name].split()
+    frame = frame.reindex(columns=list(dict.fromkeys([*usual, *frame.columns])))
     whole = _WHOLE | _COUNTS if name == "replications" else _WHOLE
     types = {c: "string" if c in _TEXT else "int64" if c in whole else "float64" for c in frame}
     return frame.astype(types)

@@ -62,6 +62,7 @@ def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
         "kind": "comparison",
         "name": " against ".join(named),
         "search": None,
+        "recommendation": None,
         "cycle_hours": cycle,
         "replications": min(manifest.replications for manifest in manifests.values()),
         "plans": {

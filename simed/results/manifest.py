@@ -94,6 +94,30 @@ class SearchFacts(BaseModel):
     """By key: ranges beside the chosen value, ends included, that might be better."""
 
 
+Kind = Literal[
+    "move", "bound", "rebuild", "add", "drop", "flexible", "flexible on top", "department", "target"
+]
+"""Of an option that `simed recommend` tried."""
+
+
+class RecommendationFacts(BaseModel):
+    """What `options.parquet` and `gains.parquet` do not hold."""
+
+    terms: list[str]
+    """What the options were held to, in sentences."""
+    price: float
+    """Of today's plan, for a day: money or, with no costs, rostered hours."""
+    basis: list[str]
+    """Where the model came from and how it was tested."""
+    doubts: list[str]
+    """Reasons not to act on it yet."""
+    left_out: dict[str, str]
+    models_left_out: dict[str, str]
+    """These two give the reason, by name."""
+    target: dict[str, float] = {}
+    budget: float | None = None
+
+
 class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     kind: str = "run"
@@ -110,6 +134,7 @@ class Manifest(BaseModel):
     swept: list[str] = []
     """The keys of a sweep. Its other facts are those of its first cell."""
     search: SearchFacts | None = None
+    recommendation: RecommendationFacts | None = None
     warnings: list[Caution] = []
     assumptions: list[str] = []
     files: list[str] = []

@@ -91,6 +91,8 @@ class Results:
     moves = _table("moves", "plan and number of shifts moved")
     thresholds = _table("thresholds", "plan, policy and state")
     trials = _table("trials", "trial of a search")
+    options = _table("options", "option that `recommend` tried")
+    gains = _table("gains", "model and plan of a recommendation")
     patients = _table("patients", "patient")
 
     @property

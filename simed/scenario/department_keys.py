@@ -139,6 +139,15 @@ class DepartmentKeys(Options):
             stay_target_hours=self.stay_target_hours,
         )
 
+    def productivity_models(self) -> dict[str, Any]:
+        """Each one that is given, by its dotted key."""
+        own = {
+            f"providers.{name}.productivity": block.productivity
+            for name, block in self.providers.items()
+            if block.productivity
+        }
+        return {"productivity": self.productivity, **own}
+
     def check_department(self) -> None:
         """Raise InputError where one key does not fit another."""
         department = self.department

@@ -105,7 +105,7 @@ class Task(TimedStep):
         return np.resize(self.staff, 24).tolist() if self.staff else []
 
     def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
-        minutes = self.draw(rng, ed.department, ed.acuity_indices).tolist()
+        minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
         staff = self.staff_by_hour()
         being_served: set[Patient] = set()
 
@@ -132,7 +132,7 @@ class Boarding(TimedStep):
     _usual_share: ClassVar[float | None] = None
 
     def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
-        minutes = self.draw(rng, ed.department, ed.acuity_indices).tolist()
+        minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
 
         def visit(patient: "Patient") -> Process:
             if minutes[patient.id] != NOT_NEEDED:

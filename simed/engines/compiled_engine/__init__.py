@@ -41,6 +41,6 @@ class CompiledPlan:
         for place, step in enumerate(setup.steps):
             if isinstance(step, TimedStep):
                 rng = replication.step_stream(setup.step_names[place])
-                minutes = step.draw(rng, setup.department, acuity)
+                minutes = replication.as_given(place, step.draw(rng, setup.department, acuity))
                 durations[place] = np.maximum(NOT_NEEDED, np.round(minutes * MINUTE))
         return durations

@@ -19,6 +19,7 @@ from simed.engines.simpy_engine.queues import Dispatcher, OutOfPatience, Queue
 from simed.engines.ticks import HOUR, MINUTE, WEEK_MINUTES
 from simed.engines.timetable import DAYS_BEFORE
 from simed.engines.trace import Trace
+from simed.model.arrays import Floats
 from simed.model.step import Process, Visit
 
 
@@ -75,6 +76,10 @@ class ED:
         self._desk = ChargeDesk(self)
         self._visits: list[Visit] = []
         self._over = self.env.event()
+        given = replication.given_min
+        self._steps_behind = (
+            set() if given is None else set(map(tuple, np.argwhere(given < 0).tolist()))
+        )
 
     # What a step may use.
 
@@ -127,6 +132,10 @@ class ED:
         for minute in minutes:
             self.env.process(remind(minute))
 
+    def as_given(self, minutes: Floats) -> list[float]:
+        """The minutes of the step being built, but for those who began it before a forecast."""
+        return self.replication.as_given(len(self._visits), minutes).tolist()
+
     # The model.
 
     def run(self) -> Trace:
@@ -169,6 +178,8 @@ class ED:
             if patient.deadline <= joined and not patient.seen:
                 break  # their patience ran out during the last step
             if patient.immediate and place < assessment and step.skipped_if_immediate:
+                continue
+            if self._steps_behind and cell in self._steps_behind:
                 continue
             patient.step, patient.queued = place, False
             trace.joined[cell] = trace.began[cell] = joined

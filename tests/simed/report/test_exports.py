@@ -6,7 +6,7 @@ from plotly.graph_objects import Figure
 
 import simed
 from simed.results.combining import combine
-from simed.results.recommendation import recommend
+from simed.results.favourite import favourite_of
 from tests.simed.report.conftest import HOSTILE
 from tests.support import SIX_SHIFTS, cli, evaluate, figure, plan, small
 
@@ -73,7 +73,7 @@ def test_charts_are_figures_for_notebooks(crowded):
 )
 def test_the_answer_names_the_right_plan(plans, chosen, words):
     results = evaluate(small(plans={str(n): plan(shifts) for n, shifts in enumerate(plans)}))
-    found = recommend(results)
+    found = favourite_of(results)
     assert found.plan == chosen
     assert pd.Series([" ".join([*found.sentences, *found.remarks])]).str.contains(words).item()
 
@@ -85,8 +85,8 @@ def test_a_plan_that_shortens_waits_by_losing_patients_is_not_recommended():
         summary.loc[
             (summary.plan == "b") & (summary.metric == metric), ["diff", "diff_low", "diff_high"]
         ] = change
-    assert recommend(results).plan == "a"
-    assert "loses more patients" in recommend(results).remarks[0]
+    assert favourite_of(results).plan == "a"
+    assert "loses more patients" in favourite_of(results).remarks[0]
 
 
 def test_a_wide_interval_is_not_taken_for_the_same_wait():
@@ -96,12 +96,12 @@ def test_a_wide_interval_is_not_taken_for_the_same_wait():
             ["mean_wait_min", "lwbs_rate"]
         )
         results.summary.loc[rows, ["diff_low", "diff_high"]] = [-1.0, high]
-        assert recommend(results).plan == chosen
+        assert favourite_of(results).plan == chosen
 
 
 def test_runs_of_different_lengths_are_not_ranked():
     runs = [evaluate(small(days=days)) for days in (7, 28)]
-    assert "none is recommended" in recommend(combine(runs)[0]).sentences[0]
+    assert "none is recommended" in favourite_of(combine(runs)[0]).sentences[0]
 
 
 def test_comparing_two_runs_gives_what_one_run_of_both_would():

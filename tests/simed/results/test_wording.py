@@ -6,7 +6,7 @@ import pytest
 
 from simed.model.metrics import METRICS
 from simed.results import wording
-from simed.results.recommendation import recommend
+from simed.results.favourite import favourite_of
 from tests.support import CURVES, HOURLY, SIX_SHIFTS, evaluate, figure, messages, plan, small
 
 CONSTANT = {"method": "constant", "patients_per_hour": 2}
@@ -47,11 +47,11 @@ def test_a_metrics_unit_agrees_with_its_name():
 def test_two_overloaded_plans_are_called_that_and_neither_loses_patients():
     plans = {"thin": plan(SIX_SHIFTS[:1]), "less thin": plan(SIX_SHIFTS[:2])}
     results = evaluate(small(patience=None, plans=plans, days=28))
-    answer = recommend(results)
+    answer = favourite_of(results)
     assert answer.sentences[0].startswith("Both plans are overloaded")
     assert answer.remarks[0].startswith("'less thin' leaves fewer unseen than 'thin'")
     plans["enough"] = plan(SIX_SHIFTS)
-    answer = recommend(evaluate(small(patience=None, plans=plans, days=28)))
+    answer = favourite_of(evaluate(small(patience=None, plans=plans, days=28)))
     assert answer.plan == "enough"
     assert list(answer.remarks) == [
         "'less thin' has shorter waits, but is overloaded: it never reaches some patients."
@@ -85,7 +85,7 @@ def test_a_gain_from_the_free_first_patient_says_so():
     warnings = messages(results, "lengths")
     assert list(warnings) == ["short"]
     assert "`constant`" in warnings["short"] and "typical" in warnings["short"]
-    assert "may not be real" in " ".join(recommend(results).remarks)
+    assert "may not be real" in " ".join(favourite_of(results).remarks)
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import pytest
 
 import simed
 from simed.model.productivity import mean_counts
+from simed.results.favourite import favourite_of
 from simed.results.flow import flow_sentences
-from simed.results.recommendation import recommend
 from simed.scenario.yaml_file import parse_value
 from tests.support import (
     CURVES,
@@ -192,7 +192,7 @@ def test_a_plans_changes_hold_for_it_alone_and_survive_being_stored(tmp_path):
     assert figure(results, "mean_boarding_min")["mean"] == pytest.approx(300, rel=0.05)
     assert figure(results, "arrivals", "faster wards").diff_high == 0
     pd.testing.assert_frame_equal(evaluate(tmp_path / "resolved.yaml").summary, results.summary)
-    assert "none is priced" in recommend(results).sentences[0]
+    assert "none is priced" in favourite_of(results).sentences[0]
     patients = results.patients.query("plan == 'current'")
     seen = patients[patients.outcome == "seen"]
     assert set(seen[seen.provider == "pa"].acuity) == {"minor"}
@@ -215,9 +215,11 @@ def test_plans_are_compared_at_equal_cost_where_there_are_costs():
     pas = [{"start": start, "hours": 6, "provider": "pa"} for start in (9, 12)]
     data = small(providers={"physician": {}, "pa": {}})
     data["plans"]["two PAs"] = plan([*SIX_SHIFTS[:2], *SIX_SHIFTS[3:], *pas])
-    assert recommend(evaluate(data)).sentences[0].startswith("Only plans with more provider hours")
+    assert (
+        favourite_of(evaluate(data)).sentences[0].startswith("Only plans with more provider hours")
+    )
     data["providers"] = {"physician": {"cost_per_hour": 200}, "pa": {"cost_per_hour": 100}}
-    answer = recommend(evaluate(data)).sentences
+    answer = favourite_of(evaluate(data)).sentences
     assert answer[0] == "'two PAs' gives the shortest waits without costing more."
     assert answer[2] == "It costs 7,200 a day, as 'current' does."
 

@@ -13,7 +13,7 @@ _SMALL_GAIN, _ABOUT_THE_SAME = 0.03, 0.1  # of the baseline's mean wait
 _MOST_CHANGES = 5
 
 
-class Recommendation(NamedTuple):
+class Favourite(NamedTuple):
     plan: str
     """The one to show beside the baseline. It may be the baseline."""
     sentences: list[str]
@@ -21,22 +21,20 @@ class Recommendation(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-def recommend(results: Results) -> Recommendation:
+def favourite_of(results: Results) -> Favourite:
     figures = wording.figures_of(results.summary)
     baseline, *others = figures
     base = figures[baseline]
     if not others:
-        return Recommendation(baseline, [f"'{baseline}' is the only plan, so nothing is compared."])
+        return Favourite(baseline, [f"'{baseline}' is the only plan, so nothing is compared."])
     if any(caution.kind == "departments" for caution in results.manifest.warnings):
-        return Recommendation(
+        return Favourite(
             baseline, ["These runs differ in more than their plans, so none is recommended."]
         )
     if math.isnan(base[WAIT].mean):
-        return Recommendation(
-            baseline, [f"'{baseline}' sees nobody, so its waits cannot be compared."]
-        )
+        return Favourite(baseline, [f"'{baseline}' sees nobody, so its waits cannot be compared."])
     if results.manifest.replications < 2:
-        return Recommendation(baseline, ["This run is too small to tell the plans apart."])
+        return Favourite(baseline, ["This run is too small to tell the plans apart."])
     if all(figures[plan]["unseen"].mean for plan in figures):
         return _all_overloaded(figures)
     # More beds, or fewer patients, have no price here, so such a plan would always seem to win.
@@ -44,7 +42,7 @@ def recommend(results: Results) -> Recommendation:
     changed = [plan for plan in others if plans[plan].changes != plans[baseline].changes]
     if changed == others:
         headline = "The other plans change the department, not just its shifts, so none is priced."
-        answer = Recommendation(baseline, [headline])
+        answer = Favourite(baseline, [headline])
     else:
         answer = _best_roster(results, figures, [plan for plan in others if plan not in changed])
     about_changes = [_about_a_change(results, figures, plan, answer.plan) for plan in changed]
@@ -53,7 +51,7 @@ def recommend(results: Results) -> Recommendation:
     return answer._replace(remarks=[*answer.remarks, *about_changes[:_MOST_CHANGES]])
 
 
-def _best_roster(results: Results, figures: Figures, others: list[str]) -> Recommendation:
+def _best_roster(results: Results, figures: Figures, others: list[str]) -> Favourite:
     baseline, price = next(iter(figures)), Price.of(results.summary)
     base, by_cost = figures[baseline], price.metric == COST
     sound = [
@@ -85,9 +83,9 @@ def _best_roster(results: Results, figures: Figures, others: list[str]) -> Recom
         unit = "what it adds to the cost" if by_cost else "each added hour"
         headline = f"Only plans {dearer} do better. '{plan}' does most for {unit}."
     else:
-        return Recommendation(baseline, [f"No plan clearly does better than '{baseline}'."], aside)
+        return Favourite(baseline, [f"No plan clearly does better than '{baseline}'."], aside)
     remarks = [*_remarks(figures, plan, rivals, price), *_reservations(results, plan), *aside]
-    return Recommendation(plan, [headline, *_details(figures, plan, price)], remarks)
+    return Favourite(plan, [headline, *_details(figures, plan, price)], remarks)
 
 
 def _about_a_change(results: Results, figures: Figures, plan: str, best: str) -> str:
@@ -103,7 +101,7 @@ def _about_a_change(results: Results, figures: Figures, plan: str, best: str) ->
     return " ".join([sentence, *(f"{wording.capitalised(each)}." for each in stays)])
 
 
-def _all_overloaded(figures: Figures) -> Recommendation:
+def _all_overloaded(figures: Figures) -> Favourite:
     unseen = {plan: own["unseen"].mean for plan, own in figures.items()}
     baseline, best = next(iter(unseen)), min(unseen, key=unseen.__getitem__)
     headline, remarks = (
@@ -118,7 +116,7 @@ def _all_overloaded(figures: Figures) -> Recommendation:
             f"'{best}' leaves fewer unseen than '{baseline}': {unseen[best]:,.0f} in a replication "
             f"against {unseen[baseline]:,.0f}."
         )
-    return Recommendation(baseline, [headline], remarks)
+    return Favourite(baseline, [headline], remarks)
 
 
 def _reservations(results: Results, plan: str) -> list[str]:

@@ -1,0 +1,224 @@
+"""From an export or a scenario to a few changes that are worth making."""
+
+import hashlib
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from simed.commands import output
+from simed.commands.basis import Basis
+from simed.commands.search import search
+from simed.errors import InputError
+from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.pinning import pinned
+from simed.experiment.solution_store import SolutionStore
+from simed.files import PathLike, user_path
+from simed.planning.solving import Solved, solve_plans
+from simed.progress import Progress, silent
+from simed.recommending import target as targets
+from simed.recommending.checkpoints import Checkpoints
+from simed.recommending.gains import Reruns, rough_figures
+from simed.recommending.options import Options
+from simed.recommending.terms import Terms, terms_of
+from simed.recommending.today import Today
+from simed.recommending.verdicts import Judge
+from simed.results.columns import COLUMNS, RECOMMENDATION_COLUMNS, make_table
+from simed.results.manifest import Caution, RecommendationFacts
+from simed.results.results import Results, load_results
+from simed.results.wording import WAIT
+from simed.scenario.passwords import without_passwords
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.yaml_text import to_yaml
+
+OPTIONS = "options.yaml"
+_FEWEST_REPLICATIONS = 10
+
+
+def recommend(
+    source: ScenarioLike,
+    *,
+    out: PathLike | None = None,
+    target: Mapping[str, float | str] | Sequence[str] | None = None,
+    budget: float | None = None,
+    allowed_starts: Sequence[str] | None = None,
+    lengths: Sequence[float] | str | None = None,
+    cost_factor: float = 1.5,
+    response_rate: float | str = 0.3,
+    worth: float = 5.0,
+    overrides: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Progress = silent,
+    **log_options: Any,
+) -> Results:
+    """Build the changes that a department could make, compare them, and recommend up to three.
+
+    It writes a results folder, with `options` and `gains` among its tables. If it is
+    interrupted, the same call goes on from the last finished step.
+
+    Args:
+        source: A log of visits, as for `fit`; or a scenario, whose first plan is today's. A file
+            is a scenario if its name ends in .yaml or .yml.
+        out: The results folder. The default is under `results/`.
+        target: Limits on metrics, such as `{"p90_wait_min": 120}`. It then also searches for the
+            cheapest plan that meets them.
+        budget: The most that a day may cost or, with no costs, its rostered hours. It then also
+            searches for the plan with the shortest wait.
+        allowed_starts: Times and spans in which a shift may newly start. The default is
+            "06:00-00:00".
+        lengths: The hours that a new shift may last. By default lengths stay as they are.
+        cost_factor: The price of a flexible hour, against a rostered one.
+        response_rate: The share of calls that are answered.
+        worth: The hours of waiting that the price of one rostered hour must save, for an option
+            that costs more to be recommended.
+        overrides: New values for the scenario, by dotted key.
+        jobs: How many processes to use. The default is one for each core.
+        scheduler: The address of a Dask cluster to use.
+        force: Replace what is in the folder, and reuse none of it.
+        progress: Called with a task, the share done and a status.
+        **log_options: Any of `fit`'s for reading a log, such as `roster` or `seen`.
+    """
+    terms = terms_of(
+        target=target,
+        budget=budget,
+        allowed_starts=allowed_starts,
+        lengths=lengths,
+        cost_factor=cost_factor,
+        response_rate=response_rate,
+        worth=worth,
+    )
+    log, given = _log_in(source), None
+    if log:
+        files = [_contents(each) for each in (log, log_options.get("roster")) if each]
+        identity: Any = [log.name, files, _in_use(log_options) | {"roster": None}, overrides or {}]
+    else:
+        given = _scenario_in(source, overrides, log_options)
+        targets.check_target(given, terms)
+        identity = given.identity()
+    with output.workers_and_store(
+        given or (log.stem if log else ""),
+        ["recommend", identity, terms.model_dump()],
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        force=force,
+        progress=progress,
+    ) as (count, store):
+        work = output.work_folder(store, given)
+        checkpoints, solved = Checkpoints(work), SolutionStore(work / "solved")
+        basis = Basis(checkpoints, count, progress)
+        whole = given or basis.from_a_log(user_path(log or ""), log_options, overrides or {})
+        targets.check_target(whole, terms)
+        scenario = pinned(whole, jobs=count, progress=progress, solved=solved)
+        today = _today(basis.calibrated(scenario) if given else scenario, terms)
+        options = Options(today, solved, count, progress)
+        options.build()
+        if given and (others := list(given.plans)[1:]):
+            names = ", ".join(f"'{name}'" for name in others)
+            options.left_out["the scenario's other plans"] = f"simed run compares {names}"
+        results = _compare(options, basis, solved, checkpoints, count, progress)
+        for path in basis.files():
+            shutil.copyfile(path, store.drafts / path.name)
+        every_plan = options.scenario()
+        header = (
+            "Written by simed recommend: today's plan, then every option. simed run accepts it."
+        )
+        text = to_yaml(without_passwords(every_plan.as_written()), header=header)
+        (store.drafts / OPTIONS).write_text(text, encoding="utf-8")
+        return output.publish(results, COLUMNS | RECOMMENDATION_COLUMNS, store, every_plan, "auto")
+
+
+def _log_in(source: ScenarioLike) -> Path | None:
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = user_path(source)
+    return None if path.suffix.lower() in (".yaml", ".yml") else path
+
+
+def _contents(file: PathLike) -> str:
+    try:
+        with user_path(file).open("rb") as opened:
+            return hashlib.file_digest(opened, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror}). Check its name.") from None
+
+
+def _in_use(log_options: Mapping[str, Any]) -> dict[str, Any]:
+    """The command line passes every flag, given or not."""
+    return {name: value for name, value in log_options.items() if value and value != "hourly"}
+
+
+def _scenario_in(
+    source: ScenarioLike, overrides: Mapping[str, Any] | None, log_options: Mapping[str, Any]
+) -> Scenario:
+    for name in _in_use(log_options):
+        raise InputError(
+            f"--{name.replace('_', '-')} is for reading a log, and this is a scenario. Remove it, "
+            "or change the scenario with --set."
+        )
+    return load_scenario(source, overrides)
+
+
+def _today(scenario: Scenario, terms: Terms) -> Today:
+    replications = max(scenario.simulation.replications, _FEWEST_REPLICATIONS)
+    today = Today(scenario.with_values({"simulation.replications": replications}), terms)
+    if not today.roster or not today.department.arrivals_per_day():
+        lacking = "no arrivals" if today.roster else "no shifts"
+        raise InputError(
+            f"the plan '{today.name}' has {lacking}, so nothing can be compared. Add some."
+        )
+    return today
+
+
+def _compare(
+    options: Options,
+    basis: Basis,
+    solved: Solved,
+    checkpoints: Checkpoints,
+    jobs: int,
+    progress: Progress,
+) -> Results:
+    today, terms = options.today, options.today.terms
+    options.solve_policies()
+    current = solve_plans(today.scenario.recipes, context_of(today.scenario), solved)[today.name]
+    figures = rough_figures(today.scenario, current.plan)
+    if terms.target or terms.budget:
+        searched = _searched(today, figures, checkpoints, jobs, progress)
+        options.add(targets.option_name(terms), targets.option_from(today, searched))
+    scenario, observed = options.scenario(), today.scenario.observed
+    plans = solve_plans(scenario.recipes, context_of(scenario, jobs, progress), solved)
+    wait = (basis.is_calibrated and observed and observed.mean_wait_min) or figures[WAIT]
+    reruns = Reruns(today, options.found, {name: each.plan for name, each in plans.items()}, wait)
+    rows, models_left_out = reruns.under_every_model(checkpoints, jobs, progress)
+    results = solve_and_simulate(
+        scenario, engine="auto", jobs=jobs, progress=progress, solved=solved
+    )
+    gains = make_table("gains", rows)
+    judge = Judge(today, results, gains)
+    results.manifest.warnings += [Caution(kind="fit", message=text) for text in basis.warnings]
+    results.manifest.recommendation = RecommendationFacts(
+        terms=today.terms_in_words(),
+        price=judge.price(today.name),
+        basis=basis.sentences,
+        doubts=basis.doubts,
+        left_out=options.left_out,
+        models_left_out=models_left_out,
+        target=terms.target,
+        budget=terms.budget,
+    )
+    tables = {name: results.table(name) for name in COLUMNS}
+    tables |= {"options": make_table("options", judge.rows(options.found)), "gains": gains}
+    return Results(results.manifest, tables)
+
+
+def _searched(
+    today: Today, figures: dict[str, float], checkpoints: Checkpoints, jobs: int, progress: Progress
+) -> Results:
+    folder = checkpoints.folder / "s"  # short, as Windows limits a path's length
+    if "search" not in checkpoints:
+        search(targets.search_scenario(today, figures), out=folder, jobs=jobs, progress=progress)
+        checkpoints["search"] = True
+    return load_results(folder)

@@ -1,0 +1,95 @@
+"""What the user will accept, and what they are aiming for."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError, field_validator
+
+from simed.errors import InputError, Problem, under
+from simed.model import clock
+from simed.model.metrics import is_share, metric_of, refuse_percent
+from simed.options import OR_PERCENT, NonNegative, Number, Options, Positive, Share
+from simed.scenario.source import explain
+
+USUAL_STARTS = "06:00-00:00"
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",") if part.strip()]
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class Terms(Options):
+    """`simed.recommend` explains each."""
+
+    allowed_starts: Annotated[list[str], Field(min_length=1), BeforeValidator(_listed)] | None = (
+        None
+    )
+    lengths: Annotated[list[Annotated[Positive, Field(ge=1, le=24)]], BeforeValidator(_listed)] = (
+        Field(default=[])
+    )
+    cost_factor: Annotated[Positive, Field(le=100)] = 1.5
+    response_rate: Share = 0.3
+    worth: NonNegative = 5.0
+    target: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
+    budget: Positive | None = None
+
+    @field_validator("allowed_starts")
+    @classmethod
+    def _are_times(cls, starts: list[str] | None) -> list[str] | None:
+        for each in starts or ():
+            (clock.parse_span if clock.is_a_span(each) else clock.parse_time)(each)
+        return starts
+
+    @field_validator("target", mode="before")
+    @classmethod
+    def _read_the_limits(cls, target: Any) -> Any:
+        if not isinstance(target, Mapping):
+            pairs = [str(each).partition("=") for each in _listed(target)]
+            if not all(equals for _, equals, _ in pairs):
+                raise InputError("write a metric and its limit, as in p90_wait_min=120.")
+            target = {metric.strip(" <>"): limit for metric, _, limit in pairs}
+        for metric, limit in target.items():
+            refuse_percent(metric, limit, at=())
+        return dict(target)
+
+    @field_validator("target")
+    @classmethod
+    def _shares_are_not_percent(cls, target: dict[str, float]) -> dict[str, float]:
+        for metric, limit in target.items():
+            if is_share(metric) and limit > 1:
+                raise InputError(f"{metric} is a share. Write {limit:g}% or {limit / 100:g}.")
+        return target
+
+    def limits(self, better: str) -> dict[str, float]:
+        """The targets of the metrics of which "less" is better, or else of "more"."""
+        wants_more = better == "more"
+        own = self.target.items()
+        return {m: limit for m, limit in own if (metric_of(m).better == "more") == wants_more}
+
+    def meets_the_target(self, metrics: Mapping[str, float]) -> bool:
+        is_under = all(metrics[metric] <= limit for metric, limit in self.limits("less").items())
+        return is_under and all(metrics[m] >= limit for m, limit in self.limits("more").items())
+
+
+def terms_of(**given: Any) -> Terms:
+    with naming_the_flag():
+        return Terms.model_validate({key: each for key, each in given.items() if each is not None})
+
+
+@contextmanager
+def naming_the_flag(*keys: str) -> Iterator[None]:
+    """An error's first key is the argument at fault."""
+    try:
+        with under(*keys):
+            yield
+    except (ValidationError, InputError) as error:
+        at, message = (
+            explain(error.errors()[0])
+            if isinstance(error, ValidationError)
+            else (error.at, str(error))
+        )
+        flag = f"--{str(at[0]).replace('_', '-')}"
+        raise InputError(f"{flag}: {message}", problems=[Problem(message, at[:1])]) from None
