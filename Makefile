@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint check-docs check-wheel check-lowest benchmarks studies example-log
 
 demo: $(VENV)/.installed
-	$(BIN)/simed run scenarios/calgary.yaml
+	$(BIN)/simed recommend scenarios/calgary.yaml
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m compileall -q simed optimizers

@@ -10,6 +10,7 @@ from typing import Any
 
 import simed
 from benchmarks.harness import heading, in_new_process, median_seconds, row, side_by_side
+from simed.cache import kept_draws
 
 RATE, SERVERS, SERVICE, PATIENCE_HOURS = 161 / 24, 4, 1.8, 70
 NURSES, BEDS, TRIAGE_MIN, TREATMENT_MIN, ADMITTED, BOARDING_MIN = 2, 40, 6, 150, 0.3, 300
@@ -81,7 +82,12 @@ def run_ciw_network() -> None:
 
 def run_simed(engine: Any, data: dict[str, Any]) -> Callable[[], Any]:
     """Drawing, simulating and measuring, with the set-up and the tables."""
-    return partial(simed.evaluate, data, engine=engine, jobs=1)
+
+    def run() -> Any:
+        kept_draws.clear()  # or each repeat would reuse the last one's
+        return simed.evaluate(data, engine=engine, jobs=1)
+
+    return run
 
 
 def against_ciw(

@@ -1,8 +1,8 @@
-"""The one cache: an answer is kept under the fingerprint of the call that gave it."""
+"""What a process keeps: answers, by the fingerprint of the call that gave them, and draws."""
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -13,6 +13,7 @@ Result = TypeVar("Result")
 
 _answers: dict[Callable[..., Any], OrderedDict[str, Any]] = {}
 _lock = threading.Lock()
+_BYTES_FOR_A_KEY = 600  # with its entry and its arrays' headers
 
 
 def remembered(most: int) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
@@ -40,8 +41,45 @@ def remembered(most: int) -> Callable[[Callable[Arguments, Result]], Callable[Ar
     return decorate
 
 
+class KeptDraws:
+    """Random numbers that the next plan, trial or calibration step would only draw again.
+
+    Those unused for longest go first. Nobody may change what they get from here.
+    """
+
+    def __init__(self, most_bytes: int) -> None:
+        self.most_bytes, self.bytes = most_bytes, 0
+        self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+
+    def get(self, key: Hashable) -> Any:
+        """None if it is not here."""
+        with _lock:
+            if key not in self._kept:
+                return None
+            self._kept.move_to_end(key)
+            return self._kept[key][0]
+
+    def put(self, key: Hashable, drawn: Any, size: int) -> None:
+        """`size` is in bytes."""
+        size += _BYTES_FOR_A_KEY
+        with _lock:
+            self.bytes += size - self._kept.pop(key, (None, 0))[1]
+            self._kept[key] = drawn, size
+            while self.bytes > self.most_bytes:
+                self.bytes -= self._kept.popitem(last=False)[1][1]
+
+    def clear(self) -> None:
+        with _lock:
+            self._kept.clear()
+            self.bytes = 0
+
+
+kept_draws = KeptDraws(most_bytes=128_000_000)
+
+
 def forget() -> None:
-    """Drop every answer that this process has kept."""
+    """Drop all that this process has kept."""
+    kept_draws.clear()
     with _lock:
         for answers in _answers.values():
             answers.clear()

@@ -1,7 +1,6 @@
 """Some roster that meets every limit, if there is one."""
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from optimizers.staffing.space import Choice, Space
 
@@ -10,6 +9,8 @@ def any_choice(space: Space) -> Choice | None:
     """It keeps as near as it can to the roster that is being changed."""
     if space.allows(space.unchanged):
         return space.unchanged
+    from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load, and seldom needed
+
     slots, options = np.nonzero(space.usable & ~space.follows[:, None])  # a group's first slot
     sizes, (uses, least, most) = [group.size for group in space.groups], space.limits
     rules = [

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from optimizers.staffing.sample import Sample
 from optimizers.staffing.space import Choice
@@ -69,6 +68,8 @@ class Mixes:
         ]
         if len(self._parts) == len(self._space.groups) and not by_type:  # there is only one
             return np.array([group.size for group in self._space.groups])
+        from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load
+
         constraints = [LinearConstraint(*rule) for rule in rules if len(rule[0])]
         found = milp(-worth, constraints=constraints, integrality=1, bounds=Bounds(0, np.inf))
         return None if found.x is None else np.round(found.x).astype(int)

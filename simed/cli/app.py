@@ -57,7 +57,7 @@ def init(
     """Copy the example scenarios to DIR."""
     written = "\n".join(map(str, simed.init(folder, force=force)))
     print(written or f"{folder} already holds the examples; --force restores them.")
-    print(f"Next: simed run {folder / 'calgary.yaml'}")
+    print(f"Next: simed recommend {folder / 'calgary.yaml'}")
 
 
 def _simulating(name: str, summary: str) -> None:

@@ -112,7 +112,7 @@ def forecast(
     in_beds: Annotated[int | None, flag("N", "Seen and in a bed, with boarders [usual].")] = None,
     boarding: Annotated[int | None, flag("N", "Of those, waiting for a ward [usual].")] = None,
     out: Annotated[Path, flag("DIR", "For the page and the table.")] = Path("results/forecast"),
-    replications: Annotated[int, flag("N", "How many times the day is simulated.")] = 400,
+    replications: Annotated[int, flag("N", "How many times the day is simulated.")] = 200,
     settings: Settings = None,
     json: Json = False,
 ) -> None:

@@ -66,7 +66,7 @@ def forecast(
     boarding: int | None = None,
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
-    replications: int = 400,
+    replications: int = 200,
     progress: Progress = silent,
 ) -> Forecast:
     """The next 24 hours' queue and wait: as things stand, with a call now and with an extension.
@@ -106,8 +106,9 @@ def forecast(
             )
         now = Now.of(weekday or 0, time, worked)
         standing = Course(name, "", courses.turns_of(worked, now, as_list(absent)), department)
-        counts = {"waiting": waiting, "in_beds": in_beds, "boarding": boarding}
-        census, assumed = census_of(department, worked, now, seed, **counts)
+        census, assumed = census_of(
+            department, worked, now, seed, waiting=waiting, in_beds=in_beds, boarding=boarding
+        )
         possible, impossible = _courses(standing, worked, now)
         table, summary = outlook(
             possible, worked, now, census, seed=seed, replications=replications, progress=progress

@@ -1,19 +1,20 @@
 """Every random number of a replication, drawn before it runs."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
+from simed.cache import kept_draws
 from simed.engines.ticks import HOUR
-from simed.engines.timetable import Worked, lay_out, slots_of
+from simed.engines.timetable import Slot, Worked, lay_out, slots_of, surge_slots_of
+from simed.fingerprints import fingerprint
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
-from simed.model.roster import PHYSICIAN
 from simed.model.step import step_names
 from simed.model.streams import Purpose, stream
-from simed.model.terms import SurgeTerms
 from simed.steps.assessment import assessment_in, steps_of
 
 
@@ -44,6 +45,8 @@ class Replication(NamedTuple):
     number: int
     patients: Patients
     work: Work
+    patients_key: Hashable = None
+    """The same whenever the patients are, or None if they were given."""
     given_min: Floats | None = None
     """`[step, patient]`, for the first patients, who are part of the way through when a forecast
     begins: the minutes left of a step, negative if it is behind them, or NaN to draw it."""
@@ -109,49 +112,48 @@ class Setup:
         self.step_names = step_names(self.steps)
         self.assessment = assessment_in(self.steps)
         self._slots = slots_of(plan, department, self.timetable)
+        self._surge_slots = surge_slots_of(plan, department, self.timetable)
+        self._patients_key = fingerprint(
+            department.arrivals,
+            department.patience,
+            department.acuity,
+            department.overtime,
+            horizon,
+        )
 
     def draw(self, seed: int, number: int, patients: Patients | None = None) -> Replication:
-        """`patients` spares drawing them again, if another plan has."""
-        patients = patients or draw_patients(self.department, self.horizon, seed, number)
-        blocks: list[tuple[Ints, Floats]] = []
-        for slot in self._slots:
-            name = None if slot.provider == PHYSICIAN else slot.provider
-            rng = stream(seed, number, Purpose.SHIFTS, slot.rank, name)
-            work = slot.model.draw_work(
-                rng, hours=slot.hours, shifts=slot.drawn, enough=slot.enough
-            )
-            blocks.append((slot.shifts, work.T[slot.columns]))
-        hours = np.arange(self.horizon.total_hours)
-        answers = np.zeros(len(hours), dtype=bool)
+        """`patients` are for a run whose patients are given, and not drawn."""
+        key = None if patients else (self._patients_key, seed, number)
+        if not (patients := patients or kept_draws.get(key)):
+            patients = draw_patients(self.department, self.horizon, seed, number)
+            kept_draws.put(key, patients, sum(each.nbytes for each in patients))
+        slots = [(slot, _work_of(slot, seed, number)) for slot in self._slots + self._surge_slots]
+        answers = np.zeros(self.horizon.total_hours, dtype=bool)
         if surge := self.plan.surge:
-            blocks += self._surge_work(surge, seed, number)
-            rates = np.take(surge.response_rates, hours - self.horizon.measured_from, mode="wrap")
-            answers = stream(seed, number, Purpose.ANSWERS).random(len(hours)) < rates
-        work_of_all = Work(*_pack(blocks, len(self.timetable.start)), answers)
-        return Replication(seed, number, patients, work_of_all)
-
-    def _surge_work(self, surge: SurgeTerms, seed: int, number: int) -> list[tuple[Ints, Floats]]:
-        """The work of the shift that a call in each hour would bring."""
-        timetable, hours = self.timetable, np.arange(self.horizon.total_hours)
-        models = [self.department.productivity_of(surge.shift(hour)) for hour in range(24)]
-        blocks = []
-        for model in {id(each): each for each in models}.values():
-            work = model.draw_work(
-                stream(seed, number, Purpose.SURGE_SHIFTS),
-                hours=surge.shift_hours,
-                shifts=len(hours),
-                enough=float(model.pace(surge.shift_hours).sum()),
-            )
-            calls = hours[np.array([each is model for each in models])[hours % 24]]
-            blocks.append((timetable.rostered + calls, work.T[calls]))
-        return blocks
+            hours = np.arange(len(answers)) - self.horizon.measured_from
+            rates = np.take(surge.response_rates, hours, mode="wrap")
+            answers = stream(seed, number, Purpose.ANSWERS).random(len(answers)) < rates
+        work = Work(*_pack(slots, len(self.timetable.start)), answers)
+        return Replication(seed, number, patients, work, patients_key=key)
 
 
-def _pack(blocks: list[tuple[Ints, Floats]], shifts: int) -> tuple[Floats, Ints, Ints]:
+def _work_of(slot: Slot, seed: int, number: int) -> Floats:
+    """`[column, patient]`. Drawing more never changes the first, so a longer draw will do."""
+    key = (slot.key, seed, number)
+    if (kept := kept_draws.get(key)) and kept[0] >= slot.enough:
+        return kept[1]
+    rng = stream(seed, number, *slot.stream)
+    work = slot.model.draw_work(rng, hours=slot.hours, shifts=slot.drawn, enough=slot.enough)
+    work = np.ascontiguousarray(work.T, dtype=float)
+    kept_draws.put(key, (slot.enough, work), work.nbytes)
+    return work
+
+
+def _pack(slots: list[tuple[Slot, Floats]], shifts: int) -> tuple[Floats, Ints, Ints]:
     first, last = np.zeros((2, shifts), dtype=np.int64)
     used = 0
-    for members, work in blocks:
-        first[members] = used + work.shape[1] * np.arange(len(members))
-        last[members] = first[members] + work.shape[1]
+    for slot, work in slots:
+        first[slot.shifts] = begins = used + work.shape[1] * slot.columns
+        last[slot.shifts] = begins + work.shape[1]
         used += work.size
-    return np.concatenate([np.empty(0), *(work.ravel() for _, work in blocks)]), first, last
+    return np.concatenate([np.empty(0), *(work.ravel() for _, work in slots)]), first, last

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
-from simed.model.productivity import Productivity, mean_counts
-from simed.model.roster import Roster, Shift
+from simed.model.productivity import Productivity, mean_counts, work_key
+from simed.model.roster import PHYSICIAN, Roster, Shift
+from simed.model.streams import Purpose
 
 DAYS_BEFORE = 7  # the longest shift that can be on duty at time zero
 _RANKS_FOR_EACH_WEEKDAY = 10**6
@@ -58,8 +59,10 @@ class Timetable(NamedTuple):
 class Slot(NamedTuple):
     """Shifts that draw their work together: each day's n-th of a type, where they are alike."""
 
-    rank: int
-    provider: str
+    stream: tuple[Purpose, int, str | None]
+    """Its purpose, part and name."""
+    key: Hashable
+    """Equal for slots that draw the same numbers."""
     hours: float
     model: Productivity
     enough: float
@@ -186,5 +189,21 @@ def slots_of(plan: Plan, department: Department, timetable: Timetable) -> list[S
             columns, drawn = columns // 7, drawn // 7 + 1
             rank += (1 + weekdays.pop()) * _RANKS_FOR_EACH_WEEKDAY
         model, enough = models[kinds[shifts[0]]], float(most_work[kinds[shifts]].max())
-        slots.append(Slot(rank, provider, hours, model, enough, columns, drawn, shifts))
+        stream = (Purpose.SHIFTS, rank, None if provider == PHYSICIAN else provider)
+        key = (stream, drawn, work_key(model, hours))
+        slots.append(Slot(stream, key, hours, model, enough, columns, drawn, shifts))
+    return slots
+
+
+def surge_slots_of(plan: Plan, department: Department, timetable: Timetable) -> list[Slot]:
+    """For the shift that a call in each hour would bring. Its column is that hour."""
+    if (surge := plan.surge) is None:
+        return []
+    hours, length, slots = np.arange(timetable.total_hours), surge.shift_hours, []
+    models = [department.productivity_of(surge.shift(hour)) for hour in range(24)]
+    for model in {id(each): each for each in models}.values():
+        calls = hours[np.array([each is model for each in models])[hours % 24]]
+        stream, enough = (Purpose.SURGE_SHIFTS, 0, None), float(model.pace(length).sum())
+        key, shifts = (stream, len(hours), work_key(model, length)), timetable.rostered + calls
+        slots.append(Slot(stream, key, length, model, enough, calls, len(hours), shifts))
     return slots

@@ -7,7 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from simed.engines.choice import Engine, check_against_simpy, engine_for, simulator
-from simed.engines.draws import Patients, Setup
+from simed.engines.draws import Setup
 from simed.experiment.measures import Measured, Meter, Sums, Visits
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats
@@ -151,10 +151,8 @@ def _replicate(
     batch: list[list[Measured]] = []
     for number in numbers:
         batch.append([])
-        patients: dict[int, Patients] = {}  # by department: plans with no changes share one
         for (meter, engine), simulate in zip(runs, simulators, strict=True):
-            replication = meter.setup.draw(seed, number, patients.get(id(meter.department)))
-            patients[id(meter.department)] = replication.patients
+            replication = meter.setup.draw(seed, number)
             trace = simulate(replication)
             if engine == "auto" and number == first:
                 check_against_simpy(meter.setup, replication, trace)

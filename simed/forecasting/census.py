@@ -52,7 +52,8 @@ def census_of(
         share = np.nan_to_num(
             usual["boarding"] / max(usual["in_department"] - usual["waiting"], 1e-9)
         )
-        if boarding := min(in_beds, round(share * in_beds)):
+        boarding = min(in_beds, int(np.round(share * in_beds)))
+        if boarding:
             assumed.append(
                 f"{boarding} of those in beds are taken to be boarding, the usual share."
             )

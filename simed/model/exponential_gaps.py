@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Hashable
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -37,6 +38,12 @@ class _ExponentialGaps(Productivity):
         while np.einsum("ij->j", work).min() <= enough:  # the columns' sums, but quicker
             work = np.concatenate([work, rng.standard_exponential((spread, shifts))])
         return work
+
+    def _work_key(self, hours: float) -> Hashable:
+        """The rates are all in the pace, so other curves, lengths and factors share the work."""
+        if type(self).draw_work is not _ExponentialGaps.draw_work:
+            return super()._work_key(hours)
+        return "unit exponentials", self._chance_free_at_start(hours)
 
     def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
         chances = poisson_chances(work_by_hour)

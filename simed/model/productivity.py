@@ -9,11 +9,13 @@ and a controller cannot change it. Extending a shift changes only the pace.
 
 import math
 from abc import abstractmethod
+from collections.abc import Hashable
 from typing import ClassVar
 
 import numpy as np
 
 from simed.cache import remembered
+from simed.fingerprints import fingerprint
 from simed.model.arrays import Floats, Ints
 from simed.model.streams import Purpose, stream
 from simed.options import Plugin
@@ -45,6 +47,10 @@ class Productivity(Plugin):
         """
         return np.ones(math.ceil(hours))
 
+    def _work_key(self, hours: float) -> Hashable:
+        """Equal for two models and lengths only if `draw_work` gives both the same numbers."""
+        return fingerprint(self), hours
+
     def cautions(self, hours: float) -> list[str]:
         """Warnings about using the model for shifts of this length."""
         return []
@@ -59,6 +65,10 @@ class Productivity(Plugin):
         Estimated from a fixed sample unless a model knows it exactly.
         """
         return _sampled_distribution(self, hours, work_by_hour)
+
+
+def work_key(model: Productivity, hours: float) -> Hashable:
+    return model._work_key(hours)
 
 
 @remembered(256)

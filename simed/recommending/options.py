@@ -85,9 +85,9 @@ class Options:
         today = self.today
         for count, word in _COUNTS.items():
             self._try(f"move {word}", "move", today.schedule(max_moves=count))
-        self._try(
-            "retime all", "bound", today.schedule("benders", time_limit_seconds=_BENDERS_SECONDS)
-        )
+        # Benders' own roster, which is what its proof is about, with no simulation after it.
+        everything = today.schedule("benders", time_limit_seconds=_BENDERS_SECONDS, evaluations=0)
+        self._try("retime all", "bound", everything)
 
     def _other_lengths(self) -> None:
         today, lengths = self.today, self.today.terms.lengths

@@ -77,12 +77,12 @@ def options_chart(results: Results, pens: dict[str, Pen]) -> Chart:
 
 
 def _spread(prices: pd.Series, width: float) -> pd.Series:
-    step = width / 26
+    """Each group fans out to either side of its first member. Today's stays where it is."""
+    step = width / 48
     groups = (prices.sort_values().diff() > step).cumsum()
     grouped = prices.groupby(groups)
-    return grouped.transform("median") + step * (
-        grouped.cumcount() - (grouped.transform("size") - 1) / 2
-    )
+    turn = grouped.cumcount()
+    return grouped.transform("first") + step * ((turn + 1) // 2) * (2 * (turn % 2) - 1)
 
 
 def _label(name: str, x: float, y: float, colour: str) -> dict[str, Any]:

@@ -52,6 +52,8 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
             *rosters.idle_charts(results.shifts, pens),
         ],
     }
+    if manifest.recommendation:
+        del sections["Idle time"]
     return {title: charts for title, charts in sections.items() if charts}
 
 

@@ -77,7 +77,7 @@ def first_page(results: Results) -> FirstPage:
 
 def minutes(value: float) -> str:
     """With no more digits than a range over models can bear."""
-    return f"{round(value, 0 if abs(value) >= 3 else 1) + 0.0:g}"
+    return f"{round(value, 0 if abs(value) >= 5 else 1) + 0.0:g}"
 
 
 def price_in_words(results: Results, extra: float) -> str:
@@ -170,7 +170,11 @@ def _cost(results: Results, facts: RecommendationFacts, extra: float, hours: flo
             f"{abs(extra):,.0f} {more} a day ({share}), or about "
             f"{round(365 * abs(extra), -3):,.0f} a year."
         )
-    return f"The price of {abs(extra):.1f} rostered hours {more} a day ({share})."
+    if abs(extra - hours) < 0.05:
+        return f"{abs(hours):.1f} {'more' if hours > 0 else 'fewer'} hours a day ({share})."
+    return (
+        f"{wording.capitalised(worked)}, for the price of {abs(extra):.1f} rostered ones ({share})."
+    )
 
 
 def _others(results: Results) -> list[str]:
@@ -187,6 +191,22 @@ def _others(results: Results) -> list[str]:
             sentences.append(
                 f"Losing the least missed shift would add {minutes(-row.gain_min)} min."
             )
+        elif row.kind == "department":
+            stay = wording.figures_of(results.summary)[row.plan][STAY].diff
+            sentences.append(
+                f"To {row.change[0].lower()}{row.change[1:-1]} would take "
+                f"{minutes(max(0, row.gain_min))} "
+                f"min off the wait and {minutes(max(0, -stay))} off the stay."
+            )
+    swaps = options[options.kind == "flexible"]
+    if len(swaps) and swaps["rank"].isna().all():
+        best = swaps.gain_min.max()
+        effect = (
+            f"add {minutes(-best)} min at best"
+            if best < 0
+            else f"save {minutes(best)} min, but not surely or not enough"
+        )
+        sentences.append(f"Trading a shift for flexible hours of the same cost would {effect}.")
     added = options[options.kind == "add"]
     if len(added) and added["rank"].isna().all():
         sentences.append(

@@ -7,10 +7,12 @@ change is made here, as the arrays of `state.py`.
 
 import numpy as np
 
+from simed.cache import kept_draws
 from simed.engines.compiled_engine import loop, state
 from simed.engines.draws import Replication, Setup
 from simed.engines.ticks import MINUTE
 from simed.engines.trace import Trace
+from simed.fingerprints import fingerprint
 from simed.model.arrays import Floats
 from simed.steps.task import NOT_NEEDED, TimedStep
 
@@ -19,6 +21,8 @@ class CompiledPlan:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._layout = state.layout_of(setup)
+        is_timed = any(isinstance(step, TimedStep) for step in setup.steps)
+        self._steps_key = fingerprint(setup.steps) if is_timed else ""
 
     def simulate(self, replication: Replication) -> Trace:
         setup, patients = self._setup, replication.patients
@@ -36,6 +40,15 @@ class CompiledPlan:
         return trace
 
     def _durations(self, replication: Replication) -> Floats:
+        if not self._steps_key or replication.patients_key is None:
+            return self._drawn_durations(replication)
+        key = (self._steps_key, replication.patients_key)
+        if (durations := kept_draws.get(key)) is None:
+            durations = self._drawn_durations(replication)
+            kept_draws.put(key, durations, durations.nbytes)
+        return durations
+
+    def _drawn_durations(self, replication: Replication) -> Floats:
         setup, acuity = self._setup, replication.patients.acuity
         durations = np.empty((len(setup.steps), len(acuity)))
         for place, step in enumerate(setup.steps):

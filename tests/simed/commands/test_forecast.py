@@ -1,0 +1,142 @@
+"""A forecast against the transient solution of birth-death chains."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.linalg import expm
+
+import simed
+from tests.support import ROOT, SIX_SHIFTS, cli, refusal, small, textbook, write
+
+SIZE, RUNS = 120, 600
+
+
+def transient(start, rate, leaving_by_hour):
+    """`[hour, number in the system]`. `leaving_by_hour(hour)` gives each state's rate down."""
+    chances = [np.eye(SIZE)[start]]
+    for hour in range(24):
+        rates = np.diag(np.full(SIZE - 1, float(rate)), 1) + np.diag(leaving_by_hour(hour)[1:], -1)
+        chances.append(chances[-1] @ expm(rates - np.diag(rates.sum(axis=1))))
+    return np.array(chances)
+
+
+def erlang_a(servers, patience):
+    waiting = np.maximum(0, np.arange(SIZE) - servers)
+    return waiting, np.minimum(np.arange(SIZE), servers) + waiting / patience
+
+
+def assert_follows(rows, chances, waiting):
+    mean = chances @ waiting
+    error = np.sqrt(np.maximum(chances @ waiting**2 - mean**2, 0) / RUNS)
+    assert (np.abs(rows.waiting - mean) <= 4 * error + 1e-9).all()
+    assert error.max() < 0.3
+
+
+@pytest.mark.parametrize(("at", "absent"), [("Tue 14:00", 0), ("Mon 00:00", 0), ("Thu 03:20", 1)])
+def test_the_queue_follows_the_chain(at, absent):
+    data = textbook(3.5, 4, patience=10)
+    found = simed.forecast(data, at=at, waiting=15, absent=["00:00"] * absent, replications=RUNS)
+    waiting, leaving = erlang_a(4 - absent, 10)
+    chances = transient(15 + 4 - absent, 3.5, lambda hour: leaving)
+    rows = found.table[found.table.plan == "current"]
+    assert rows.hours_ahead.tolist() == list(range(25))
+    assert_follows(rows, chances, waiting)
+    for column, share in {"waiting_low": 0.05, "waiting_high": 0.95}.items():
+        exact = waiting[(chances.cumsum(axis=1) >= share).argmax(axis=1)]
+        assert np.abs(rows[column] - exact).max() <= 2
+
+
+def test_the_wait_is_that_of_the_queue_ahead_and_a_call_adds_a_server():
+    found = simed.forecast(textbook(3, 4), at="Tue 14:00", waiting=40, replications=RUNS)
+    standing, called = (found.table[found.table.plan == p] for p in ("current", "call now"))
+    # Someone who comes in the first hour finds 40 - t ahead, and is next after them all.
+    assert standing.mean_wait_min.iloc[0] == pytest.approx(60 * (40 - 0.5 + 1) / 4, rel=0.02)
+    # Whoever is called takes one patient at 16:00, and one an hour from then on.
+    fewer = standing.waiting.to_numpy() - called.waiting.to_numpy()
+    assert fewer[:3].tolist() == [0, 0, 0]
+    assert fewer[3:8] == pytest.approx([2, 3, 4, 5, 6], abs=0.35)
+
+
+def test_beds_empty_as_the_chain_says():
+    """With a provider always free, the beds are the servers."""
+    stay = {"minutes": {"mean": 60, "distribution": "exponential"}}
+    steps = [{"method": "bed"}, {"method": "assessment"}, {"method": "task", **stay}]
+    data = textbook(4.5, 1, service=900, patience=10, beds=5, pathway=steps)
+    data["plans"]["current"]["schedule"]["shifts"] = ["00:00-12:00", "12:00-24:00"]
+    data["productivity"]["patients_per_hour"] = 300
+    found = simed.forecast(data, at="01:00", waiting=12, in_beds=5, replications=RUNS)
+    waiting, leaving = erlang_a(5, 10)
+    chances = transient(17, 4.5, lambda hour: leaving)
+    assert_follows(found.table[found.table.plan == "current"], chances, waiting)
+
+
+@pytest.mark.parametrize(("boarding", "freed"), [(10, 5), (4, 2), (0, 0)])
+def test_a_boarder_is_equally_likely_to_be_anywhere_in_their_ten_hours(boarding, freed):
+    later = [{"method": "task", "minutes": 200}, {"method": "boarding", "share": 1, "minutes": 600}]
+    data = textbook(0, 9, beds=10, pathway=[{"method": "bed"}, {"method": "assessment"}, *later])
+    data["productivity"]["patients_per_hour"] = 10
+    found = simed.forecast(
+        data, at="Tue 14:00", waiting=20, in_beds=10, boarding=boarding, replications=100
+    )
+    assert found.table.waiting[5] == pytest.approx(20 - freed, abs=0.5)
+
+
+def test_a_policy_acts_from_now_on_and_not_before():
+    call = {"method": "surge-threshold", "waiting": 30, "shift_hours": 6}
+    extend = {"method": "extension-threshold", "waiting": 30}
+
+    def queue(waiting, *policies):
+        table = simed.forecast(
+            small(SIX_SHIFTS, policies), at="16:00", waiting=waiting, replications=20
+        ).table
+        return table[table.plan == "current"].waiting.to_numpy()
+
+    assert (queue(2, call, extend) == queue(2)).all()
+    assert queue(40, call, extend)[8] < queue(40)[8] - 10
+
+
+def test_someone_on_overtime_sees_those_who_wait_after_closing():
+    found = simed.forecast(
+        ROOT / "scenarios/urgent-care.yaml", at="22:30", waiting=3, replications=40
+    )
+    assert found.table.waiting[0] == 3
+    assert found.table.waiting[6] < 0.1
+    assert "An extension was not tried: nobody is on duty." in found.sentences
+
+
+@pytest.mark.parametrize(
+    ("options", "argument", "words"),
+    [
+        ({"at": "25:00"}, "at", "--at"),
+        ({"waiting": -1}, "waiting", "whole number"),
+        ({"absent": "01:00-07:00"}, "absent", "Choose from: 12:00-18:00"),
+        ({"in_beds": 3}, "in_beds", "no beds"),
+    ],
+)
+def test_a_bad_argument_is_named(options, argument, words):
+    error = refusal(simed.forecast, small(), **{"at": "16:00", "waiting": 1} | options)
+    assert words in str(error)
+    assert error.problems[0].key == (argument,)
+
+
+def test_a_weekly_department_needs_the_day():
+    assert "Give the day" in str(refusal(simed.forecast, textbook(1, 2), at="14:00", waiting=1))
+
+
+def test_the_command_writes_the_table_and_a_page(tmp_path):
+    flags = ["--at", "Mon 14:00", "--waiting", 9, "--replications", 20, "--json", "--out", tmp_path]
+    done = json.loads(cli("forecast", write(tmp_path, small(name="<b>ours")), *flags).stdout)
+    table = pd.read_parquet(tmp_path / "forecast.parquet")
+    assert list(table)[:6] == [
+        "plan",
+        "hours_ahead",
+        "waiting",
+        "waiting_low",
+        "waiting_high",
+        "mean_wait_min",
+    ]
+    assert table.plan.unique().tolist() == ["current", "call now", "extend now"]
+    assert [row["waiting"] for row in done["table"]] == table.waiting.tolist()
+    assert "&lt;b&gt;ours" in (tmp_path / "forecast.html").read_text(encoding="utf-8")
