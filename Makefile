@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint check-docs check-wheel check-lowest benchmarks studies example-log
+.PHONY: app demo test lint check-docs check-wheel check-lowest benchmarks studies example-log
 
 demo: $(VENV)/.installed
 	$(BIN)/simed recommend scenarios/calgary.yaml
+
+app: $(VENV)/.installed
+	$(BIN)/simed app
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m compileall -q simed optimizers

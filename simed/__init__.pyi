@@ -44,3 +44,6 @@ from .results.results import load_results as load_results
 from .scenario.scenario import Scenario as Scenario
 from .scenario.scenario import load_scenario as load_scenario
 from .scenario.schema import scenario_schema as scenario_schema
+from .workspace.drafts import Draft as Draft
+from .workspace.workbench import Workbench as Workbench
+from .workspace.workspace import Workspace as Workspace

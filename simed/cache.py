@@ -77,9 +77,27 @@ class KeptDraws:
 kept_draws = KeptDraws(most_bytes=128_000_000)
 
 
+class Latest(OrderedDict[str, Any]):
+    """A dictionary that drops its oldest entries beyond `most`."""
+
+    def __init__(self, most: int) -> None:
+        super().__init__()
+        self._most = most
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        super().__setitem__(key, value)
+        while len(self) > self._most:
+            self.popitem(last=False)
+
+
+recent_solutions = Latest(40)
+"""For the app, which asks about the same plans again and again."""
+
+
 def forget() -> None:
     """Drop all that this process has kept."""
     kept_draws.clear()
+    recent_solutions.clear()
     with _lock:
         for answers in _answers.values():
             answers.clear()

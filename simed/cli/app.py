@@ -90,6 +90,25 @@ def _simulating(name: str, summary: str) -> None:
         printing.show_results(results, as_json=json)
 
 
+@app.command("app")
+def web_app(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[FOLDER]", help="Where the work is kept.")
+    ] = Path("departments"),
+    port: Annotated[
+        int, typer.Option(metavar="N", help="[any that is free]", show_default=False)
+    ] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
+) -> None:
+    """Do it all in a browser: drop in an export, drag a shift, see the wait change."""
+    from simed.app.server import serve
+
+    def announce(link: str) -> None:
+        print(f"Open {link}\nWork is saved in {folder}. Press Ctrl-C to stop.", flush=True)
+
+    serve(folder, port, browser=not no_browser, announce=announce)
+
+
 app.command()(deciding.recommend)
 app.command()(deciding.forecast)
 _simulating("run", "Solve and simulate every plan; write the results and a report.")

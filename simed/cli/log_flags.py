@@ -38,6 +38,7 @@ def _flags(
     event: Annotated[str | None, flag("COLUMN", "If a row is an event, its kind.")] = None,
     time: Annotated[list[str] | None, flag("COLUMN", "If a row is an event, its time.")] = None,
     where: Annotated[list[str] | None, flag("COLUMN=VALUE", "Use only these rows.")] = None,
+    ignore: Annotated[list[str] | None, flag("COLUMN", "Leave this column unread.")] = None,
     roster: Annotated[Path | None, flag("FILE", "The shifts worked: a list or a grid.")] = None,
     shifts: Annotated[str | None, flag("SPANS", 'Or type them: "07:00-15:00,...".')] = None,
     shift_codes: Annotated[str | None, flag("KEY", 'As in "D=07:00-15:00,N=...".')] = None,

@@ -14,6 +14,7 @@ from simed.commands.run import evaluate
 from simed.commands.validate import validation_of
 from simed.errors import InputError
 from simed.files import write_atomically
+from simed.fitting.verdict import validation_charts
 from simed.progress import Progress
 from simed.reading.export import Export
 from simed.recommending.checkpoints import Checkpoints
@@ -35,6 +36,8 @@ class Basis:
         self.sentences: list[str] = []
         self.doubts: list[str] = []
         self.warnings: list[str] = []
+        self.details: dict[str, Any] = {}
+        """The fit's `findings` and `notes`, and the validation's `verdict` and `charts`."""
         self.is_calibrated = False
 
     def files(self) -> list[Path]:
@@ -43,8 +46,9 @@ class Basis:
         return [path for path in paths if path.exists()]
 
     def from_a_log(
-        self, log: Path, options: Mapping[str, Any], overrides: Mapping[str, Any]
+        self, log: Path, name: str, options: Mapping[str, Any], overrides: Mapping[str, Any]
     ) -> Scenario:
+        """`name` is the scenario's."""
         folder = self._checkpoints.folder
 
         @cache
@@ -53,13 +57,19 @@ class Basis:
 
         def fitted() -> dict[str, Any]:
             files = (folder / FITTED, folder / FIT_PAGE)
-            found = fit_of(_with_its_own_notes(export()), options, log.stem, files, self._progress)
+            found = fit_of(_with_its_own_notes(export()), options, name, files, self._progress)
             text = files[0].read_text(encoding="utf-8")
-            return {"text": text, "warnings": found.warnings}
+            return {
+                "text": text,
+                "warnings": found.warnings,
+                "findings": found.findings,
+                "notes": found.notes,
+            }
 
         found = self._checkpoints.once("fit", fitted)
         scenario = load_scenario(parse_value(found["text"]), overrides)
         self.warnings += found["warnings"]
+        self.details |= {key: found[key] for key in ("findings", "notes")}
         self.sentences.append(f"The model was fitted to {log.name}.")
         if "current" not in scenario.plans:
             self.doubts.append(
@@ -70,7 +80,7 @@ class Basis:
         scenario = self.calibrated(scenario, always=True)
         write_atomically(folder / FITTED, rewritten(folder / FITTED, scenario.as_written()))
         self._note(
-            self._checkpoints.once("validation", lambda: self._validation(export(), options))
+            self._checkpoints.once("validation", lambda: self._validation(export(), name, options))
         )
         return scenario
 
@@ -121,11 +131,11 @@ class Basis:
         is_near = abs(wait.mean - observed) <= _MATCHES * observed
         return wait.mean if is_near or wait.ci_low <= observed <= wait.ci_high else None
 
-    def _validation(self, export: Export, options: Mapping[str, Any]) -> dict[str, Any]:
+    def _validation(self, export: Export, name: str, options: Mapping[str, Any]) -> dict[str, Any]:
         page = self._checkpoints.folder / VALIDATION_PAGE
         try:
             found = validation_of(
-                export, options, report=page, jobs=self._jobs, progress=self._progress
+                export, options, name=name, report=page, jobs=self._jobs, progress=self._progress
             )
         except InputError as error:
             reason = str(error).removeprefix(f"{export.source}: ").split(". ")[0].splitlines()[0]
@@ -137,11 +147,19 @@ class Basis:
         failures = [
             text for text in found.sentences if text.startswith(("It does not", "So do not"))
         ]
-        return {"sentences": [score], "doubts": [" ".join([score, *failures])] * bool(failures)}
+        return {
+            "sentences": [score],
+            "doubts": [" ".join([score, *failures])] if failures else [],
+            "details": {
+                "verdict": [found.method, *found.sentences],
+                "charts": [chart.as_data() for chart in validation_charts(found.table)],
+            },
+        }
 
     def _note(self, step: Mapping[str, Any]) -> None:
         self.sentences += step.get("sentences", [])
         self.doubts += step.get("doubts", [])
+        self.details |= step.get("details", {})
 
 
 def _with_its_own_notes(export: Export) -> Export:

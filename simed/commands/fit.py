@@ -80,6 +80,7 @@ def fit(
     acuity_order: Names = None,
     shifts: Names = None,
     shift_codes: str | Mapping[str, str] | None = None,
+    ignore: Names = None,
     progress: Progress = silent,
 ) -> Fit:
     """Estimate what a log allows: arrivals, classes, shifts, productivity, stays and beds.
@@ -120,6 +121,7 @@ def fit(
         acuity_order: The classes, the most urgent first.
         shifts: Today's shifts, such as "07:00-15:00,15:00-23:00", in place of `roster`.
         shift_codes: The roster's codes, such as "D=07:00-15:00,N=23:00-07:00".
+        ignore: Columns to leave unread, such as one that would be taken for something it is not.
         progress: Called with a task, the share done and a status.
     """
     options = {name: value for name, value in locals().items() if name in LOG_OPTIONS}

@@ -11,7 +11,7 @@ from simed.files import PathLike, check_free, user_path
 from simed.options import as_list
 from simed.progress import Progress
 from simed.reading.columns import check_zone
-from simed.reading.export import Export, read_export
+from simed.reading.export import Export, OnTable, read_export
 from simed.reading.request import DateOrder, Request
 from simed.reading.shift_cells import listed_shifts
 
@@ -22,11 +22,13 @@ _COLUMNS = (
 _AS_GIVEN = ("dates", "timezone", "utc", "duplicates", "sheet", "encoding")
 LOG_OPTIONS = (
     *(*_COLUMNS, *_AS_GIVEN, "left", "where", "roster", "weekly", "productivity"),
-    *("beds", "acuity_order", "shifts", "shift_codes"),
+    *("beds", "acuity_order", "shifts", "shift_codes", "ignore"),
 )
 
 
-def export_of(log: PathLike, options: Mapping[str, Any], progress: Progress) -> Export:
+def export_of(
+    log: PathLike, options: Mapping[str, Any], progress: Progress, on_table: OnTable | None = None
+) -> Export:
     """`options` are some of the `LOG_OPTIONS`, which `simed.fit` explains."""
     for name in options:
         if name not in LOG_OPTIONS:
@@ -42,7 +44,7 @@ def export_of(log: PathLike, options: Mapping[str, Any], progress: Progress) -> 
     shifts = listed_shifts(";".join(as_list(given["shifts"]))) if "shifts" in given else ()
     beds = _beds(given.get("beds"))
     roster = user_path(given["roster"]) if given.get("roster") else None
-    export = read_export(user_path(log), roster, _request(given, beds), progress)
+    export = read_export(user_path(log), roster, _request(given, beds), progress, on_table)
     return replace(export, shifts=shifts, beds=beds if isinstance(beds, int) else export.beds)
 
 
@@ -64,6 +66,7 @@ def _request(given: Mapping[str, Any], beds: int | str | None) -> Request:
     return Request(
         columns=columns | ({"beds": [beds]} if isinstance(beds, str) else {}),
         where={n: list(map(str, as_list(values))) for n, values in given.get("where", {}).items()},
+        ignore=tuple(map(str, as_list(given.get("ignore")))),
         left=tuple(map(str, as_list(given.get("left")))),
         acuity_order=tuple(
             str(n).strip() for n in (order.split(",") if isinstance(order, str) else order)

@@ -26,6 +26,11 @@ def check_engine(engine: str) -> None:
     check_choice("--engine", engine, get_args(Engine))
 
 
+def usual_folder(name: str, identity: object) -> Path:
+    """Where the work that `identity` describes goes, if no folder is named."""
+    return Path("results") / f"{safe_name(name, 'scenario')}-{digest(identity)[:8]}"
+
+
 @contextmanager
 def workers_and_store(
     scenario: Scenario | str,
@@ -45,8 +50,7 @@ def workers_and_store(
     name, objects = (
         (scenario, []) if isinstance(scenario, str) else (scenario.name, object_names(scenario))
     )
-    named = Path("results") / f"{safe_name(name, 'scenario')}-{fingerprint[:8]}"
-    folder = named if out is None else user_path(out)
+    folder = usual_folder(name, identity) if out is None else user_path(out)
     with (
         workers(jobs, scheduler, afresh=force or bool(objects), progress=progress) as count,
         claim(folder, fingerprint, force=force, progress=progress) as store,

@@ -22,7 +22,7 @@ from simed.recommending.checkpoints import Checkpoints
 from simed.recommending.gains import Reruns, rough_figures
 from simed.recommending.options import Options
 from simed.recommending.terms import Terms, terms_of
-from simed.recommending.today import Today
+from simed.recommending.today import Today, fingerprint_of_today
 from simed.recommending.verdicts import Judge
 from simed.results.columns import COLUMNS, RECOMMENDATION_COLUMNS, make_table
 from simed.results.manifest import Caution, RecommendationFacts
@@ -110,7 +110,8 @@ def recommend(
         work = output.work_folder(store, given)
         checkpoints, solved = Checkpoints(work), SolutionStore(work / "solved")
         basis = Basis(checkpoints, count, progress)
-        whole = given or basis.from_a_log(user_path(log or ""), log_options, overrides or {})
+        path = user_path(log or "")
+        whole = given or basis.from_a_log(path, path.stem, log_options, overrides or {})
         targets.check_target(whole, terms)
         scenario = pinned(whole, jobs=count, progress=progress, solved=solved)
         today = _today(basis.calibrated(scenario) if given else scenario, terms)
@@ -120,8 +121,10 @@ def recommend(
             names = ", ".join(f"'{name}'" for name in others)
             options.left_out["the scenario's other plans"] = f"simed run compares {names}"
         results = _compare(options, basis, solved, checkpoints, count, progress)
-        for path in basis.files():
-            shutil.copyfile(path, store.drafts / path.name)
+        assert results.manifest.recommendation is not None
+        results.manifest.recommendation.of = fingerprint_of_today(whole)
+        for file in basis.files():
+            shutil.copyfile(file, store.drafts / file.name)
         every_plan = options.scenario()
         header = (
             "Written by simed recommend: today's plan, then every option. simed run accepts it."

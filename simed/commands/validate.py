@@ -69,13 +69,15 @@ def validate(
         report = report if report.suffix.lower() in (".html", ".htm") else report / "report.html"
         check_outputs([report], [log, options.get("roster")], force=force)
     export = export_of(log, options, progress)
-    return validation_of(export, options, report=report, jobs=jobs, progress=progress)
+    name = Path(export.source).stem
+    return validation_of(export, options, name=name, report=report, jobs=jobs, progress=progress)
 
 
 def validation_of(
     export: Export,
     options: Mapping[str, Any],
     *,
+    name: str,
     report: Path | None,
     jobs: int | None,
     progress: Progress,
@@ -89,7 +91,7 @@ def validation_of(
             f"{export.source}: nothing shows which shifts were worked. Name the physicians' column "
             f"with --physician, or give --roster or --shifts.\n{export.notes.chosen()}"
         )
-    data = scenario_data(found, Path(export.source).stem, options.get("productivity", "hourly"))
+    data = scenario_data(found, name, options.get("productivity", "hourly"))
     calibration = calibrate(data, jobs=jobs, progress=progress)
     table, checks, method = _held_out(export, found, calibration.scenario, progress)
     result = Validation(
@@ -104,10 +106,10 @@ def validation_of(
         report=report,
     )
     if report:
-        words = {name: getattr(result, name) for name in ("method", "sentences", "warnings")}
+        words = {key: getattr(result, key) for key in ("method", "sentences", "warnings")}
         assumed = calibration.scenario.assumptions
         write_atomically(
-            report, validation_page(table, checks, name=data["name"], assumptions=assumed, **words)
+            report, validation_page(table, checks, name=name, assumptions=assumed, **words)
         )
     return result
 

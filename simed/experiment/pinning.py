@@ -6,6 +6,7 @@ from typing import Any
 from simed.errors import InputError, suggest
 from simed.experiment.evaluation import context_of
 from simed.model.exponential_gaps import HourlyProductivity
+from simed.model.roster import Roster
 from simed.model.shift_blocks import written
 from simed.planning.solving import Solved, needed_for, solve_plans
 from simed.progress import Progress, silent
@@ -28,21 +29,46 @@ def pinned(
     name = next(iter(scenario.plans)) if plan is None else plan
     if name not in scenario.plans:
         raise InputError(f"there is no plan '{name}'. {suggest(name, scenario.plans)}")
-    recipes = needed_for(name, scenario.recipes)
-    if not recipes[name].schedule.simulates:
-        recipes[name] = recipes[name]._replace(policies=())
-    with scenario.placing_errors():
-        plans = solve_plans(recipes, context_of(scenario, jobs, progress), solved)
+    roster = roster_of(scenario, name, jobs=jobs, progress=progress, solved=solved)
     data = {
         k: v for k, v in deepcopy(scenario.as_written()).items() if k not in ("sweep", "search")
     }
-    own: dict[str, Any] = {"schedule": written(plans[name].plan.roster)}
+    own: dict[str, Any] = {"schedule": written(roster)}
     if scenario.plans[name].policies:
         own["policies"] = dotted.look_up(data, f"plans.{name}.policies") or list(
             scenario.plans[name].policies
         )
     alone = load_scenario(data | {"plans": {name: own}}, scenario.plans[name].changes)
-    hourly = [
-        key for key, m in alone.productivity_models().items() if type(m) is HourlyProductivity
-    ]
-    return alone.with_values({f"{key}.other_lengths": "stretch" for key in hourly})
+    return with_stretching_curves(alone)
+
+
+def roster_of(
+    scenario: Scenario,
+    plan: str,
+    *,
+    jobs: int = 1,
+    progress: Progress = silent,
+    solved: Solved | None = None,
+) -> Roster:
+    """It solves no more than that takes."""
+    recipes = needed_for(plan, scenario.recipes)
+    if not recipes[plan].schedule.simulates:
+        recipes[plan] = recipes[plan]._replace(policies=())
+    with scenario.placing_errors():
+        return solve_plans(recipes, context_of(scenario, jobs, progress), solved)[plan].plan.roster
+
+
+def with_stretching_curves(scenario: Scenario) -> Scenario:
+    """One in which a shift may have any length."""
+    models = scenario.productivity_models().items()
+    hourly = [key for key, model in models if type(model) is HourlyProductivity]
+    return scenario.with_values({f"{key}.other_lengths": "stretch" for key in hourly})
+
+
+def only_plans(scenario: Scenario, *names: str) -> Scenario:
+    """These, and those that their rosters depend on. Each gives the figures that it gave."""
+    recipes, data = scenario.recipes, scenario.as_written()
+    needed = {other for name in names for other in needed_for(name, recipes)}
+    plans = {name: plan for name, plan in data["plans"].items() if name in needed}
+    kept = {key: value for key, value in data.items() if key not in ("sweep", "search")}
+    return load_scenario(kept | {"plans": plans})

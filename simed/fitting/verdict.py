@@ -67,13 +67,13 @@ def _listed(checks: list[str], last: str = "and") -> str:
 def validation_page(table: pd.DataFrame, checks: pd.DataFrame, **values: Any) -> str:
     """`values` are the page's `name`, `method`, `sentences`, `warnings` and `assumptions`."""
     figures = table[~table.check.isin([HOUR, BY_DAY])]
-    charts = list(_charts(table))
+    charts = list(validation_charts(table))
     return render(
         "validation.html", figures=figures, checks=checks, charts=charts, figure=figure, **values
     )
 
 
-def _charts(table: pd.DataFrame) -> Iterator[Chart]:
+def validation_charts(table: pd.DataFrame) -> Iterator[Chart]:
     legend = {"Observed": Pen(INK), "Predicted": _PREDICTED, "Naive": Pen(GREY, "dot")}
     for check in (HOUR, BY_DAY, CLASS, SPREAD):
         if not len(own := table[table.check == check]):

@@ -1,6 +1,6 @@
 """All that a department gave: its visits, the days that they cover, and its shifts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from simed.reading.details import Log
 from simed.reading.request import Notes, Request
 from simed.reading.rosters import read_roster
 from simed.reading.sources import read_table
+from simed.reading.table import Table
 from simed.reading.visits import read_log
 from simed.reading.waits import settle_outcomes
 
@@ -41,11 +42,23 @@ class Export:
         return replace(self, coverage=coverage, log=replace(self.log, visits=kept))
 
 
-def read_export(path: Path, roster: Path | None, request: Request, progress: Progress) -> Export:
+OnTable = Callable[[Table, Notes], None]
+"""Sees the cells before they are made sense of, and the notes that will say how they were."""
+
+
+def read_export(
+    path: Path,
+    roster: Path | None,
+    request: Request,
+    progress: Progress,
+    on_table: OnTable | None = None,
+) -> Export:
     notes = Notes()
     with showing_columns(notes):
         progress("Reading", 0, path.name)
         table = read_table(path, request, notes)
+        if on_table:
+            on_table(table, notes)
         progress("Reading", 0.4, f"{len(table):,} rows: choosing the columns")
         log = read_log(table, request, notes)
         del table

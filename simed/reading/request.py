@@ -13,6 +13,8 @@ class Request:
     columns: Mapping[str, list[str]] = field(default_factory=dict)
     """By role: the names given with its flag."""
     where: Mapping[str, list[str]] = field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    """Columns that are read as if the file lacked them."""
     left: tuple[str, ...] = ()
     acuity_order: tuple[str, ...] = ()
     """The most urgent first."""

@@ -20,7 +20,7 @@ from simed.reading.table import Table, check_size
 from simed.reading.workbooks import read_workbook, workbook_rows
 
 _ZIP, _OLD_EXCEL, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
-_MOST_ROSTER_BYTES = 20_000_000
+MAX_ROSTER_BYTES = 20_000_000
 
 
 def read_table(path: Path, request: Request, notes: Notes) -> Table:
@@ -40,7 +40,7 @@ def read_table(path: Path, request: Request, notes: Notes) -> Table:
 
 def read_sheets(path: Path, encoding: str | None, notes: Notes) -> list[list[list[str]]]:
     """A small file's cells, as `[sheet][row][column]`, whether or not it has a header."""
-    with _opened(path, _MOST_ROSTER_BYTES) as mark:
+    with _opened(path, MAX_ROSTER_BYTES) as mark:
         if mark == _PARQUET:
             columns = _read_parquet(path, notes).columns
             rows = zip(*(cells.to_pylist() for cells in columns.values()), strict=True)

@@ -31,7 +31,7 @@ from simed.reading.wide import as_hourly_counts
 
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:
-    table = _selected(table, request, notes)
+    table = _without(_selected(table, request, notes), request.ignore)
     if wide := as_hourly_counts(table, request, notes):
         (long, is_a_profile), chosen = wide, dict(notes.columns)
         own = Request(columns={"arrival": ["time"], "count": ["count"]}, duplicates="keep")
@@ -93,6 +93,13 @@ def _selected(table: Table, request: Request, notes: Notes) -> Table:
         notes.leave_out((~keep).sum(), f"not chosen by --where on '{column}'")
         table = table.only(keep)
     return table
+
+
+def _without(table: Table, ignored: tuple[str, ...]) -> Table:
+    gone = {table.find(name, "--ignore") for name in ignored}
+    if len(gone) == len(table.columns):
+        raise table.error("--ignore names every column. Leave at least the time of arrival.")
+    return replace(table, columns={n: cells for n, cells in table.columns.items() if n not in gone})
 
 
 def _timed(arrival: Moments, notes: Notes) -> Flags:

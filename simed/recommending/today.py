@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from simed.errors import InputError
+from simed.experiment.pinning import only_plans, with_stretching_curves
+from simed.fingerprints import digest
 from simed.model import clock
 from simed.model.department import Department
 from simed.model.providers import start_factor
@@ -115,3 +117,9 @@ class Today:
 
     def with_plans(self, plans: dict[str, Block]) -> Scenario:
         return self.scenario.with_values({"plans": {self.name: self.plan, **plans}}, by="recommend")
+
+
+def fingerprint_of_today(scenario: Scenario) -> str:
+    """Of all that a recommendation depends on. It stretches curves whether or not they may be."""
+    alone = only_plans(scenario, next(iter(scenario.plans)))
+    return digest(with_stretching_curves(alone).identity() | {"name": "", "assumptions": []})

@@ -52,6 +52,11 @@ class Chart:
     def spec(self) -> Spec:
         return {"data": self.data, "layout": self.layout}
 
+    def as_data(self) -> Spec:
+        """All of it, for a page that is not made from a template."""
+        legend = [{"name": name, **pen._asdict()} for name, pen in self.legend.items()]
+        return vars(self) | {"legend": legend}
+
 
 def text(words: object) -> str:
     """Plotly reads tags and %{...} in labels. This keeps a user's words as they are."""

@@ -116,6 +116,8 @@ class RecommendationFacts(BaseModel):
     """These two give the reason, by name."""
     target: dict[str, float] = {}
     budget: float | None = None
+    of: str = ""
+    """The fingerprint of the department and today's plan, whatever other plans there were."""
 
 
 class Manifest(BaseModel):

@@ -1,0 +1,40 @@
+// The forecast, and the card's advice.
+
+import {about, current} from "./current.js";
+import {appendCharts, bullets, el, fill, find, paragraphs} from "./dom.js";
+import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
+import {callLatest, drop} from "./server.js";
+import {WEEKDAYS, clock} from "./shifts.js";
+
+const form = find("#now"), place = find("#outlook");
+let formOf = null;
+
+export async function showTonight() {
+  const key = `${current.id} ${current.saved.revision}`;
+  if (formOf === key) return;
+  drop("tonight");
+  fill(place);
+  const {answer, problems} = await callLatest("tonight-form", "tonight-form", about());
+  showProblems(form, problems);
+  if (!answer) return;
+  formOf = key;
+  const now = new Date();
+  const given = {day: WEEKDAYS[(now.getDay() + 6) % 7], at: clock(now.getHours()), ...valuesIn(form), absent: []};
+  showFields(find(".fields", form), answer.map(field => ({...field, value: given[field.key] ?? field.value})));
+}
+
+onSubmit(form, async values => {
+  const outcome = await callLatest("tonight", "tonight", about({values})), found = outcome.answer;
+  if (!found) {
+    fill(place);
+    return outcome;
+  }
+  fill(place, el("div.pair",
+    el("div", el("h2", found.situation), paragraphs(found.sentences)),
+    el("div.card", {id: "advice"}, el("h2", "The card says"),
+      found.advice.map(each => el("p", el("b", each.advice), ` ${each.reason} `, el("small", `(${each.plan})`))),
+      el("p.quiet", found.about_the_card))));
+  appendCharts(place, found.charts);
+  place.append(el("details", el("summary", "What is assumed"), bullets(found.assumptions)));
+  return outcome;
+});
