@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -28,3 +29,16 @@ def install(monkeypatch):
         monkeypatch.setitem(registry.installed(kind), method, [Point(plugin)])
 
     return install
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("SIMED_BROWSER") or next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        stop = pytest.fail if os.environ.get("SIMED_REQUIRE_BROWSER") else pytest.skip
+        stop("no Chromium was found. Install it, or set SIMED_BROWSER to its path.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -16,6 +17,8 @@ from simed.app.calls import Outcome, problem
 from simed.app.child import COMPILING
 
 _SECONDS_TO_STOP = 3
+# joblib's tracker would report all that it tidies after a process that was ended on purpose.
+_QUIET = {"PYTHONWARNINGS": "ignore:resource_tracker,ignore:A worker stopped"}
 _LOST = "The work stopped, perhaps for lack of memory. Try it again."
 
 
@@ -32,7 +35,9 @@ class Process:
         if self._child is None or self._child.poll() is not None:
             self.end()
             command = [sys.executable, "-P", "-m", "simed.app.child"]
-            self._child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            self._child = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _QUIET
+            )
         child = self._child
         self._send({"name": name, "folder": str(self._folder), "arguments": arguments})
         outcome = await asyncio.to_thread(self._outcome_from, child)

@@ -21,10 +21,10 @@ def start_cautions(experiment: Experiment) -> Iterator[Caution]:
         )
         if same_factors and more > _MATERIAL * capacity:
             message = (
-                f"It can take {more:.1f} more patients a day only because productivity_by_start "
-                "makes shifts faster at the times that it starts them. That holds if the hour "
-                "causes it, but not if it is who works then, or that they work alone. To rule it "
-                "out, use keep and allowed_starts."
+                f"It can take {more:.1f} more patients a day only because the model makes shifts "
+                "faster at the times that it starts them (productivity_by_start). That holds if "
+                "the hour causes it, but not if it is who works then, or that they work alone. To "
+                "rule it out, use keep and allowed_starts."
             )
             yield Caution(plan=name, kind="starts", message=message)
 

@@ -15,7 +15,7 @@ from simed.recommending.terms import USUAL_STARTS, Terms
 from simed.scenario.scenario import Scenario
 
 Block = dict[str, Any]
-_DAYTIME = range(6, 22)
+_DAYTIME = range(6, 19)
 _ROSTERS_TO_SIMULATE = 24  # by each solver, where one queue is only an approximation
 
 

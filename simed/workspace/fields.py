@@ -68,7 +68,7 @@ def in_page_words(message: str, fields: Sequence[Field] = ()) -> str:
         flags = re.findall(_FLAG, sentence)
         return all(flag in labels for flag in flags) and not _SCENARIO_KEY.search(sentence)
 
-    message = re.sub(f"^{_FLAG}: ", "", message)
+    message = re.sub(rf"^{_FLAG}: | \([a-z]+_[a-z_]+\)", "", message)
     first, *rest = re.split(r"(?<=\.)\s+(?=[A-Z-])", message)
     text = " ".join([first, *(s for s in rest if is_of_use(s) or "'" in s)])
     text = re.sub(

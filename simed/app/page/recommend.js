@@ -28,7 +28,7 @@ function optionsTable(options) {
   return el("div.scroll", el("table",
     el("tr", ["Option", "Minutes saved", "Cost a day", "Verdict", ""].map(words => el("th", words))),
     options.map(each => el("tr", el("th", each.plan, el("small", each.change)),
-      el("td", each.saved, el("small", each.range)), el("td", each.cost), el("td", each.verdict),
+      el("td.whole", each.saved, el("small", each.range)), el("td.whole", each.cost), el("td", each.verdict),
       el("td", opener(each.plan, "Open", "button.link"))))));
 }
 

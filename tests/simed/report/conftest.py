@@ -1,25 +1,9 @@
-import os
-import shutil
-
 import pytest
 
 import simed
 from tests.support import DAYTIME, SIX_SHIFTS, flexible, plan
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "../../out", "<b>%{x}</b> & co", "{=1+1}"]
-
-
-@pytest.fixture(scope="session")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("SIMED_BROWSER") or next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("SIMED_REQUIRE_BROWSER") else pytest.skip
-        stop("no Chromium was found. Install it, or set SIMED_BROWSER to its path.")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
