@@ -23,7 +23,7 @@ def recommend(
         list[str] | None, flag("METRIC=LIMIT", "Also find the cheapest plan for p90_wait_min=120.")
     ] = None,
     budget: Annotated[
-        float | None, flag("AMOUNT", "Also find the best plan for this cost, or hours, a day.")
+        str | None, flag("AMOUNT", "Also find the best plan for this cost, or hours, a day.")
     ] = None,
     allowed_starts: Annotated[
         str | None, flag("SPANS", "When a shift may newly start [06:00-00:00].")

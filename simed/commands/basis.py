@@ -38,7 +38,7 @@ class Basis:
         self.warnings: list[str] = []
         self.details: dict[str, Any] = {}
         """The fit's `findings` and `notes`, and the validation's `verdict` and `charts`."""
-        self.is_calibrated = False
+        self.is_calibrated, self.has_a_roster = False, True
 
     def files(self) -> list[Path]:
         """Those that belong beside the report."""
@@ -72,6 +72,7 @@ class Basis:
         self.details |= {key: found[key] for key in ("findings", "notes")}
         self.sentences.append(f"The model was fitted to {log.name}.")
         if "current" not in scenario.plans:
+            self.has_a_roster = False
             self.doubts.append(
                 "The log does not show your roster, so these are changes to a proposed one. Give "
                 "yours with --roster or --shifts, and run this again."
@@ -149,7 +150,9 @@ class Basis:
         ]
         return {
             "sentences": [score],
-            "doubts": [" ".join([score, *failures])] if failures else [],
+            "doubts": [" ".join([score, *failures, "Check first that the roster is right."])]
+            if failures
+            else [],
             "details": {
                 "verdict": [found.method, *found.sentences],
                 "charts": [chart.as_data() for chart in validation_charts(found.table)],

@@ -15,10 +15,11 @@ from simed.experiment.pinning import pinned
 from simed.files import PathLike, user_path, write_atomically
 from simed.forecasting import courses
 from simed.forecasting.census import census_of
-from simed.forecasting.courses import Course, Now
+from simed.forecasting.courses import Course, Now, Turn
 from simed.forecasting.outlook import outlook
 from simed.jit import announcing_compilation
 from simed.model import clock
+from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
 from simed.options import as_list
@@ -45,8 +46,9 @@ class Forecast:
     """`plan hours_ahead waiting waiting_low waiting_high mean_wait_min wait_low wait_high`. The
     wait is that of those who come in the hour that begins then. The bands hold nine days in ten."""
     summary: pd.DataFrame
-    """`plan mean_wait_min lwbs added_hours saved_hours saved_low saved_high`, over the whole day.
-    `saved_hours` are of all patients' waiting, with their 95% interval."""
+    """`plan mean_wait_min lwbs unreached added_hours saved_hours saved_low saved_high`, over the
+    whole day. `unreached` are still waiting days later, when the simulation ends. `saved_hours` are
+    of all patients' waiting, with their 95% interval."""
     time_hour: float
     """Now, since midnight."""
     situation: str
@@ -105,7 +107,8 @@ def forecast(
                 f'--at: weekdays differ here. Give the day, as in "Sat {at}".', at=("at",)
             )
         now = Now.of(weekday or 0, time, worked)
-        standing = Course(name, "", courses.turns_of(worked, now, as_list(absent)), department)
+        turns, missing = courses.turns_of(worked, now, as_list(absent))
+        standing = Course(name, "", turns, department)
         census, assumed = census_of(
             department, worked, now, seed, waiting=waiting, in_beds=in_beds, boarding=boarding
         )
@@ -114,7 +117,7 @@ def forecast(
             possible, worked, now, census, seed=seed, replications=replications, progress=progress
         )
     day = "" if weekday is None else f"{clock.WEEKDAYS[weekday]} "
-    facts = [f"{waiting} waiting", *(f"{each} absent" for each in as_list(absent))]
+    facts = [f"{waiting} waiting", *(_absence(turn, now) for turn in missing)]
     facts += [f"{census.in_beds} in beds ({census.boarding} boarding)"] * bool(department.beds)
     found = Forecast(
         table=table,
@@ -122,6 +125,7 @@ def forecast(
         time_hour=time,
         situation=f"{day}{clock.format_time(time)}, under '{name}', with {', '.join(facts)}.",
         sentences=[
+            *_about_overload(department, worked, summary),
             *_as_things_stand(table, summary, time),
             *_gains(possible, summary),
             *impossible,
@@ -173,6 +177,27 @@ def _courses(standing: Course, plan: Plan, now: Now) -> tuple[list[Course], list
     return possible, impossible
 
 
+def _ahead(time: float, hours: float) -> str:
+    return clock.format_time(time + hours) + (" tomorrow" if time + hours >= 24 else "")
+
+
+def _absence(turn: Turn, now: Now) -> str:
+    days = int(turn.start // 24 - now.hour // 24)
+    whose = {0: "today's", 1: "tomorrow's"}.get(days, "the present")
+    return f"{whose} {turn.shift.label} absent"
+
+
+def _about_overload(department: Department, plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
+    arrivals, capacity = department.arrivals_per_day(), department.capacity(plan.roster).sum() / 7
+    if capacity < arrivals and not (department.overtime or plan.controllers):
+        yield f"The roster can take {capacity:.0f} patients a day, and {arrivals:.0f} come."
+    if summary.unreached[0] >= 0.5:
+        yield (
+            f"About {summary.unreached[0]:.0f} are still waiting when the simulation ends, days "
+            "later. They count with their wait so far, so the waits and savings here are too low."
+        )
+
+
 def _as_things_stand(table: pd.DataFrame, summary: pd.DataFrame, time: float) -> list[str]:
     own, whole = table[table.plan == summary.plan[0]], summary.iloc[0]
     peak, trough = own.loc[own.waiting.idxmax()], own.loc[own.waiting.idxmin()]
@@ -181,7 +206,7 @@ def _as_things_stand(table: pd.DataFrame, summary: pd.DataFrame, time: float) ->
     )
     sentences = [
         f"As things stand, the queue {verb} about {row.waiting:.0f} at "
-        f"{clock.format_time(time + row.hours_ahead)} "
+        f"{_ahead(time, row.hours_ahead)} "
         f"({row.waiting_low:.0f} to {row.waiting_high:.0f} on nine days in ten)."
     ]
     if not math.isnan(whole.mean_wait_min):
@@ -189,7 +214,7 @@ def _as_things_stand(table: pd.DataFrame, summary: pd.DataFrame, time: float) ->
         sentences.append(
             f"Those who come in the next 24 hours wait {whole.mean_wait_min:.0f} min on "
             "average, and "
-            f"longest at {clock.format_time(time + worst.hours_ahead)} "
+            f"longest at {_ahead(time, worst.hours_ahead)} "
             f"({worst.mean_wait_min:.0f} min)."
         )
     return sentences + [f"About {whole.lwbs:.0f} leave without being seen."] * bool(
@@ -206,7 +231,8 @@ def _gains(possible: list[Course], summary: pd.DataFrame) -> list[str]:
                 not math.isnan(row.mean_wait_min)
             )
             effect = (
-                f"{wait}saves {row.saved_hours:.0f} hours of waiting in all, or "
+                f"{wait}saves {row.saved_hours:.{int(row.saved_hours < 10)}f} hours of waiting in "
+                f"all, or "
                 f"{row.saved_hours / row.added_hours:.1f} for each hour worked"
             )
         sentences.append(f"{course.words} {effect}.")

@@ -1,6 +1,7 @@
 """From an export or a scenario to a few changes that are worth making."""
 
 import hashlib
+import math
 import os
 import shutil
 from collections.abc import Mapping, Sequence
@@ -41,7 +42,7 @@ def recommend(
     *,
     out: PathLike | None = None,
     target: Mapping[str, float | str] | Sequence[str] | None = None,
-    budget: float | None = None,
+    budget: float | str | None = None,
     allowed_starts: Sequence[str] | None = None,
     lengths: Sequence[float] | str | None = None,
     cost_factor: float = 1.5,
@@ -173,6 +174,18 @@ def _today(scenario: Scenario, terms: Terms) -> Today:
         raise InputError(
             f"the plan '{today.name}' has {lacking}, so nothing can be compared. Add some."
         )
+    if excess := today.endless_excess(today.roster):
+        arrivals = today.department.arrivals_per_day()
+        shifts = (
+            sum(len(shift.days) for shift in today.roster) / 7 * excess / (arrivals - excess or 1)
+        )
+        raise InputError(
+            f"today's shifts can take {arrivals - excess:.0f} patients a day, but {arrivals:.0f} "
+            "come and none leaves unseen, so waits grow without end and cannot be compared. Check "
+            f"the shifts and the productivity. If they are right, at least "
+            f"{max(1, math.ceil(shifts))} "
+            "more shifts a day are needed."
+        )
     return today
 
 
@@ -211,6 +224,7 @@ def _compare(
         models_left_out=models_left_out,
         target=terms.target,
         budget=terms.budget,
+        has_a_roster=basis.has_a_roster,
     )
     tables = {name: results.table(name) for name in COLUMNS}
     tables |= {"options": make_table("options", judge.rows(options.found)), "gains": gains}

@@ -54,8 +54,9 @@ class Now(NamedTuple):
         return cls(24 * days_before + time, Horizon(days, warmup, _DAYS_TO_FOLLOW))
 
 
-def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[Turn, ...]:
-    """The roster's, without the next or present turn of each shift that is `absent`."""
+def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[tuple[Turn, ...], list[Turn]]:
+    """The roster's that are worked, and the next or present one of each shift that is `absent`."""
+    missing = []
     turns = [
         Turn(24 * day + shift.start_hour, shift)
         for day in range(now.horizon.total_days)
@@ -72,8 +73,14 @@ def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[Turn, ...]:
                 f"from: {labels}.",
                 at=("absent",),
             )
-        turns.remove(min(named, key=lambda turn: (turn.start, turn.shift.provider != PHYSICIAN)))
-    return tuple(turns)
+        if len(spans := dict.fromkeys(turn.shift.span for turn in named)) > 1:
+            raise InputError(
+                f"--absent: '{name}' could be {' or '.join(spans)}. Give its end too.",
+                at=("absent",),
+            )
+        missing.append(min(named, key=lambda turn: (turn.start, turn.shift.provider != PHYSICIAN)))
+        turns.remove(missing[-1])
+    return tuple(turns), missing
 
 
 def _is_named(shift: Shift, name: str) -> bool:
@@ -99,6 +106,10 @@ def with_a_call(standing: Course, plan: Plan, now: Now) -> Course:
     )
     start, department = now.hour + terms.lead_hours, standing.department
     shift = Shift(start % 24, terms.shift_hours, provider=terms.provider)
+    if int(start) % 24 in department.closed_hours() and not any(
+        turn.start <= start < turn.end for turn in standing.turns
+    ):
+        raise InputError(f"the department is closed at {clock.format_time(start)}")
     department.productivity_of(shift).pace(shift.hours)
     # A type of their own gives them draws of their own, and leaves everyone else's luck alone.
     alike = f"{terms.provider}, called"

@@ -31,6 +31,8 @@ class _Day(NamedTuple):
     waited_min: Floats
     lwbs: float
     """Of those who are waiting now or come within the day."""
+    unreached: float
+    """Of the same patients: those who are still waiting when the run ends."""
     waiting_hours: float
     """All that anyone waits from now on, of the same patients."""
 
@@ -86,6 +88,7 @@ def _measured(replication: Replication, trace: Trace, present: Present, now: Now
         stayed=np.bincount(hour, minlength=len(marks)).astype(float),
         waited_min=np.bincount(hour, (until - came)[is_new] / MINUTE, len(marks)).astype(float),
         lwbs=float((left & within_the_day).sum()),
+        unreached=float((np.isinf(seen) & ~left & within_the_day).sum()),
         waiting_hours=float((until - came)[within_the_day].sum() / HOUR),
     )
 
@@ -116,6 +119,7 @@ def _summary(course: Course, run: _Day, standing: _Day) -> dict[str, object]:
         "plan": course.name,
         "mean_wait_min": run.waited_min[:, :HOURS_AHEAD].sum() / stayed if stayed else np.nan,
         "lwbs": np.mean(run.lwbs),
+        "unreached": np.mean(run.unreached),
         "added_hours": course.added_hours,
         **dict(zip(("saved_hours", "saved_low", "saved_high"), saved, strict=True)),
     }

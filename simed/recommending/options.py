@@ -143,6 +143,8 @@ class Options:
                     self.left_out[name] = "no call is answered"
                 elif roster is None:
                     self.left_out[name] = no_cover
+                elif today.endless_excess(roster, hours):
+                    self.left_out[name] = "the department could then not keep up with arrivals"
                 else:
                     self._with_a_policy(name, roster, policy)
 

@@ -37,9 +37,14 @@ def roster_change(before: Roster, after: Roster) -> list[str]:
     return sorted(clauses, key=lambda clause: clause.split()[0])
 
 
+def _days(shift: Shift) -> str:
+    is_a_run = 2 < len(shift.days) == shift.days[-1] - shift.days[0] + 1
+    return f"{shift.day_names[0]}-{shift.day_names[-1]}" if is_a_run else ", ".join(shift.day_names)
+
+
 def _some(shift: Shift, count: int, article: str) -> str:
     whose = "" if shift.provider == PHYSICIAN else f" ({shift.provider})"
-    days = "" if shift.days == EVERY_DAY else f" on {', '.join(shift.day_names)}"
+    days = "" if shift.days == EVERY_DAY else f" on {_days(shift)}"
     if article == "a":
         start, end = shift.span.split("-")
         return (

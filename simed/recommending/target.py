@@ -51,9 +51,11 @@ def search_scenario(today: Today, figures: dict[str, float]) -> Scenario:
     hours = (
         {"hours": terms.lengths or today.usual_length(main), "provider": main} if needs_more else {}
     )
-    schedule = today.schedule(max_moves=_MOST_MOVES, **{key: 1}, **hours)
-    counts = {"low": 0, "high": most if needs_more else min(most, len(today.roster) - 1)}
-    vary: dict[str, Any] = {f"{at}.schedule.{key}": counts}
+    most = most if needs_more else _most_that_can_go(today, most)
+    schedule = today.schedule(max_moves=_MOST_MOVES, **{key: min(1, most)}, **hours)
+    vary: dict[str, Any] = {f"{at}.schedule.{key}": {"low": 0, "high": most}}
+    if not most:
+        vary = {f"{at}.schedule.max_moves": [0, _MOST_MOVES]}
     priced = [n for n, own in department.providers.items() if own.cost_per_hour is not None]
     if needs_more and len(priced) > 1:
         vary[f"{at}.schedule.provider"] = priced
@@ -73,6 +75,18 @@ def search_scenario(today: Today, figures: dict[str, float]) -> Scenario:
     costs = {f"providers.{name}.cost_per_hour": 1 for name in department.providers if not priced}
     plans = today.with_plans({_PLAN: {"schedule": schedule, "policies": policies}})
     return plans.with_values(costs | {"search": search}, by="recommend")
+
+
+def _most_that_can_go(today: Today, at_most: int) -> int:
+    """Shifts, with everyone still covered."""
+    for count in range(1, at_most + 1):
+        try:
+            today.with_plans(
+                {_PLAN: {"schedule": today.schedule(max_moves=_MOST_MOVES, remove=count)}}
+            )
+        except InputError:
+            return count - 1
+    return at_most
 
 
 def _call(today: Today) -> Block | None:

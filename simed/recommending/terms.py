@@ -1,5 +1,6 @@
 """What the user will accept, and what they are aiming for."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -36,6 +37,12 @@ class Terms(Options):
     target: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
     budget: Positive | None = None
 
+    @field_validator("budget", mode="before")
+    @classmethod
+    def _read_thousands(cls, budget: Any) -> Any:
+        is_grouped = isinstance(budget, str) and re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d*)?", budget)
+        return budget.replace(",", "") if is_grouped else budget
+
     @field_validator("allowed_starts")
     @classmethod
     def _are_times(cls, starts: list[str] | None) -> list[str] | None:
@@ -57,8 +64,10 @@ class Terms(Options):
 
     @field_validator("target")
     @classmethod
-    def _shares_are_not_percent(cls, target: dict[str, float]) -> dict[str, float]:
+    def _can_be_met(cls, target: dict[str, float]) -> dict[str, float]:
         for metric, limit in target.items():
+            if limit < 0:
+                raise InputError(f"{metric} cannot be below 0. Give a limit that can be met.")
             if is_share(metric) and limit > 1:
                 raise InputError(f"{metric} is a share. Write {limit:g}% or {limit / 100:g}.")
         return target

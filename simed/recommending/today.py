@@ -10,12 +10,16 @@ from simed.fingerprints import digest
 from simed.model import clock
 from simed.model.department import Department
 from simed.model.providers import start_factor
-from simed.model.roster import Roster, commonest_length, main_type, make_roster
+from simed.model.roster import Roster, commonest_length, hours_per_day, main_type, make_roster
 from simed.recommending.terms import USUAL_STARTS, Terms
 from simed.scenario.scenario import Scenario
 
 Block = dict[str, Any]
 _DAYTIME = range(6, 19)
+_ASSUMED_CURVE = (
+    "How productivity falls over a shift is assumed and not measured, and any gain from moving a "
+    "shift rests on it."
+)
 _ROSTERS_TO_SIMULATE = 24  # by each solver, where one queue is only an approximation
 
 
@@ -55,6 +59,20 @@ class Today:
     def price_of(self, roster: Roster) -> float:
         """For an average day."""
         return sum(s.hours * len(s.days) / 7 * self.price_of_an_hour(s.provider) for s in roster)
+
+    def endless_excess(self, roster: Roster, flexible_hours: float = 0.0) -> float:
+        """By how many patients a day the queue would grow for ever. 0 if any leave, or if
+        overtime or today's policies might take them."""
+        department = self.department
+        if (
+            department.overtime
+            or self.plan.get("policies")
+            or department.staying_by_class().min() < 1
+        ):
+            return 0.0
+        capacity = department.capacity(roster).sum() / 7
+        capacity *= 1 + flexible_hours / max(hours_per_day(roster), 1e-9)
+        return max(0.0, department.arrivals_per_day() - float(capacity))
 
     def usual_length(self, provider: str) -> float:
         return commonest_length(self.roster, provider)
@@ -106,6 +124,8 @@ class Today:
             lengths = (
                 f"A new shift lasts {' or '.join(f'{each:g}' for each in terms.lengths)} hours."
             )
+        model_of = self.department.productivity_of
+        is_assumed = all(model_of(shift).is_assumed(shift.hours) for shift in self.roster)
         return [
             f"{starts}.",
             lengths,
@@ -113,6 +133,7 @@ class Today:
             f"{terms.response_rate:.0%} of calls are answered.",
             f"More staff must save {terms.worth:g} hours of waiting for the price of each "
             "rostered hour.",
+            *([_ASSUMED_CURVE] if is_assumed else []),
         ]
 
     def with_plans(self, plans: dict[str, Block]) -> Scenario:

@@ -15,6 +15,7 @@ from simed.recommending.today import Today
 from simed.results import wording
 from simed.results.hourly import daily_waits
 from simed.results.manifest import Kind
+from simed.results.proposals import NEAREST
 from simed.results.results import Results
 from simed.results.wording import COST, HOURS, WAIT
 
@@ -111,6 +112,10 @@ class Judge:
             return "It cannot keep up: some patients are never reached."
         if kind == "target":
             return self._objection_to_the_search(name)
+        budget = self._today.terms.budget
+        is_over = budget and self.price(name) > (1 + wording.SAME_PRICE) * budget
+        if is_over and kind not in ("bound", "department"):
+            return "It is over the budget."
         if kind == "drop":
             worst = -min([gain, *by_model.values()])
             is_missed = worst > max(_NOTICED_MIN, _NOTICED * self._wait)
@@ -118,7 +123,7 @@ class Judge:
         if own[WAIT].change >= 0:
             return "It makes waits longer." if own[WAIT].change else "Its gain is within the noise."
         if kind == "bound":
-            return "It is here to show the most that moving shifts can give."
+            return "It is here to show roughly the most that moving shifts can give."
         if gain < max(_LEAST_GAIN_MIN, _LEAST_GAIN * self._wait):
             return "Its gain is too small to be worth a change."
         if own["lwbs_rate"].change > 0:
@@ -143,9 +148,9 @@ class Judge:
         hopeful = {metric: own[metric].ci_low for metric in terms.limits("less")}
         hopeful |= {metric: own[metric].ci_high for metric in terms.limits("more")}
         if not terms.meets_the_target(hopeful):
-            return "It is the nearest that the search came, and it misses the target."
+            return f"{NEAREST}, and it misses the target."
         if terms.budget and self.price(name) > (1 + wording.SAME_PRICE) * terms.budget:
-            return "It is the nearest that the search came, and it is over the budget."
+            return f"{NEAREST}, and it is over the budget."
         is_unchanged = own[WAIT].diff_low == own[WAIT].diff_high == 0
         return "The search found nothing better than today's plan." * is_unchanged
 

@@ -116,6 +116,8 @@ class RecommendationFacts(BaseModel):
     """These two give the reason, by name."""
     target: dict[str, float] = {}
     budget: float | None = None
+    has_a_roster: bool = True
+    """False if a log showed none, so that today's plan is one that was proposed."""
     of: str = ""
     """The fingerprint of the department and today's plan, whatever other plans there were."""
 

@@ -14,6 +14,7 @@ from simed.results.wording import COST, HOURS, STAY, WAIT
 
 _SERIOUS = ("overloaded", "unseen", "unfinished", "uncovered", "closing", "warm-up")
 _ABOUT_A_GAIN = ("lengths", "starts", "overloaded")
+NEAREST = "It is the nearest that the search came"
 _COUNTS = {1: "One change is", 2: "Two changes are", 3: "Three changes are"}
 
 
@@ -64,6 +65,11 @@ def first_page(results: Results) -> FirstPage:
     serious = [
         c.message for c in results.manifest.warnings if c.plan == baseline and c.kind in _SERIOUS
     ]
+    if len(chosen) and (facts.doubts or serious):
+        headline = f"{headline[:-1]}, but read the warning first."
+    if not facts.has_a_roster:
+        headline = "Today's roster is needed before anything can be recommended."
+    lead = [*_about_the_aim(results, facts), *lead]
     return FirstPage(
         headline=headline,
         lead=lead,
@@ -73,6 +79,20 @@ def first_page(results: Results) -> FirstPage:
         trust=[*facts.basis, _about_the_models(results)],
         terms=facts.terms,
     )
+
+
+def _about_the_aim(results: Results, facts: RecommendationFacts) -> list[str]:
+    """What someone who gave a target or a budget must not miss."""
+    sentences = []
+    if facts.budget and facts.price > (1 + wording.SAME_PRICE) * facts.budget:
+        sentences.append(
+            f"Today's plan takes {facts.price:,.0f} a day, and the budget is {facts.budget:,.0f}."
+        )
+    for row in results.options[results.options.kind == "target"].itertuples():
+        if row.verdict.startswith(NEAREST):
+            aims = ["the target"] * bool(facts.target) + ["the budget"] * bool(facts.budget)
+            sentences.append(f"No plan that the search tried meets {' and '.join(aims)}.")
+    return sentences
 
 
 def minutes(value: float) -> str:
@@ -186,7 +206,8 @@ def _others(results: Results) -> list[str]:
         sentences.append(f"Moving shifts gains {gives}.")
     for row in options[options["rank"].isna()].itertuples():
         if row.kind == "target":
-            sentences.append(f"{row.change} {row.verdict}")
+            change = f"{row.change[0].lower()}{row.change[1:]}"
+            sentences.append(f"The search's plan was to {change} {row.verdict}")
         elif row.kind == "drop" and row.gain_min < 0:
             sentences.append(
                 f"Losing the least missed shift would add {minutes(-row.gain_min)} min."

@@ -108,7 +108,10 @@ def explain(detail: ErrorDetails) -> tuple[KeyPath, str]:
     if detail["type"] == "missing":
         return at[:-1], f"'{at[-1]}' is missing. Add it."
     mend = _MENDS[detail["type"]].format(**context) if detail["type"] in _MENDS else detail["msg"]
-    return at, f"{mend}; found {_brief(detail['input'])}."
+    found = f"{mend}; found {_brief(detail['input'])}."
+    if context.get("le") == 1 and str(detail["input"]).replace(".", "").isdecimal():
+        found += f" For a percentage, write {detail['input']}%."
+    return at, found
 
 
 def _brief(value: Any) -> str:

@@ -140,3 +140,19 @@ def test_the_command_writes_the_table_and_a_page(tmp_path):
     assert table.plan.unique().tolist() == ["current", "call now", "extend now"]
     assert [row["waiting"] for row in done["table"]] == table.waiting.tolist()
     assert "&lt;b&gt;ours" in (tmp_path / "forecast.html").read_text(encoding="utf-8")
+
+
+def test_waits_that_outlast_the_simulation_are_said_to_be_too_low():
+    data = small(patience=None, arrivals={"per_day": 100})
+    sentences = simed.forecast(data, at="14:00", waiting=500, replications=5).sentences
+    assert sentences[0] == "The roster can take 70 patients a day, and 100 come."
+    assert "too low" in sentences[1]
+    assert "tomorrow" in sentences[2]
+
+
+def test_an_absence_names_its_day_and_a_shared_start_is_refused():
+    data = small(["06:00-12:00", "06:00-14:00", "14:00-22:00", "22:00-06:00"])
+    options = {"at": "13:00", "waiting": 3, "replications": 2}
+    situation = simed.forecast(data, absent=["06:00-12:00", "06:00-14:00"], **options).situation
+    assert "tomorrow's 06:00-12:00 absent, today's 06:00-14:00 absent" in situation
+    assert "could be" in str(refusal(simed.forecast, data, absent="06:00", **options))

@@ -187,3 +187,29 @@ def test_changes_read_as_a_director_would_say_them():
         "drop the 12:00-18:00 shift on Sat, Sun",
         "move one 07:00-15:00 shift to 09:00",
     ]
+
+
+def test_a_department_that_cannot_keep_up_is_told_what_it_lacks(tmp_path):
+    data = department(["07:00-15:00", "15:00-23:00", "23:00-07:00"], patience=None)
+    message = str(refusal(simed.recommend, data, out=tmp_path))
+    assert "can take 42 patients a day, but 58 come" in message
+    assert "at least 2 more shifts" in message
+
+
+def test_a_budget_below_the_least_cover_is_said_to_be_missed(tmp_path):
+    data = department(["07:00-19:00", "19:00-07:00"], arrivals={"per_day": 25})
+    page = simed.first_page(simed.recommend(data, out=tmp_path, budget="20", **NO_CALLS))
+    assert page.lead[:2] == [
+        "Today's plan takes 24 a day, and the budget is 20.",
+        "No plan that the search tried meets the budget.",
+    ]
+    assert page.proposals == []
+
+
+def test_from_a_log_with_no_roster_it_asks_for_one(tmp_path):
+    log = pd.read_csv(ROOT / "scenarios" / "example-log.csv", header=1).iloc[:3000:4]
+    log[["Arrival Time"]].to_csv(tmp_path / "log.csv", index=False)
+    short = {"simulation.days": 14, "simulation.replications": 10}
+    results = simed.recommend(tmp_path / "log.csv", out=tmp_path / "r", overrides=short, **NO_CALLS)
+    assert simed.first_page(results).headline.startswith("Today's roster is needed")
+    assert {"scenario.yaml", "fit.html"} < set(results.manifest.files)
