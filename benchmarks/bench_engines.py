@@ -116,8 +116,9 @@ def growth(
 
 def first_compile_seconds() -> float:
     code = (
-        "import time; from simed.experiment.replications import compile_the_engine; "
-        "began = time.perf_counter(); compile_the_engine(); print(time.perf_counter() - began)"
+        "import time; from simed.experiment.replications import compile_the_kernels; "
+        "began = time.perf_counter(); compile_the_kernels('compiled'); print(time.perf_counter() "
+        "- began)"
     )
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}

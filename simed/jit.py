@@ -14,6 +14,12 @@ from simed.fingerprints import code_fingerprint
 from simed.progress import Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_AS_A_PIECE = {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
 
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
@@ -35,8 +41,12 @@ def piece(function: Function) -> Function:
     With no allocation, Numba need not count references to the arrays that are passed around,
     which would cost several times as much as the work itself.
     """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(_nrt=False, forceinline=True, **options)(function))
+    return cast(Function, numba.njit(forceinline=True, **_AS_A_PIECE)(function))
+
+
+def shared_piece(function: Function) -> Function:
+    """A `piece` that is called and not copied, which is quicker to compile if many call it."""
+    return cast(Function, numba.njit(**_AS_A_PIECE)(function))
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from optimizers.policies.budget import trial_of
-from simed.experiment.occupancy import HOURLY
+from simed.measuring.counts import HOURLY
 from simed.model.control import Controller
 from simed.model.roster import Roster
 from simed.planning.methods import Context, Solution

@@ -10,7 +10,7 @@ import numpy as np
 
 from simed.errors import InputError
 from simed.experiment.capacity import provider_load
-from simed.experiment.replications import Experiment, compile_the_engine
+from simed.experiment.replications import Experiment, compile_the_kernels
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats
 from simed.model.metrics import sign_of
@@ -55,7 +55,7 @@ class Scorer:
     metric: str = "mean_wait_min"
 
     def scores(self, rosters: Sequence[Roster], draws: Draws = Draws.MOVING_SHIFTS) -> list[Score]:
-        compile_the_engine()
+        compile_the_kernels("compiled")
         quiet = replace(self, context=replace(self.context, progress=silent, jobs=1))
         tasks = (partial(quiet._score, roster, draws) for roster in rosters)
         return list(in_order(tasks, self.context.jobs, brief=len(rosters) < 3))

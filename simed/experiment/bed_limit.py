@@ -23,7 +23,7 @@ def share_of_wait_for_beds(tally: Tally, experiment: Experiment, jobs: int) -> f
     if not any(isinstance(step, Bed) for step in setup.steps[: setup.assessment]):
         return None
     engine: Engine = "simpy" if tally.engine == "simpy" else "compiled"
-    count = min(len(tally.rows), _REPLICATIONS)
+    count = min(tally.count, _REPLICATIONS)
     unlimited = Setup(setup.plan, replace(setup.department, beds=_PLENTY), setup.horizon)
     again = Experiment({"": unlimited}, seed=experiment.seed, engine=engine, draws=experiment.draws)
     without = again.replicate(count, jobs=jobs).tallies[""].means()["mean_wait_min"]

@@ -36,7 +36,7 @@ def _capacity_by_type(tally: Tally) -> Floats:
     days, types = tally.setup.horizon.days, list(department.providers)
     weekly = tally.meter.cycle > 24
     times = np.bincount(np.arange(days) % 7, minlength=7) if weekly else [days / 7] * 7
-    per_weekday = 1 / np.maximum(times, 1 / 7) / len(tally.rows)
+    per_weekday = 1 / np.maximum(times, 1 / 7) / tally.count
     week = np.zeros((len(types), WEEK_HOURS))
     for shift in plan.roster:
         week[types.index(shift.provider)] += department.capacity((shift,))
@@ -57,7 +57,7 @@ def _capacity_by_type(tally: Tally) -> Floats:
 
 def provider_load(tally: Tally) -> Load:
     setup = tally.setup
-    in_overtime = tally.sums.seen_in_overtime / (len(tally.rows) * setup.horizon.days)
+    in_overtime = tally.sums.seen_in_overtime / (tally.count * setup.horizon.days)
     capacities = 24 * _capacity_by_type(tally).mean(axis=1) + in_overtime
     demand = setup.department.arrivals_per_day() * setup.department.class_shares()
     return _tightest(tally, setup.assessment, demand, setup.timetable.sees.tolist(), capacities)

@@ -96,7 +96,7 @@ def _overload(tally: Tally, load: Load) -> str:
 
 def _own_steps_that_are_full(tally: Tally) -> Iterator[str]:
     """What a user's step is asked for is not known, so it is judged by what it did."""
-    setup, in_use = tally.setup, tally.sums.at_steps.in_use / len(tally.rows)
+    setup, in_use = tally.setup, tally.sums.at_steps.in_use / tally.count
     for step, name, share in zip(setup.steps, setup.step_names, in_use, strict=True):
         if share >= _ALWAYS_BUSY and not is_built_in(step):
             yield (
@@ -178,7 +178,7 @@ def _measured_bias(tally: Tally) -> float:
     """How far the queue's mean falls short of its later level, if that is beyond chance."""
     from scipy.special import stdtrit
 
-    early, late = np.array(tally.queues).T
+    early, late = tally.early_and_late().T
     growth, count = late - early, len(late)
     if count < 2 or not growth.mean() > 0:
         return 0.0

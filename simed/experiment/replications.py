@@ -1,15 +1,16 @@
 """Runs plans side by side on the same patients, many times."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
 
 import numpy as np
 
 from simed.engines.choice import Engine, check_against_simpy, engine_for, simulator
 from simed.engines.draws import Setup
-from simed.experiment.measures import Measured, Meter, Sums, Visits
 from simed.experiment.workers import in_order
+from simed.measuring.meter import Batch, Measured, Meter, Visits
+from simed.measuring.sums import Sums, added_up
 from simed.model.arrays import Floats
 from simed.model.arrivals import PoissonArrivals
 from simed.model.department import Department
@@ -26,34 +27,41 @@ from simed.statistics import interval
 VisitSink = Callable[[str, int, Visits], None]
 """Called with a plan's name, the replication and its patients."""
 
-_SECONDS_PER_STEP = {"simpy": 2e-5, "compiled": 2e-7, "auto": 2e-7}  # rough; they size the tasks
+# Rough rates. They size the tasks, and some tuning of policies, which must not go by a clock.
+_SECONDS_PER_STEP = {"simpy": 2e-5, "compiled": 2e-7, "auto": 2e-7}
 _SECONDS_TO_SET_UP = 1e-3
 _TASK_SECONDS = 0.25
-_WORTH_A_PROCESS_SECONDS = 3.0
+_WORTH_A_THREAD_SECONDS, _WORTH_A_PROCESS_SECONDS = 0.02, 3.0
+_WORTH_CHECKING_APART_SECONDS = 8.0  # each process holds some 200 MB
 
 
-@dataclass
 class Tally:
     """One plan's replications so far."""
 
-    meter: Meter
-    engine: Engine
-    rows: list[Floats] = field(default_factory=list)
-    queues: list[tuple[float, float]] = field(default_factory=list)
-    sums: Sums = field(init=False)
-
-    @property
-    def setup(self) -> Setup:
-        return self.meter.setup
+    def __init__(self, meter: Meter, engine: Engine) -> None:
+        self.meter, self.engine, self.setup, self.count = meter, engine, meter.setup, 0
+        self._metrics: list[Floats] = []
+        self._early_and_late: list[Floats] = []
+        self._sums: Sums | None = None
 
     def add(self, measured: Measured) -> None:
-        self.sums = self.sums.plus(measured.sums) if self.rows else measured.sums
-        self.rows.append(measured.metrics)
-        self.queues.append(measured.early_and_late_queue)
+        self._sums = added_up(self._sums, measured.sums)
+        self._metrics.append(measured.metrics)
+        self._early_and_late.append(measured.early_and_late)
+        self.count += len(measured.metrics)
+
+    @property
+    def sums(self) -> Sums:
+        assert self._sums is not None, "there are no replications yet"
+        return self._sums
 
     def metrics(self) -> dict[str, Floats]:
         """Each metric, by replication."""
-        return dict(zip(self.meter.names, np.array(self.rows).T, strict=True))
+        return dict(zip(self.meter.names, np.concatenate(self._metrics).T, strict=True))
+
+    def early_and_late(self) -> Floats:
+        """By replication: the mean number present early in the run, and later on."""
+        return np.concatenate(self._early_and_late)
 
     def means(self) -> dict[str, float]:
         return {name: interval(values).mean for name, values in self.metrics().items()}
@@ -100,38 +108,61 @@ class Experiment:
         on_visits: VisitSink | None = None,
     ) -> "Experiment":
         """Add replications until there are `count`."""
-        tallies = self.tallies.values()
-        seconds = sum(tally.seconds() for tally in tallies)
-        wanted = range(self.draws + self.replications, self.draws + count)
-        size = int(np.clip(_TASK_SECONDS / seconds, 1, 10 if on_visits else 100))
-        runs = [(tally.meter, tally.engine) for tally in tallies]
-        run = partial(_replicate, runs, self.seed, self.draws, on_visits is not None)
-        tasks = (partial(run, wanted[i : i + size]) for i in range(0, len(wanted), size))
-        brief = seconds * len(wanted) < _WORTH_A_PROCESS_SECONDS
-        if any(tally.engine != "simpy" for tally in tallies):
-            compile_the_engine()
+        runs = [(tally.meter, tally.engine) for tally in self.tallies.values()]
+        engines = {engine for _, engine in runs}
+        compile_the_kernels(*sorted(engines))
         progress("Simulating", self.replications / count, "")
-        for batch in in_order(tasks, jobs, brief=brief):
-            for replication in batch:
-                self._add(replication, on_visits)
+        if not self.replications:
+            self._check_against_simpy(jobs, progress)
+        each = sum(tally.seconds() for tally in self.tallies.values())
+        numbers = range(self.draws + self.replications, self.draws + count)
+        # The compiled kernels let go of the interpreter, so threads do. They also share the draws.
+        threads = "simpy" not in engines
+        brief = each * len(numbers) < (
+            _WORTH_A_THREAD_SECONDS if threads else _WORTH_A_PROCESS_SECONDS
+        )
+        most = max(1, min(int(_TASK_SECONDS / each), 10 if on_visits else 100))
+        run = partial(_replicate, runs, self.seed, on_visits is not None)
+        tasks = (partial(run, batch) for batch in _batches(numbers, most, 1 if brief else jobs))
+        for batch in in_order(tasks, jobs, brief=brief, threads=threads):
+            self._add(batch, on_visits)
             status = f"{self.replications} of {count} replications"
             progress("Simulating", self.replications / count, status)
         return self
 
-    def _add(self, replication: list[Measured], on_visits: VisitSink | None) -> None:
-        for (name, tally), measured in zip(self.tallies.items(), replication, strict=True):
+    def _check_against_simpy(self, jobs: int, progress: Progress) -> None:
+        """The first replication of each plan whose engine is `auto`."""
+        checked = [tally for tally in self.tallies.values() if tally.engine == "auto"]
+        brief = sum(tally.seconds("simpy") for tally in checked) < _WORTH_CHECKING_APART_SECONDS
+        tasks = [partial(_check, tally.setup, self.seed, self.draws) for tally in checked]
+        for done, _ in enumerate(in_order(tasks, jobs, brief=brief or len(tasks) < 2), start=1):
+            progress("Simulating", 0, f"{done} of {len(tasks)} plans checked in SimPy")
+
+    def _add(self, batch: list[Measured], on_visits: VisitSink | None) -> None:
+        for tally, measured in zip(self.tallies.values(), batch, strict=True):
             tally.add(measured)
-            if on_visits and measured.visits:
-                on_visits(name, self.replications, measured.visits)
-        self.replications += 1
+        by_replication = zip(*(measured.visits for measured in batch), strict=True)
+        for number, by_plan in enumerate(by_replication, start=self.replications):
+            for name, visits in zip(self.tallies, by_plan, strict=True):
+                assert on_visits is not None
+                on_visits(name, number, visits)
+        self.replications += len(batch[0].metrics)
 
 
 @cache
-def compile_the_engine() -> None:
-    """Here, where it can be announced, and not once in every worker."""
+def compile_the_kernels(*engines: Engine) -> None:
+    """Those that these engines need. Here it can be announced, and is not done in every worker."""
     department = Department(PoissonArrivals(per_day=1), ConstantProductivity(patients_per_hour=1))
     meter = Meter(Setup(Plan(()), department, Horizon(1, 0, 1)), 24)
-    _replicate([(meter, "compiled")], 0, 0, False, range(1))
+    _replicate([(meter, engine) for engine in engines], 0, False, range(1))
+
+
+def _batches(numbers: range, most: int, jobs: int) -> Iterator[range]:
+    """Of at most `most`, and of even sizes, so that the workers all finish together."""
+    count = min(len(numbers), jobs * math.ceil(len(numbers) / (most * jobs)))
+    return (
+        numbers[len(numbers) * n // count : len(numbers) * (n + 1) // count] for n in range(count)
+    )
 
 
 def _cycle_of(setup: Setup) -> int:
@@ -143,18 +174,19 @@ def _cycle_of(setup: Setup) -> int:
     return max(len(setup.department.arrivals.rates()), cycle_hours(setup.plan.roster + open_times))
 
 
+def _check(setup: Setup, seed: int, number: int) -> None:
+    replication = setup.draw(seed, number)
+    check_against_simpy(setup, replication, simulator(setup, "compiled")(replication))
+
+
 def _replicate(
-    runs: list[tuple[Meter, Engine]], seed: int, first: int, keep_visits: bool, numbers: range
-) -> list[list[Measured]]:
-    """`first` is the number of the experiment's first replication, which `auto` checks."""
+    runs: list[tuple[Meter, Engine]], seed: int, keep_visits: bool, numbers: range
+) -> list[Measured]:
+    """By plan. All of them take a replication before the next, while its draws are at hand."""
     simulators = [simulator(meter.setup, engine) for meter, engine in runs]
-    batch: list[list[Measured]] = []
+    batches = [Batch(meter, len(numbers), keep_visits=keep_visits) for meter, _ in runs]
     for number in numbers:
-        batch.append([])
-        for (meter, engine), simulate in zip(runs, simulators, strict=True):
+        for (meter, _), simulate, batch in zip(runs, simulators, batches, strict=True):
             replication = meter.setup.draw(seed, number)
-            trace = simulate(replication)
-            if engine == "auto" and number == first:
-                check_against_simpy(meter.setup, replication, trace)
-            batch[-1].append(meter.measure(replication, trace, keep_visits=keep_visits))
-    return batch
+            batch.add(replication, simulate(replication))
+    return [batch.measured() for batch in batches]

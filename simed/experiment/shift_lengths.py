@@ -46,7 +46,7 @@ def _gains(tally: Tally, base: Tally) -> bool:
 
 def lengths_worked(tally: Tally) -> dict[str, Lengths]:
     """By provider type: the shifts as rostered, as extended, and as calls brought them."""
-    plan, weeks = tally.setup.plan, len(tally.rows) * tally.setup.horizon.days / 7
+    plan, weeks = tally.setup.plan, tally.count * tally.setup.horizon.days / 7
     lengths: dict[str, Lengths] = defaultdict(lambda: defaultdict(float))
     for shift, extended in zip(plan.roster, tally.sums.extended.sum(axis=1), strict=True):
         lengths[shift.provider][shift.hours] += len(shift.days)

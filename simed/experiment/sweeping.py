@@ -10,7 +10,7 @@ from typing import Any
 from simed.engines.choice import Engine
 from simed.experiment.evaluation import context_of, solve_and_simulate
 from simed.experiment.patients import patient_sink
-from simed.experiment.replications import compile_the_engine
+from simed.experiment.replications import compile_the_kernels
 from simed.experiment.solution_store import SolutionStore
 from simed.experiment.workers import in_order
 from simed.files import write_atomically
@@ -40,8 +40,8 @@ def run_cells(
     def unfinished() -> Iterator[Scenario]:
         return (variation(scenario, grid[n], "sweep") for n in missing)
 
-    if missing and engine != "simpy":
-        compile_the_engine()
+    if missing:
+        compile_the_kernels(engine)
     solved = SolutionStore(work)
     _solve_schedules(unfinished, solved, jobs, progress)
     across, within = _share_out(jobs, len(missing))

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from simed.experiment.capacity import capacity_by_hour
-from simed.experiment.counting import WAIT_STEP_MIN
-from simed.experiment.occupancy import HOURLY
 from simed.experiment.replications import Experiment, Tally
+from simed.measuring.counts import HOURLY, WAIT_STEP_MIN
 from simed.model.thresholds import ThresholdTable
 from simed.planning.solving import SolvedPlan
 from simed.results.columns import make_table
@@ -37,7 +36,7 @@ def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[st
         }.items():
             rows.setdefault(table, []).extend({"plan": name, **row} for row in found)
     replications = pd.concat(
-        pd.DataFrame({"plan": name, "replication": range(len(tally.rows)), **tally.metrics()})
+        pd.DataFrame({"plan": name, "replication": range(tally.count), **tally.metrics()})
         for name, tally in experiment.tallies.items()
     )
     tables = {"replications": replications, **rows}
@@ -46,7 +45,7 @@ def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[st
 
 def _summary(tally: Tally, baseline: Tally, metrics: list[str]) -> Rows:
     """A plan's changes may give it metrics that others lack. Every plan has a row for each."""
-    own, base, missing = tally.metrics(), baseline.metrics(), np.full(len(tally.rows), np.nan)
+    own, base, missing = tally.metrics(), baseline.metrics(), np.full(tally.count, np.nan)
     for metric in metrics:
         values = own.get(metric, missing)
         numbers = (*interval(values), *interval(values - base.get(metric, missing)))
@@ -55,7 +54,7 @@ def _summary(tally: Tally, baseline: Tally, metrics: list[str]) -> Rows:
 
 
 def _steps(tally: Tally) -> Rows:
-    count, at = len(tally.rows), tally.sums.at_steps
+    count, at = tally.count, tally.sums.at_steps
     stayed = (tally.metrics()["arrivals"] - tally.metrics()["lwbs"]).sum()
     with np.errstate(invalid="ignore", divide="ignore"):
         wait, half = at.queueing_min / at.patients, ratio_half_width(count, *at[:5])
@@ -73,7 +72,7 @@ def _steps(tally: Tally) -> Rows:
 
 
 def _hourly(tally: Tally) -> Rows:
-    cycle, count = tally.meter.cycle, len(tally.rows)
+    cycle, count = tally.meter.cycle, tally.count
     arrivals, lwbs, n, w, nn, nw, ww = tally.sums.by_hour
     present = dict(zip(HOURLY, np.round(tally.sums.present / count, 10), strict=True))
     times = np.bincount(np.arange(24 * tally.meter.horizon.days) % cycle, minlength=cycle)

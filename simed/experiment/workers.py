@@ -1,9 +1,11 @@
-"""Where work runs: in this process, on several, or on a Dask cluster. joblib drives them all."""
+"""Where work runs: in this thread, in several, in several processes, or on a Dask cluster."""
 
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import islice
@@ -16,8 +18,10 @@ from simed.progress import Progress, silent
 
 Result = TypeVar("Result")
 _TASKS_AHEAD = 16  # for each worker; it bounds the results that wait to be read
+_TASKS_AHEAD_OF_A_THREAD = 4
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 _on_cluster = ContextVar("on_cluster", default=False)
+_abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
 _generation = 0  # joblib keeps its workers for as long as their arguments stay the same
 
 
@@ -80,21 +84,59 @@ def _cluster(address: str) -> Iterator[int]:
 
 
 def in_order(
-    tasks: Iterable[Callable[[], Result]], jobs: int, *, spread: bool = True, brief: bool = False
+    tasks: Iterable[Callable[[], Result]],
+    jobs: int,
+    *,
+    spread: bool = True,
+    brief: bool = False,
+    threads: bool = False,
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> Iterator[Result]:
-    """The result of each task, in the order of the tasks.
+    """The result of each task, in the order of the tasks. A cluster takes any that may spread.
 
-    Tasks stay in this process if not to be `spread`, or too `brief` to be worth starting others.
+    Args:
+        tasks: Each takes no argument, and can be pickled.
+        jobs: How many may run at once.
+        spread: False keeps them in this thread.
+        brief: They are too short to be worth starting other workers.
+        threads: They spend their time in compiled code, so they need no processes.
+        meanwhile: Called twice a second, while threads work.
     """
     if not spread or ((jobs == 1 or brief) and not _on_cluster.get()):
-        yield from (task() for task in tasks)
-        return
+        for task in tasks:
+            if (abandoned := _abandoned.get()) and abandoned.is_set():
+                raise CancelledError
+            yield task()
+    elif threads and not _on_cluster.get():
+        yield from _in_threads(iter(tasks), jobs, meanwhile)
+    else:
+        yield from _in_processes(iter(tasks), jobs)
+
+
+def _in_threads(
+    tasks: Iterator[Callable[[], Result]], jobs: int, meanwhile: Callable[[], None]
+) -> Iterator[Result]:
+    """A thread cannot be killed. One that is left behind, as by Ctrl-C, stops at its next batch."""
+    abandoned = threading.Event()
+    pool = ThreadPoolExecutor(jobs, initializer=_abandoned.set, initargs=(abandoned,))
+    try:
+        begun = deque(map(pool.submit, islice(tasks, _TASKS_AHEAD_OF_A_THREAD * jobs)))
+        while begun:
+            while not wait([begun[0]], timeout=0.5).done:
+                meanwhile()
+            begun.extend(map(pool.submit, islice(tasks, 1)))
+            yield begun.popleft().result()
+    finally:
+        abandoned.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _in_processes(tasks: Iterator[Callable[[], Result]], jobs: int) -> Iterator[Result]:
     from joblib import Parallel, delayed
 
     options: dict[str, Any] = {"return_as": "generator", "batch_size": 1, "max_nbytes": None}
     if not _on_cluster.get():
         options |= {"initializer": _die_with_parent, "initargs": (os.getpid(), _generation)}
-    tasks = iter(tasks)
     try:
         with Parallel(max(2, jobs), **options) as parallel:
             while wave := list(islice(tasks, _TASKS_AHEAD * jobs)):

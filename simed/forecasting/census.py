@@ -4,10 +4,10 @@ import numpy as np
 
 from simed.engines.draws import Setup
 from simed.errors import InputError
-from simed.experiment.occupancy import HOURLY
 from simed.experiment.replications import Experiment
 from simed.forecasting.courses import Now
 from simed.forecasting.present import Census, open_pools
+from simed.measuring.counts import HOURLY
 from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan

@@ -3,8 +3,9 @@
 Whoever joins one nearly always belongs at its back, so this is quicker than a heap.
 """
 
-from simed.engines.compiled_engine.state import Records, State
+from simed.engines.compiled_engine.state import State
 from simed.jit import piece
+from simed.model.arrays import Records
 
 
 @piece

@@ -8,14 +8,11 @@ from simed.engines.draws import Patients, Setup, Work
 from simed.engines.ticks import MINUTE, WEEK_MINUTES
 from simed.engines.timetable import Timetable
 from simed.engines.trace import Trace
-from simed.model.arrays import Flags, Floats, Ints
+from simed.model.arrays import Flags, Floats, Ints, Records
 from simed.model.thresholds import ThresholdTable
 from simed.steps.assessment import Assessment
 from simed.steps.bed import Bed, pools_of
 from simed.steps.task import Task
-
-Records = Any
-"""A NumPy array of one of the record types below."""
 
 # Numba compiles a function anew for each Python integer that it is given, but not for NumPy's.
 NOBODY, FIRST = cast(list[int], list(np.array([-1, 0])))

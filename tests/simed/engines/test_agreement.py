@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import simed
 from simed.engines.compiled_engine import CompiledPlan
 from simed.engines.ticks import HOUR
-from simed.experiment.replications import compile_the_engine
+from simed.experiment.replications import compile_the_kernels
 from simed.steps.bed import pools_of
 from tests.support import CURVES, evaluate, small, trace_of
 
@@ -184,7 +184,7 @@ def test_in_a_whole_department_they_agree_and_no_limit_is_broken(data):
 
 
 def test_a_difference_between_the_engines_is_an_error(monkeypatch):
-    compile_the_engine()
+    compile_the_kernels("compiled")
     simulate = CompiledPlan.simulate
 
     def one_late(self, replication):
