@@ -11,7 +11,7 @@ import numpy as np
 
 import simed
 from benchmarks.harness import SCENARIOS, heading, in_new_process, row, timed
-from simed.planning.fixed_schedules import written
+from simed.model.shift_blocks import written
 from simed.scenario.yaml_text import to_yaml
 from simed.statistics import interval
 

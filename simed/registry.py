@@ -32,15 +32,15 @@ def load_plugin(kind: str, method: object) -> type[Plugin]:
         )
     if not points:
         raise InputError(f"unknown method '{method}'. {suggest(method, installed(kind))}")
-    packages = " and ".join(package_of(point) for point in points)
     if len({point.value for point in points}) > 1:
+        packages = " and ".join(package_of(point) for point in points)
         raise InputError(f"both {packages} supply the method '{method}'. Uninstall one.")
     _refuse_a_namesake(points[0])
     try:
         plugin: type[Plugin] = points[0].load()
     except Exception as error:
         raise InputError(
-            f"the method '{method}' failed to load ({error!r}). Reinstall {packages}."
+            f"the method '{method}' failed to load ({error!r}). Reinstall {package_of(points[0])}."
         ) from error
     return plugin
 

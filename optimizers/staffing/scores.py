@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simed.engines.choice import can_be_compiled
 from simed.errors import InputError
 from simed.experiment.capacity import provider_load
 from simed.experiment.replications import Experiment, compile_the_kernels
@@ -58,7 +59,8 @@ class Scorer:
         compile_the_kernels("compiled")
         quiet = replace(self, context=replace(self.context, progress=silent, jobs=1))
         tasks = (partial(quiet._score, roster, draws) for roster in rosters)
-        return list(in_order(tasks, self.context.jobs, brief=len(rosters) < 3))
+        threads = not self.context.policies and can_be_compiled(self.context.department)
+        return list(in_order(tasks, self.context.jobs, brief=len(rosters) < 3, threads=threads))
 
     def _score(self, roster: Roster, draws: Draws) -> Score:
         context = self.context

@@ -5,6 +5,7 @@ from typing import Literal
 
 from simed.engines.draws import Replication, Setup
 from simed.engines.trace import Trace
+from simed.model.department import Department
 from simed.model.step import Step
 from simed.model.thresholds import ThresholdTable
 from simed.steps.assessment import Assessment
@@ -20,10 +21,14 @@ def is_built_in(step: Step) -> bool:
     return any(type(step).build is each.build for each in (Assessment, Bed, Boarding, Task))
 
 
+def can_be_compiled(department: Department) -> bool:
+    return all(map(is_built_in, department.pathway))
+
+
 def engine_for(setup: Setup, wanted: Engine) -> Engine:
     """The wanted engine, unless the plan has a step or a controller that only SimPy can call."""
     tables = all(type(each).decide is ThresholdTable.decide for each in setup.plan.controllers)
-    return wanted if tables and all(map(is_built_in, setup.steps)) else "simpy"
+    return wanted if tables and can_be_compiled(setup.department) else "simpy"
 
 
 def simulator(setup: Setup, engine: Engine) -> Simulator:

@@ -1,6 +1,7 @@
 """Every random number of a replication, drawn before it runs."""
 
 from collections.abc import Hashable
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -112,7 +113,10 @@ class Setup:
         self.step_names = step_names(self.steps)
         self.assessment = assessment_in(self.steps)
         self._slots = slots_of(plan, department, self.timetable)
-        self._surge_slots = surge_slots_of(plan, department, self.timetable)
+        self._slots += surge_slots_of(plan, department, self.timetable)
+        self._slot_of_shift, self._column = np.zeros((2, len(self.timetable.start)), np.int64)
+        for place, slot in enumerate(self._slots):
+            self._slot_of_shift[slot.shifts], self._column[slot.shifts] = place, slot.columns
         self._patients_key = fingerprint(
             department.arrivals,
             department.patience,
@@ -127,14 +131,21 @@ class Setup:
         if not (patients := patients or kept_draws.get(key)):
             patients = draw_patients(self.department, self.horizon, seed, number)
             kept_draws.put(key, patients, sum(each.nbytes for each in patients))
-        slots = [(slot, _work_of(slot, seed, number)) for slot in self._slots + self._surge_slots]
+        drawn = [_work_of(slot, seed, number) for slot in self._slots]
         answers = np.zeros(self.horizon.total_hours, dtype=bool)
         if surge := self.plan.surge:
             hours = np.arange(len(answers)) - self.horizon.measured_from
             rates = np.take(surge.response_rates, hours, mode="wrap")
             answers = stream(seed, number, Purpose.ANSWERS).random(len(answers)) < rates
-        work = Work(*_pack(slots, len(self.timetable.start)), answers)
-        return Replication(seed, number, patients, work, patients_key=key)
+        return Replication(seed, number, patients, self._packed(drawn, answers), patients_key=key)
+
+    def _packed(self, by_slot: list[Floats], answers: Flags) -> Work:
+        widths = np.array([work.shape[1] for work in by_slot], np.int64)[self._slot_of_shift]
+        starts = np.array([0, *accumulate(work.size for work in by_slot)])[self._slot_of_shift]
+        first = starts + widths * self._column
+        return Work(
+            np.concatenate([np.empty(0), *by_slot], axis=None), first, first + widths, answers
+        )
 
 
 def _work_of(slot: Slot, seed: int, number: int) -> Floats:
@@ -147,13 +158,3 @@ def _work_of(slot: Slot, seed: int, number: int) -> Floats:
     work = np.ascontiguousarray(work.T, dtype=float)
     kept_draws.put(key, (slot.enough, work), work.nbytes)
     return work
-
-
-def _pack(slots: list[tuple[Slot, Floats]], shifts: int) -> tuple[Floats, Ints, Ints]:
-    first, last = np.zeros((2, shifts), dtype=np.int64)
-    used = 0
-    for slot, work in slots:
-        first[slot.shifts] = begins = used + work.shape[1] * slot.columns
-        last[slot.shifts] = begins + work.shape[1]
-        used += work.size
-    return np.concatenate([np.empty(0), *(work.ravel() for _, work in slots)]), first, last

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +61,7 @@ class Slot(NamedTuple):
 
     stream: tuple[Purpose, int, str | None]
     """Its purpose, part and name."""
-    key: Hashable
+    key: str
     """Equal for slots that draw the same numbers."""
     hours: float
     model: Productivity
@@ -190,7 +190,7 @@ def slots_of(plan: Plan, department: Department, timetable: Timetable) -> list[S
             rank += (1 + weekdays.pop()) * _RANKS_FOR_EACH_WEEKDAY
         model, enough = models[kinds[shifts[0]]], float(most_work[kinds[shifts]].max())
         stream = (Purpose.SHIFTS, rank, None if provider == PHYSICIAN else provider)
-        key = (stream, drawn, work_key(model, hours))
+        key = repr((stream, drawn, work_key(model, hours)))
         slots.append(Slot(stream, key, hours, model, enough, columns, drawn, shifts))
     return slots
 
@@ -204,6 +204,9 @@ def surge_slots_of(plan: Plan, department: Department, timetable: Timetable) -> 
     for model in {id(each): each for each in models}.values():
         calls = hours[np.array([each is model for each in models])[hours % 24]]
         stream, enough = (Purpose.SURGE_SHIFTS, 0, None), float(model.pace(length).sum())
-        key, shifts = (stream, len(hours), work_key(model, length)), timetable.rostered + calls
+        key, shifts = (
+            repr((stream, len(hours), work_key(model, length))),
+            timetable.rostered + calls,
+        )
         slots.append(Slot(stream, key, length, model, enough, calls, len(hours), shifts))
     return slots

@@ -3,16 +3,19 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from simed.experiment.replications import Tally
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
-from simed.model.productivity import mean_counts
 from simed.model.roster import over_the_week
 from simed.steps.bed import Bed, pools_of
 from simed.steps.task import Task, TimedStep
+
+_known: WeakKeyDictionary[Tally, tuple[int, Floats]] = WeakKeyDictionary()
+"""Each tally's capacity, after so many replications. Several tables and warnings ask for it."""
 
 
 class Load(NamedTuple):
@@ -32,6 +35,13 @@ def capacity_by_hour(tally: Tally) -> Floats:
 
 def _capacity_by_type(tally: Tally) -> Floats:
     """`[provider type, hour of the week]`, counting the hours that the policies added."""
+    count, week = _known.get(tally, (0, None))
+    if week is None or count != tally.count:
+        _known[tally] = tally.count, (week := _worked_out(tally))
+    return week
+
+
+def _worked_out(tally: Tally) -> Floats:
     plan, department, sums = tally.setup.plan, tally.setup.department, tally.sums
     days, types = tally.setup.horizon.days, list(department.providers)
     weekly = tally.meter.cycle > 24
@@ -41,15 +51,16 @@ def _capacity_by_type(tally: Tally) -> Floats:
     for shift in plan.roster:
         week[types.index(shift.provider)] += department.capacity((shift,))
     if plan.extension:
-        for kind, day in np.argwhere(sums.extended).tolist():
-            shift = plan.roster[kind]
-            gain = plan.extension.gain(shift, department.productivity_of(shift))
-            added = over_the_week(24 * day + shift.start_hour, gain)
-            week[types.index(shift.provider)] += added * sums.extended[kind, day] * per_weekday[day]
+        for shift, extended in zip(plan.roster, sums.extended, strict=True):
+            if extended.any():
+                gain = plan.extension.gain(shift, department.productivity_of(shift))
+            for day in np.flatnonzero(extended).tolist():
+                added = over_the_week(24 * day + shift.start_hour, gain)
+                week[types.index(shift.provider)] += added * extended[day] * per_weekday[day]
     if plan.surge:
         for hour in np.flatnonzero(sums.surge_calls).tolist():
             shift = plan.surge.shift(hour)
-            curve = mean_counts(department.productivity_of(shift), shift.hours)
+            curve = department.curve_of(shift)
             added = over_the_week(hour + plan.surge.lead_hours, curve) * sums.surge_calls[hour]
             week[types.index(shift.provider)] += added * per_weekday[hour // 24]
     return week

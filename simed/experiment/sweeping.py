@@ -45,9 +45,12 @@ def run_cells(
     solved = SolutionStore(work)
     _solve_schedules(unfinished, solved, jobs, progress)
     across, within = _share_out(jobs, len(missing))
+    # A replication in SimPy takes as long as a hundred compiled, so only the ends are checked.
+    between: Engine = "compiled" if engine == "auto" else engine
+    engines = (engine if n in (0, len(grid) - 1) else between for n in missing)
     tasks = (
-        partial(_run_cell, cell, _schedules(cell, solved)[0], engine, within, patients)
-        for cell in unfinished()
+        partial(_run_cell, cell, _known_for(cell, solved), own, within, patients)
+        for cell, own in zip(unfinished(), engines, strict=True)
     )
     done = len(grid) - len(missing)
     progress("Sweeping", done / len(grid), f"{done} of {len(grid)} cells")
@@ -69,14 +72,18 @@ def _solve_schedules(
     """Solve each distinct schedule once. Those that refer to others wait for a later round."""
     while True:
         ready: dict[str, tuple[Scenario, str]] = {}
+        must_wait = False
         for cell in scenarios():
-            for key, plan in _schedules(cell, solved)[1].items():
-                ready.setdefault(key, (cell, plan))
+            tasks_now = list(_tasks(cell, solved))
+            must_wait |= len(tasks_now) < len(cell.plans)
+            for plan, key, _ in tasks_now:
+                if key not in solved:
+                    ready.setdefault(key, (cell, plan))
         if not ready:
             return
         across, within = _share_out(jobs, len(ready))
         tasks = (
-            partial(_solve, cell, plan, _schedules(cell, solved)[0], within)
+            partial(_solve, cell, plan, _known_for(cell, solved), within)
             for cell, plan in ready.values()
         )
         progress("Solving schedules", 0, f"0 of {len(ready)}")
@@ -84,6 +91,8 @@ def _solve_schedules(
         for done, (key, solution) in enumerate(solutions, start=1):
             solved[key] = solution
             progress("Solving schedules", done / len(ready), f"{done} of {len(ready)}")
+        if not must_wait:
+            return
 
 
 def _tasks(cell: Scenario, solved: Solved, jobs: int = 1) -> Iterator[tuple[str, str, Solve]]:
@@ -98,11 +107,9 @@ def _tasks(cell: Scenario, solved: Solved, jobs: int = 1) -> Iterator[tuple[str,
             yield plan, key, solve
 
 
-def _schedules(cell: Scenario, solved: Solved) -> tuple[dict[str, Solution[Any]], dict[str, str]]:
-    """By key: a cell's schedules that are solved, and the plans of those that can be now."""
-    plans = {key: plan for plan, key, _ in _tasks(cell, solved)}
-    known = {key: solved[key] for key in plans if key in solved}
-    return known, {key: plan for key, plan in plans.items() if key not in known}
+def _known_for(cell: Scenario, solved: Solved) -> dict[str, Solution[Any]]:
+    """Those of a cell's schedules that are solved, which is all that its worker is sent."""
+    return {key: solved[key] for _, key, _ in _tasks(cell, solved) if key in solved}
 
 
 def _solve(cell: Scenario, plan: str, solved: Solved, jobs: int) -> Solution[Roster]:

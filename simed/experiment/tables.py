@@ -25,6 +25,7 @@ def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[st
     rows: dict[str, list[dict[str, Any]]] = {}
     for name, tally in experiment.tallies.items():
         for table, found in {
+            "replications": _replications(tally),
             "summary": _summary(tally, baseline, metrics),
             "steps": _steps(tally),
             "hourly": _hourly(tally),
@@ -35,12 +36,13 @@ def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[st
             "thresholds": _thresholds(plans[name]),
         }.items():
             rows.setdefault(table, []).extend({"plan": name, **row} for row in found)
-    replications = pd.concat(
-        pd.DataFrame({"plan": name, "replication": range(tally.count), **tally.metrics()})
-        for name, tally in experiment.tallies.items()
-    )
-    tables = {"replications": replications, **rows}
-    return {name: make_table(name, data) for name, data in tables.items()}
+    return {name: make_table(name, data) for name, data in rows.items()}
+
+
+def _replications(tally: Tally) -> Rows:
+    metrics = tally.metrics()
+    for number, values in enumerate(np.column_stack(list(metrics.values())).tolist()):
+        yield {"replication": number, **dict(zip(metrics, values, strict=True))}
 
 
 def _summary(tally: Tally, baseline: Tally, metrics: list[str]) -> Rows:

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -90,7 +90,7 @@ def in_order(
     spread: bool = True,
     brief: bool = False,
     threads: bool = False,
-    meanwhile: Callable[[], None] = lambda: None,
+    meanwhile: Callable[[], None] | None = None,
 ) -> Iterator[Result]:
     """The result of each task, in the order of the tasks. A cluster takes any that may spread.
 
@@ -102,15 +102,41 @@ def in_order(
         threads: They spend their time in compiled code, so they need no processes.
         meanwhile: Called twice a second, while threads work.
     """
-    if not spread or ((jobs == 1 or brief) and not _on_cluster.get()):
+    is_alone = jobs == 1 and not (threads and meanwhile)
+    if not spread or ((is_alone or brief) and not _on_cluster.get()):
         for task in tasks:
             if (abandoned := _abandoned.get()) and abandoned.is_set():
                 raise CancelledError
             yield task()
     elif threads and not _on_cluster.get():
-        yield from _in_threads(iter(tasks), jobs, meanwhile)
+        yield from _in_threads(iter(tasks), jobs, meanwhile or (lambda: None))
     else:
         yield from _in_processes(iter(tasks), jobs)
+
+
+def with_progress(
+    task: str,
+    parts: Mapping[str, Callable[[], Result]],
+    jobs: int,
+    progress: Progress,
+    *,
+    threads: bool,
+) -> Iterator[Result]:
+    """As `in_order`, for parts that each take many seconds. The status names the one awaited."""
+    names, done, began = list(parts), 0, time.monotonic()
+
+    def report() -> None:
+        status = f"{names[done]}, {done + 1} of {len(names)}; {time.monotonic() - began:.0f} s"
+        progress(task, done / len(names), status)
+
+    if names:
+        report()
+    # Even one job gets a thread, so that this one is free to report.
+    for result in in_order(parts.values(), jobs, threads=threads, meanwhile=report):
+        yield result
+        if (done := done + 1) < len(names):
+            report()
+    progress(task, 1, "")
 
 
 def _in_threads(

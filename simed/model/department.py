@@ -98,7 +98,18 @@ class Department:
         """New patients that the roster could take in each of the week's 168 hours."""
         capacity = np.zeros(WEEK_HOURS)
         for shift in roster:
-            curve = mean_counts(self.productivity_of(shift), shift.hours)
+            curve = self.curve_of(shift)
             for start in shift.week_starts:
                 capacity += over_the_week(start, curve)
         return capacity
+
+    def curve_of(self, shift: Shift) -> Floats:
+        """The mean new patients in each hour of a shift, if they never run out."""
+        factor = start_factor(self.productivity_by_start, shift.start_hour)
+        if (key := (shift.provider, factor, shift.hours)) not in self._curves:
+            self._curves[key] = mean_counts(self.productivity_of(shift), shift.hours)
+        return self._curves[key]
+
+    @cached_property
+    def _curves(self) -> dict[tuple[str, float, float], Floats]:
+        return {}

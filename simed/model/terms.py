@@ -71,7 +71,15 @@ class ExtensionTerms:
         ]
         allowed = [i for i, shift in enumerate(roster) if self.allows(shift, models[i])]
         offers: list[list[int]] = [[] for _ in range(WEEK_HOURS)]
-        for index in sorted(allowed, key=lambda i: -self.gain(roster[i], models[i]).sum()):
+        gains: dict[tuple[int, float, float], float] = {}  # most shifts are alike in this
+
+        def total_gain(index: int) -> float:
+            shift, model = roster[index], models[index]
+            if (key := (id(model), shift.hours, self.decided_after(shift))) not in gains:
+                gains[key] = float(self.gain(shift, model).sum())
+            return gains[key]
+
+        for index in sorted(allowed, key=lambda index: -total_gain(index)):
             for start in roster[index].week_starts:
                 offers[round(start + self.decided_after(roster[index])) % WEEK_HOURS].append(index)
         return offers

@@ -8,11 +8,12 @@ from typing import Any, cast
 
 import numpy as np
 
+from simed.engines.choice import can_be_compiled
 from simed.engines.draws import Setup
 from simed.errors import InputError
 from simed.experiment.calibration import with_the_wait
 from simed.experiment.replications import Experiment
-from simed.experiment.workers import in_order
+from simed.experiment.workers import with_progress
 from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.streams import Draws
@@ -66,14 +67,11 @@ class Reruns:
         left_out = {model.name: model.reason for model in models if not model.keys}
         usable = {f"model-{place}": model for place, model in enumerate(models) if model.keys}
         to_do = [key for key in usable if key not in checkpoints]
-        tasks, task = (partial(self._under, usable[key]) for key in to_do), "Trying other models"
-        progress(task, 0, "")
-        for done, (key, found) in enumerate(
-            zip(to_do, in_order(tasks, jobs), strict=True), start=1
-        ):
-            checkpoints[key] = found
-            progress(task, done / len(to_do), f"with {usable[key].name}")
-        progress(task, 1, "")
+        parts = {f"with {usable[key].name}": partial(self._under, usable[key]) for key in to_do}
+        threads = can_be_compiled(self.today.department)
+        found = with_progress("Trying other models", parts, jobs, progress, threads=threads)
+        for key, own_rows in zip(to_do, found, strict=True):
+            checkpoints[key] = own_rows
         rows = [row for key in usable for row in checkpoints[key]]
         failed = [model.name for key, model in usable.items() if not checkpoints[key]]
         return rows, left_out | dict.fromkeys(failed, "no productivity then gives today's wait")

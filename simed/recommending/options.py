@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from simed.engines.choice import can_be_compiled
 from simed.errors import InputError
 from simed.experiment.evaluation import context_of
-from simed.experiment.workers import in_order
+from simed.experiment.workers import with_progress
 from simed.model.roster import EVERY_DAY, Roster, hours_per_day
 from simed.model.shift_blocks import written
 from simed.planning.methods import CALLING, EXTENDING, Solution
@@ -72,14 +73,11 @@ class Options:
         """Side by side, as finding the thresholds that spend a budget is the slowest step."""
         scenario, known = self.scenario(), dict(self._solved)
         names = [name for name, plan in scenario.plans.items() if plan.policies][::-1]
-        tasks = (partial(_solutions, scenario, name, known) for name in names)
-        task = "Finding when to extend or call"
-        self._progress(task, 0, "")
-        for done, solutions in enumerate(in_order(tasks, self._jobs), start=1):
+        parts = {name: partial(_solutions, scenario, name, known) for name in names}
+        task, threads = "Finding when to extend or call", can_be_compiled(self.today.department)
+        for solutions in with_progress(task, parts, self._jobs, self._progress, threads=threads):
             for key, solution in solutions.items():
                 self._solved[key] = solution
-            self._progress(task, done / len(names), f"{done} of {len(names)} plans")
-        self._progress(task, 1, "")
 
     def _moves(self) -> None:
         today = self.today

@@ -1,5 +1,7 @@
 """The tables of a results folder. Stored results depend on these names: add, never rename."""
 
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from simed.model.metrics import METRICS
@@ -46,16 +48,22 @@ _WHOLE = {"replication", "hour", "action", "moves"}
 _COUNTS = {"arrivals", "seen", "lwbs", "unseen"}
 
 
-def make_table(name: str, data: Any) -> "pd.DataFrame":
-    """A table with its columns and their types, even if it has no rows."""
+def make_table(name: str, rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
+    """A table with its columns and their types, even if it has no rows. Missing cells are empty."""
+    import numpy as np
     import pandas as pd
 
-    frame = pd.DataFrame(data).reset_index(drop=True)
     usual = (COLUMNS | RECOMMENDATION_COLUMNS)[name].split()
-    frame = frame.reindex(columns=list(dict.fromkeys([*usual, *frame.columns])))
     whole = _WHOLE | _COUNTS if name == "replications" else _WHOLE
-    types = {c: "string" if c in _TEXT else "int64" if c in whole else "float64" for c in frame}
-    return frame.astype(types)
+    columns = {}
+    for column in dict.fromkeys([*usual, *chain.from_iterable(rows)]):
+        cells = [row.get(column) for row in rows]
+        columns[column] = (
+            pd.array(cells, "string")
+            if column in _TEXT
+            else np.array(cells, np.int64 if column in whole else float)
+        )
+    return pd.DataFrame(columns)
 
 
 def with_newer_columns(name: str, stored: "pd.DataFrame") -> "pd.DataFrame":

@@ -1,4 +1,8 @@
-"""What is due by the clock, as a binary heap. Events at one instant come in any order."""
+"""What is due by the clock. Events at one instant come in any order.
+
+Most are in a binary heap. Providers coming free are the commonest, and there are few at a time, so
+they are quicker in a list of their own that is kept in order.
+"""
 
 import math
 from typing import cast
@@ -9,8 +13,9 @@ from simed.engines.compiled_engine.state import State
 from simed.jit import piece
 
 # Kinds of event, each about one patient or one shift. They are NumPy's integers, as NOBODY is.
-_KINDS = cast(list[int], list(np.arange(6)))
-TASK_ENDS, PATIENCE_ENDS, SHIFT_STARTS, COMES_FREE, SHIFT_ENDS, POOLS_CHANGE = _KINDS
+_KINDS = cast(list[int], list(np.arange(5)))
+TASK_ENDS, PATIENCE_ENDS, SHIFT_STARTS, SHIFT_ENDS, POOLS_CHANGE = _KINDS
+_ONE = np.uint64(1)  # an index that stays unsigned spares Numba a test for counting from the end
 
 
 @piece
@@ -44,3 +49,27 @@ def take_next(s: State) -> tuple[int, int]:
         place = child
     s.events[place] = s.events[last]
     return kind, subject
+
+
+@piece
+def schedule_coming_free(s: State, time: float, shift: int) -> None:
+    """The soonest is last. The first entry is at infinity, so the search needs no other end."""
+    s.totals[0].coming_free += 1
+    place = np.uint64(s.totals[0].coming_free)
+    while time > s.free_times[place - _ONE]:
+        s.free_times[place] = s.free_times[place - _ONE]
+        s.free_shifts[place] = s.free_shifts[place - _ONE]
+        place -= _ONE
+    s.free_times[place], s.free_shifts[place] = time, shift
+
+
+@piece
+def next_time_free(s: State) -> float:
+    return float(s.free_times[s.totals[0].coming_free])
+
+
+@piece
+def take_next_free(s: State) -> int:
+    shift = s.free_shifts[s.totals[0].coming_free]
+    s.totals[0].coming_free -= 1
+    return shift

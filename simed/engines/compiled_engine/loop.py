@@ -13,6 +13,16 @@ from simed.jit import compiled, piece
 @compiled(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 def run(s: State) -> None:
     """Fill in the trace."""
+    # The two calls are alike on purpose. Each gets its own copy of the loop, and in the first the
+    # compiler knows these lengths, so it drops every search among steps, classes and types.
+    if len(s.steps) == 1 and len(s.classes) == 1 and len(s.types) == 1:
+        _loop(s)
+    else:
+        _loop(s)
+
+
+@piece
+def _loop(s: State) -> None:
     arrival, timetable = s.patients.arrival, s.timetable
     for change in s.layout.pool_changes:
         schedule(s, change, events.POOLS_CHANGE, NOBODY)
@@ -20,10 +30,12 @@ def run(s: State) -> None:
     now, desk_is_due = next_hour * HOUR, False
     while True:
         arrives_at = arrival[next_patient] if next_patient < len(arrival) else math.inf
-        event_at = events.next_time(s)
+        event_at, free_at = events.next_time(s), events.next_time_free(s)
         moving = NOBODY
         # 1. What is due by the clock.
-        if event_at == now:
+        if free_at == now:
+            providers.come_free(s, events.take_next_free(s), now)
+        elif event_at == now:
             moving = _happen(s, now)
         elif arrives_at == now:
             patients.arrive(s, next_patient, next_hour)
@@ -45,7 +57,7 @@ def run(s: State) -> None:
         else:
             patient = queues.next_to_serve(s, now)
             if patient <= NOBODY:
-                now = min(event_at, arrives_at, next_hour * HOUR)
+                now = min(min(event_at, arrives_at, next_hour * HOUR), free_at)
             elif queues.serve(s, patient, now):
                 patients.finish_step(s, patient, now)
                 moving = patient
@@ -76,9 +88,7 @@ def _happen(s: State, now: float) -> int:
     if kind == events.TASK_ENDS:
         patients.finish_step(s, subject, now)
         return subject
-    if kind == events.COMES_FREE:
-        providers.come_free(s, subject, now)
-    elif kind == events.PATIENCE_ENDS:
+    if kind == events.PATIENCE_ENDS:
         patients.give_up(s, subject, now)
     elif kind == events.SHIFT_STARTS:
         providers.start_shift(s, subject, now)

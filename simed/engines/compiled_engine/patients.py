@@ -4,6 +4,7 @@ import math
 
 from simed.engines.compiled_engine import lines
 from simed.engines.compiled_engine.events import PATIENCE_ENDS, TASK_ENDS, schedule
+from simed.engines.compiled_engine.facts import class_of, first_line_of, kind_of, step_of
 from simed.engines.compiled_engine.state import BED, DELAY, NOBODY, STAFFED_TASK, State
 from simed.engines.ticks import HOUR
 from simed.engines.trace import NO_BED
@@ -14,9 +15,9 @@ _REVIEW_HOURS = 6
 
 @piece
 def arrive(s: State, patient: int, next_hour: int) -> None:
-    s.classes[s.patients.acuity[patient]].waiting += 1
+    s.classes[class_of(s, patient)].waiting += 1
     s.totals[0].waiting += 1
-    s.totals[0].immediate_waiting += s.classes[s.patients.acuity[patient]].immediate
+    s.totals[0].immediate_waiting += s.classes[class_of(s, patient)].immediate
     s.totals[0].to_follow_up += s.patients.arrival[patient] < s.timetable.measured_until * HOUR
     if s.patients.deadline[patient] < s.totals[0].next_review:
         _note_the_patience(s, patient, next_hour)
@@ -57,25 +58,26 @@ def schedule_the_hours_patience(s: State, hour: int) -> None:
 @piece
 def walk_on(s: State, patient: int, now: float) -> None:
     """From the step that they have reached to the first that holds them up, or else out."""
-    visit, acuity = s.visits[patient], s.patients.acuity[patient]
+    visit, acuity = s.visits[patient], class_of(s, patient)
     while visit.step < len(s.steps):
         if visit.step <= s.layout.assessment and s.patients.deadline[patient] <= now:
             break
-        step = s.steps[visit.step]
-        duration = 0.0 if step.kind >= BED else s.durations[visit.step, patient]
-        hurried = s.classes[acuity].immediate and visit.step < s.layout.assessment
-        needed = duration > 0 if step.kind == DELAY else duration >= 0
+        place = step_of(s, patient)
+        step, kind = s.steps[place], kind_of(s, place)
+        duration = 0.0 if kind >= BED else s.durations[place, patient]
+        hurried = s.classes[acuity].immediate and place < s.layout.assessment
+        needed = duration > 0 if kind == DELAY else duration >= 0
         if not needed or (hurried and step.skipped_if_immediate):
             visit.step += 1
             continue
-        s.trace.joined[visit.step, patient] = now
-        if step.kind == DELAY:
-            s.trace.began[visit.step, patient] = now
+        s.trace.joined[place, patient] = now
+        if kind == DELAY:
+            s.trace.began[place, patient] = now
             schedule(s, now + duration, TASK_ENDS, patient)
             return
-        line, since = step.first_line, now
-        if step.kind != STAFFED_TASK:  # by priority
-            line, since = step.first_line + acuity, s.patients.arrival[patient]
+        line, since = first_line_of(s, place), now
+        if kind != STAFFED_TASK:  # by priority
+            line, since = line + acuity, s.patients.arrival[patient]
         lines.join(s, line, since, patient)
         visit.in_queue = True
         step.waiting += 1
@@ -86,10 +88,10 @@ def walk_on(s: State, patient: int, now: float) -> None:
 @piece
 def finish_step(s: State, patient: int, now: float) -> None:
     """`walk_on` comes next."""
-    visit = s.visits[patient]
-    s.trace.ended[visit.step, patient] = now
-    s.steps[visit.step].being_served -= s.steps[visit.step].kind == STAFFED_TASK
-    visit.step += 1
+    place = step_of(s, patient)
+    s.trace.ended[place, patient] = now
+    s.steps[place].being_served -= kind_of(s, place) == STAFFED_TASK
+    s.visits[patient].step = place + 1
 
 
 @piece
@@ -105,9 +107,9 @@ def give_up(s: State, patient: int, now: float) -> None:
 
 @piece
 def stop_waiting(s: State, patient: int) -> None:
-    s.classes[s.patients.acuity[patient]].waiting -= 1
+    s.classes[class_of(s, patient)].waiting -= 1
     s.totals[0].waiting -= 1
-    s.totals[0].immediate_waiting -= s.classes[s.patients.acuity[patient]].immediate
+    s.totals[0].immediate_waiting -= s.classes[class_of(s, patient)].immediate
 
 
 @piece

@@ -4,7 +4,8 @@ import math
 
 from simed.engines import ticks
 from simed.engines.compiled_engine import lines
-from simed.engines.compiled_engine.events import COMES_FREE, SHIFT_ENDS, schedule
+from simed.engines.compiled_engine.events import SHIFT_ENDS, schedule, schedule_coming_free
+from simed.engines.compiled_engine.facts import class_of, type_of
 from simed.engines.compiled_engine.state import NOBODY, State
 from simed.jit import piece
 
@@ -17,7 +18,7 @@ def start_shift(s: State, shift: int, now: float) -> None:
     provider.on_duty, provider.place_on_duty = True, totals.on_duty
     s.on_duty[totals.on_duty] = shift
     totals.on_duty += 1
-    s.types[s.timetable.provider_type[shift]].on_duty += 1
+    s.types[type_of(s, shift)].on_duty += 1
     provider.end, provider.last_patient = s.timetable.end[shift], NOBODY
     provider.busy_since, provider.work = now, _next_amount(s, shift)
     _come_free_at(s, shift, _when_work_is_done(s, shift))
@@ -28,7 +29,7 @@ def start_shift(s: State, shift: int, now: float) -> None:
 def come_free(s: State, shift: int, now: float) -> None:
     provider = s.providers[shift]
     if provider.on_duty and not provider.is_free and provider.free_at == now:  # else it is stale
-        provider_type = s.timetable.provider_type[shift]
+        provider_type = type_of(s, shift)
         provider.is_free = True
         s.types[provider_type].free += 1
         s.totals[0].free += 1
@@ -46,9 +47,9 @@ def can_see(s: State, acuity: int) -> bool:
 
 @piece
 def see(s: State, patient: int, now: float) -> None:
-    shift = _take_a_free_provider(s, s.patients.acuity[patient])
+    shift = _take_a_free_provider(s, class_of(s, patient))
     if shift <= NOBODY:
-        shift = _free_soonest(s, s.patients.acuity[patient])
+        shift = _free_soonest(s, class_of(s, patient))
     provider = s.providers[shift]
     was_idle = provider.is_free and not provider.on_overtime
     s.trace.seen_at[patient], s.trace.seen_by[patient] = now, shift
@@ -90,7 +91,7 @@ def _free_soonest(s: State, acuity: int) -> int:
     for place in range(s.totals[0].on_duty):
         shift = s.on_duty[place]
         rank = (s.providers[shift].free_at, shift)
-        sees = s.timetable.sees[s.timetable.provider_type[shift], acuity]
+        sees = s.timetable.sees[type_of(s, shift), acuity]
         if sees and (best <= NOBODY or rank < best_rank):
             best, best_rank = shift, rank
     return best
@@ -117,7 +118,7 @@ def reach_the_end(s: State, shift: int) -> None:
 
 @piece
 def _order_of_staying(s: State, shift: int) -> tuple[int, int]:
-    return -s.types[s.timetable.provider_type[shift]].breadth, shift
+    return -s.types[type_of(s, shift)].breadth, shift
 
 
 @piece
@@ -160,13 +161,13 @@ def _note_the_cover(s: State, now: float) -> None:
 @piece
 def _cover(s: State, shift: int) -> None:
     for acuity in range(len(s.classes)):
-        s.covered[acuity] |= s.timetable.sees[s.timetable.provider_type[shift], acuity]
+        s.covered[acuity] |= s.timetable.sees[type_of(s, shift), acuity]
 
 
 @piece
 def _must_stay(s: State, shift: int) -> bool:
     for acuity in range(len(s.classes)):
-        sees = s.timetable.sees[s.timetable.provider_type[shift], acuity]
+        sees = s.timetable.sees[type_of(s, shift), acuity]
         if sees and s.classes[acuity].waiting and not s.covered[acuity]:
             return True
     return False
@@ -177,8 +178,8 @@ def _send_home(s: State, shift: int, now: float) -> None:
     provider, totals = s.providers[shift], s.totals[0]
     record_the_end(s, shift, now)
     provider.on_duty = False
-    s.types[s.timetable.provider_type[shift]].on_duty -= 1
-    s.types[s.timetable.provider_type[shift]].free -= provider.is_free
+    s.types[type_of(s, shift)].on_duty -= 1
+    s.types[type_of(s, shift)].free -= provider.is_free
     totals.free -= provider.is_free
     totals.on_duty -= 1
     last = s.on_duty[provider.place_on_duty] = s.on_duty[totals.on_duty]
@@ -219,4 +220,4 @@ def _overtime_gap(s: State, shift: int) -> float:
 def _come_free_at(s: State, shift: int, time: float) -> None:
     s.providers[shift].free_at, s.providers[shift].is_free = time, False
     if time < math.inf:
-        schedule(s, time, COMES_FREE, shift)
+        schedule_coming_free(s, time, shift)

@@ -5,6 +5,7 @@ import math
 from simed.engines import ticks
 from simed.engines.compiled_engine import lines, patients, providers
 from simed.engines.compiled_engine.events import TASK_ENDS, schedule
+from simed.engines.compiled_engine.facts import class_of, first_line_of, kind_of, step_of
 from simed.engines.compiled_engine.state import ASSESSMENT, BED, NOBODY, STAFFED_TASK, State
 from simed.engines.trace import NO_BED
 from simed.jit import piece
@@ -16,17 +17,17 @@ _minute_of_week = piece(ticks.minute_of_week)
 def next_to_serve(s: State, now: float) -> int:
     """Take from its queue the patient to be served at the earliest step that can serve one."""
     for place in range(len(s.steps)):
-        step = s.steps[place]
+        kind, first_line = kind_of(s, place), first_line_of(s, place)
         nobody_to_see_them = not (s.totals[0].free | s.totals[0].immediate_waiting)
-        if (step.waiting == 0) | ((step.kind == ASSESSMENT) & nobody_to_see_them):
+        if (s.steps[place].waiting == 0) | ((kind == ASSESSMENT) & nobody_to_see_them):
             continue
         best_line, best_claim = NOBODY, -1.0
-        for acuity in range(1 if step.kind == STAFFED_TASK else len(s.classes)):
-            if not lines.is_empty(s, step.first_line + acuity) and _has_room(s, place, acuity):
-                patient = _first_in_line(s, step.first_line + acuity)
+        for acuity in range(1 if kind == STAFFED_TASK else len(s.classes)):
+            if not lines.is_empty(s, first_line + acuity) and _has_room(s, place, acuity):
+                patient = _first_in_line(s, first_line + acuity)
                 claim = -1.0 if patient <= NOBODY else _claim(s, patient, now)
                 if claim > best_claim:
-                    best_line, best_claim = step.first_line + acuity, claim
+                    best_line, best_claim = first_line + acuity, claim
         if best_line > NOBODY:
             return lines.take_first(s, best_line)
     return NOBODY
@@ -35,17 +36,17 @@ def next_to_serve(s: State, now: float) -> int:
 @piece
 def serve(s: State, patient: int, now: float) -> bool:
     """Give a patient what they queued for. True if they move on at once."""
-    visit = s.visits[patient]
-    step = s.steps[visit.step]
-    visit.in_queue = False
+    place = step_of(s, patient)
+    step, kind = s.steps[place], kind_of(s, place)
+    s.visits[patient].in_queue = False
     step.waiting -= 1
-    s.trace.began[visit.step, patient] = now
-    if step.kind == STAFFED_TASK:
+    s.trace.began[place, patient] = now
+    if kind == STAFFED_TASK:
         step.being_served += 1
-        schedule(s, now + s.durations[visit.step, patient], TASK_ENDS, patient)
+        schedule(s, now + s.durations[place, patient], TASK_ENDS, patient)
         return False
-    if step.kind == BED:
-        pool = s.trace.bed[patient] = _pool_for(s, s.patients.acuity[patient])
+    if kind == BED:
+        pool = s.trace.bed[patient] = _pool_for(s, class_of(s, patient))
         s.pools[pool].in_use += 1
     else:
         patients.stop_waiting(s, patient)
@@ -65,18 +66,17 @@ def _first_in_line(s: State, line: int) -> int:
 
 @piece
 def _claim(s: State, patient: int, now: float) -> float:
-    group = s.classes[s.patients.acuity[patient]]
+    group = s.classes[class_of(s, patient)]
     return math.inf if group.immediate else group.weight * (now - s.patients.arrival[patient])
 
 
 @piece
 def _has_room(s: State, place: int, acuity: int) -> bool:
-    step = s.steps[place]
-    if step.kind == ASSESSMENT:
+    if kind_of(s, place) == ASSESSMENT:
         return providers.can_see(s, acuity)
-    if step.kind == BED:
+    if kind_of(s, place) == BED:
         return _pool_for(s, acuity) != NO_BED
-    return step.being_served < step.staff
+    return s.steps[place].being_served < s.steps[place].staff
 
 
 @piece

@@ -1,5 +1,6 @@
 """What the kernel reads and changes, as arrays. It can allocate nothing itself."""
 
+from itertools import accumulate
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -27,7 +28,6 @@ def _record(**fields: Any) -> np.dtype[Any]:
 _STEP = _record(
     kind="u4",
     skipped_if_immediate="?",
-    first_line="u4",  # if it queues by priority, each class has one from there on
     waiting="i8",
     being_served="i8",
     staff="i8",  # in this hour
@@ -54,6 +54,7 @@ _PROVIDER = _record(
 )
 _TOTALS = _record(
     events="u4",
+    coming_free="u4",
     reviewed="u4",  # patients whose patience has been noted, if it had to be
     next_review="f8",
     free="i8",
@@ -115,6 +116,9 @@ class State(NamedTuple):
     first_to_give_up: Ints
     """By hour: a patient whose patience ends in it, who leads to the others."""
     events: Records
+    free_times: Floats
+    free_shifts: Ints
+    """These three are explained in `events.py`."""
     lines: Records
     """The free providers of each type, then the patients at each step."""
     places: Records
@@ -138,8 +142,7 @@ def layout_of(setup: Setup) -> Layout:
         )
         if isinstance(step, Task) and step.staff:
             kind, staff[place] = STAFFED_TASK, step.staff_by_hour()
-        first_line = len(types) + place * len(classes)
-        steps[place] = (kind, step.skipped_if_immediate, first_line, 0, 0, 0)
+        steps[place] = (kind, step.skipped_if_immediate, 0, 0, 0)
     pools = pools_of(department)
     open_by_minute = np.array([p.open_by_minute for p in pools], bool).reshape(-1, WEEK_MINUTES)
     tables = [each for each in setup.plan.controllers if isinstance(each, ThresholdTable)]
@@ -168,19 +171,14 @@ def _pool_changes(setup: Setup, open_by_minute: Flags) -> Floats:
 
 
 def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, Any]:
-    """The parts of `State` that change."""
+    """The parts of `State` that change.
+
+    Each has room for all that could ever be added. Memory that is not reached costs nothing.
+    """
     count, shifts = len(patients.arrival), len(setup.timetable.start)
-    by_class = [
-        int(np.count_nonzero(patients.acuity == each)) for each in range(len(layout.classes))
-    ]
-    # Room for all that could ever be added. Memory that is not reached costs nothing.
-    most_events = 3 * count + 6 * shifts + len(layout.pool_changes) + 2
-    room = [count + shifts] * len(layout.types)
-    for kind in layout.steps["kind"].tolist():
-        one_line = [count * (kind == STAFFED_TASK), *[0] * (len(by_class) - 1)]
-        room += by_class if kind in (BED, ASSESSMENT) else one_line
-    lines = np.zeros(len(room), _LINE)
-    lines["start"] = lines["front"] = lines["back"] = np.cumsum(room) - room
+    lines, places = _empty_lines(layout, patients, shifts)
+    free_times = np.empty(count + 3 * shifts + 1)
+    free_times[0] = np.inf
     return {
         **{name: getattr(layout, name).copy() for name in ("steps", "classes", "pools", "types")},
         "visits": np.zeros(count, _VISIT),
@@ -188,9 +186,22 @@ def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, 
         "totals": np.zeros(1, _TOTALS),
         "on_duty": np.empty(shifts, np.int64),
         "past_their_end": np.empty(shifts, np.int64),
-        "covered": np.zeros(len(by_class), bool),
+        "covered": np.zeros(len(layout.classes), bool),
         "first_to_give_up": np.full(setup.timetable.total_hours + 1, NOBODY),
-        "events": np.empty(most_events, _EVENT),
+        "events": np.empty(3 * count + 6 * shifts + len(layout.pool_changes) + 2, _EVENT),
+        "free_times": free_times,
+        "free_shifts": np.empty(len(free_times), np.uint32),
         "lines": lines,
-        "places": np.empty(sum(room), _PLACE),
+        "places": places,
     }
+
+
+def _empty_lines(layout: Layout, patients: Patients, shifts: int) -> tuple[Records, Records]:
+    count, classes = len(patients.arrival), len(layout.classes)
+    by_class = np.bincount(patients.acuity, minlength=classes).tolist() if classes > 1 else [count]
+    room = [count + shifts] * len(layout.types)
+    for kind in layout.steps["kind"].tolist():
+        one_line = [count * (kind == STAFFED_TASK), *[0] * (classes - 1)]
+        room += by_class if kind in (BED, ASSESSMENT) else one_line
+    *starts, size = accumulate(room, initial=0)
+    return np.array([(start, start, start) for start in starts], _LINE), np.empty(size, _PLACE)
