@@ -80,29 +80,38 @@ def run_ciw_network() -> None:
     ciw.Simulation(network).simulate_until_max_time(72 * 24)
 
 
-def run_simed(engine: Any, data: dict[str, Any]) -> Callable[[], Any]:
+def ten_plans(replications: int) -> dict[str, Any]:
+    """Each changes shift at another hour."""
+    data = scenario(replications)
+    (shift,) = data["plans"]["queue"]["schedule"]["shifts"]
+    plans = {
+        f"at {hour}": {"schedule": {"shifts": [shift | {"start": hour}]}} for hour in range(10)
+    }
+    return data | {"plans": plans}
+
+
+def run_simed(engine: Any, data: dict[str, Any], jobs: int = 1) -> Callable[[], Any]:
     """Drawing, simulating and measuring, with the set-up and the tables."""
 
     def run() -> Any:
         kept_draws.clear()  # or each repeat would reuse the last one's
-        return simed.evaluate(data, engine=engine, jobs=1)
+        return simed.evaluate(data, engine=engine, jobs=jobs)
 
     return run
 
 
-def against_ciw(
-    name: str,
-    build: Callable[..., Any],
-    ciw: Callable[[], None],
-    runs: list[tuple[str, int, float]],
-) -> None:
-    """`runs` has each engine's replications, and how many times faster than Ciw it should be."""
-    peer, *totals = side_by_side([ciw, *(run_simed(each, build(n)) for each, n, _ in runs)], 7)
+def against_ciw(name: str, ciw: Callable[[], None], runs: list[tuple[Any, ...]]) -> None:
+    """`runs` has an engine, a scenario, its cores, and how much faster than Ciw it should be."""
+    peer, *totals = side_by_side([ciw, *(run_simed(*run[:3]) for run in runs)], 7)
     row(f"{name}: Ciw, a replication", f"{1000 * peer:.0f} ms")
-    for (engine, replications, target), total in zip(runs, totals, strict=True):
-        speed = peer * replications / total
-        result = f"{1000 * total / replications:.2f} ms, {speed:.1f} times faster"
-        row(f"{name}: {engine}", result, f"{target} times" if target else "", speed >= target)
+    for (engine, data, jobs, target), total in zip(runs, totals, strict=True):
+        plans = len(data["plans"])
+        each = total / data["simulation"]["replications"] / plans
+        how = f"{engine}, {jobs} core{'s' * (jobs > 1)}" + f", for each of {plans} plans" * (
+            plans > 1
+        )
+        result = f"{1000 * each:.2f} ms, {peer / each:.1f} times faster"
+        row(f"{name}: {how}", result, f"{target} times" if target else "", peer / each >= target)
 
 
 def growth(
@@ -132,10 +141,15 @@ def run_with_patients(replications: int) -> None:
 
 def main() -> None:
     heading("Engines")
-    against_ciw("one queue", scenario, run_ciw, [("simpy", 8, 1.5), ("compiled", 400, 100)])
-    against_ciw(
-        "a department", department, run_ciw_network, [("simpy", 2, 0), ("compiled", 300, 100)]
-    )
+    queues = [
+        ("simpy", scenario(8), 1, 1.5),
+        ("compiled", scenario(400), 1, 100),
+        ("compiled", scenario(400), 2, 200),
+        ("compiled", ten_plans(100), 2, 400),
+    ]
+    against_ciw("one queue", run_ciw, queues)
+    departments = [("simpy", department(2), 1, 0), ("compiled", department(200), 1, 100)]
+    against_ciw("a department", run_ciw_network, departments)
     for engine, replications in [("simpy", 1), ("compiled", 50)]:
         growth("ten times the days", scenario, engine, replications, days=718)
         growth("ten times the arrivals, staff and beds", department, engine, replications, size=10)

@@ -11,6 +11,7 @@ import numpy as np
 
 import simed
 from benchmarks.harness import SCENARIOS, heading, in_new_process, row, timed
+from benchmarks.release import RELEASE, released_environment
 from simed.model.shift_blocks import written
 from simed.scenario.yaml_text import to_yaml
 from simed.statistics import interval
@@ -29,12 +30,20 @@ def given_roster() -> dict[str, Any]:
     return scenario.as_written() | {"plans": {"flexible": plan}}
 
 
-def command(name: str, data: dict[str, Any], *flags: str) -> float:
-    """Seconds for the whole command."""
+def command(name: str, data: dict[str, Any], *flags: str, environment: Any = None) -> None:
+    """The whole of it, with each release's own defaults."""
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "s.yaml").write_text(to_yaml(data), encoding="utf-8")
-        line = [sys.executable, "-m", "simed", name, "s.yaml", *flags]
-        return timed(partial(subprocess.run, line, cwd=folder, check=True, capture_output=True))[0]
+        line = [sys.executable, "-P", "-m", "simed", name, "s.yaml", *flags]
+        subprocess.run(line, cwd=folder, env=environment, check=True, capture_output=True)
+
+
+def against_the_release(measure: str, works: list[Any], repeats: int) -> float:
+    rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
+    before, now = np.median(rounds, axis=0)
+    result = f"{now:.1f} s against {before:.1f} s for {RELEASE}: {before / now:.2f} times faster"
+    row(measure, result, "3 times", before >= 3 * now)
+    return float(now)
 
 
 def sweep(data: dict[str, Any], cells: int) -> None:
@@ -75,12 +84,23 @@ def main() -> None:
         "vary": {ALPHA: {"low": 1, "high": 200, "log": True}},
         "at_most": {"mean_wait_min": 45},
     }
-    seconds = command("search", data | {"search": search})
-    row("40 trials over alpha, with the confirmation", f"{seconds:.0f} s", "60 s", seconds <= 60)
     grid = data | {"sweep": {ALPHA: np.geomspace(2, 40, 200).tolist()}}
-    one, two = (command("sweep", grid, "--jobs", jobs) for jobs in "12")
-    result = f"{one:.0f} and {two:.0f} s, {one / two:.2f} times faster"
-    row("a sweep of 200 cells, on one core and two", result, "1.7 times", one >= 1.7 * two)
+    with released_environment() as released:
+
+        def both(name: str, scenario: dict[str, Any]) -> list[Any]:
+            return [partial(command, name, scenario, environment=e) for e in (released, None)]
+
+        for compiling in both("search", data | {"search": search | {"trials": 1}}):
+            compiling()
+        against_the_release("a search of 40 trials", both("search", data | {"search": search}), 3)
+        two = against_the_release("a sweep of 200 cells", both("sweep", grid), 1)
+    one = timed(partial(command, "sweep", grid, "--jobs", "1"))[0]
+    row(
+        "that sweep on one core",
+        f"{one:.0f} s, {one / two:.2f} times as long",
+        "1.7 times",
+        one >= 1.7 * two,
+    )
     few, many = (in_new_process(sweep, data, cells)[1] for cells in (40, 400))
     row("memory, 40 and 400 cells", f"{few:.0f} and {many:.0f} MB", "flat", many < 1.2 * few)
     row("wait saved by joint optimisation, at equal hours", joint_gain(data))

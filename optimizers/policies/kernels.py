@@ -3,7 +3,7 @@
 import numpy as np
 
 from simed.jit import compiled
-from simed.model.arrays import Floats
+from simed.model.arrays import Floats, Ints
 
 
 @compiled(fastmath=True)
@@ -46,4 +46,34 @@ def action_values(
                     values[history, action, waiting] = waiting
             for waiting in range(size if chance else 0):
                 values[history, action, waiting] += chance * total[waiting]
+    return values
+
+
+@compiled()
+def best_actions(options: Floats, tie: float, monotone: bool) -> Ints:
+    """`[history, waiting]`, from `options[history, action, waiting]`. Acting wins a tie.
+
+    If `monotone`, no action is less than that for fewer waiting.
+    """
+    histories, actions, size = options.shape
+    best = np.zeros((histories, size), np.int16)
+    for history in range(histories):
+        for waiting in range(size):
+            least = options[history, 0, waiting]
+            for action in range(1, actions):
+                if options[history, action, waiting] <= least + tie:
+                    best[history, waiting] = action
+                least = min(least, options[history, action, waiting])
+            if monotone and waiting:
+                best[history, waiting] = max(best[history, waiting], best[history, waiting - 1])
+    return best
+
+
+@compiled()
+def values_of(options: Floats, actions: Ints) -> Floats:
+    """`[history, waiting]`: the option that each state's action takes."""
+    values = np.empty(actions.shape)
+    for history in range(len(actions)):
+        for waiting in range(actions.shape[1]):
+            values[history, waiting] = options[history, actions[history, waiting], waiting]
     return values

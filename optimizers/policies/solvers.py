@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizers.policies.kernels import action_values
+from optimizers.policies.kernels import action_values, best_actions, values_of
 from optimizers.policies.model import Model, leaving_chances
 from simed.model.arrays import Floats, Ints
 
@@ -69,28 +69,15 @@ class Operators:
         values, actions = [first], []
         for hour in reversed(self.hours):
             options = self.backup(hour, values[-1])
-            best = _greedy(options)
-            actions.append(np.maximum.accumulate(best, axis=1) if monotone else best)
-            values.append(_of_actions(options, actions[-1]))
+            actions.append(best_actions(options, _TIE, monotone))
+            values.append(values_of(options, actions[-1]))
         return Solved(values[:0:-1], actions[::-1])
 
     def evaluate(self, policy: Solved) -> Floats:
         def follow(hour: int, options: Floats) -> Floats:
-            return _of_actions(options, policy.actions[hour])
+            return values_of(options, policy.actions[hour])
 
         return self.fixed_point(follow, policy.values[0])
-
-
-def _greedy(options: Floats) -> Ints:
-    best, least = np.zeros(options[:, 0].shape, np.int16), options[:, 0]
-    for action in range(1, options.shape[1]):
-        best[options[:, action] <= least + _TIE] = action
-        least = np.minimum(least, options[:, action])
-    return best
-
-
-def _of_actions(options: Floats, actions: Ints) -> Floats:
-    return np.take_along_axis(options, actions[:, None], axis=1)[:, 0]
 
 
 def _least(hour: int, options: Floats) -> Floats:
@@ -127,4 +114,4 @@ def lookahead(operators: Operators, steps: int) -> Solved:
     for _ in range(steps):
         options = [operators.backup(h, values[(h + 1) % len(values)]) for h in operators.hours]
         values = [each.min(axis=1) for each in options]
-    return Solved(values, [_greedy(each) for each in options])
+    return Solved(values, [best_actions(each, _TIE, False) for each in options])

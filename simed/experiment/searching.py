@@ -1,6 +1,6 @@
 """Evaluates a search's trials, and chooses among them without trusting a lucky one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,9 @@ from simed.experiment.diagnostics import is_unstable
 from simed.experiment.evaluation import context_of
 from simed.experiment.precision import replicate
 from simed.experiment.replications import Experiment
+from simed.fingerprints import fingerprint
 from simed.model.streams import Draws
+from simed.model.thresholds import ThresholdTable
 from simed.planning.searches import SearchMethod, Trial
 from simed.planning.solving import Solved, needed_for, solve_plans
 from simed.progress import Progress
@@ -33,6 +35,7 @@ class Evaluator:
     jobs: int
     solved: Solved
     progress: Progress
+    _simulated: dict[str, tuple[dict[str, float], str]] = field(default_factory=dict)
 
     def __call__(self, values: dict[str, Any], draws: Draws = Draws.REPORTED) -> Trial:
         try:
@@ -46,11 +49,17 @@ class Evaluator:
                 plans = solve_plans(needed_for(self.plan, varied.recipes), context, self.solved)
         except InputError as error:
             return Trial(values, {}, str(error))
-        engine = "compiled" if self.engine == "auto" else self.engine  # the choice is checked
-        experiment = Experiment.of({self.plan: plans[self.plan]}, context, engine, draws)
-        tally = replicate(experiment, varied.simulation, jobs=self.jobs).tallies[self.plan]
-        fault = "The department cannot keep up with arrivals." if is_unstable(tally) else ""
-        return Trial(values, tally.means(), fault)
+        own = plans[self.plan]
+        # Values that are close often give the very same roster and thresholds.
+        key = fingerprint(own.plan, own.recipe.department, varied.simulation, draws)
+        is_plain_data = all(type(each) is ThresholdTable for each in own.plan.controllers)
+        if key not in self._simulated or not is_plain_data:
+            engine = "compiled" if self.engine == "auto" else self.engine  # the choice is checked
+            experiment = Experiment.of({self.plan: own}, context, engine, draws)
+            tally = replicate(experiment, varied.simulation, jobs=self.jobs).tallies[self.plan]
+            fault = "The department cannot keep up with arrivals." if is_unstable(tally) else ""
+            self._simulated[key] = tally.means(), fault
+        return Trial(values, *self._simulated[key])
 
 
 class Ranking(NamedTuple):

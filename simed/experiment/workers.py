@@ -100,7 +100,7 @@ def in_order(
         spread: False keeps them in this thread.
         brief: They are too short to be worth starting other workers.
         threads: They spend their time in compiled code, so they need no processes.
-        meanwhile: Called twice a second, while threads work.
+        meanwhile: Called twice a second while threads work. Even one job then gets a thread.
     """
     is_alone = jobs == 1 and not (threads and meanwhile)
     if not spread or ((is_alone or brief) and not _on_cluster.get()):
@@ -131,7 +131,6 @@ def with_progress(
 
     if names:
         report()
-    # Even one job gets a thread, so that this one is free to report.
     for result in in_order(parts.values(), jobs, threads=threads, meanwhile=report):
         yield result
         if (done := done + 1) < len(names):
