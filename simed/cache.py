@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -53,11 +53,15 @@ class KeptDraws:
 
     def get(self, key: Hashable) -> Any:
         """None if it is not here."""
+        return self.get_each([key])[0]
+
+    def get_each(self, keys: Iterable[Hashable]) -> list[Any]:
         with _lock:
-            if key not in self._kept:
-                return None
-            self._kept.move_to_end(key)
-            return self._kept[key][0]
+            found = [(key, self._kept.get(key)) for key in keys]
+            for key, kept in found:
+                if kept:
+                    self._kept.move_to_end(key)
+        return [kept and kept[0] for _, kept in found]
 
     def put(self, key: Hashable, drawn: Any, size: int) -> None:
         """`size` is in bytes."""

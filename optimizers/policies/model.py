@@ -15,7 +15,7 @@ this hour's outcome as a new lowest digit; without its highest digit, it is the 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -106,6 +106,7 @@ def _most(counts: Iterable[Floats]) -> int:
     return sum(len(chances) - 1 for chances in counts)
 
 
+@lru_cache(8)
 def leaving_chances(staying: float, cap: int) -> Floats:
     """`[k, waiting]`: the chance that k of those waiting leave within the hour."""
     if staying == 1:

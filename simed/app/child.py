@@ -1,5 +1,6 @@
 """The program of a process that works for the server. Both ways, a message is a line of JSON."""
 
+import gc
 import json
 import os
 import queue
@@ -19,6 +20,7 @@ class _Dropped(BaseException):
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # as the command line does, to start sooner
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends this
     # What a library prints must not pass for a message.
     messages = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8")

@@ -1,5 +1,7 @@
 """The command line. It only parses, calls and prints."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -10,6 +12,10 @@ from simed.errors import InputError
 
 
 def main() -> None:
+    # The libraries' million objects live to the end. At its usual pace, Python's collector would
+    # spend most of a second looking through them, while they load and again at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from simed.cli.app import app
 
     for stream in (sys.stdout, sys.stderr):

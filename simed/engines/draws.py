@@ -131,7 +131,12 @@ class Setup:
         if not (patients := patients or kept_draws.get(key)):
             patients = draw_patients(self.department, self.horizon, seed, number)
             kept_draws.put(key, patients, sum(each.nbytes for each in patients))
-        drawn = [_work_of(slot, seed, number) for slot in self._slots]
+        kept = kept_draws.get_each([(slot.key, seed, number) for slot in self._slots])
+        # Drawing more never changes the first amounts, so a longer draw will do.
+        drawn = [
+            own[1] if own and own[0] >= slot.enough else _draw_work(slot, seed, number)
+            for slot, own in zip(self._slots, kept, strict=True)
+        ]
         answers = np.zeros(self.horizon.total_hours, dtype=bool)
         if surge := self.plan.surge:
             hours = np.arange(len(answers)) - self.horizon.measured_from
@@ -148,13 +153,10 @@ class Setup:
         )
 
 
-def _work_of(slot: Slot, seed: int, number: int) -> Floats:
-    """`[column, patient]`. Drawing more never changes the first, so a longer draw will do."""
-    key = (slot.key, seed, number)
-    if (kept := kept_draws.get(key)) and kept[0] >= slot.enough:
-        return kept[1]
+def _draw_work(slot: Slot, seed: int, number: int) -> Floats:
+    """`[column, patient]`"""
     rng = stream(seed, number, *slot.stream)
     work = slot.model.draw_work(rng, hours=slot.hours, shifts=slot.drawn, enough=slot.enough)
     work = np.ascontiguousarray(work.T, dtype=float)
-    kept_draws.put(key, (slot.enough, work), work.nbytes)
+    kept_draws.put((slot.key, seed, number), (slot.enough, work), work.nbytes)
     return work

@@ -82,11 +82,12 @@ def lay_out(
 ) -> Timetable:
     """With `worked`, the roster's shifts fall on just those days, and not each day or week."""
     roster, surge, kinds = plan.roster, plan.surge, shift_kinds(plan)
+    first_weekday = horizon.first_weekday
     rows = [
         (24 * day + shift.start_hour, shift.hours, kind)
         for day in range(-DAYS_BEFORE, horizon.total_days)
         for kind, shift in enumerate(roster)
-        if (horizon.first_weekday + day) % 7 in shift.days
+        if (first_weekday + day) % 7 in shift.days
     ]
     if worked is not None:
         rows = sorted((24 * day + roster[k].start_hour, roster[k].hours, k) for day, k in worked)
@@ -151,13 +152,11 @@ def _offers(
     if terms is None:
         return [[] for _ in range(horizon.total_hours)]
     weekly = terms.offers(plan.roster, department.productivity_of)
-    decided = {
-        (round(start + terms.decided_after(plan.roster[kind])), kind): shift
-        for shift, (start, _, kind) in enumerate(rows)
-    }
-    offers = []
+    after = [terms.decided_after(shift) for shift in plan.roster]
+    decided = {(round(start + after[kind]), kind): row for row, (start, _, kind) in enumerate(rows)}
+    offers, monday = [], horizon.measured_from
     for hour in range(horizon.total_hours):
-        kinds = weekly[(hour - horizon.measured_from) % WEEK_HOURS]
+        kinds = weekly[(hour - monday) % WEEK_HOURS]
         offers.append([decided[hour, kind] for kind in kinds if (hour, kind) in decided])
     return offers
 

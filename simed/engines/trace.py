@@ -43,23 +43,30 @@ class Trace(NamedTuple):
     """By step: for one of a user's own, the share of its busiest resource in use. Else NaN."""
 
     @classmethod
-    def blank(cls, steps: int, patients: int, timetable: Timetable) -> "Trace":
+    def unfilled(cls, steps: int, patients: int, timetable: Timetable) -> "Trace":
+        """It holds nothing of meaning until `fill_as_blank` has been at it."""
+        shifts = len(timetable.start)
         return cls(
-            joined=np.full((steps, patients), np.inf),
-            began=np.full((steps, patients), np.inf),
-            ended=np.full((steps, patients), np.inf),
-            departed=np.full(patients, np.inf),
-            bed=np.full(patients, NO_BED, dtype=np.int8),
-            seen_at=np.full(patients, np.inf),
-            seen_by=np.zeros(patients, dtype=np.int32),
-            provider_idle_since=np.full(patients, np.inf),
-            idle_from=timetable.start.copy(),
-            finished=timetable.start.copy(),
-            went_home=timetable.start.copy(),
-            extended=np.zeros(len(timetable.start), dtype=bool),
-            called=np.zeros(timetable.total_hours, dtype=bool),
-            in_use=np.full(steps, np.nan),
+            joined=np.empty((steps, patients)),
+            began=np.empty((steps, patients)),
+            ended=np.empty((steps, patients)),
+            departed=np.empty(patients),
+            bed=np.empty(patients, np.int8),
+            seen_at=np.empty(patients),
+            seen_by=np.empty(patients, np.int32),
+            provider_idle_since=np.empty(patients),
+            idle_from=np.empty(shifts),
+            finished=np.empty(shifts),
+            went_home=np.empty(shifts),
+            extended=np.empty(shifts, bool),
+            called=np.empty(timetable.total_hours, bool),
+            in_use=np.empty(steps),
         )
+
+    @classmethod
+    def blank(cls, steps: int, patients: int, timetable: Timetable) -> "Trace":
+        fill_as_blank(trace := cls.unfilled(steps, patients, timetable), timetable.start)
+        return trace
 
     def difference_from(self, other: "Trace") -> str | None:
         """The first thing in which two traces differ, if any."""
@@ -71,3 +78,19 @@ class Trace(NamedTuple):
                     f"{name}{list(place)} is {own[place]} in one and {others[place]} in the other"
                 )
         return None
+
+
+def fill_as_blank(trace: Trace, shift_starts: Floats) -> None:
+    """Nothing has happened yet. Numba compiles this too, so that threads need not wait for it."""
+    for times in (trace.joined, trace.began, trace.ended):
+        times.fill(np.inf)
+    for by_patient in (trace.departed, trace.seen_at, trace.provider_idle_since):
+        by_patient.fill(np.inf)
+    trace.bed.fill(NO_BED)
+    trace.seen_by.fill(0)
+    trace.extended.fill(False)
+    trace.called.fill(False)
+    trace.in_use.fill(np.nan)
+    for shift in range(len(shift_starts)):
+        start = shift_starts[shift]
+        trace.idle_from[shift] = trace.finished[shift] = trace.went_home[shift] = start

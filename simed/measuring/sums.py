@@ -50,8 +50,5 @@ class Sums(NamedTuple):
 
 def added_up(so_far: Sums | None, by_replication: Sums) -> Sums:
     """One replication after another, so that not even the rounding depends on the batches."""
-    rows = by_replication
-    if so_far is not None:
-        pairs = zip(so_far, by_replication, strict=True)
-        rows = Sums._make(np.concatenate([[total], more]) for total, more in pairs)
-    return Sums._make(np.add.accumulate(each)[-1].copy() for each in rows)
+    starts = so_far or [np.zeros(rows.shape[1:]) for rows in by_replication]
+    return Sums._make(sum(rows, start) for start, rows in zip(starts, by_replication, strict=True))

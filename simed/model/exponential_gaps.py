@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -46,7 +47,7 @@ class _ExponentialGaps(Productivity):
         return "unit exponentials", self._chance_free_at_start(hours)
 
     def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
-        chances = poisson_chances(work_by_hour)
+        chances = _poisson_chances_of(tuple(work_by_hour.tolist())).copy()
         first = self._chance_free_at_start(hours)
         chances[0] = (1 - first) * chances[0] + first * np.append(0.0, chances[0, :-1])
         return chances
@@ -169,6 +170,12 @@ class ConstantProductivity(_ExponentialGaps):
 
     def pace(self, hours: float) -> Floats:
         return np.full(math.ceil(hours), self.patients_per_hour * self.factor)
+
+
+@lru_cache(256)
+def _poisson_chances_of(means: tuple[float, ...]) -> Floats:
+    """A search or a sweep asks for the same few curves thousands of times."""
+    return poisson_chances(np.array(means))
 
 
 def poisson_chances(means: Floats) -> Floats:

@@ -54,7 +54,8 @@ class ExtensionTerms:
     def gain(self, shift: Shift, productivity: Productivity) -> Floats:
         """The new patients that an extension adds to each hour of the shift."""
         extended = mean_counts(productivity, shift.hours, self.work_by_hour(shift, productivity))
-        return extended - np.pad(mean_counts(productivity, shift.hours), (0, self.extra_hours))
+        rostered = mean_counts(productivity, shift.hours)
+        return extended - np.append(rostered, np.zeros(self.extra_hours))
 
     def offers(
         self, roster: Roster, productivity: Productivity | Callable[[Shift], Productivity]

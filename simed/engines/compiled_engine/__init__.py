@@ -26,7 +26,7 @@ class CompiledPlan:
 
     def simulate(self, replication: Replication) -> Trace:
         setup, patients = self._setup, replication.patients
-        trace = Trace.blank(len(setup.steps), len(patients.arrival), setup.timetable)
+        trace = Trace.unfilled(len(setup.steps), len(patients.arrival), setup.timetable)
         start = state.State(
             timetable=setup.timetable,
             layout=self._layout,

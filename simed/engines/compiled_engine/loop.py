@@ -7,12 +7,17 @@ from simed.engines.compiled_engine.events import schedule
 from simed.engines.compiled_engine.state import FIRST, NOBODY, State
 from simed.engines.ticks import HOUR
 from simed.engines.timetable import DAYS_BEFORE
+from simed.engines.trace import fill_as_blank
 from simed.jit import compiled, piece
+
+_fill_as_blank = piece(fill_as_blank)
 
 
 @compiled(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 def run(s: State) -> None:
     """Fill in the trace."""
+    _fill_as_blank(s.trace, s.timetable.start)
+    s.first_to_give_up.fill(NOBODY)
     # The two calls are alike on purpose. Each gets its own copy of the loop, and in the first the
     # compiler knows these lengths, so it drops every search among steps, classes and types.
     if len(s.steps) == 1 and len(s.classes) == 1 and len(s.types) == 1:

@@ -15,6 +15,7 @@ _REVIEW_HOURS = 6
 
 @piece
 def arrive(s: State, patient: int, next_hour: int) -> None:
+    s.visits[patient].step, s.visits[patient].in_queue = 0, False
     s.classes[class_of(s, patient)].waiting += 1
     s.totals[0].waiting += 1
     s.totals[0].immediate_waiting += s.classes[class_of(s, patient)].immediate
