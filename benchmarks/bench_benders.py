@@ -9,8 +9,8 @@ import numpy as np
 
 import simed
 from benchmarks.harness import SCENARIOS, heading, in_new_process, median_seconds, row, timed
-from optimizers.staffing.cuts import set_prices, worth_of
-from simed.experiment.evaluation import context_of
+from optimizers.staffing.sampled.cuts import set_prices, worth_of
+from simed.planning.methods import Context
 
 MIXED = {  # the 6- and 8-hour curves of the thesis's Table 3.3, and Sun, Liu and Ouyang's 7-hour
     "method": "hourly",
@@ -40,7 +40,7 @@ def solve(**options: Any) -> tuple[float, Any, float]:
             bests.append((time.perf_counter() - began, float(status.split()[1].rstrip(","))))
 
     method = scenario.plans["optimised"].schedule
-    seconds, solution = timed(partial(method.solve, context_of(scenario, 2, note)))
+    seconds, solution = timed(partial(method.solve, Context.of(scenario, 2, note)))
     near = next((at for at, best in bests if best <= 1.005 * solution.objective), seconds)
     return seconds, solution, near
 
@@ -53,7 +53,7 @@ def show(name: str, **options: Any) -> None:
 
 def cut_seconds(scenarios: int) -> float:
     scenario = load(scenarios=scenarios)
-    sample = scenario.plans["optimised"].schedule.sample(context_of(scenario))
+    sample = scenario.plans["optimised"].schedule.sample(Context.of(scenario))
     net, prices = sample.net(tuple(range(4, 20))), np.zeros_like(sample.arrivals)
 
     def cut() -> None:

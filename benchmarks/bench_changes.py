@@ -6,7 +6,7 @@ from typing import Any
 
 import simed
 from benchmarks.harness import SCENARIOS, heading, row, timed
-from simed.experiment.evaluation import context_of
+from simed.planning.methods import Context
 from simed.planning.solving import solve_plans
 
 WEEKLY = {  # 48 shifts on the half hour, as an English department might have them
@@ -41,7 +41,7 @@ def calgary(**options: Any) -> tuple[float, Any]:
     """The seconds to solve, and the solution."""
     schedule = {"method": "benders", "like": "current", **options}
     scenario = simed.load_scenario(SCENARIOS / "calgary.yaml", {"plans.retimed.schedule": schedule})
-    seconds, plans = timed(partial(solve_plans, scenario.recipes, context_of(scenario, 2)))
+    seconds, plans = timed(partial(solve_plans, scenario.recipes, Context.of(scenario, 2)))
     return seconds, plans["retimed"].schedule
 
 
@@ -62,7 +62,7 @@ def main() -> None:
         schedule = {"method": "benders", "like": "current", "time_limit_seconds": 60}
         overrides = {"plans.retimed.schedule": schedule, "simulation.seed": seed} | nights
         scenario = simed.load_scenario(SCENARIOS / "calgary.yaml", overrides)
-        seconds, plans = timed(partial(solve_plans, scenario.recipes, context_of(scenario, 2)))
+        seconds, plans = timed(partial(solve_plans, scenario.recipes, Context.of(scenario, 2)))
         gap = plans["retimed"].schedule.gap
         result, met = f"gap {gap:.1%} in {seconds:.0f} s", gap <= 0.01 and seconds <= 60
         which = "with no night factor" if nights else "as it is"

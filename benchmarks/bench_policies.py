@@ -19,13 +19,13 @@ from benchmarks.harness import (
 from optimizers.policies import solvers
 from optimizers.policies.model import Model, count_histories, leaving_chances
 from simed.cache import forget
-from simed.experiment.evaluation import context_of
+from simed.planning.methods import Context
 
 
 class Example:
     def __init__(self, name: str) -> None:
         scenario = simed.load_scenario(SCENARIOS / f"{name}.yaml")
-        plan, self.context = scenario.plans["flexible"], context_of(scenario)
+        plan, self.context = scenario.plans["flexible"], Context.of(scenario)
         self.roster, self.policy = plan.schedule.solve(self.context).answer, plan.policies[0]
 
     def model(self) -> Model:
@@ -40,7 +40,7 @@ class Example:
         policy = self.policy.model_copy(update={"alpha": 1.1 * self.policy.alpha})
         return policy.solve(self.roster, self.context)
 
-    def at_cap(self, cap: int) -> solvers.Solved:
+    def at_cap(self, cap: int) -> solvers.Strategy:
         operators = solvers.Operators(self.model(), cap)
         return solvers.monotone_policy_iteration(operators, operators.queue_cost(0))
 

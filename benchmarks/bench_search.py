@@ -21,10 +21,10 @@ ALPHA = "plans.flexible.policies.0.alpha"
 
 def given_roster() -> dict[str, Any]:
     """The extension example's flexible plan alone, with its shifts written out."""
-    from simed.experiment.evaluation import context_of
+    from simed.planning.methods import Context
 
     scenario = simed.load_scenario(SCENARIOS / "extension.yaml")
-    roster = scenario.plans["flexible"].schedule.solve(context_of(scenario)).answer
+    roster = scenario.plans["flexible"].schedule.solve(Context.of(scenario)).answer
     plan = scenario.as_written()["plans"]["flexible"]
     plan = plan | {"schedule": written(roster)}
     return scenario.as_written() | {"plans": {"flexible": plan}}

@@ -10,7 +10,7 @@ import simed
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup
 from simed.engines.ticks import HOUR
-from simed.experiment.evaluation import context_of
+from simed.planning.methods import Context
 from simed.planning.solving import solve_plans
 from simed.steps.bed import Bed
 from simed.steps.task import Boarding
@@ -82,7 +82,7 @@ WHOLE_DEPARTMENT = {
 def export(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The first plan's measured visits, and the shifts worked, to the second."""
     scenario = simed.load_scenario(data)
-    context = context_of(scenario)
+    context = Context.of(scenario)
     plan = next(iter(solve_plans(scenario.recipes, context).values())).plan
     setup = Setup(plan, context.department, context.horizon)
     replication = setup.draw(context.seed, 0)

@@ -13,7 +13,7 @@ import pytest
 import simed
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup
-from simed.experiment.evaluation import context_of
+from simed.planning.methods import Context
 from simed.planning.solving import solve_plans
 from simed.scenario.yaml_text import to_yaml
 
@@ -97,7 +97,7 @@ def assert_agrees(row, exact, *, precision):
 
 def solved(data):
     scenario = simed.load_scenario(data)
-    return solve_plans(scenario.recipes, context_of(scenario))
+    return solve_plans(scenario.recipes, Context.of(scenario))
 
 
 def trace_of(data, engine, replication=0):

@@ -14,17 +14,9 @@ from typing import cast
 
 import numpy as np
 
-from simed.engines.draws import Setup
-from simed.experiment.replications import Experiment
-from simed.model.arrays import Floats
-from simed.model.clock import WEEK_HOURS
-from simed.model.control import Controller
-from simed.model.plan import Plan
-from simed.model.roster import Roster
-from simed.model.streams import Draws
-from simed.model.thresholds import ThresholdTable
-from simed.planning.methods import Context, Solution
-from simed.statistics import Interval, interval
+from optimizers.arrays import Floats
+from simed import Context, Controller, Solution
+from simed.toolkit import WEEK_HOURS, Interval, Rehearsal, Roster, ThresholdTable, interval
 
 _MIDDLE_ALPHA, _STEP, _MOST_STEPS = 16.0, 1.3, 48
 _AIM, _CLOSE, _PROMISE = 0.006, 0.012, 0.03  # shares of the budget
@@ -153,22 +145,19 @@ class Budget:
 
     def _spent(self, own: Controller, *, precisely: bool = True) -> Interval:
         """Hours a day."""
-        context = self.context
-        runs = trial_of((own, *self.others), self.roster, context)
-        most = max(8, int(_MOST_SECONDS / runs.tallies[""].seconds()))
-        count = max(8, min(math.ceil(_ROUGH_DAYS / runs.horizon.days), most // 8))
+        rehearsal = rehearsal_of((own, *self.others), self.roster, self.context)
+        most = max(8, int(_MOST_SECONDS / rehearsal.seconds))
+        count = max(8, min(math.ceil(_ROUGH_DAYS / rehearsal.days), most // 8))
         if precisely and self._measured:
             # On the same patients, a few replications show how far a similar table differs.
             known = self._measured[-1]
             few = max(count, len(known) // 6)
-            metrics = runs.replicate(few, jobs=context.jobs).tallies[""].metrics()
-            more = float((_hours_added(own, metrics) - known[:few]).mean())
+            more = float((_hours_added(own, rehearsal.metrics(few)) - known[:few]).mean())
             if abs(more) < _SIMILAR * known.mean():
                 return interval(known + more)
             count = few
         while True:
-            metrics = runs.replicate(count, jobs=context.jobs).tallies[""].metrics()
-            spent = interval(hours := _hours_added(own, metrics))
+            spent = interval(hours := _hours_added(own, rehearsal.metrics(count)))
             too_wide = (spent.high - spent.mean) / max(_HALF_WIDTH * spent.mean, 1e-9)
             if not precisely or too_wide <= 1 or count >= most:
                 self._measured.extend([hours] * precisely)
@@ -186,13 +175,13 @@ class Budget:
         return []
 
 
-def trial_of(controllers: tuple[Controller, ...], roster: Roster, context: Context) -> Experiment:
-    """Of one plan, named "", on replications that no run reports."""
-    department, horizon = context.department, context.horizon
+def rehearsal_of(
+    controllers: tuple[Controller, ...], roster: Roster, context: Context
+) -> Rehearsal:
+    department, days = context.department, context.horizon.days
     if department.arrivals_per_day() < _SETTLES_SOON * department.capacity(roster).sum() / 7:
-        horizon = replace(horizon, days=max(horizon.days, _A_LONG_RUN))  # few long runs are quicker
-    setup = Setup(Plan(roster, controllers), department, horizon)
-    return Experiment({"": setup}, seed=context.seed, engine="compiled", draws=Draws.TUNING)
+        days = max(days, _A_LONG_RUN)  # few long runs are quicker
+    return Rehearsal(context, roster, controllers, days=days)
 
 
 def _alpha(step: float) -> float:

@@ -6,14 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from optimizers.one_queue import OneQueue
-from optimizers.policies.model import Counts, Dynamics, make_hour
-from simed.cache import remembered
-from simed.model.arrays import Floats
-from simed.model.clock import WEEK_HOURS
-from simed.model.department import Department
-from simed.model.roster import Roster, Shift, cycle_hours
-from simed.model.terms import ExtensionTerms, SurgeTerms
+from optimizers.arrays import Floats
+from optimizers.policies.model import Chances, Dynamics, make_hour
+from simed import ExtensionTerms, Shift, SurgeTerms
+from simed.toolkit import WEEK_HOURS, Department, OneQueue, Roster, cycle_hours, remembered
 
 
 def cycle_of(roster: Roster, department: Department) -> int:
@@ -68,11 +64,11 @@ def surge_dynamics(roster: Roster, department: Department, terms: SurgeTerms) ->
     queue = OneQueue(department)
     cycle = max(cycle_of(roster, department), len(terms.response_rates))
     fixed = _by_hour(roster, [queue.count_chances(shift) for shift in roster])
-    on_the_way: list[list[Counts]] = [[[], []]] * terms.lead_hours
+    on_the_way: list[list[Chances]] = [[[], []]] * terms.lead_hours
     by_call = [queue.count_chances(terms.shift(hour)) for hour in range(24)]
     hours = []
     for hour, rate in enumerate(_rates(department, cycle)):
-        at_work: list[list[Counts]] = [
+        at_work: list[list[Chances]] = [
             [[], [by_call[(hour - terms.lead_hours - worked) % 24][worked]]]
             for worked in range(math.ceil(terms.shift_hours))
         ]
@@ -84,9 +80,9 @@ def _rates(department: Department, cycle: int) -> list[float]:
     return np.resize(department.arrivals.rates(), cycle).tolist()
 
 
-def _by_hour(roster: Roster, counts: list[Floats]) -> list[Counts]:
+def _by_hour(roster: Roster, counts: list[Floats]) -> list[Chances]:
     """Each shift's hourly counts, laid on the hours of the week."""
-    week: list[Counts] = [[] for _ in range(WEEK_HOURS)]
+    week: list[Chances] = [[] for _ in range(WEEK_HOURS)]
     for shift, by_shift_hour in zip(roster, counts, strict=True):
         for start in shift.week_starts:
             for shift_hour, chances in enumerate(by_shift_hour):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simed.jit import compiled
-from simed.model.arrays import Floats, Ints
+from optimizers.arrays import Floats, Ints
+from simed.toolkit import compiled
 
 
 @compiled(fastmath=True)

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from optimizers.one_queue import OneQueue
+from optimizers.arrays import Floats
 from optimizers.policies import solvers
 from optimizers.policies.budget import Budget
 from optimizers.policies.dynamics import (
@@ -17,21 +17,32 @@ from optimizers.policies.dynamics import (
     extension_dynamics,
     surge_dynamics,
 )
-from optimizers.policies.in_turn import Turn
 from optimizers.policies.model import Dynamics, Model
 from optimizers.policies.options import ExtensionPolicy, FlexiblePolicy, SurgePolicy
+from optimizers.policies.response import Response
 from optimizers.policies.thresholds import check_size, find_thresholds, first_cap, simplified
-from simed.cache import remembered
-from simed.errors import InputError
-from simed.model.arrays import Floats
-from simed.model.control import Controller
-from simed.model.department import Department
-from simed.model.roster import Roster
-from simed.model.terms import ExtensionTerms, SurgeTerms
-from simed.model.thresholds import ThresholdTable
-from simed.options import OR_PERCENT, Count, NonNegative, Positive, newer_key
-from simed.planning.methods import Context, Outline, Policy, Solution
-from simed.progress import silent
+from simed import (
+    Context,
+    Controller,
+    ExtensionTerms,
+    InputError,
+    Outline,
+    Policy,
+    Solution,
+    SurgeTerms,
+)
+from simed.toolkit import (
+    OR_PERCENT,
+    Count,
+    Department,
+    NonNegative,
+    OneQueue,
+    Positive,
+    Roster,
+    ThresholdTable,
+    newer_key,
+    remembered,
+)
 
 
 class MdpPolicy(FlexiblePolicy):
@@ -64,7 +75,7 @@ class MdpPolicy(FlexiblePolicy):
         """The dynamics, and each hour's chance of each outcome by action."""
 
     @abstractmethod
-    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Solved: ...
+    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Strategy: ...
 
     @abstractmethod
     def _depth(self, roster: Roster, department: Department) -> int: ...
@@ -126,7 +137,7 @@ class MdpPolicy(FlexiblePolicy):
         if not (self.alpha and any(each.in_turn for each in processes)):
             return solution
         at_alpha, prices = partial(self._at_alpha, roster, context), self._prices(others, processes)
-        return Turn(self.alpha, at_alpha, prices, others, roster, context).respond(solution)
+        return Response(self.alpha, at_alpha, prices, others, roster, context).respond(solution)
 
     def _prices(
         self, others: tuple[Controller, ...], processes: list["MdpPolicy"]
@@ -146,7 +157,7 @@ class MdpPolicy(FlexiblePolicy):
 
     def _at_alpha(self, roster: Roster, context: Context, alpha: float) -> Solution[Controller]:
         priced = self.model_copy(update={"alpha": alpha, "hours_per_day": None})
-        return _remembered_solution(priced, roster, replace(context, progress=silent, policies=()))
+        return _remembered_solution(priced, roster, replace(context.quietly(), policies=()))
 
     def _at_its_alpha(self, roster: Roster, context: Context) -> Solution[Controller]:
         model = self.model(roster, context.department)
@@ -210,7 +221,7 @@ class ExtensionMdp(ExtensionPolicy, MdpPolicy):
     def _depth(self, roster: Roster, department: Department) -> int:
         return extension_depth(roster, department, self.terms())
 
-    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Solved:
+    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Strategy:
         return solvers.monotone_policy_iteration(operators, guess)
 
 
@@ -220,7 +231,7 @@ class ExtensionLookahead(ExtensionMdp):
     steps: Annotated[Count, Field(le=10_000)] = 4
     """How many hours ahead it looks."""
 
-    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Solved:
+    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Strategy:
         return solvers.lookahead(operators, self.steps)
 
 
@@ -243,5 +254,5 @@ class SurgeMdp(SurgePolicy, MdpPolicy):
         # Where nobody would answer, calling is no choice.
         return dynamics, [np.array([[1.0, 0.0], [1 - r, r]])[: 2 if r else 1] for r in rates]
 
-    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Solved:
+    def _solver(self, operators: solvers.Operators, guess: Floats) -> solvers.Strategy:
         return solvers.value_iteration(operators, guess)

@@ -20,10 +20,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simed.model.arrays import Flags, Floats, Ints
-from simed.model.exponential_gaps import poisson_chances
+from optimizers.arrays import Flags, Floats, Ints
+from simed.toolkit import OneQueue
 
-Counts = list[Floats]
+Chances = list[Floats]
 """For each physician on duty, the chance of each number of new patients in the hour."""
 
 _NEGLIGIBLE = 1e-13
@@ -78,13 +78,15 @@ def count_histories(kinds: Sequence[int], depth: int) -> int:
     return sum(math.prod(kinds[(h - age) % len(kinds)] for age in ages) for h in range(len(kinds)))
 
 
-def make_hour(rate: float, fixed: Counts, by_age: Sequence[Sequence[Counts]], paid_at: int) -> Hour:
+def make_hour(
+    rate: float, fixed: Chances, by_age: Sequence[Sequence[Chances]], paid_at: int
+) -> Hour:
     """`by_age[age][outcome]` is who is on duty because of that outcome, `age` hours ago."""
-    arrivals = poisson_chances(np.array([rate]))[0]
+    arrivals = OneQueue.arrival_chances(rate)
     most = _most(fixed) + sum(max(map(_most, outcomes)) for outcomes in by_age)
     size = most + len(arrivals)
 
-    def spectrum(counts: Counts) -> np.ndarray:
+    def spectrum(counts: Chances) -> np.ndarray:
         # A sum of independent counts is a product of transforms; the conjugate subtracts them.
         return math.prod(
             (np.fft.rfft(c, size).conj() for c in counts), start=np.ones(size // 2 + 1)

@@ -5,15 +5,28 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, model_validator
 
-from simed.errors import InputError, under
-from simed.model.arrays import Ints
-from simed.model.clock import WEEK_HOURS
-from simed.model.department import Department
-from simed.model.roster import PHYSICIAN, Roster, Shift, cycle_hours, hours_per_day, whole_hours
-from simed.model.shift_blocks import ShiftLike
-from simed.model.terms import ExtensionTerms, SurgeTerms
-from simed.options import OR_PERCENT, Count, NonNegative, Positive, Share, Whole, as_list, newer_key
-from simed.planning.methods import CALLING, EXTENDING, Outline, Policy
+from optimizers.arrays import Ints
+from simed import ExtensionTerms, InputError, Outline, Policy, Shift, SurgeTerms
+from simed.toolkit import (
+    CALLING,
+    EXTENDING,
+    OR_PERCENT,
+    PHYSICIAN,
+    WEEK_HOURS,
+    Count,
+    Department,
+    NonNegative,
+    Positive,
+    Roster,
+    Share,
+    ShiftLike,
+    Whole,
+    as_list,
+    cycle_hours,
+    hours_per_day,
+    newer_key,
+    under,
+)
 
 Rates = Annotated[
     list[Share],
@@ -165,7 +178,8 @@ class SurgePolicy(FlexiblePolicy):
         on_call = tuple(shift for block in self.on_call for shift in block.shifts())
         rates = np.resize(self.response_rate, WEEK_HOURS)
         for shift in on_call:
-            rates[whole_hours(shift)] = 1
+            hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours)))
+            rates[hours.astype(int) % WEEK_HOURS] = 1
         cycle = max(len(self.response_rate), cycle_hours(on_call) if on_call else 1)
         return SurgeTerms(
             response_rates=tuple(rates[:cycle].tolist()),

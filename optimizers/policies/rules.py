@@ -3,11 +3,8 @@
 import numpy as np
 
 from optimizers.policies.options import ExtensionPolicy, SurgePolicy
-from simed.model.control import Controller
-from simed.model.roster import Roster
-from simed.model.thresholds import ThresholdTable
-from simed.options import Whole
-from simed.planning.methods import Context, Solution
+from simed import Context, Controller, Solution
+from simed.toolkit import Roster, ThresholdTable, Whole
 
 
 class ExtensionThreshold(ExtensionPolicy):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizers.arrays import Floats, Ints
 from optimizers.policies.kernels import action_values, best_actions, values_of
 from optimizers.policies.model import Model, leaving_chances
-from simed.model.arrays import Floats, Ints
 
 TOLERANCE = 1e-9  # of the greatest value
 _TIE = 1e-9  # acting wins a tie, so that what is free is always done
@@ -23,7 +23,7 @@ Rule = Callable[[int, Floats], Floats]
 """Turns an hour's `[history, action, waiting]` into its values."""
 
 
-class Solved(NamedTuple):
+class Strategy(NamedTuple):
     """Both are lists by hour, of `[history, waiting]`."""
 
     values: list[Floats]
@@ -64,16 +64,16 @@ class Operators:
             if tail * (high - low) <= TOLERANCE * max(1.0, first.max()):
                 return first
 
-    def improve(self, first: Floats, *, monotone: bool = False) -> Solved:
+    def improve(self, first: Floats, *, monotone: bool = False) -> Strategy:
         """One sweep of the best actions; if `monotone`, none falls as more patients wait."""
         values, actions = [first], []
         for hour in reversed(self.hours):
             options = self.backup(hour, values[-1])
             actions.append(best_actions(options, _TIE, monotone))
             values.append(values_of(options, actions[-1]))
-        return Solved(values[:0:-1], actions[::-1])
+        return Strategy(values[:0:-1], actions[::-1])
 
-    def evaluate(self, policy: Solved) -> Floats:
+    def evaluate(self, policy: Strategy) -> Floats:
         def follow(hour: int, options: Floats) -> Floats:
             return values_of(options, policy.actions[hour])
 
@@ -84,15 +84,15 @@ def _least(hour: int, options: Floats) -> Floats:
     return options.min(axis=1)
 
 
-def _same(a: Solved, b: Solved) -> bool:
+def _same(a: Strategy, b: Strategy) -> bool:
     return all(map(np.array_equal, a.actions, b.actions))
 
 
-def value_iteration(operators: Operators, guess: Floats) -> Solved:
+def value_iteration(operators: Operators, guess: Floats) -> Strategy:
     return operators.improve(operators.fixed_point(_least, guess))
 
 
-def monotone_policy_iteration(operators: Operators, guess: Floats) -> Solved:
+def monotone_policy_iteration(operators: Operators, guess: Floats) -> Strategy:
     """Policy iteration among threshold policies, then a check against all policies.
 
     If some other policy is better, as it can be near the cap, value iteration finds it.
@@ -108,10 +108,10 @@ def monotone_policy_iteration(operators: Operators, guess: Floats) -> Solved:
     return value_iteration(operators, policy.values[0])
 
 
-def lookahead(operators: Operators, steps: int) -> Solved:
+def lookahead(operators: Operators, steps: int) -> Strategy:
     """The best first action when only the next `steps` transitions count."""
     values = [operators.queue_cost(hour) for hour in operators.hours]
     for _ in range(steps):
         options = [operators.backup(h, values[(h + 1) % len(values)]) for h in operators.hours]
         values = [each.min(axis=1) for each in options]
-    return Solved(values, [best_actions(each, _TIE, False) for each in options])
+    return Strategy(values, [best_actions(each, _TIE, False) for each in options])

@@ -6,17 +6,17 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from optimizers.arrays import Floats
 from optimizers.policies.model import Model, count_histories
-from optimizers.policies.solvers import Operators, Solved
-from simed.errors import InputError
-from simed.model.arrays import Floats
+from optimizers.policies.solvers import Operators, Strategy
+from simed import InputError
 
 MAX_STATES = 30_000_000
 MAX_TABLE = 5_000_000
 _FIRST_CAP_HOURS = 14  # of mean arrivals
 _MOST_DOUBLINGS = 4
 
-Solver = Callable[[Operators, Floats], Solved]
+Solver = Callable[[Operators, Floats], Strategy]
 
 
 class Thresholds(NamedTuple):
@@ -74,7 +74,7 @@ def find_thresholds(
     return answer._replace(warnings=(*answer.warnings, warning))
 
 
-def _read_off(model: Model, solved: Solved, cap: int) -> Thresholds:
+def _read_off(model: Model, solved: Strategy, cap: int) -> Thresholds:
     dynamics = model.dynamics
     base = max(dynamics.kinds)
     table = np.full((len(dynamics.hours), base**dynamics.depth, base - 1), np.nan)

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from simed.planning.searches import SearchContext, SearchMethod, Trial
+from simed import SearchContext, SearchMethod, Trial
 
 
 class OptunaSearch(SearchMethod):

@@ -18,8 +18,9 @@ from optuna.distributions import (
 )
 
 from optimizers.search.refining import Params, Seen, refinements
-from simed.model.streams import Purpose, stream
-from simed.planning.searches import Range, SearchContext, SearchMethod, Trial
+from optimizers.streams import Purpose, stream
+from simed import SearchContext, SearchMethod, Trial
+from simed.toolkit import Range
 
 _OPENING_TRIALS, _OPENING_TRIALS_FOR_ONE_KEY = 8, 2
 _ATTEMPTS = 5

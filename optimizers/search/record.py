@@ -14,10 +14,8 @@ from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
 
 from optimizers.search.refining import Params
-from simed.errors import InputError, without_password
-from simed.fingerprints import storable
-from simed.model.metrics import sign_of
-from simed.planning.searches import SearchContext, SearchMethod, Trial
+from simed import InputError, SearchContext, SearchMethod, Trial
+from simed.toolkit import sign_of, without_password
 
 JOURNAL = "optuna.journal"
 
@@ -57,7 +55,7 @@ class Record:
                 sign_of(m) * math.inf if math.isnan(v) else v
                 for m, v in zip(self._minimize, scores, strict=True)
             ],
-            user_attrs={"simed": json.dumps(trial, default=storable)},
+            user_attrs={"simed": trial.as_json()},
         )
         with self._explaining("write to"):
             self._study.add_trial(finished)

@@ -4,17 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from optimizers.staffing.feasibility import some_choice
-from optimizers.staffing.methods import SampledMethod
-from optimizers.staffing.proof import Proof
-from optimizers.staffing.sample import Sample
-from optimizers.staffing.small_changes import least_changed
-from optimizers.staffing.space import Choice, Space
-from simed.errors import InputError
-from simed.model.department import Department
-from simed.model.roster import Roster
-from simed.options import OR_PERCENT, NonNegative, Positive, Whole
-from simed.planning.methods import Context, Solution
+from optimizers.staffing.choices.feasibility import some_choice
+from optimizers.staffing.choices.space import Choice, Space
+from optimizers.staffing.local_search import SampledMethod
+from optimizers.staffing.proving.proof import Proof
+from optimizers.staffing.sampled.sample import Sample
+from optimizers.staffing.sampled.small_changes import least_changed
+from simed import Context, InputError, Solution
+from simed.toolkit import OR_PERCENT, Department, NonNegative, Positive, Roster, Whole
 
 MAX_EXTENSIVE_ENTRIES = 40_000_000
 _SWITCHES = ("multi_cut", "knapsack", "jensen", "symmetry_breaking", "heuristic")
@@ -33,11 +30,11 @@ class Benders(SampledMethod):
     """How many random rosters the opening local search starts from; 0 skips it, and the
     trying of every choice where they are few."""
     multi_cut: bool = True
-    """`classic`: a cut for each scenario."""
+    """`classic`: a cut for each sampled path."""
     knapsack: bool = True
     """`classic`: knapsack inequalities from the best roster so far."""
     jensen: bool = True
-    """`classic`: the mean scenario's queue in the master."""
+    """`classic`: the mean path's queue in the master."""
     symmetry_breaking: bool = True
     """`classic`: order the slots in the master."""
     heuristic: bool = True
@@ -86,15 +83,15 @@ class Benders(SampledMethod):
 
     def _prove(self, proof: Proof, threads: int) -> None:
         if self.algorithm == "classic":
-            from optimizers.staffing.classic import Switches, solve_classic
+            from optimizers.staffing.proving.classic import Switches, solve_classic
 
             solve_classic(proof, Switches(**{name: getattr(self, name) for name in _SWITCHES}))
         elif self.algorithm == "extensive" or not self.stochastic:  # nothing to decompose
-            from optimizers.staffing.extensive import solve_extensive
+            from optimizers.staffing.proving.extensive import solve_extensive
 
             solve_extensive(proof)
         else:
-            from optimizers.staffing.tree import search_tree
+            from optimizers.staffing.proving.tree import search_tree
 
             search_tree(proof, threads)
 

@@ -7,27 +7,32 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field
 
-from optimizers.staffing.enumeration import best_of, few_choices
-from optimizers.staffing.local_search import local_search
-from optimizers.staffing.options import RosterBuilder
-from optimizers.staffing.sample import Sample
-from optimizers.staffing.sampling import Sampling, draw_sample
-from optimizers.staffing.scores import Scorer
-from optimizers.staffing.simulated_search import Ending, SimulatedSearch, starts_by_provider_type
-from optimizers.staffing.space import Choice, Space
-from optimizers.staffing.week import Days, Week
-from simed.errors import InputError, under
-from simed.jit import working_time
-from simed.model.arrivals import PoissonArrivals
-from simed.model.clock import WEEKDAYS
-from simed.model.department import Department
-from simed.model.metrics import check_measured, sign_of
-from simed.model.roster import Roster, cycle_hours, shifts_on
-from simed.model.shift_blocks import ShiftBlock
-from simed.model.streams import Draws
-from simed.options import Count, Positive, Whole, newer_key
-from simed.planning.methods import Context, Outline, Solution
-from simed.statistics import interval
+from optimizers.staffing.builder import RosterBuilder
+from optimizers.staffing.choices.space import Choice, Space
+from optimizers.staffing.choices.week import Days, Week
+from optimizers.staffing.sampled.enumeration import best_of, few_choices
+from optimizers.staffing.sampled.local_search import local_search
+from optimizers.staffing.sampled.sample import Sample
+from optimizers.staffing.sampled.sampling import Sampling, draw_sample
+from optimizers.staffing.simulated.scores import REPORTING, Scorer
+from optimizers.staffing.simulated.search import Ending, SimulatedSearch, starts_by_provider_type
+from simed import Context, InputError, Outline, Solution
+from simed.toolkit import (
+    WEEKDAYS,
+    Count,
+    Department,
+    Positive,
+    Roster,
+    Whole,
+    check_measured,
+    cycle_hours,
+    interval,
+    newer_key,
+    shifts_on,
+    sign_of,
+    under,
+    working_time,
+)
 
 _RESTARTS = 15
 
@@ -72,7 +77,7 @@ class SimulationSearch(RosterBuilder):
         return Week(spaces, self.min_on_duty, open_hours)
 
     def _one_day(self, model: Roster, day: int, department: Department) -> Space | None:
-        kept = list(map(ShiftBlock.model_validate, shifts_on(self.kept(model), day)))
+        kept = list(shifts_on(self.kept(model), day))
         that_day = self.model_copy(update={"min_on_duty": 0, "keep": kept})
         try:
             return that_day.space(own, department) if (own := shifts_on(model, day)) else None
@@ -91,12 +96,10 @@ class SimulationSearch(RosterBuilder):
         today = week.roster(starts[0]) if self._is_today(week, starts[0]) else model
         first = week.roster(starts[0])
         quick = tuple(policy.for_many_rosters(first, context) for policy in context.policies)
-        scorer = Scorer(self, replace(context, policies=quick), self.replications, self.minimize)
+        scorer = Scorer(replace(context, policies=quick), self.replications, self.minimize)
         found = SimulatedSearch(week, scorer, self.evaluations, today, deadline).improve(starts)
         roster = week.roster(found.days)
-        (chosen,), (fresh,) = (
-            scorer.scores([roster], draws) for draws in (Draws.MOVING_SHIFTS, Draws.SCORING_MOVES)
-        )
+        (chosen,), (fresh,) = scorer.scores([roster]), scorer.scores([roster], REPORTING)
         timed_out, sign = found.ending is Ending.TIME_LIMIT, sign_of(self.minimize)
         warning = "The time limit ended the search, so another run may find another roster."
         exact = (
@@ -132,11 +135,11 @@ class SimulationSearch(RosterBuilder):
         if sample:
             for choice in [_best_on(sample, seed), *starts_by_provider_type(sample, seed)]:
                 starts.append(tuple(choice if space else () for space in week.spaces))
-        rates = department.arrivals.rates().reshape(-1, 24)
-        if not sample or (len(week.spaces) > 1 and len(rates) > 1):
-            each = (PoissonArrivals(per_hour=rates[d % len(rates)].tolist()) for d in range(7))
-            alone = zip(week.spaces, (replace(department, arrivals=a) for a in each), strict=True)
-            samples = (space and draw_sample(day, space, Sampling(), seed) for space, day in alone)
+        if not sample or (len(week.spaces) > 1 and len(department.arrivals.rates()) > 24):
+            samples = (
+                space and draw_sample(department.on_weekday(day), space, Sampling(), seed)
+                for day, space in enumerate(week.spaces)
+            )
             starts.append(tuple(_best_on(own, seed) if own else () for own in samples))
         if not (starts := [days for days in map(week.covered, starts) if not week.shortfall(days)]):
             raise InputError(

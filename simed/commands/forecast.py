@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from simed.errors import InputError, Problem
-from simed.experiment.evaluation import assumptions_of, context_of
+from simed.experiment.evaluation import assumptions_of
 from simed.experiment.pinning import pinned
 from simed.files import PathLike, user_path, write_atomically
 from simed.forecasting import courses
@@ -23,6 +23,7 @@ from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
 from simed.options import as_list
+from simed.planning.methods import Context
 from simed.planning.solving import solve_plans
 from simed.progress import Progress, silent
 from simed.report.forecast import forecast_charts
@@ -92,7 +93,7 @@ def forecast(
     name, department, seed = next(iter(loaded.plans)), loaded.department, loaded.simulation.seed
     with announcing_compilation(progress), _naming_the_argument():
         weekday, time = _moment(at)
-        worked = solve_plans(loaded.recipes, context_of(loaded, 1, progress))[name].plan
+        worked = solve_plans(loaded.recipes, Context.of(loaded, 1, progress))[name].plan
         pools = [
             span
             for pool in department.beds.values()

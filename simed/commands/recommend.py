@@ -12,11 +12,12 @@ from simed.commands import output
 from simed.commands.basis import Basis
 from simed.commands.search import search
 from simed.errors import InputError
-from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike, user_path
-from simed.planning.solving import Solved, solve_plans
+from simed.planning.methods import Context
+from simed.planning.solving import Solutions, solve_plans
 from simed.progress import Progress, silent
 from simed.recommending import target as targets
 from simed.recommending.checkpoints import Checkpoints
@@ -192,20 +193,20 @@ def _today(scenario: Scenario, terms: Terms) -> Today:
 def _compare(
     options: Options,
     basis: Basis,
-    solved: Solved,
+    solved: Solutions,
     checkpoints: Checkpoints,
     jobs: int,
     progress: Progress,
 ) -> Results:
     today, terms = options.today, options.today.terms
     options.solve_policies()
-    current = solve_plans(today.scenario.recipes, context_of(today.scenario), solved)[today.name]
+    current = solve_plans(today.scenario.recipes, Context.of(today.scenario), solved)[today.name]
     figures = rough_figures(today.scenario, current.plan)
     if terms.target or terms.budget:
         searched = _searched(today, figures, checkpoints, jobs, progress)
         options.add(targets.option_name(terms), targets.option_from(today, searched))
     scenario, observed = options.scenario(), today.scenario.observed
-    plans = solve_plans(scenario.recipes, context_of(scenario, jobs, progress), solved)
+    plans = solve_plans(scenario.recipes, Context.of(scenario, jobs, progress), solved)
     wait = (basis.is_calibrated and observed and observed.mean_wait_min) or figures[WAIT]
     reruns = Reruns(today, options.found, {name: each.plan for name, each in plans.items()}, wait)
     rows, models_left_out = reruns.under_every_model(checkpoints, jobs, progress)

@@ -8,7 +8,7 @@ from typing import Any
 
 from simed.commands import output
 from simed.engines.choice import Engine
-from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.patients import patient_sink
 from simed.experiment.searching import Evaluator, rank, screen, trials_table, untried
 from simed.experiment.solution_store import SolutionStore
@@ -17,8 +17,9 @@ from simed.fingerprints import storable
 from simed.model.metrics import sign_of
 from simed.model.shift_blocks import written
 from simed.model.streams import Draws
+from simed.planning.methods import Context
 from simed.planning.searches import SearchContext, SearchMethod, Trial
-from simed.planning.solving import Solved, solve_plans
+from simed.planning.solving import Solutions, solve_plans
 from simed.progress import Progress, silent
 from simed.results import search_summary, wording
 from simed.results.columns import COLUMNS
@@ -130,10 +131,10 @@ def _confirm(
     return results
 
 
-def _repeatable(best: Scenario, solved: Solved) -> dict[str, Any]:
+def _repeatable(best: Scenario, solved: Solutions) -> dict[str, Any]:
     """The scenario as written, but with the shifts of any solver that was stopped early."""
     data = {key: value for key, value in deepcopy(best.as_written()).items() if value is not None}
-    for name, plan in solve_plans(best.recipes, context_of(best), solved).items():
+    for name, plan in solve_plans(best.recipes, Context.of(best), solved).items():
         if not plan.schedule.repeatable:
             dotted.assign(data, f"plans.{name}.schedule", written(plan.plan.roster))
     return data

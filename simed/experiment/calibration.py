@@ -13,12 +13,12 @@ from typing import NamedTuple, TypeGuard
 import numpy as np
 
 from simed.errors import InputError
-from simed.experiment.evaluation import context_of
 from simed.experiment.replications import Experiment
 from simed.model.acuity import NEVER
 from simed.model.arrays import Floats
 from simed.model.streams import Draws
 from simed.model.weibull import WeibullProductivity
+from simed.planning.methods import Context
 from simed.planning.solving import needed_for, solve_plans, solve_policies
 from simed.progress import Progress
 from simed.scenario.scenario import Scenario
@@ -47,7 +47,7 @@ class Baseline:
 
     def __init__(self, scenario: Scenario, jobs: int, progress: Progress) -> None:
         self.scenario, self.jobs, self.name = scenario, jobs, next(iter(scenario.plans))
-        context = context_of(scenario, jobs, progress)
+        context = Context.of(scenario, jobs, progress)
         with scenario.placing_errors():
             calibrated = ("productivity", "patience", "providers", "acuity")
             for key in scenario.plans[self.name].changes:
@@ -62,7 +62,7 @@ class Baseline:
         self, values: dict[str, object], draws: Draws = Draws.REPORTED, *, roughly: bool = False
     ) -> Experiment:
         varied = self.scenario.with_values(values, by="calibrate")
-        context, simulation = context_of(varied, self.jobs), varied.simulation
+        context, simulation = Context.of(varied, self.jobs), varied.simulation
         plan = solve_policies(varied.recipes[self.name], self.solved.schedule, context, {})
         experiment = Experiment.of({self.name: plan}, context, "compiled", draws)
         few = min(simulation.replications, math.ceil(_FEW_DAYS / simulation.days))

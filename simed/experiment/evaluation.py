@@ -24,7 +24,7 @@ from simed.model.streams import Draws
 from simed.model.thresholds import ThresholdTable
 from simed.options import Plugin
 from simed.planning.methods import Context
-from simed.planning.solving import Solved, SolvedPlan, solve_plans
+from simed.planning.solving import Solutions, SolvedPlan, solve_plans
 from simed.progress import Progress, silent
 from simed.results.columns import make_table
 from simed.results.manifest import Caution, Manifest, PlanFacts, PolicyFacts, versions
@@ -34,29 +34,19 @@ from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario
 
 
-def context_of(scenario: Scenario, jobs: int = 1, progress: Progress = silent) -> Context:
-    return Context(
-        department=scenario.department,
-        horizon=scenario.simulation.horizon,
-        seed=scenario.simulation.seed,
-        jobs=jobs,
-        progress=progress,
-    )
-
-
 def solve_and_simulate(
     scenario: Scenario,
     *,
     engine: Engine,
     jobs: int = 1,
     progress: Progress = silent,
-    solved: Solved | None = None,
+    solved: Solutions | None = None,
     on_visits: VisitSink | None = None,
     draws: Draws = Draws.REPORTED,
     with_moves: bool = True,
 ) -> Results:
     """`with_moves` also simulates the rosters that move fewer shifts than a solver's did."""
-    context = context_of(scenario, jobs, progress)
+    context = Context.of(scenario, jobs, progress)
     with scenario.placing_errors():
         plans = solve_plans(scenario.recipes, context, solved)
     experiment = Experiment.of(plans, context, engine, draws)

@@ -4,11 +4,11 @@ from copy import deepcopy
 from typing import Any
 
 from simed.errors import InputError, suggest
-from simed.experiment.evaluation import context_of
 from simed.model.exponential_gaps import HourlyProductivity
 from simed.model.roster import Roster
 from simed.model.shift_blocks import written
-from simed.planning.solving import Solved, needed_for, solve_plans
+from simed.planning.methods import Context
+from simed.planning.solving import Solutions, needed_for, solve_plans
 from simed.progress import Progress, silent
 from simed.scenario import dotted
 from simed.scenario.scenario import Scenario, load_scenario
@@ -20,7 +20,7 @@ def pinned(
     *,
     jobs: int = 1,
     progress: Progress = silent,
-    solved: Solved | None = None,
+    solved: Solutions | None = None,
 ) -> Scenario:
     """The plan, by default the first, whose `changes` become the department's own.
 
@@ -48,14 +48,14 @@ def roster_of(
     *,
     jobs: int = 1,
     progress: Progress = silent,
-    solved: Solved | None = None,
+    solved: Solutions | None = None,
 ) -> Roster:
     """It solves no more than that takes."""
     recipes = needed_for(plan, scenario.recipes)
     if not recipes[plan].schedule.simulates:
         recipes[plan] = recipes[plan]._replace(policies=())
     with scenario.placing_errors():
-        return solve_plans(recipes, context_of(scenario, jobs, progress), solved)[plan].plan.roster
+        return solve_plans(recipes, Context.of(scenario, jobs, progress), solved)[plan].plan.roster
 
 
 def with_stretching_curves(scenario: Scenario) -> Scenario:

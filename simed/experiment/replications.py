@@ -108,6 +108,8 @@ class Experiment:
         on_visits: VisitSink | None = None,
     ) -> "Experiment":
         """Add replications until there are `count`."""
+        if count <= self.replications:
+            return self
         runs = [(tally.meter, tally.engine) for tally in self.tallies.values()]
         engines = {engine for _, engine in runs}
         compile_the_kernels(*sorted(engines))

@@ -9,14 +9,14 @@ import pandas as pd
 from simed.engines.choice import Engine
 from simed.errors import InputError
 from simed.experiment.diagnostics import is_unstable
-from simed.experiment.evaluation import context_of
 from simed.experiment.precision import replicate
 from simed.experiment.replications import Experiment
 from simed.fingerprints import fingerprint
 from simed.model.streams import Draws
 from simed.model.thresholds import ThresholdTable
+from simed.planning.methods import Context
 from simed.planning.searches import SearchMethod, Trial
-from simed.planning.solving import Solved, needed_for, solve_plans
+from simed.planning.solving import Solutions, needed_for, solve_plans
 from simed.progress import Progress
 from simed.results.sweep_tables import as_column
 from simed.scenario.scenario import Scenario
@@ -33,7 +33,7 @@ class Evaluator:
     plan: str
     engine: Engine
     jobs: int
-    solved: Solved
+    solved: Solutions
     progress: Progress
     _simulated: dict[str, tuple[dict[str, float], str]] = field(default_factory=dict)
 
@@ -44,7 +44,7 @@ class Evaluator:
                 raise InputError(
                     f"these values leave no plan '{self.plan}'. Keep it in each choice."
                 )
-            context = context_of(varied, self.jobs, self.progress)
+            context = Context.of(varied, self.jobs, self.progress)
             with varied.placing_errors():
                 plans = solve_plans(needed_for(self.plan, varied.recipes), context, self.solved)
         except InputError as error:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from simed.engines.choice import Engine
-from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.patients import patient_sink
 from simed.experiment.replications import compile_the_kernels
 from simed.experiment.solution_store import SolutionStore
@@ -16,8 +16,8 @@ from simed.experiment.workers import in_order
 from simed.files import write_atomically
 from simed.fingerprints import fingerprint
 from simed.model.roster import Roster
-from simed.planning.methods import Solution
-from simed.planning.solving import Solved, schedule_task, solving_order
+from simed.planning.methods import Context, Solution
+from simed.planning.solving import Solutions, schedule_task, solving_order
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.manifest import MANIFEST
@@ -67,7 +67,7 @@ def _share_out(jobs: int, tasks: int) -> tuple[int, int]:
 
 
 def _solve_schedules(
-    scenarios: Callable[[], Iterator[Scenario]], solved: Solved, jobs: int, progress: Progress
+    scenarios: Callable[[], Iterator[Scenario]], solved: Solutions, jobs: int, progress: Progress
 ) -> None:
     """Solve each distinct schedule once. Those that refer to others wait for a later round."""
     while True:
@@ -95,9 +95,9 @@ def _solve_schedules(
             return
 
 
-def _tasks(cell: Scenario, solved: Solved, jobs: int = 1) -> Iterator[tuple[str, str, Solve]]:
+def _tasks(cell: Scenario, solved: Solutions, jobs: int = 1) -> Iterator[tuple[str, str, Solve]]:
     """The plan, key and call of each schedule whose references are solved."""
-    recipes, context = cell.recipes, context_of(cell, jobs)
+    recipes, context = cell.recipes, Context.of(cell, jobs)
     rosters: dict[str, Roster] = {}
     for plan in solving_order(recipes):
         if set(recipes[plan].schedule.references().values()) <= set(rosters):
@@ -107,17 +107,19 @@ def _tasks(cell: Scenario, solved: Solved, jobs: int = 1) -> Iterator[tuple[str,
             yield plan, key, solve
 
 
-def _known_for(cell: Scenario, solved: Solved) -> dict[str, Solution[Any]]:
+def _known_for(cell: Scenario, solved: Solutions) -> dict[str, Solution[Any]]:
     """Those of a cell's schedules that are solved, which is all that its worker is sent."""
     return {key: solved[key] for _, key, _ in _tasks(cell, solved) if key in solved}
 
 
-def _solve(cell: Scenario, plan: str, solved: Solved, jobs: int) -> Solution[Roster]:
+def _solve(cell: Scenario, plan: str, solved: Solutions, jobs: int) -> Solution[Roster]:
     with cell.placing_errors("plans", plan):
         return next(solve for name, _, solve in _tasks(cell, solved, jobs) if name == plan)()
 
 
-def _run_cell(cell: Scenario, solved: Solved, engine: Engine, jobs: int, patients: bool) -> bytes:
+def _run_cell(
+    cell: Scenario, solved: Solutions, engine: Engine, jobs: int, patients: bool
+) -> bytes:
     visits, packed = io.BytesIO(), io.BytesIO()
     with patient_sink(visits, cell, patients) as sink:
         results = solve_and_simulate(

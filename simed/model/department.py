@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -11,7 +11,7 @@ import numpy as np
 from simed.errors import InputError, suggest
 from simed.model.acuity import AcuityClass
 from simed.model.arrays import Floats
-from simed.model.arrivals import Arrivals
+from simed.model.arrivals import Arrivals, PoissonArrivals
 from simed.model.beds import BedPool
 from simed.model.clock import WEEK_HOURS
 from simed.model.patience import Patience
@@ -77,6 +77,11 @@ class Department:
     def arrivals_per_day(self) -> float:
         with np.errstate(over="ignore"):
             return 24 * float(self.arrivals.rates().mean())
+
+    def on_weekday(self, day: int) -> "Department":
+        """As if every day had the arrival rates of this `day`; 0 is Monday."""
+        rates = self.arrivals.rates().reshape(-1, 24)
+        return replace(self, arrivals=PoissonArrivals(per_hour=rates[day % len(rates)].tolist()))
 
     def closed_hours(self) -> tuple[int, ...]:
         """The hours of the day in which nobody arrives on any weekday, unless that is all."""

@@ -87,12 +87,6 @@ def roster_by_weekday(days: Iterable[Iterable[Shift]]) -> Roster:
     return make_roster(replace(shift, days=tuple(on)) for (shift, _), on in worked.items())
 
 
-def whole_hours(shift: Shift) -> Ints:
-    """The hours of the week that a shift which starts on the hour works in full."""
-    hours = np.add.outer(shift.week_starts, np.arange(int(shift.hours)))
-    return hours.astype(int).ravel() % WEEK_HOURS
-
-
 def cycle_hours(roster: Roster) -> int:
     return 24 if all(shift.days == EVERY_DAY for shift in roster) else WEEK_HOURS
 

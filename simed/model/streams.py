@@ -14,9 +14,7 @@ class Purpose(IntEnum):
     SHIFTS = 3
     SURGE_SHIFTS = 4
     ANSWERS = 5
-    STAFFING_SAMPLE = 6
-    FRESH_SAMPLE = 7
-    SEARCH = 8
+    # 6 to 8 are the built-in optimisers'.
     HOURLY_COUNTS = 9
     STEPS = 10
     OVERTIME = 11

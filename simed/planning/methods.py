@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from simed.model.control import Controller
 from simed.model.department import Department
@@ -54,11 +54,7 @@ class Solution(Generic[Answer]):
     def gap(self) -> float | None:
         if self.objective is None or self.lower_bound is None:
             return None
-        return relative_gap(self.objective, self.lower_bound)
-
-
-def relative_gap(objective: float, lower_bound: float) -> float:
-    return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0
+        return max(0.0, 1 - self.lower_bound / self.objective) if self.objective > 0 else 0.0
 
 
 @dataclass(frozen=True)
@@ -92,7 +88,24 @@ class Context:
     task: str = field(default="Solving", compare=False)
     progress: Progress = field(default=silent, compare=False)
 
+    @classmethod
+    def of(cls, scenario: Any, jobs: int = 1, progress: Progress = silent) -> "Context":
+        """That of a loaded `scenario`, with so many `jobs` and somewhere to send `progress`."""
+        simulation = scenario.simulation
+        return cls(
+            department=scenario.department,
+            horizon=simulation.horizon,
+            seed=simulation.seed,
+            jobs=jobs,
+            progress=progress,
+        )
+
+    def quietly(self) -> "Context":
+        """The same with one job and no progress, for a part that runs beside others."""
+        return replace(self, jobs=1, progress=silent)
+
     def report(self, done: float, status: str = "") -> None:
+        """Show the share of the solving that is `done`, with a short `status`."""
         self.progress(self.task, min(done, 0.999), status)
 
 

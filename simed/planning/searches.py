@@ -1,5 +1,6 @@
 """The interface of searches: the question that a scenario asks, and a method that explores it."""
 
+import json
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
@@ -50,6 +51,10 @@ class Trial(NamedTuple):
     """Means over the replications; empty if the values make no valid scenario."""
     fault: str = ""
     """Why its metrics do not count, if they do not."""
+
+    def as_json(self) -> str:
+        """For a search that stores its trials. `Trial(*json.loads(text))` reads it back."""
+        return json.dumps(self, default=storable)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ from simed.registry import method_name
 
 _MOST_ROUNDS = 10
 
-Solved = MutableMapping[str, Solution[Any]]
+Solutions = MutableMapping[str, Solution[Any]]
 """Solutions by the fingerprint of the method and all that it was given."""
 
 
@@ -97,7 +97,7 @@ def check_plans(recipes: Mapping[str, Recipe]) -> dict[str, Outline]:
 
 
 def solve_plans(
-    recipes: Mapping[str, Recipe], context: Context, solved: Solved | None = None
+    recipes: Mapping[str, Recipe], context: Context, solved: Solutions | None = None
 ) -> dict[str, SolvedPlan]:
     solved = {} if solved is None else solved
     plans: dict[str, SolvedPlan] = {}
@@ -148,7 +148,7 @@ def _check_roster(roster: Roster, recipe: Recipe) -> None:
 
 
 def solve_policies(
-    recipe: Recipe, schedule: Solution[Roster], context: Context, solved: Solved
+    recipe: Recipe, schedule: Solution[Roster], context: Context, solved: Solutions
 ) -> SolvedPlan:
     roster, policies = schedule.answer, []
     context = replace(context, department=recipe.department)
@@ -189,7 +189,7 @@ def _settled(
 
 
 def _once(
-    key: str, solve: Callable[[], Solution[Any]], solved: Solved, context: Context
+    key: str, solve: Callable[[], Solution[Any]], solved: Solutions, context: Context
 ) -> Solution[Any]:
     if key not in solved:
         solved[key] = solve()

@@ -8,12 +8,11 @@ from typing import Any
 
 from simed.engines.choice import can_be_compiled
 from simed.errors import InputError
-from simed.experiment.evaluation import context_of
 from simed.experiment.workers import with_progress
 from simed.model.roster import EVERY_DAY, Roster, hours_per_day
 from simed.model.shift_blocks import written
-from simed.planning.methods import CALLING, EXTENDING, Solution
-from simed.planning.solving import Solved, needed_for, solve_plans
+from simed.planning.methods import CALLING, EXTENDING, Context, Solution
+from simed.planning.solving import Solutions, needed_for, solve_plans
 from simed.progress import Progress
 from simed.recommending.departments import DEPARTMENT_CHANGES
 from simed.recommending.sentences import listed, roster_change
@@ -41,7 +40,7 @@ class Option:
 class Options:
     """Those that apply to a department, and why the others do not."""
 
-    def __init__(self, today: Today, solved: Solved, jobs: int, progress: Progress) -> None:
+    def __init__(self, today: Today, solved: Solutions, jobs: int, progress: Progress) -> None:
         self.today, self._solved, self._jobs, self._progress = today, solved, jobs, progress
         self.found: dict[str, Option] = {}
         self.left_out: dict[str, str] = {}
@@ -186,7 +185,7 @@ class Options:
         def report(_: str, done: float, status: str) -> None:
             self._progress(f"Option: {name}", done, status)
 
-        context = context_of(scenario, self._jobs, report)
+        context = Context.of(scenario, self._jobs, report)
         return solve_plans(recipes, context, self._solved)[other].schedule
 
 
@@ -217,9 +216,9 @@ def _reason(error: InputError) -> str:
     return message.split(". ")[0].rstrip(".")
 
 
-def _solutions(scenario: Scenario, plan: str, known: Solved) -> dict[str, Solution[Any]]:
+def _solutions(scenario: Scenario, plan: str, known: Solutions) -> dict[str, Solution[Any]]:
     """Those that a plan needs and that are not known yet."""
     solved = dict(known)
     with scenario.placing_errors():
-        solve_plans(needed_for(plan, scenario.recipes), context_of(scenario), solved)
+        solve_plans(needed_for(plan, scenario.recipes), Context.of(scenario), solved)
     return {key: solution for key, solution in solved.items() if key not in known}

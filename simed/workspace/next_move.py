@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from simed.errors import InputError
-from simed.experiment.evaluation import context_of, solve_and_simulate
+from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.model.roster import make_roster
 from simed.model.shift_blocks import written
+from simed.planning.methods import Context
 from simed.planning.solving import solve_plans
 from simed.progress import Progress
 from simed.recommending.terms import Terms
@@ -31,7 +32,7 @@ def best_next_move(scenario: Scenario, draft: Draft, progress: Progress) -> tupl
     kept = written(make_roster(draft.locked))["shifts"] or None
     proposing = today.with_plans({_MOVED: {"schedule": today.schedule(max_moves=1, keep=kept)}})
     recipes = {name: each._replace(policies=()) for name, each in proposing.recipes.items()}
-    roster = solve_plans(recipes, context_of(proposing, 1, progress))[_MOVED].plan.roster
+    roster = solve_plans(recipes, Context.of(proposing, 1, progress))[_MOVED].plan.roster
     within = f"to a start in {', '.join(today.allowed_starts)}"
     nothing = f"No move of one unlocked shift {within} clearly shortens the wait."
     if roster == today.roster:

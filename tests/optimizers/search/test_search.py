@@ -12,7 +12,7 @@ import pytest
 import simed
 from optimizers.policies.mdp import ExtensionMdp
 from optimizers.search.method import OptunaSearch
-from optimizers.staffing.methods import LocalSearch
+from optimizers.staffing.local_search import LocalSearch
 from simed.experiment.searching import Evaluator
 from simed.model.streams import Draws
 from simed.progress import silent

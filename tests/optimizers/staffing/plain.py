@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 import simed
-from simed.experiment.evaluation import context_of
+from simed.planning.methods import Context
 from tests.support import small
 
 SHORT_CURVES = {
@@ -31,15 +31,15 @@ def tiny(method="local-search", *, seed=1, rates=None, shifts=None, **options):
 
 def sample_of(data):
     scenario = simed.load_scenario(data)
-    context = context_of(scenario)
+    context = Context.of(scenario)
     context.rosters["current"] = scenario.plans["current"].schedule.solve(context).answer
     return scenario.plans["built"].schedule.sample(context)
 
 
 def net_arrivals(sample, choice):
     """`[scenario, hour]`"""
-    net = np.zeros((sample.scenarios, 24 * sample.days))
-    for scenario in range(sample.scenarios):
+    net = np.zeros((sample.paths, 24 * sample.days))
+    for scenario in range(sample.paths):
         block, column = divmod(scenario, sample.width)
         net[scenario] = sample.arrivals[block, :, column :: sample.width][:, 1:-1].T.ravel()
         for slot, option in enumerate(choice):

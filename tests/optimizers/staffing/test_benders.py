@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import simed
-from optimizers.staffing import tree
-from optimizers.staffing.classic import Master, Switches, best_within_an_hour
-from optimizers.staffing.cuts import scenario_cuts, set_prices, worth_of
-from optimizers.staffing.feasibility import any_choice
-from optimizers.staffing.ordering import budget_of, cheapest
-from optimizers.staffing.proof import Proof
-from simed.experiment.evaluation import context_of
+from optimizers.staffing.choices.feasibility import any_choice
+from optimizers.staffing.proving import tree
+from optimizers.staffing.proving.cheapest import cheapest, limit_steps_of
+from optimizers.staffing.proving.classic import Master, Switches, best_within_an_hour
+from optimizers.staffing.proving.proof import Proof
+from optimizers.staffing.sampled.cuts import path_cuts, set_prices, worth_of
 from simed.model.clock import WEEKDAYS
+from simed.planning.methods import Context
 from tests.optimizers.staffing.plain import (
     every_choice,
     net_arrivals,
@@ -31,7 +31,7 @@ SMALL = {"allowed_starts": [1, 10, 14, 19], "scenarios": 3, "horizon_days": 2}
 SPACES = {
     "one length": {"count": 3, "hours": 9, **SMALL},
     "like": {"like": "current", **SMALL},
-    "budget": {"count": 3, "hours": [3, 5.5, 9], "total_hours": 15, **SMALL},
+    "limit_steps": {"count": 3, "hours": [3, 5.5, 9], "total_hours": 15, **SMALL},
     "cover": {"count": 4, "hours": [5.5, 9], "total_hours": 30, "min_on_duty": 1, **SMALL},
     "weekly": {"count": 2, "hours": [3, 9], "abandonment": False, **SMALL, "horizon_days": 7},
 }
@@ -146,7 +146,7 @@ def test_cuts_touch_where_they_are_made_and_keep_the_optimum_in_the_master(data,
     best, slots = min(choices, key=sample.objective), range(sample.space.slots)
     master = Master(Proof(sample, best, 0), Switches())
     for origin in random.choices(choices, k=3):
-        constants, worth = scenario_cuts(sample, origin)
+        constants, worth = path_cuts(sample, origin)
         for choice in [origin, *random.choices(choices, k=20)]:
             cut = (constants - worth[:, slots, choice].sum(axis=1)) / 48
             assert (cut <= sample.mean_queues(choice) + 1e-4).all()
@@ -172,10 +172,10 @@ def test_the_closed_form_duals_are_those_of_an_lp_solver(abandonment):
     assert total == pytest.approx(float((prices * net).sum()), rel=1e-4)
     set_prices(sample.net(choice), sample.width, sample.staying, prices)
     quick = worth_of(prices, sample.capacity, sample.space.usable)
-    assert quick == pytest.approx(scenario_cuts(sample, choice)[1].sum(axis=0), rel=1e-5)
+    assert quick == pytest.approx(path_cuts(sample, choice)[1].sum(axis=0), rel=1e-5)
 
 
-@pytest.mark.parametrize("name", ["like", "budget", "one length"])
+@pytest.mark.parametrize("name", ["like", "limit_steps", "one length"])
 def test_the_dynamic_program_equals_enumeration(name):
     space, rng = sample_of(exact(**SPACES[name])).space, np.random.default_rng(0)
     slots = np.arange(space.slots)
@@ -186,7 +186,7 @@ def test_the_dynamic_program_equals_enumeration(name):
         for choice in every_choice(space):
             if allowed[slots, choice].all():
                 np.minimum.at(expected, (slots, choice), cost[slots, choice].sum())
-        choice, through = cheapest(cost, allowed, budget_of(space))
+        choice, through = cheapest(cost, allowed, limit_steps_of(space))
         assert through == pytest.approx(expected)
         assert cost[slots, choice].sum() == pytest.approx(expected.min())
 
@@ -201,10 +201,10 @@ def test_the_heuristic_finds_the_best_roster_within_an_hour():
 def test_threads_and_a_full_heap_change_nothing(monkeypatch):
     scenario = simed.load_scenario(exact(count=5, hours=[3, 9], total_hours=27, gap=0.1))
     method = scenario.plans["built"].schedule
-    one, two = (method.solve(context_of(scenario, jobs)) for jobs in (1, 2))
+    one, two = (method.solve(Context.of(scenario, jobs)) for jobs in (1, 2))
     assert one == two
     monkeypatch.setattr(tree, "_OPEN_BYTES", 10_000)
-    assert_solves(exact(**SPACES["budget"]))
+    assert_solves(exact(**SPACES["limit_steps"]))
 
 
 @pytest.mark.parametrize("algorithm", ["tree", "classic", "extensive"])

@@ -11,7 +11,8 @@ from hypothesis import HealthCheck, given, reject, settings
 from hypothesis import strategies as st
 
 import simed
-from optimizers.staffing import enumeration, methods
+from optimizers.staffing import local_search as methods
+from optimizers.staffing.sampled import enumeration
 from simed.experiment.solution_store import SolutionStore
 from tests.optimizers.staffing import plain
 from tests.optimizers.staffing.plain import on_duty, optimum, sample_of, tiny

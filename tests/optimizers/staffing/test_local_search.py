@@ -1,7 +1,7 @@
 import pytest
 
 import simed
-from optimizers.staffing import methods
+from optimizers.staffing import local_search as methods
 from tests.optimizers.staffing.plain import on_duty, optimum, sample_of, tiny
 from tests.support import evaluate, figure, small, solved
 

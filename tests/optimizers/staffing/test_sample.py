@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import simed
-from optimizers.one_queue import OneQueue
-from optimizers.staffing import sampling
+from optimizers.staffing.sampled import sampling
+from simed.toolkit.one_queue import OneQueue
 from tests.optimizers.staffing.plain import SHORT_CURVES, mean_queue, net_arrivals, sample_of, tiny
 from tests.support import evaluate, figure, textbook
 

@@ -3,7 +3,7 @@ import pytest
 
 import simed
 from optimizers.policies.mdp import ExtensionMdp
-from optimizers.staffing.scores import Score
+from optimizers.staffing.simulated.scores import Score
 from tests.optimizers.staffing.plain import on_duty
 from tests.support import DAYTIME, evaluate, figure, plan, small, solved
 

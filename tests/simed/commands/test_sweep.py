@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import simed
-from optimizers.staffing.methods import LocalSearch
+from optimizers.staffing.local_search import LocalSearch
 from tests.support import SIX_SHIFTS, command, evaluate, plan, posix_only, small, wait_until, write
 
 WAITING = "plans.rule.policies.0.waiting"

@@ -1,0 +1,1 @@
+"""Which rosters a request allows, and a roster's neighbours."""

@@ -1,0 +1,1 @@
+"""Rosters judged, and improved, on the full simulation."""
