@@ -98,6 +98,7 @@ CALLS: dict[str, tuple[Place, Callable[[Call], Any]]] = {
     "remove-version": ("server", _saving(lambda bench, c: bench.remove_version(c.text("version")))),
     "make-today": ("server", _saving(lambda bench, c: bench.make_draft_today())),
     "recommendation": ("server", lambda c: c.bench().recommendation()),
+    "check-terms": ("server", lambda c: c.bench().check_terms(c.values)),
     "option": ("server", lambda c: c.bench().option(c.text("plan"))),
     "downloads": ("server", lambda c: c.bench().downloads()),
     "warm-up": ("helper", _warm_up),

@@ -27,6 +27,11 @@ from simed.scenario.yaml_text import rewritten, to_yaml
 FITTED, FIT_PAGE, VALIDATION_PAGE = "scenario.yaml", "fit.html", "validation.html"
 _MATCHES = 0.03  # a simulated wait this near the observed one needs no calibration
 
+NO_ROSTER_IN_LOG = (
+    "The log does not show your roster, so these are changes to a proposed one. Give yours with "
+    "--roster or --shifts, and run this again."
+)
+
 
 class Basis:
     """Each step is kept in the checkpoints' folder, and adds to what the report will say."""
@@ -73,10 +78,7 @@ class Basis:
         self.sentences.append(f"The model was fitted to {log.name}.")
         if "current" not in scenario.plans:
             self.has_a_roster = False
-            self.doubts.append(
-                "The log does not show your roster, so these are changes to a proposed one. Give "
-                "yours with --roster or --shifts, and run this again."
-            )
+            self.doubts.append(NO_ROSTER_IN_LOG)
             return scenario
         scenario = self.calibrated(scenario, always=True)
         write_atomically(folder / FITTED, rewritten(folder / FITTED, scenario.as_written()))

@@ -68,9 +68,9 @@ def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[tuple[Turn, .
         named = [turn for turn in coming if _is_named(turn.shift, str(name))]
         if not named:
             labels = ", ".join(dict.fromkeys(turn.shift.label for turn in coming))
+            mend = f"Choose from: {labels}." if labels else "Nor is any other."
             raise InputError(
-                f"--absent: no shift '{name}' is at work or due in the next day. Choose "
-                f"from: {labels}.",
+                f"--absent: no shift '{name}' is at work or due in the next day. {mend}",
                 at=("absent",),
             )
         if len(spans := dict.fromkeys(turn.shift.span for turn in named)) > 1:

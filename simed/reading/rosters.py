@@ -32,13 +32,17 @@ def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.Dat
         key = cells.key_of(sheets, request.shift_codes)
         readers = [SheetReader(sheet, key, request, year) for sheet in sheets]
         found = [(reader, list(reader.entries())) for reader in readers]
-        is_dated = any(entry.day == entry.day for _, own in found for entry in own)
-        if is_dated:  # a sheet for each month, perhaps; one with no dates is the key
-            found = [(r, own) for r, own in found if any(e.day == e.day for e in own) or r.unknown]
+        # There may be a sheet for each month. One with no dates is then the key.
+        if any(_has_dates(own) for _, own in found):
+            found = [(reader, own) for reader, own in found if _has_dates(own) or reader.unknown]
         else:
             found = sorted(found, key=lambda each: (each[0].has_days, len(each[1])))[-1:]
         entries = pd.DataFrame([entry for _, own in found for entry in own], columns=Entry._fields)
         _account_for([reader for reader, _ in found], len(entries), path, notes)
+        texts = (cell for sheet in sheets for row in sheet for cell in row)
+        one_of_each = {cells.spans_in(text): text for text in texts}
+        if doubt := cells.doubt_about_the_clock(list(one_of_each.values())):
+            notes.warnings.append(f"In the roster, {doubt} It was taken as the first.")
     supports = entries.role.map(vocabulary.only_supports).astype(bool)
     for reason, rows in {
         "leave, on call or the like": entries.away.astype(bool),
@@ -55,6 +59,10 @@ def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.Dat
     entries = entries[good]
     twice = entries.duplicated(["day", "start_hour", "weekdays", "person"]) & (entries.person != "")
     return entries[~twice].reset_index(drop=True)
+
+
+def _has_dates(entries: list[Entry]) -> bool:
+    return any(pd.notna(entry.day) for entry in entries)
 
 
 def _account_for(readers: list[SheetReader], count: int, path: Path, notes: Notes) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -28,17 +28,8 @@ _TIMES = re.compile(
     r"|\((\d\d?)(?:\s*(?:doctors?|physicians?|providers?|staff|people|mds?))?\)"
 )
 _NIGHT = {"night", "nights", "noc", "overnight", "nocturnist"}
-_PARTS_OF_A_DAY = _NIGHT | {
-    "day",
-    "early",
-    "morning",
-    "mid",
-    "swing",
-    "afternoon",
-    "eve",
-    "evening",
-}
-_PARTS_OF_A_DAY |= {"late", "twilight", "shift"}
+_PARTS_OF_A_DAY = _NIGHT | {"day", "early", "morning", "mid", "swing", "afternoon"}
+_PARTS_OF_A_DAY |= {"eve", "evening", "late", "twilight", "shift"}
 _AWAY = {"leave", "vacation", "pto", "sick", "study", "cme", "admin", "teaching", "meeting"}
 _AWAY |= {"call", "oncall", "backup", "standby", "cancelled", "canceled"}
 _HEADCOUNTS = {"count", "headcount", "number", "no", "num", "n", "qty", "quantity", "staff"}
@@ -91,13 +82,8 @@ def is_away(text: str) -> bool:
 def names_a_headcount(title: str) -> bool:
     """Such as "Headcount" or "No. of doctors", but not "Shift no" or "Staff name"."""
     own = set(names.words(title))
-    return bool(own & _HEADCOUNTS) and own <= _HEADCOUNTS | {
-        "of",
-        "on",
-        "duty",
-        "required",
-        "shifts",
-    }
+    fillers = {"of", "on", "duty", "required", "shifts"}
+    return bool(own & _HEADCOUNTS) and own <= _HEADCOUNTS | fillers
 
 
 def is_off(text: str) -> bool:
@@ -172,7 +158,32 @@ def listed_shifts(text: str) -> Roster:
         shifts += [Shift(*spans[0], days_in(part) or EVERY_DAY, provider)] * times_in(part)
     if not shifts:
         raise InputError('--shifts names no shift. Write them like "07:00-15:00,15:00-23:00".')
+    if doubt := doubt_about_the_clock(_each_shift(text)):
+        raise InputError(f"--shifts: {doubt}")
     return make_roster(shifts)
+
+
+def doubt_about_the_clock(texts: Sequence[str]) -> str | None:
+    """About a bare span, such as "11-7", that would fill the day's one gap if it were the night."""
+    texts = [text for text in texts if len(spans_in(text)) == 1]
+    spans = [spans_in(text)[0] for text in texts]
+    if _cover_the_day(spans):
+        return None
+    for place, (text, span) in enumerate(zip(texts, spans, strict=True)):
+        match = _SPAN.search(text)
+        if not (match and all(map(clock.may_mean_pm, match.groups()))):
+            continue
+        has_a_hint = (_PARTS_OF_A_DAY - {"shift"}) & set(names.words(text))
+        later = Span((span.start_hour + 12) % 24, span.hours)
+        if not has_a_hint and _cover_the_day([*spans[:place], later, *spans[place + 1 :]]):
+            day, night = Shift(*span).span, Shift(*later).span
+            return f"'{match[0]}' could be {day} or {night}. Write it as one of those."
+    return None
+
+
+def _cover_the_day(spans: list[Span]) -> bool:
+    half_hours = (half / 2 for half in range(48))
+    return all(any((time - start) % 24 < hours for start, hours in spans) for time in half_hours)
 
 
 def _each_shift(text: str) -> list[str]:

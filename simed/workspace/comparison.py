@@ -1,6 +1,7 @@
 """A draft against today's roster: its capacity at once, and then its simulated figures."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ from simed.workspace.fields import in_page_words
 
 ChartData = dict[str, Any]
 _NOT_ABOUT_THE_ROSTER = ("engine", "precision")
+_ABOUT_A_KEY = re.compile(r"[a-z]+_[a-z_]+ ")
 _MISSES = 0.1  # of the observed wait
 
 
@@ -76,8 +78,9 @@ def capacity_chart(scenario: Scenario, rosters: dict[str, Roster]) -> ChartData:
     return chart.as_data()
 
 
-def comparison_of(results: Results, own: str, *, is_final: bool) -> Comparison:
-    """`own` is the draft's name, or today's if there is no draft."""
+def comparison_of(results: Results, own: str, *, is_final: bool, doubt: str | None) -> Comparison:
+    """`own` is the draft's name, or today's if there is no draft. A `doubt` about today's roster
+    stands in place of any about the level of the waits."""
     summary, manifest = results.summary, results.manifest
     figures = wording.figures_of(summary)
     today = next(iter(figures))
@@ -100,17 +103,19 @@ def comparison_of(results: Results, own: str, *, is_final: bool) -> Comparison:
         in_page_words(each.message)
         for each in manifest.warnings
         if each.plan in (None, own) and each.kind not in _NOT_ABOUT_THE_ROSTER
+        if not _ABOUT_A_KEY.match(each.message)
     ]
+    if doubt:
+        warnings.insert(0, doubt)
+    elif is_final:
+        warnings[:0] = _about_the_level(results, figures[today][wording.WAIT])
     verdict = [] if own == today else [wording.verdicts(summary, manifest)[own]]
     days = manifest.scenario["simulation"]["days"]
     pens = pens_for(dict.fromkeys([today, own]))
     return Comparison(
         tiles=tiles,
         sentences=[*verdict, *flow_sentences(results, own)],
-        warnings=[
-            *(_about_the_level(results, figures[today][wording.WAIT]) if is_final else []),
-            *warnings,
-        ],
+        warnings=warnings,
         method=f"{manifest.replications} runs of {days} days, with the same patients under each "
         "roster. The 95% intervals cover the luck of the runs, not error in the model.",
         is_final=is_final,
@@ -138,10 +143,11 @@ def _about_the_level(results: Results, wait: wording.Figure) -> list[str]:
     observed = (results.manifest.scenario.get("observed") or {}).get("mean_wait_min")
     if not observed:
         return ["The model is not matched to an observed wait, so its minutes may be far off."]
+    if math.isnan(wait.mean):
+        return ["Nobody is seen under today's roster."]
     if abs(wait.mean - observed) <= _MISSES * observed or wait.ci_low <= observed <= wait.ci_high:
         return []
     return [
         f"For today's roster the model gives a mean wait of {wait.mean:.0f} min, but "
-        f"{observed:.0f} "
-        "was observed. Match the model to it before you trust these minutes."
+        f"{observed:.0f} was observed. Match the model to it before you trust these minutes."
     ]

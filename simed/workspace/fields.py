@@ -15,7 +15,8 @@ Values = Mapping[str, Any]
 """By a field's key: text, a flag, or a list of choices."""
 
 _FLAG = r"--([a-z][a-z-]+)"
-_CHOICE_AFTER_A_FLAG = r" ((?:day|month|year)-first|keep|drop|weibull)\b"
+_CHOICE = r"(?:(?:day|month|year)-first|keep|drop|weibull)"
+_CHOICE_AFTER_A_FLAG = rf" ({_CHOICE}(?: or {_CHOICE})?)\b"
 _SCENARIO_KEY = re.compile(r"\b[a-z]+_[a-z_]+\b|\b(?:simulation|arrivals|productivity)\.[a-z]")
 
 
@@ -74,6 +75,8 @@ def in_page_words(message: str, fields: Sequence[Field] = ()) -> str:
     text = re.sub(
         rf"\b([Aa])dd (?={_FLAG})", lambda a: "Choose " if a[1] == "A" else "choose ", text
     )
+    text = re.sub(rf"{_FLAG} (\S+),? or --\1 ", r"--\1 \2 or ", text)
+    text = re.sub(rf"(?:with|as in) {_FLAG} DATE\+TIME", r"under --\1", text)
     text = re.sub(_FLAG + _CHOICE_AFTER_A_FLAG, r"\2 under --\1", text)
     text = re.sub(rf"as in {_FLAG} ", r"under --\1, as in ", text)
     text = re.sub(_FLAG, lambda flag: labels.get(flag[1], flag[1].replace("-", " ")), text)

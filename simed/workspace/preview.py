@@ -122,6 +122,11 @@ def preview_of(export: Path, roster: Path | None, values: Values, progress: Prog
     }
     found.notes = [in_page_words(each, LABELS) for each in notes.reading]
     found.warnings = [in_page_words(each, LABELS) for each in notes.warnings]
+    if not (found.problems or "physician" in notes.columns or roster or text_in(values, "shifts")):
+        found.warnings.append(
+            "No column says who saw each patient, so the export does not show your roster. Type "
+            "“Today's shifts” below, or drop in a roster."
+        )
     moments = _moments(table, notes)
     found.fields = [_filled(each, values, found.header, moments, notes) for each in FIELDS]
     return found

@@ -10,8 +10,9 @@ from simed.model.roster import PHYSICIAN
 from simed.scenario.scenario import Scenario, load_scenario
 from simed.steps.assessment import assessment_in, steps_of
 from simed.steps.task import Boarding, Task, TimedStep
+from simed.workspace.drafts import today_in
 from simed.workspace.fields import Field, Values, number_in, refusal, shown, text_in
-from simed.workspace.sketch import DAYS_A_YEAR, typical
+from simed.workspace.sketch import DAYS_A_YEAR, typical, visits_in
 
 Data = dict[str, Any]
 _PATIENTS, _STAFF, _BEDS, _TARGETS = "Patients", "Providers", "Beds and stays", "Targets"
@@ -38,8 +39,10 @@ def with_settings(scenario: Scenario, values: Values) -> Data:
     """The scenario's keys, checked, after the fields that were changed."""
     data, settings = deepcopy(scenario.as_written()), _settings(scenario)
     changed = [s for s in settings if values.get(s.field.key, s.field.value) != s.field.value]
+    overridden = scenario.plans[today_in(scenario)].changes
     for setting in changed:
         if setting.at:
+            _refuse_if_overridden(setting, overridden)
             _put(data, setting.at, _value_of(setting, values))
     _add_steps(data, values, [each.field.key for each in changed])
     _add_a_type(data, values, scenario)
@@ -49,6 +52,15 @@ def with_settings(scenario: Scenario, values: Values) -> Data:
         problems = [_at_its_field(each, settings, changed) for each in error.problems]
         raise InputError(str(error), problems=problems) from None
     return data
+
+
+def _refuse_if_overridden(setting: _Setting, changes: Data) -> None:
+    own = ".".join(map(str, setting.at)) + "."
+    if any(own.startswith(f"{key}.") or key.startswith(own) for key in changes):
+        raise refusal(
+            setting.field.key,
+            "Today's plan sets this under 'changes' in the scenario file. Change it there.",
+        )
 
 
 def _settings(scenario: Scenario) -> list[_Setting]:
@@ -140,11 +152,16 @@ def _of_a_new_type(scenario: Scenario) -> Iterator[_Setting]:
 
 def _value_of(setting: _Setting, values: Values) -> Any:
     key = setting.field.key
-    value = (values[key] or None) if setting.field.kind == "several" else number_in(values, key)
+    is_a_list = setting.field.kind == "several"
+    value: Any = (values[key] or None) if is_a_list else number_in(values, key)
     if value is None and setting.is_needed:
         raise refusal(key, "This cannot be empty.")
     if setting.unit == 100 and not 0 <= (value or 0) <= 100:
         raise refusal(key, "Type a percentage from 0 to 100.")
+    if setting.unit == DAYS_A_YEAR:
+        value = visits_in(values, key)
+    if setting.at[0] == "beds" and value is not None and (value < 1 or value % 1):
+        raise refusal(key, "Type a whole number of beds, 1 or more.")
     return round(value / setting.unit, 6) if value and setting.unit != 1 else value
 
 

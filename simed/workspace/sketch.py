@@ -37,7 +37,7 @@ FIELDS = [
 
 def sketched(values: Values, name: str) -> dict[str, Any]:
     """The scenario's keys."""
-    visits = _within(values, "visits", 100, 1_000_000, "the visits in a year, such as 40,000")
+    visits = visits_in(values, "visits")
     pace = _within(values, "pace", 0.1, 20, "the new patients in an hour, such as 2.2")
     roster = listed_shifts(text_in(values, "shifts"))
     data: dict[str, Any] = {
@@ -58,6 +58,10 @@ def sketched(values: Values, name: str) -> dict[str, Any]:
         wait = _within(values, "wait", 1, 2000, "the mean wait in minutes, such as 60")
         data["observed"] = {"mean_wait_min": wait}
     return data | {"plans": {"current": {"schedule": written(roster)}}}
+
+
+def visits_in(values: Values, key: str) -> float:
+    return _within(values, key, 100, 1_000_000, "the visits in a year, such as 40,000")
 
 
 def typical(patients_per_hour: float) -> dict[str, Any]:

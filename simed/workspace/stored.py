@@ -29,6 +29,13 @@ class Stored:
     def open(self) -> Results:
         return load_results(self.folder)
 
+    def rejected(self) -> set[str]:
+        """The plans that a recommendation tried and does not propose."""
+        if not self.manifest.recommendation:
+            return set()
+        options = self.open().options
+        return set(options.plan[options["rank"].isna()]) - {next(iter(self.manifest.plans))}
+
 
 def stored_for(scenario: Scenario, workspace: Path) -> dict[str, Stored]:
     """Its "run", if that is current, and its latest "recommendation", preferably a current one."""
@@ -55,11 +62,16 @@ def _finished(workspace: Path) -> Iterator[tuple[Path, Manifest]]:
 
 def words_for_files(stored: Stored | None) -> dict[str, str]:
     """By name. `stored` is None for files that are no results."""
-    cards = card_names(Results(stored.manifest, {})) if stored else {}
+    cards = {}
+    if stored:
+        rejected = stored.rejected()
+        for plan, file in card_names(Results(stored.manifest, {})).items():
+            verdict = " (not recommended)" if plan in rejected else ""
+            cards[file] = f"Card for the charge desk: {plan}{verdict}"
     return {
         REPORT: "Report",
         "results.xlsx": "Workbook",
-        **{file: f"Card for the charge desk: {plan}" for plan, file in cards.items()},
+        **cards,
         "options.yaml": "Every option, as a scenario file",
         "fit.html": "How the model was fitted",
         "validation.html": "The test on held-out weeks",

@@ -48,7 +48,7 @@ def situation_in(values: Values) -> dict[str, Any]:
     counts = {key: number_in(values, key) for key in ("waiting", "in_beds", "boarding")}
     for key, count in counts.items():
         if (count is None and key == "waiting") or (count and (count < 0 or count % 1)):
-            raise refusal(key, "Type a number of patients, 0 or more.")
+            raise refusal(key, "Type a whole number of patients, 0 or more.")
     absent = [str(each).partition(" ")[2] for each in values.get("absent") or ()]
     return {"at": f"{text_in(values, 'day')} {text_in(values, 'at')}", "absent": absent, **counts}
 
@@ -56,14 +56,15 @@ def situation_in(values: Values) -> dict[str, Any]:
 def card_advice(
     stored: Iterable[Stored], roster: Roster, values: Values
 ) -> Iterator[dict[str, str]]:
-    """From each current card that was made for this roster."""
+    """From each current card that was made for this roster, unless it was found not to pay."""
     now = situation_in(values)
     recent = {
         key: [time.strip() for time in text_in(values, key).split(",") if time.strip()]
         for key in ("extended", "answered")
     }
-    for results in (each.open() for each in stored if each.is_current):
-        for plan in plans_with_tables(results):
+    for source in (each for each in stored if each.is_current):
+        results, rejected = source.open(), source.rejected()
+        for plan in (name for name in plans_with_tables(results) if name not in rejected):
             rows = results.shifts[results.shifts.plan == plan].to_dict("records")
             if make_roster(map(Shift.from_row, rows)) == roster:
                 advice = advise(results, at=now["at"], waiting=now["waiting"], plan=plan, **recent)
@@ -71,11 +72,13 @@ def card_advice(
 
 
 def tonight_page(
-    found: Forecast, advice: list[dict[str, str]], has_absences: bool
+    found: Forecast, advice: list[dict[str, str]], has_absences: bool, has_a_recommendation: bool
 ) -> dict[str, Any]:
     note = ""
-    if not advice:
-        note = "There is no card for today's roster yet. A recommendation makes one."
+    if not advice and has_a_recommendation:
+        note = "The recommendation proposes no card for today's roster."
+    elif not advice:
+        note = "There is no card for today's roster yet. A recommendation may make one."
     elif has_absences:
         note = "A card assumes that the whole roster is at work. With a shift absent, act sooner."
     return {

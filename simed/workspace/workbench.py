@@ -4,6 +4,7 @@ import json
 from collections import ChainMap, Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -36,16 +37,13 @@ from simed.workspace.comparison import (
 from simed.workspace.drafts import Draft
 from simed.workspace.fields import Field, Values, beside_fields, in_page_words, refusal
 from simed.workspace.next_move import best_next_move
+from simed.workspace.origin import NO_ROSTER, Origin
 from simed.workspace.scenario_file import REVISION, ScenarioFile
 from simed.workspace.stored import recommendation_page, stored_for, words_for_files
 
-HIDDEN, BASIS = ".simed", "basis.json"
+HIDDEN = ".simed"
 _QUICK_PATIENTS, _FEWEST_REPLICATIONS = 250_000, 5
 _VERSION = Field("version", "Name")
-
-
-def fit_folder(workspace: Path, department: str) -> Path:
-    return workspace / "results" / f"{safe_name(department.removesuffix('.yaml'), 'x')}-fit"
 
 
 class Workbench:
@@ -64,7 +62,7 @@ class Workbench:
     """
 
     def __init__(self, workspace: Path, department: str, revision: str | None = None) -> None:
-        self._workspace, self._department = workspace, department
+        self._workspace, self._origin = workspace, Origin(workspace, department)
         self._file = ScenarioFile(workspace / department, workspace / HIDDEN / "saving.lock")
         self._locks = workspace / HIDDEN / f"{safe_name(department, 'x')}-locked.json"
         if revision is not None:
@@ -80,9 +78,7 @@ class Workbench:
     def overview(self) -> dict[str, Any]:
         """Its `name`, `today`'s plan and other `versions`, `providers`, `assumptions`, the
         `basis` of any fit, and the fields of its `settings` and of a recommendation's `terms`."""
-        scenario, basis = self._file.scenario, None
-        with suppress(OSError, ValueError):
-            basis = json.loads((fit_folder(self._workspace, self._department) / BASIS).read_bytes())
+        scenario = self._file.scenario
         return {
             "name": scenario.name,
             "today": drafts.today_in(scenario),
@@ -90,7 +86,7 @@ class Workbench:
             "providers": list(scenario.department.providers),
             "assumptions": assumptions_of(scenario),
             "can_calibrate": bool(scenario.observed and scenario.observed.mean_wait_min),
-            "basis": basis,
+            "basis": self._origin.words(scenario),
             "settings": settings.setting_fields(scenario),
             "terms": terms.FIELDS,
         }
@@ -102,6 +98,7 @@ class Workbench:
 
     def calibrate(self, progress: Progress = silent) -> list[str]:
         """Match the model to the observed wait, and return any warnings."""
+        self._need_the_real_roster()
         with self._rewording():
             found = calibrate(self._file.scenario, progress=progress)
             self._file.save(found.scenario.as_written())
@@ -144,7 +141,9 @@ class Workbench:
     def keep_version(self, name: str) -> None:
         """Copy the draft to a new plan of this `name`."""
         scenario, name = self._file.scenario, name.strip()
-        if not name or len(name) > 60:
+        if not name:
+            raise refusal(_VERSION.key, "Type a name for this roster.")
+        if len(name) > 60:
             raise refusal(_VERSION.key, "Type a name of up to 60 letters.")
         if name in (*scenario.plans, drafts.draft_name(scenario)):
             raise refusal(_VERSION.key, f"'{name}' is taken. Type another name.")
@@ -155,17 +154,22 @@ class Workbench:
         """Remove the plan of this `name`, unless it is today's or another plan needs it."""
         scenario = self._file.scenario
         users = [p for p in scenario.plans if p != name and name in needed_for(p, scenario.recipes)]
-        if name == drafts.today_in(scenario) or users:
-            raise InputError(
-                f"'{name}' cannot go: {f'{users[0]!r} is built on it' if users else 'it is today'}."
-            )
+        if name == drafts.today_in(scenario):
+            raise InputError(f"'{name}' cannot go: it is today's roster.")
+        if users:
+            raise InputError(f"'{name}' cannot go: '{users[0]}' is built on it.")
         with self._rewording():
             self._file.save(drafts.with_plan(scenario, name, None))
 
     def make_draft_today(self) -> None:
         """Take the draft for the roster that is worked today. The old one stays as a version."""
         scenario, today = self._file.scenario, drafts.today_in(self._file.scenario)
-        names = (f"{today[:40]}, before" + f" ({n})" * (n > 1) for n in range(1, 999))
+        if scenario.plans[self._on_the_timeline()].changes != scenario.plans[today].changes:
+            raise InputError(
+                "This version also changes the department. Press “Use today's” first, and make "
+                "that change under “Your department”."
+            )
+        names = chain([f"{today[:40]}, before"], (f"{today[:40]}, before ({n})" for n in count(2)))
         earlier = next(name for name in names if name not in scenario.plans)
         with self._rewording():
             data = drafts.with_plan(scenario, drafts.draft_name(scenario), None)
@@ -205,7 +209,8 @@ class Workbench:
                 solved=ChainMap(recent_solutions, self._solved()),
                 with_moves=False,
             )
-        return comparison_of(results, own, is_final=not quick)
+        doubt = NO_ROSTER if self._origin.lacks_a_roster(self._file.scenario) else None
+        return comparison_of(results, own, is_final=not quick, doubt=doubt)
 
     def next_move(self, progress: Progress = silent) -> tuple[Draft, str]:
         """The draft after the best move of one unlocked shift, not yet saved, and a sentence."""
@@ -214,8 +219,15 @@ class Workbench:
 
     # Deciding
 
+    def check_terms(self, values: Values) -> None:
+        """Refuse at once what `recommend` would refuse in `values`."""
+        self._need_the_real_roster()
+        with self._rewording(terms.FIELDS):
+            terms.terms_in(values)
+
     def recommend(self, values: Values, progress: Progress = silent) -> None:
         """Run `recommend` on the terms in `values`. If interrupted, it resumes."""
+        self.check_terms(values)
         with self._rewording(terms.FIELDS):
             given = terms.terms_in(values)
             scenario = only_plans(self._file.scenario, drafts.today_in(self._file.scenario))
@@ -240,7 +252,8 @@ class Workbench:
             stored = stored_for(scenario, self._workspace).values()
             advice = list(tonight.card_advice(stored, roster, values))
             found = forecast(scenario, progress=progress, **now)
-        return tonight.tonight_page(found, advice, has_absences=bool(now["absent"]))
+        is_recommended = any(each.is_current and each.manifest.recommendation for each in stored)
+        return tonight.tonight_page(found, advice, bool(now["absent"]), is_recommended)
 
     # Taking away
 
@@ -255,9 +268,7 @@ class Workbench:
         """All that can be taken away, by "scenario", "fit", "run" or "recommendation", then
         name."""
         found = {"scenario": {self._file.path.name: self._file.path}}
-        found["fit"] = {
-            p.name: p for p in fit_folder(self._workspace, self._department).glob("*.html")
-        }
+        found["fit"] = {path.name: path for path in self._origin.folder.glob("*.html")}
         for kind, stored in stored_for(self._file.scenario, self._workspace).items():
             paths = (stored.folder / Path(name).name for name in stored.manifest.files)
             found[kind] = {
@@ -273,6 +284,10 @@ class Workbench:
             named = words_for_files(stored.get(kind))
             found[kind] = {name: words for name, words in named.items() if name in paths}
         return found | {"scenario": {self._file.path.name: "Scenario file"}}
+
+    def _need_the_real_roster(self) -> None:
+        if self._origin.lacks_a_roster(self._file.scenario):
+            raise InputError(NO_ROSTER)
 
     def _on_the_timeline(self) -> str:
         scenario = self._file.scenario

@@ -1,6 +1,5 @@
 """The folder that the app works in, and the three ways to add a department to it."""
 
-import json
 import re
 import shutil
 import tempfile
@@ -10,7 +9,7 @@ from typing import Any, ClassVar
 
 from filelock import FileLock
 
-from simed.commands.basis import FITTED, Basis
+from simed.commands.basis import FITTED, NO_ROSTER_IN_LOG, Basis
 from simed.commands.calibrate import calibrate
 from simed.commands.setup import examples_folder
 from simed.errors import InputError
@@ -26,8 +25,9 @@ from simed.scenario.yaml_file import read_yaml
 from simed.scenario.yaml_text import rewritten, to_yaml
 from simed.workspace import preview, sketch
 from simed.workspace.fields import Field, Values, beside_fields, in_page_words, refusal, text_in
+from simed.workspace.origin import Origin
 from simed.workspace.preview import Preview
-from simed.workspace.workbench import BASIS, HIDDEN, Workbench, fit_folder
+from simed.workspace.workbench import HIDDEN, Workbench
 
 _EXAMPLES = {
     "calgary.yaml": "A real urban department, with 13 shifts a day",
@@ -109,8 +109,8 @@ class Workspace:
             except InputError as error:
                 raise refusal("wait", str(error)) from None
         department = self._add(found.scenario.as_written())
-        sentences = [f"It is calibrated to a mean wait of {scenario.observed.mean_wait_min:g} min."]
-        self._keep_the_basis(department, {"sentences": sentences, "doubts": found.warnings})
+        sentences = [f"It was matched to a mean wait of {scenario.observed.mean_wait_min:g} min."]
+        self._keep_the_origin(department, {"sentences": sentences, "doubts": found.warnings})
         return department
 
     def preview(
@@ -133,8 +133,9 @@ class Workspace:
             basis = Basis(Checkpoints(Path(work)), jobs, progress)
             scenario = basis.from_a_log(export, name, options, {})
             department = self._add(scenario.as_written(), Path(work) / FITTED)
-            words = {"sentences": basis.sentences[1:], "doubts": basis.doubts + basis.warnings}
-            folder = self._keep_the_basis(department, basis.details | words)
+            doubts = [each for each in basis.doubts + basis.warnings if each != NO_ROSTER_IN_LOG]
+            words = basis.details | {"sentences": basis.sentences[1:], "doubts": doubts}
+            folder = self._keep_the_origin(department, words, has_a_roster=basis.has_a_roster)
             for page in basis.files():
                 if page.suffix == ".html":
                     shutil.copyfile(page, folder / page.name)
@@ -155,29 +156,34 @@ class Workspace:
         """Under a file and a name that no other has. `original` gives the comments."""
         with FileLock(self.folder / HIDDEN / "saving.lock"):
             taken = set(self.departments().values())
-            for number in count(1):
-                name = data["name"] + f" {number}" * (number > 1)
-                stem = safe_name(data["name"], "department").lower() + f"-{number}" * (number > 1)
-                path = (
-                    self.folder / f"{stem}{'-ed' * bool(_RESERVED_ON_WINDOWS.fullmatch(stem))}.yaml"
-                )
-                is_free = not (path.exists() or fit_folder(self.folder, path.name).exists())
-                if is_free and name not in taken:
+            stem = safe_name(data["name"], "department").lower()
+            if _RESERVED_ON_WINDOWS.fullmatch(stem):
+                stem += "-ed"
+            name, path = data["name"], self.folder / f"{stem}.yaml"
+            for number in count(2):
+                is_used = path.exists() or Origin(self.folder, path.name).folder.exists()
+                if not is_used and name not in taken:
                     break
+                name, path = f"{data['name']} {number}", self.folder / f"{stem}-{number}.yaml"
             data = data | {"name": name}
             write_atomically(path, rewritten(original, data) if original else to_yaml(data))
         return path.name
 
-    def _keep_the_basis(self, department: str, basis: dict[str, Any]) -> Path:
-        for key in set(basis) - {"charts"}:
-            basis[key] = [in_page_words(sentence, preview.LABELS) for sentence in basis[key]]
-        write_atomically((folder := fit_folder(self.folder, department)) / BASIS, json.dumps(basis))
-        return folder
+    def _keep_the_origin(
+        self, department: str, words: dict[str, Any], *, has_a_roster: bool = True
+    ) -> Path:
+        for key in set(words) - {"charts"}:
+            words[key] = [in_page_words(sentence, preview.LABELS) for sentence in words[key]]
+        origin = Origin(self.folder, department)
+        origin.keep(load_scenario(self.folder / department), words, has_a_roster=has_a_roster)
+        return origin.folder
 
 
 def _name_typed(values: Values) -> str:
     name = " ".join(text_in(values, "name").split())
-    if not 0 < len(name) <= 100:
+    if not name:
+        raise refusal("name", "Type a name for the department.")
+    if len(name) > 100:
         raise refusal("name", "Type a name of up to 100 letters.")
     return name
 

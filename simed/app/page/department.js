@@ -1,6 +1,6 @@
 // What the fit found, how well it predicts, and the costs, beds and targets.
 
-import {about, current, open, save} from "./current.js";
+import {about, current, open, save, showSaved, typedSettings} from "./current.js";
 import {appendCharts, bullets, el, fill, find, notify, paragraphs} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {onJobDone, startJob} from "./server.js";
@@ -12,7 +12,8 @@ export function showDepartment() {
   const {name, basis, settings, assumptions, can_calibrate: canCalibrate} = current.saved;
   find("#department h1").textContent = name;
   showBasis(basis ?? {});
-  showFields(find(".fields", form), settings);
+  const typed = typedSettings.get(current.id) ?? {};
+  showFields(find(".fields", form), settings.map(field => ({...field, value: typed[field.key] ?? field.value})));
   find("#calibrate").hidden = !canCalibrate;
   find("#assumed").hidden = !assumptions.length;
   fill(find("#assumed div"), bullets(assumptions));
@@ -23,19 +24,29 @@ function showBasis({doubts, findings, notes, sentences, verdict, charts = []}) {
   fill(find("#basis"), paragraphs(doubts, "p.warning"), el("div.pair",
     findings && el("div", el("h2", "What the export shows"), bullets(findings),
       el("details", el("summary", "How it was read"), bullets(notes)), more("fit.html", "The whole fit")),
-    sentences && el("div", el("h2", "How well the model predicts"), el("p", el("b", sentences.join(" "))),
+    sentences?.length > 0 && el("div", el("h2", "How well the model predicts"), el("p", el("b", sentences.join(" "))),
       verdict && [bullets(verdict), more("validation.html", "Every check")])));
   appendCharts(find("#basis"), charts.slice(0, 2));
 }
 
 async function saveSettings(values) {
-  const outcome = await save("save-settings", () => ({values}));
-  if (outcome.answer) showDepartment();
+  const id = current.id, outcome = await save("save-settings", () => ({values}));
+  if (outcome.answer) {
+    typedSettings.delete(id);
+    showSaved("Saved");
+    showDepartment();
+  }
   return outcome;
 }
 
 onSubmit(form, saveSettings);
-form.oninput = () => (find("#saved").textContent = "Not saved");
+form.oninput = () => {
+  const values = valuesIn(form);
+  const changed = current.saved.settings.filter(({key, value}) => `${values[key]}` !== `${value}`);
+  if (changed.length) typedSettings.set(current.id, Object.fromEntries(changed.map(({key}) => [key, values[key]])));
+  else typedSettings.delete(current.id);
+  showSaved("Saved");
+};
 find("#calibrate").onclick = async () => {
   const outcome = await saveSettings(valuesIn(form));
   showProblems(form, (outcome.answer ? await startJob("calibrate", about()) : outcome).problems);
@@ -44,5 +55,5 @@ onJobDone("calibrate", async ({answer, problems}, department) => {
   showProblems(form, problems);
   if (!answer || department !== current.id) return;
   await open(department);
-  notify(answer.join(" "));
+  notify(answer.join(" ") || "The model now matches today's wait.");
 });

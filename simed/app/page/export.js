@@ -1,7 +1,7 @@
 // An export: sending it, correcting how it is read, and fitting it.
 
 import {linkTo} from "./current.js";
-import {bullets, el, fill, find, findAll, paragraphs} from "./dom.js";
+import {bullets, el, fill, find, findAll, notify, paragraphs} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {callLatest, drop, onJobDone, request, startJob} from "./server.js";
 
@@ -10,6 +10,15 @@ const NONE = "\u0000none";
 let files = {}, mostBytes = {}, chosen = {};
 
 export const hasAnExport = () => Boolean(files.export);
+
+const discard = () => Promise.all(["export", "roster"].map(kind => request(`upload/${kind}`, {method: "DELETE"})));
+
+/** The page no longer knows the files, so they go, unless a fit is reading them. */
+export async function discardAfterAReload() {
+  history.replaceState(null, "", "#");
+  const [{problems}] = await discard();
+  if (!problems) notify("The page was reloaded, so its copy of the export was deleted. Drop it in again.");
+}
 
 export function prepareExport(home) {
   mostBytes = home.most_bytes;
@@ -108,7 +117,7 @@ find("#no-roster").onclick = async () => {
 };
 find("#discard").onclick = async () => {
   drop("preview");
-  const outcomes = await Promise.all(["export", "roster"].map(kind => request(`upload/${kind}`, {method: "DELETE"})));
+  const outcomes = await discard();
   if (outcomes[0].problems) return showProblems(form, outcomes[0].problems);
   files = {};
   location.hash = "";

@@ -1,11 +1,11 @@
 // Which part is shown. The address holds it and the department, so a reload keeps both.
 
-import {catchUp, current, linkTo, news, open} from "./current.js";
+import {catchUp, current, inWords, linkTo, news, open} from "./current.js";
 import {find, findAll, notify} from "./dom.js";
 import {cancelJob, drop, watch} from "./server.js";
 import {showAway} from "./away.js";
 import {showDepartment} from "./department.js";
-import {hasAnExport} from "./export.js";
+import {discardAfterAReload, hasAnExport} from "./export.js";
 import {showRecommend} from "./recommend.js";
 import {showRoster} from "./roster.js";
 import {showStart} from "./start.js";
@@ -46,9 +46,10 @@ async function route() {
     reveal(part);
     PARTS[part]();
   } else {
+    for (const section of findAll("section")) section.hidden = true;  // they show another department
     const {problems} = await open(id);
     if (problems) {
-      notify(problems.map(([message, , file, line]) => (file ? `${file}, line ${line}: ` : "") + message).join(" "));
+      notify(inWords(problems));
       location.replace("#");
     }
   }
@@ -67,5 +68,6 @@ addEventListener("focus", () => {
 for (const kind of ["dragover", "drop"]) addEventListener(kind, event => event.preventDefault());
 find("#notice button").onclick = () => notify("");
 find("#job button").onclick = cancelJob;
+if (asked()[0] === "export") discardAfterAReload();
 route();
 watch();

@@ -52,7 +52,8 @@ export async function showRecommend() {
 
 onSubmit(form, async values => {
   await allSaved();
-  return startJob("recommend", about({values}));
+  const checked = await call("check-terms", about({values}));
+  return checked.problems ? checked : startJob("recommend", about({values}));
 });
 onJobDone("recommend", async (outcome, department) => {
   const isHere = department === current.id && !find("#recommend").hidden;

@@ -139,10 +139,12 @@ export function openInTheTimeline(found) {
 news.addEventListener("saved", ({detail}) => {
   if (detail === "save-settings") drawn = null;  // there may be a new type
 });
+news.addEventListener("left", () => (dayMenu.selectedIndex = 0));
 news.addEventListener("opened", () => {
   draft = lastSaved = fromDraft(current.saved.draft);
   [undos, redos, chosen, figuresOf] = [[], [], null, null];
   outdateFigures();
+  showProblems(section);
   say("");
 });
 

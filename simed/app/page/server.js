@@ -1,6 +1,6 @@
 // Asking the server. Every request gives an outcome: an `answer`, or `problems`, or `dropped`.
 
-import {find} from "./dom.js";
+import {find, notify} from "./dom.js";
 
 const GONE = "The app has stopped. All that was shown as saved is kept. Start it again, and open its new link.";
 const TAB = crypto.randomUUID();
@@ -81,7 +81,9 @@ function showJob(job) {
   watched = bar.hidden ? null : job.number;
   if (job?.outcome) {
     lastFinished = job.number;
-    if (wasWatched) whenDone.get(job.name)(job.outcome, job.department);
+    if (!wasWatched) return;
+    notify("");  // it may say that this job is in the way
+    whenDone.get(job.name)(job.outcome, job.department);
   } else if (job) {
     const [task, done, status] = job.progress || [];
     find("b", bar).textContent = JOB_NAMES[job.name];

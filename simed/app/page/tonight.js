@@ -1,6 +1,6 @@
 // The forecast, and the card's advice.
 
-import {about, current} from "./current.js";
+import {about, current, news} from "./current.js";
 import {appendCharts, bullets, el, fill, find, paragraphs} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {callLatest, drop} from "./server.js";
@@ -11,7 +11,7 @@ let formOf = null;
 
 export async function showTonight() {
   const key = `${current.id} ${current.saved.revision}`;
-  if (formOf === key) return;
+  if (formOf === key && find(".field", form)) return;
   drop("tonight");
   fill(place);
   const {answer, problems} = await callLatest("tonight-form", "tonight-form", about());
@@ -23,6 +23,7 @@ export async function showTonight() {
   showFields(find(".fields", form), answer.map(field => ({...field, value: given[field.key] ?? field.value})));
 }
 
+news.addEventListener("left", () => fill(find(".fields", form)));
 onSubmit(form, async values => {
   const outcome = await callLatest("tonight", "tonight", about({values})), found = outcome.answer;
   if (!found) {

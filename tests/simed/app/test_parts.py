@@ -236,3 +236,28 @@ def test_cancel_stops_the_work_even_after_a_reload(tab, server):
     wait_until(lambda: not any(map(is_alive, workers)), 20)
     assert json.load(server.request("/activity"))["answer"]["job"]["outcome"] == {"dropped": True}
     assert not list(server.folder.glob("results/slow-*/manifest.json"))
+
+
+def test_typed_settings_wait_to_be_saved_and_a_mended_file_reopens(tab, server):
+    path = department(server, "unsaved")
+    page = tab("department/unsaved.yaml")
+    page.get_by_label("Mean wait today (min)").fill("41")
+    page.click("nav >> text=Try a roster")
+    settle(page)
+    drag(page, 0, 8)
+    settle(page)
+    expect(page.locator("#saved")).to_have_text("Settings not saved")
+    page.click("nav >> text=Your department")
+    page.click("#settings .main")
+    expect(page.locator("#saved")).to_have_text("Saved")
+    assert simed.load_scenario(path).observed.mean_wait_min == 41
+
+    page.click("nav >> text=Try a roster")
+    settle(page)
+    path.write_text((whole := path.read_text()) + "foo: [")
+    drag(page, 0, 1)
+    expect(page.locator("#notice")).to_contain_text("unsaved.yaml, line")
+    path.write_text(whole)
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(page.locator("#notice")).to_be_hidden()
+    assert_the_figures_are_those_of_a_run(page, path)

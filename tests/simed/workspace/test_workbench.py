@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,6 +12,7 @@ import simed
 from simed.scenario.yaml_file import parse_value
 from simed.scenario.yaml_text import rewritten
 from simed.workspace.fields import in_page_words, number_in
+from simed.workspace.origin import NO_ROSTER
 from simed.workspace.preview import LABELS
 from tests.support import ROOT, figure, refusal, small, write
 
@@ -107,11 +109,9 @@ def test_every_flag_that_a_fit_can_name_has_a_field():
     )
     named = {flag.replace("-", "_") for flag in re.findall(r"--([a-z][a-z-]+)", text)}
     assert named - {field.key for field in LABELS} == {"productivity"}
-    assert in_page_words(
-        "It is unclear. Add --dates day-first or --dates month-first.", LABELS
-    ) == (
-        "It is unclear. Choose day-first under “Order of dates” or month-first under “Order of "
-        "dates”."
+    assert (
+        in_page_words("It is unclear. Add --dates day-first or --dates month-first.", LABELS)
+        == "It is unclear. Choose day-first or month-first under “Order of dates”."
     )
     assert in_page_words("It is taken. Replace it with --force.", LABELS) == "It is taken."
 
@@ -228,3 +228,57 @@ def test_it_finds_what_the_command_line_made_until_that_is_out_of_date(workspace
     assert bench.files()["run"]["report.html"].samefile(results.folder / "report.html")
     bench.keep_version("another")
     assert "run" not in bench.files()
+
+
+@pytest.mark.parametrize(
+    ("shifts", "doubtful"),
+    [("7-3, 3-11, 11-7", "11-7"), ("7-7, 7-7", "7-7"), ("8-4,4-12,12-8", "12-8")],
+)
+def test_a_bare_span_that_may_be_the_night_is_refused(workspace, shifts, doubtful):
+    key, message = fault(workspace.add_typed, TYPED | {"shifts": shifts})
+    assert (key, message.split("'")[1]) == (("shifts",), doubtful)
+
+
+@pytest.mark.parametrize(
+    "shifts", ["8-8 x2", "8-4, 12-8", "7-3, 3-11, 11p-7a, 11-7", "7-3, 3-11, 11-7 night"]
+)
+def test_a_bare_span_in_no_doubt_is_read(workspace, shifts):
+    assert workspace.add_typed(TYPED | {"shifts": shifts}) == "north.yaml"
+
+
+@pytest.mark.parametrize(("key", "typed"), [("arrivals/per_day", "0"), ("beds", "2.5")])
+def test_a_setting_that_makes_no_sense_is_refused(workspace, key, typed):
+    bench = workspace.open(workspace.add_typed(TYPED))
+    assert fault(bench.save_settings, {key: typed, "treatment": "60"})[0] == (key,)
+
+
+def test_no_plan_silently_overrides_the_settings(workspace):
+    bench = workspace.open(workspace.add_typed(TYPED))
+    bench.save_draft(replace(bench.draft(), extras="changes: {arrivals.per_day: 50}"))
+    assert "also changes the department" in fault(bench.make_draft_today)[1]
+    path = workspace.folder / "north.yaml"
+    path.write_text(
+        path.read_text().replace("current:", "current:\n    changes: {arrivals.per_day: 9}")
+    )
+    values = {"arrivals/per_day": "5000"}
+    assert fault(workspace.open("north.yaml").save_settings, values)[0] == ("arrivals/per_day",)
+
+
+def test_the_origin_says_when_it_is_outdated(workspace):
+    bench = workspace.open(workspace.add_typed(TYPED | {"wait": "45"}))
+    bench.save_draft(simed.Draft((simed.Shift(0, 12), simed.Shift(12, 12))))
+    assert len(bench.overview()["basis"]["sentences"]) == 1
+    bench.save_settings({"arrivals/per_day": "9000"})
+    assert "changed since" in bench.overview()["basis"]["sentences"][1]
+
+
+def test_a_proposed_roster_is_never_taken_for_the_real_one(workspace, tmp_path):
+    times = pd.date_range("2025-01-06", periods=600, freq="67min")
+    pd.DataFrame({"arrival": times}).to_csv(log := tmp_path / "log", index=False)
+    assert "does not show your roster" in workspace.preview(log, None, {}).warnings[-1]
+    bench = workspace.open(workspace.add_fitted(log, None, {"name": "North"}))
+    assert bench.overview()["basis"]["doubts"][0] == NO_ROSTER
+    assert fault(bench.calibrate)[1] == fault(bench.recommend, {})[1] == NO_ROSTER
+    bench.save_draft(simed.Draft((simed.Shift(1, 12), simed.Shift(13, 12))))
+    bench.make_draft_today()
+    assert NO_ROSTER not in bench.overview()["basis"]["doubts"]
