@@ -14,7 +14,6 @@ from simed.commands.run import evaluate
 from simed.commands.validate import validation_of
 from simed.errors import InputError
 from simed.files import write_atomically
-from simed.fitting.verdict import validation_charts
 from simed.progress import Progress
 from simed.reading.export import Export
 from simed.recommending.checkpoints import Checkpoints
@@ -23,6 +22,7 @@ from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario, load_scenario
 from simed.scenario.yaml_file import parse_value
 from simed.scenario.yaml_text import rewritten, to_yaml
+from simed.validating.verdict import validation_charts
 
 FITTED, FIT_PAGE, VALIDATION_PAGE = "scenario.yaml", "fit.html", "validation.html"
 _MATCHES = 0.03  # a simulated wait this near the observed one needs no calibration

@@ -11,7 +11,7 @@ import pandas as pd
 
 from simed.errors import InputError
 from simed.experiment.calibration import FACTOR, Baseline, Calibrator, weighed_classes
-from simed.experiment.diagnostics import cautions_about
+from simed.experiment.cautions.diagnostics import cautions_about
 from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
 from simed.model.streams import Draws

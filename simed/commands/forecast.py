@@ -1,6 +1,5 @@
 """What happens in the next 24 hours, from the department as it is now."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,9 +12,9 @@ from simed.errors import InputError, Problem
 from simed.experiment.evaluation import assumptions_of
 from simed.experiment.pinning import pinned
 from simed.files import PathLike, user_path, write_atomically
-from simed.forecasting import courses
+from simed.forecasting import courses, sentences
 from simed.forecasting.census import census_of
-from simed.forecasting.courses import Course, Now, Turn
+from simed.forecasting.courses import Course, Now
 from simed.forecasting.outlook import outlook
 from simed.jit import announcing_compilation
 from simed.model import clock
@@ -29,14 +28,6 @@ from simed.progress import Progress, silent
 from simed.report.forecast import forecast_charts
 from simed.report.html import render
 from simed.scenario.scenario import ScenarioLike, load_scenario
-
-_ASSUMPTIONS = [
-    "Everyone on duty has been busy since their shift began, and those waiting are past "
-    "any triage.",
-    "Arrivals from now on are those of a usual day, with its usual variation: a busy morning is "
-    "not taken as a sign of a busy night.",
-    "The band covers the luck of the day, not error in the model.",
-]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,16 +85,7 @@ def forecast(
     with announcing_compilation(progress), _naming_the_argument():
         weekday, time = _moment(at)
         worked = solve_plans(loaded.recipes, Context.of(loaded, 1, progress))[name].plan
-        pools = [
-            span
-            for pool in department.beds.values()
-            for b in pool.open or ()
-            for span in b.shifts()
-        ]
-        if (
-            weekday is None
-            and max(len(department.arrivals.rates()), cycle_hours((*worked.roster, *pools))) > 24
-        ):
+        if weekday is None and _weekdays_differ(department, worked):
             raise InputError(
                 f'--at: weekdays differ here. Give the day, as in "Sat {at}".', at=("at",)
             )
@@ -117,26 +99,18 @@ def forecast(
         table, summary = outlook(
             possible, worked, now, census, seed=seed, replications=replications, progress=progress
         )
-    day = "" if weekday is None else f"{clock.WEEKDAYS[weekday]} "
-    facts = [f"{waiting} waiting", *(_absence(turn, now) for turn in missing)]
-    facts += [f"{census.in_beds} in beds ({census.boarding} boarding)"] * bool(department.beds)
     found = Forecast(
         table=table,
         summary=summary,
         time_hour=time,
-        situation=f"{day}{clock.format_time(time)}, under '{name}', with {', '.join(facts)}.",
+        situation=sentences.situation(standing, now, census, missing, weekday, time),
         sentences=[
-            *_about_overload(department, worked, summary),
-            *_as_things_stand(table, summary, time),
-            *_gains(possible, summary),
+            *sentences.about_overload(department, worked, summary),
+            *sentences.as_things_stand(table, summary, time),
+            *sentences.gains(possible, summary),
             *impossible,
         ],
-        assumptions=[
-            *assumed,
-            *_about_actions(possible, worked),
-            *_ASSUMPTIONS,
-            *assumptions_of(loaded),
-        ],
+        assumptions=[*assumed, *sentences.assumptions(possible, worked), *assumptions_of(loaded)],
     )
     return found if out is None else _written(found, loaded.name, user_path(out))
 
@@ -161,6 +135,12 @@ def _moment(at: str | float) -> tuple[int | None, float]:
         raise InputError(f"--at: {error}", at=("at",)) from None
 
 
+def _weekdays_differ(department: Department, plan: Plan) -> bool:
+    blocks = [block for pool in department.beds.values() for block in pool.open or ()]
+    openings = [span for block in blocks for span in block.shifts()]
+    return max(len(department.arrivals.rates()), cycle_hours((*plan.roster, *openings))) > 24
+
+
 def _courses(standing: Course, plan: Plan, now: Now) -> tuple[list[Course], list[str]]:
     """Those that are possible, and a sentence on each that is not."""
     possible, impossible = [standing], []
@@ -170,83 +150,12 @@ def _courses(standing: Course, plan: Plan, now: Now) -> tuple[list[Course], list
     }.items():
         try:
             course = build(standing, plan, now)
-            possible.append(
-                replace(course, name=course.name + " too" * (course.name == standing.name))
-            )
+            if course.name == standing.name:
+                course = replace(course, name=f"{course.name} too")
+            possible.append(course)
         except InputError as error:
             impossible.append(f"{noun} was not tried: {str(error).split('. ')[0].rstrip('.')}.")
     return possible, impossible
-
-
-def _ahead(time: float, hours: float) -> str:
-    return clock.format_time(time + hours) + (" tomorrow" if time + hours >= 24 else "")
-
-
-def _absence(turn: Turn, now: Now) -> str:
-    days = int(turn.start // 24 - now.hour // 24)
-    whose = {0: "today's", 1: "tomorrow's"}.get(days, "the present")
-    return f"{whose} {turn.shift.label} absent"
-
-
-def _about_overload(department: Department, plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
-    arrivals, capacity = department.arrivals_per_day(), department.capacity(plan.roster).sum() / 7
-    if capacity < arrivals and not (department.overtime or plan.controllers):
-        yield f"The roster can take {capacity:.0f} patients a day, and {arrivals:.0f} come."
-    if summary.unreached[0] >= 0.5:
-        yield (
-            f"About {summary.unreached[0]:.0f} are still waiting when the simulation ends, days "
-            "later. They count with their wait so far, so the waits and savings here are too low."
-        )
-
-
-def _as_things_stand(table: pd.DataFrame, summary: pd.DataFrame, time: float) -> list[str]:
-    own, whole = table[table.plan == summary.plan[0]], summary.iloc[0]
-    peak, trough = own.loc[own.waiting.idxmax()], own.loc[own.waiting.idxmin()]
-    row, verb = (
-        (peak, "peaks at") if peak.waiting > own.waiting.iloc[0] + 0.5 else (trough, "falls to")
-    )
-    sentences = [
-        f"As things stand, the queue {verb} about {row.waiting:.0f} at "
-        f"{_ahead(time, row.hours_ahead)} "
-        f"({row.waiting_low:.0f} to {row.waiting_high:.0f} on nine days in ten)."
-    ]
-    if not math.isnan(whole.mean_wait_min):
-        worst = own.loc[own.mean_wait_min.idxmax()]
-        sentences.append(
-            f"Those who come in the next 24 hours wait {whole.mean_wait_min:.0f} min on "
-            "average, and "
-            f"longest at {_ahead(time, worst.hours_ahead)} "
-            f"({worst.mean_wait_min:.0f} min)."
-        )
-    return sentences + [f"About {whole.lwbs:.0f} leave without being seen."] * bool(
-        whole.lwbs >= 1.5
-    )
-
-
-def _gains(possible: list[Course], summary: pd.DataFrame) -> list[str]:
-    sentences = []
-    for course, row in zip(possible[1:], summary[1:].itertuples(), strict=True):
-        effect = "makes no clear difference"
-        if row.saved_low > 0:
-            wait = f"brings the mean wait to {row.mean_wait_min:.0f} min. It " * (
-                not math.isnan(row.mean_wait_min)
-            )
-            effect = (
-                f"{wait}saves {row.saved_hours:.{int(row.saved_hours < 10)}f} hours of waiting in "
-                f"all, or "
-                f"{row.saved_hours / row.added_hours:.1f} for each hour worked"
-            )
-        sentences.append(f"{course.words} {effect}.")
-    return sentences
-
-
-def _about_actions(possible: list[Course], plan: Plan) -> list[str]:
-    sentences = ["A call is taken to be answered, and whoever is asked to stay does."] * (
-        len(possible) > 1
-    )
-    return sentences + [
-        "The plan's policies act from now on, with no recent action behind them."
-    ] * bool(plan.controllers)
 
 
 def _written(found: Forecast, name: str, folder: Path) -> Forecast:

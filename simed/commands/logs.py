@@ -10,10 +10,10 @@ from simed.errors import InputError, check_choice, suggest
 from simed.files import PathLike, check_free, user_path
 from simed.options import as_list
 from simed.progress import Progress
-from simed.reading.columns import check_zone
 from simed.reading.export import Export, OnTable, read_export
 from simed.reading.request import DateOrder, Request
 from simed.reading.shift_cells import listed_shifts
+from simed.reading.zones import check_zone
 
 _COLUMNS = (
     *("arrival", "seen", "wait", "physician", "outcome", "acuity", "count", "visit", "event"),

@@ -70,7 +70,9 @@ def publish(
 ) -> Results:
     """Write the tables, the scenario and the report, and mark the folder as finished."""
     manifest = results.manifest
-    flags = ["--engine", engine, *["--patients"] * (store.drafts / PATIENTS).exists()]
+    flags = ["--engine", engine]
+    if (store.drafts / PATIENTS).exists():
+        flags.append("--patients")
     if not object_names(scenario):  # which only their own program can supply
         manifest.command = shlex.join(["simed", manifest.kind, RESOLVED, *flags])
     manifest.scenario = without_passwords(scenario.resolved())

@@ -22,7 +22,7 @@ from simed.progress import Progress, silent
 from simed.recommending import target as targets
 from simed.recommending.checkpoints import Checkpoints
 from simed.recommending.gains import Reruns, rough_figures
-from simed.recommending.options import Options
+from simed.recommending.options import OptionFinder
 from simed.recommending.terms import Terms, terms_of
 from simed.recommending.today import Today, fingerprint_of_today
 from simed.recommending.verdicts import Judge
@@ -117,7 +117,7 @@ def recommend(
         targets.check_target(whole, terms)
         scenario = pinned(whole, jobs=count, progress=progress, solved=solved)
         today = _today(basis.calibrated(scenario) if given else scenario, terms)
-        options = Options(today, solved, count, progress)
+        options = OptionFinder(today, solved, count, progress)
         options.build()
         if given and (others := list(given.plans)[1:]):
             names = ", ".join(f"'{name}'" for name in others)
@@ -182,16 +182,15 @@ def _today(scenario: Scenario, terms: Terms) -> Today:
         )
         raise InputError(
             f"today's shifts can take {arrivals - excess:.0f} patients a day, but {arrivals:.0f} "
-            "come and none leaves unseen, so waits grow without end and cannot be compared. Check "
-            f"the shifts and the productivity. If they are right, at least "
-            f"{max(1, math.ceil(shifts))} "
-            "more shifts a day are needed."
+            "come and none leaves unseen, so waits grow without end and cannot be compared. "
+            "Check the shifts and the productivity. If they are right, at least "
+            f"{max(1, math.ceil(shifts))} more shifts a day are needed."
         )
     return today
 
 
 def _compare(
-    options: Options,
+    options: OptionFinder,
     basis: Basis,
     solved: Solutions,
     checkpoints: Checkpoints,

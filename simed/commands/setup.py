@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from simed.errors import InputError
 from simed.files import user_path, write_atomically
 from simed.registry import KINDS, installed, load_plugin, package_of
+from simed.searching.block import search_of
+from simed.sweeping.grid import checked_cells
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,14 +44,13 @@ def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -
 
 def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = None) -> "Scenario":
     """Load a scenario, and check every cell of its sweep and the keys of its search too."""
-    from simed.scenario import variations
     from simed.scenario.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides)
     if loaded.sweep:
-        variations.checked_cells(loaded)
+        checked_cells(loaded)
     if loaded.search:
-        variations.search_of(loaded)
+        search_of(loaded)
     return loaded
 
 

@@ -5,13 +5,14 @@ from typing import Any
 
 from simed.commands import output
 from simed.engines.choice import Engine
-from simed.experiment.sweeping import run_cells
 from simed.files import PathLike
 from simed.progress import Progress, silent
 from simed.results.results import Results
-from simed.results.sweep_tables import gather
 from simed.scenario.scenario import ScenarioLike, load_scenario
-from simed.scenario.variations import checked_cells, describe, refuse_overriding
+from simed.scenario.variations import refuse_overriding
+from simed.sweeping.grid import checked_cells, describe
+from simed.sweeping.running import run_cells
+from simed.sweeping.tables import gather
 
 
 def sweep(

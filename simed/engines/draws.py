@@ -8,7 +8,7 @@ import numpy as np
 
 from simed.cache import kept_draws
 from simed.engines.ticks import HOUR
-from simed.engines.timetable import Slot, Worked, lay_out, slots_of, surge_slots_of
+from simed.engines.timetable import DatedShifts, Slot, lay_out, slots_of, surge_slots_of
 from simed.fingerprints import fingerprint
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.department import Department
@@ -105,7 +105,11 @@ class Setup:
     """One plan in its department, laid out once for any number of replications."""
 
     def __init__(
-        self, plan: Plan, department: Department, horizon: Horizon, worked: Worked | None = None
+        self,
+        plan: Plan,
+        department: Department,
+        horizon: Horizon,
+        worked: DatedShifts | None = None,
     ) -> None:
         self.plan, self.department, self.horizon = plan, department, horizon
         self.timetable = lay_out(plan, department, horizon, worked)

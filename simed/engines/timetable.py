@@ -20,7 +20,7 @@ from simed.model.streams import Purpose
 DAYS_BEFORE = 7  # the longest shift that can be on duty at time zero
 _RANKS_FOR_EACH_WEEKDAY = 10**6
 
-Worked = Sequence[tuple[int, int]]
+DatedShifts = Sequence[tuple[int, int]]
 """The day of the run on which each shift starts, and its place in the roster."""
 
 
@@ -78,7 +78,7 @@ def shift_kinds(plan: Plan) -> Roster:
 
 
 def lay_out(
-    plan: Plan, department: Department, horizon: Horizon, worked: Worked | None = None
+    plan: Plan, department: Department, horizon: Horizon, worked: DatedShifts | None = None
 ) -> Timetable:
     """With `worked`, the roster's shifts fall on just those days, and not each day or week."""
     roster, surge, kinds = plan.roster, plan.surge, shift_kinds(plan)
@@ -203,9 +203,7 @@ def surge_slots_of(plan: Plan, department: Department, timetable: Timetable) -> 
     for model in {id(each): each for each in models}.values():
         calls = hours[np.array([each is model for each in models])[hours % 24]]
         stream, enough = (Purpose.SURGE_SHIFTS, 0, None), float(model.pace(length).sum())
-        key, shifts = (
-            repr((stream, len(hours), work_key(model, length))),
-            timetable.rostered + calls,
-        )
+        key = repr((stream, len(hours), work_key(model, length)))
+        shifts = timetable.rostered + calls
         slots.append(Slot(stream, key, length, model, enough, calls, len(hours), shifts))
     return slots

@@ -71,7 +71,7 @@ class Trace(NamedTuple):
     def difference_from(self, other: "Trace") -> str | None:
         """The first thing in which two traces differ, if any."""
         for name, own, others in zip(self._fields, self, other, strict=True):
-            unequal = np.argwhere((own != others) & ((own == own) | (others == others)))
+            unequal = np.argwhere((own != others) & ~(np.isnan(own) & np.isnan(others)))
             if len(unequal):
                 place = tuple(unequal[0].tolist())
                 return (

@@ -147,10 +147,8 @@ class Calibrator:
 
     def _slopes(self, point: Floats) -> Floats:
         """`[error, unknown]`"""
-        here, nudges = (
-            self._errors(tuple(point), True),
-            np.diag([each.nudge for each in self._unknowns]),
-        )
+        here = self._errors(tuple(point), True)
+        nudges = np.diag([each.nudge for each in self._unknowns])
         nudges[0, 0] *= 1 if math.exp(point[0] + nudges[0, 0]) < self._unknowns[0].limits[1] else -1
         changes = [self._errors(tuple(point + nudge), True) - here for nudge in nudges]
         return np.array(changes).T / nudges.diagonal()
@@ -256,7 +254,7 @@ def _solve(
 
     def excess(factor: float) -> float:
         found = wait_at(round(factor, 4))
-        return math.log((found + 1e-3) / wait) if found == found else 10.0
+        return 10.0 if math.isnan(found) else math.log((found + 1e-3) / wait)
 
     near, step = start, 1.02 if excess(start) > 0 else 1 / 1.02
     while excess(far := min(max(near * step, limits[0]), limits[1])) * excess(near) > 0:

@@ -8,12 +8,12 @@ from typing import Any
 from simed.engines.choice import Engine
 from simed.experiment.bed_limit import share_of_wait_for_beds
 from simed.experiment.capacity import provider_load
-from simed.experiment.diagnostics import cautions_about
+from simed.experiment.cautions.diagnostics import cautions_about
+from simed.experiment.cautions.shift_lengths import length_cautions
+from simed.experiment.cautions.shift_starts import start_cautions
 from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
-from simed.experiment.shift_lengths import length_cautions
-from simed.experiment.shift_starts import start_cautions
 from simed.experiment.tables import tabulate
 from simed.fingerprints import storable
 from simed.model.control import Controller

@@ -88,10 +88,8 @@ def _order(visits: pd.DataFrame, request: Request, notes: Notes) -> list[str]:
     if sizes[unknown].sum() > _RARE * sizes.sum() or tied:
         by = "name"
         if "wait" in visits:
-            waits, by = (
-                visits.groupby("acuity", observed=True).wait.mean().fillna(math.inf),
-                "mean wait",
-            )
+            waits = visits.groupby("acuity", observed=True).wait.mean().fillna(math.inf)
+            by = "mean wait"
             order.sort(key=lambda name: (0 if unknown else ranks[name], waits[name]))
         notes.assumptions.append(
             f"The acuity classes' urgency is not known. They are in order of {by}."

@@ -21,7 +21,7 @@ _ENOUGH_BUSY_HOURS = 5
 _DAY, _EVENING, _NIGHT = "05:00-14:00", "14:00-21:00", "21:00-05:00"
 
 
-class ShiftHours(NamedTuple):
+class HoursOfShifts(NamedTuple):
     """For the shifts of one type and length. Arrays are `[shift, hour of the shift]`."""
 
     hours: float
@@ -39,7 +39,7 @@ class ShiftHours(NamedTuple):
     """At the start of the hour."""
 
 
-class Queue:
+class ObservedQueue:
     """The patients who could be seen from when they were `ready`, and later were."""
 
     def __init__(self, ready: Floats, seen: Floats) -> None:
@@ -59,7 +59,9 @@ class Queue:
         return np.append(0, self._waiting)[np.searchsorted(self._times, times)]
 
 
-def by_shift_hour(worked: Worked, provider: str, hours: float, queue: Queue) -> ShiftHours:
+def by_shift_hour(
+    worked: Worked, provider: str, hours: float, queue: ObservedQueue
+) -> HoursOfShifts:
     shifts = worked.shifts[(worked.shifts.hours == hours) & (worked.shifts.provider == provider)]
     patients = worked.patients[worked.patients["shift"].isin(shifts.index)]
     row, size = shifts.index.get_indexer(patients["shift"]), math.ceil(hours)
@@ -79,10 +81,10 @@ def by_shift_hour(worked: Worked, provider: str, hours: float, queue: Queue) -> 
     clock = queue.busy_until(np.column_stack([start, first, edges[:, 1:]]))
     busy, waiting = np.diff(clock, axis=1), queue.waiting_before(edges[:, :-1])
     lasts = np.diff(edges[0]) / _HOUR
-    return ShiftHours(hours, shifts, taken, lasts, from_queue, busy[:, 1:], busy[:, 0], waiting)
+    return HoursOfShifts(hours, shifts, taken, lasts, from_queue, busy[:, 1:], busy[:, 0], waiting)
 
 
-def factors_by_start(every: list[ShiftHours]) -> dict[str, float]:
+def factors_by_start(every: list[HoursOfShifts]) -> dict[str, float]:
     """How much faster evening and night shifts are than day shifts of the same type and length.
 
     Only a clear difference is kept. Finer groups than these fit mostly noise.
@@ -92,7 +94,7 @@ def factors_by_start(every: list[ShiftHours]) -> dict[str, float]:
     return {span: ratio for span, ratio in [(_EVENING, evening), (_NIGHT, night)] if ratio}
 
 
-def _rate_ratio(every: list[ShiftHours], span: str, others: list[str]) -> float | None:
+def _rate_ratio(every: list[HoursOfShifts], span: str, others: list[str]) -> float | None:
     """Mantel and Haenszel's, over the hours of the shift, with Greenland and Robins's variance."""
     above = below = spread = 0.0
     for found in every:
@@ -114,13 +116,13 @@ def _rate_ratio(every: list[ShiftHours], span: str, others: list[str]) -> float 
     )
 
 
-def _factors(found: ShiftHours, by_start: Mapping[str, float]) -> Floats:
+def _factors(found: HoursOfShifts, by_start: Mapping[str, float]) -> Floats:
     """By shift."""
     starts, rows = np.unique(found.shifts.start.to_numpy() % (24 * _HOUR), return_inverse=True)
     return np.array([start_factor(by_start, start / _HOUR) for start in starts])[rows]
 
 
-def curve(found: ShiftHours, by_start: Mapping[str, float]) -> pd.DataFrame:
+def curve(found: HoursOfShifts, by_start: Mapping[str, float]) -> pd.DataFrame:
     """`hours shift_hour shifts`, then `taken` and `capacity` with `_low` and `_high`. Capacity is
     that of a shift whose start has no factor."""
     rows, factors = [], _factors(found, by_start)
@@ -128,10 +130,8 @@ def curve(found: ShiftHours, by_start: Mapping[str, float]) -> pd.DataFrame:
         taken = capacity = tuple(interval(found.taken[:, hour] / lasts))
         # A factor multiplies the whole first hour, whose first patient comes at no pace.
         first_hours = (factors - 1) / max(taken[0] - 1, 0.5) if hour == 0 else 0
-        n, w = (
-            found.busy[:, hour] * np.maximum(0.05, factors + first_hours),
-            found.from_queue[:, hour],
-        )
+        n = found.busy[:, hour] * np.maximum(0.05, factors + first_hours)
+        w = found.from_queue[:, hour]
         if n.sum() >= _ENOUGH_BUSY_HOURS:
             half = ratio_half_width(len(n), n.sum(), w.sum(), n @ n, n @ w, w @ w)
             rate = (

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from simed.fitting.curves import Queue
+from simed.fitting.curves import ObservedQueue
 from simed.model.arrays import Floats, Ints
 from simed.reading.stamps import tick
 
@@ -36,7 +36,7 @@ def fit_delay(visits: pd.DataFrame, until: pd.Series) -> Delay:
     if known.sum() < _FEWEST:
         return Delay()
     arrival, waits = visits.arrival[known].to_numpy(), until[known].to_numpy()
-    found = Queue(arrival, arrival + waits).waiting_before(arrival)
+    found = ObservedQueue(arrival, arrival + waits).waiting_before(arrival)
     minutes = waits[found <= np.quantile(found, _QUIETEST)] / 60
     step = max(tick(waits) / 60, 0.5)
     if len(minutes) < _FEWEST or (minutes < step).mean() > _AT_ONCE:

@@ -67,10 +67,8 @@ def fit_arrivals(coverage: Coverage, weekly: bool, source: str, notes: Notes) ->
         _mention_weekdays(totals, weekdays, notes)
     # A Poisson interval, widened for the variation between days.
     size = np.maximum(hours, 1e-9) / (1 + cv**2 * rates)
-    low, high = (
-        special.gammaincinv(rates * size + 1e-300, 0.025),
-        special.gammaincinv(rates * size + 1, 0.975),
-    )
+    low = special.gammaincinv(rates * size + 1e-300, 0.025)
+    high = special.gammaincinv(rates * size + 1, 0.975)
     table = {"hour": range(rates.size), "per_hour": rates, "low": low / size, "high": high / size}
     return Demand(
         pd.DataFrame({name: np.ravel(values) for name, values in table.items()}), cv, totals

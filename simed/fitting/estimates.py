@@ -10,7 +10,7 @@ from simed.fitting import demand
 from simed.fitting.classes import Classes, fit_classes, with_priority
 from simed.fitting.delay import Delay, fit_delay
 from simed.fitting.staffing import Staffing, classes_seen, fit_staffing
-from simed.fitting.stays import Beds, Stays, fit_beds, fit_stays, rooms_first
+from simed.fitting.stays import BedCount, Stays, fit_beds, fit_stays, rooms_first
 from simed.model.arrays import Floats
 from simed.progress import Progress
 from simed.reading.export import Export, showing_columns
@@ -31,7 +31,7 @@ class Estimates:
     delay: Delay = field(default_factory=Delay)
     staffing: Staffing = field(default_factory=Staffing)
     stays: Stays | None = None
-    beds: Beds | None = None
+    beds: BedCount | None = None
 
     @property
     def notes(self) -> Notes:
@@ -51,10 +51,8 @@ def estimate(export: Export, progress: Progress, *, weekly: bool) -> Estimates:
         if "left" in visits:
             found.left = int(visits.left.sum())
             found.observed["lwbs_rate"] = round(float(visits.left.mean()), 5)
-        ready, sees = (
-            visits.arrival.to_numpy(),
-            classes_seen(visits, list(found.classes.table.acuity)),
-        )
+        ready = visits.arrival.to_numpy()
+        sees = classes_seen(visits, list(found.classes.table.acuity))
         if "wait" in visits and visits.wait.notna().any():
             progress("Fitting", 0.3, "waits and stays")
             ready = _fit_the_waits(found, visits, sees)

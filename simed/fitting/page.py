@@ -13,6 +13,7 @@ from simed.fitting.writing import period
 from simed.model.productivity import mean_counts
 from simed.model.roster import PHYSICIAN, hours_per_day
 from simed.model.weibull import WeibullProductivity
+from simed.prose import plural
 from simed.report.html import render
 from simed.report.rosters import roster_chart
 from simed.report.style import (
@@ -79,7 +80,7 @@ def _about_the_department(found: Estimates) -> Iterator[str]:
     if found.delay.mean:
         yield f"Even in an empty department, a patient waits about {found.delay.mean:.0f} min."
     for name, seen in found.staffing.sees.items():
-        yield f"A {name} sees only the class{'es' * (len(seen) > 1)} {', '.join(seen)}."
+        yield f"A {name} sees only the {plural('class', len(seen))} {', '.join(seen)}."
     if found.stays:
         everyone = found.stays.table.iloc[0]
         yield f"The mean stay was {found.stays.mean_stay_min:.0f} min."

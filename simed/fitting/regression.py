@@ -6,14 +6,14 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from simed.fitting.curves import ShiftHours
+from simed.fitting.curves import HoursOfShifts
 from simed.reading.stamps import DAY
 
 COLUMNS = ["term", "coefficient", "standard_error", "ratio", "ratio_low", "ratio_high", "p_value"]
 _FEWEST_SHIFTS, _MOST_SHIFTS, _MOST_PHYSICIANS = 20, 3000, 120
 
 
-def regress(found: ShiftHours) -> pd.DataFrame:
+def regress(found: HoursOfShifts) -> pd.DataFrame:
     """Hourly counts on the hour of the shift, night, the number waiting and the physician.
 
     Errors are clustered by shift. The physicians' own terms are not reported.

@@ -77,10 +77,9 @@ def rostered_shifts(export: Export, roster: pd.DataFrame, days: Ints) -> Worked:
     inside = matched.seen < matched.start + (matched.hours + 1) * _HOUR
     if inside.mean() < 0.5:
         raise InputError(
-            f"{export.roster_source}: only {inside.mean():.0%} of the patients were seen in one of "
-            "these shifts. Check that both files name physicians alike, and cover the "
-            "same dates on "
-            "the same clock. A roster in UTC needs UTC in its columns' names."
+            f"{export.roster_source}: only {inside.mean():.0%} of the patients were seen in one "
+            "of these shifts. Check that both files name physicians alike, and cover the same "
+            "dates on the same clock. A roster in UTC needs UTC in its columns' names."
         )
     notes.leave_out((~inside).sum(), "seen outside the physician's rostered shifts", "productivity")
     patients = matched[inside].astype({"shift": int}).sort_values(["shift", "seen", "wait"])

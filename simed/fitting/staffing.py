@@ -150,7 +150,7 @@ def _speeds(
     seen, queues = visits.seen.to_numpy(), {}
     for name in {provider for provider, _ in kinds}:
         own = visits.acuity.isin(sees[name]).to_numpy() if name in sees else slice(None)
-        queues[name] = curves.Queue(ready[own], seen[own])
+        queues[name] = curves.ObservedQueue(ready[own], seen[own])
     found = {
         kind: curves.by_shift_hour(worked, kind[0], kind[1], queues[kind[0]])
         for kind in sorted(kinds)

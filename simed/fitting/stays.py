@@ -21,7 +21,7 @@ class Stays(NamedTuple):
     mean_stay_min: float
 
 
-class Beds(NamedTuple):
+class BedCount(NamedTuple):
     number: int
     evidence: str
     """Why that many, as the end of a sentence; empty if the number was given."""
@@ -104,28 +104,26 @@ def rooms_first(visits: pd.DataFrame) -> bool:
     return "roomed" in visits and (visits.roomed <= visits.wait).sum() > 0.5 * visits.wait.count()
 
 
-def fit_beds(visits: pd.DataFrame, given: int | None, notes: Notes) -> Beds | None:
+def fit_beds(visits: pd.DataFrame, given: int | None, notes: Notes) -> BedCount | None:
     """With times of rooming, the most that were in use. The visits must have departures."""
     roomed = visits.roomed.notna().sum() if "roomed" in visits else 0
     if roomed < 0.5 * visits.wait.count():
         if given is None:
             notes.read(
-                "With no time of rooming the number of beds cannot be told, so beds are "
-                "taken to be "
-                "unlimited. Give --roomed or --beds."
+                "With no time of rooming the number of beds cannot be told, so beds are taken to "
+                "be unlimited. Give --roomed or --beds."
             )
-        return None if given is None else Beds(given, "")
+        return None if given is None else BedCount(given, "")
     if given is not None:
-        return Beds(given, "", rooms_first(visits))
+        return BedCount(given, "", rooms_first(visits))
     known = visits[(visits.departed >= visits.roomed) & (visits.departed < _LONGEST_STAY)]
     taken, freed = ((known.arrival + known[stage]).to_numpy() for stage in ("roomed", "departed"))
     if roomed < 0.9 * visits.wait.count():
         notes.warnings.append(
-            "Many patients have no time of rooming, but in the model all need a bed. Add "
-            "the chairs "
-            "and hallway places that they used to beds."
+            "Many patients have no time of rooming, but in the model all need a bed. Add the "
+            "chairs and hallway places that they used to beds."
         )
-    return Beds(*_ceiling(np.sort(taken), np.sort(freed)), rooms_first(visits))
+    return BedCount(*_ceiling(np.sort(taken), np.sort(freed)), rooms_first(visits))
 
 
 def _ceiling(taken: Floats, freed: Floats) -> tuple[int, str]:

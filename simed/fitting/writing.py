@@ -72,10 +72,11 @@ def _pathway_keys(found: Estimates) -> dict[str, Any]:
     if beds := found.beds:
         keys["beds"] = beds.number
         steps.insert(0 if beds.before_the_assessment else 1, {"method": "bed"})
-        found.notes.assumptions += [
-            f"There are taken to be {beds.number} beds, always open to every class: "
-            f"{beds.evidence}."
-        ] * bool(beds.evidence)
+        if beds.evidence:
+            found.notes.assumptions.append(
+                f"There are taken to be {beds.number} beds, always open to every class: "
+                f"{beds.evidence}."
+            )
     if (delay := found.delay).mean:
         steps.insert(
             0, {"method": "task", "name": "intake", "minutes": _minutes(delay.mean, delay.sd)}

@@ -117,12 +117,10 @@ class Present:
 
     def draw(self, setups: list[Setup], seed: int, number: int) -> list[Replication]:
         """One for each course of action, all with the same patients."""
-        department, horizon, census, tick = (
-            self._department,
-            self._now.horizon,
-            self._census,
-            self.tick,
-        )
+        department = self._department
+        horizon = self._now.horizon
+        census = self._census
+        tick = self.tick
         rng = stream(seed, number, Purpose.PRESENT)
         days = {"first_weekday": horizon.first_weekday, "days": horizon.total_days}
         later = department.arrivals.draw(stream(seed, number, Purpose.ARRIVALS), **days)
@@ -159,10 +157,8 @@ class Present:
         equally likely to be anywhere in it.
         """
         census = self._census
-        classes, left = (
-            np.zeros(census.in_beds, int),
-            np.full((len(self._steps), census.in_beds), NOT_NEEDED),
-        )
+        classes = np.zeros(census.in_beds, int)
+        left = np.full((len(self._steps), census.in_beds), NOT_NEEDED)
         if not census.in_beds:
             return classes, left
         pools = open_pools(self._department, self._now)

@@ -1,7 +1,6 @@
 """Which columns hold what, and the moments that they give on the department's own clock."""
 
 import re
-import zoneinfo
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,12 +11,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from simed.errors import InputError, suggest
+from simed.errors import InputError
 from simed.model.arrays import Flags, Floats
 from simed.reading import names
 from simed.reading.request import DateOrder, Notes, Request
 from simed.reading.stamps import DAY, Stamps, read_stamps
 from simed.reading.table import Table
+from simed.reading.zones import utc_offsets
 
 _MOST_UNREADABLE = 0.05
 _A_TIME = re.compile(r"(?i)\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d ?[ap]\.?m|\d[- ]?[a-z]{3}[- ]?\d\d")
@@ -104,7 +104,9 @@ class Columns:
             groups += [
                 [n for n in g if self.has_stamps(n)] for g in names.candidates("physician", free)
             ]
-        groups += [*names.mentioning(role, free), *[names.plain_times(free)] * else_plain]
+        groups += names.mentioning(role, free)
+        if else_plain:
+            groups.append(names.plain_times(free))
         for group in groups:
             stamps, dates, clocks = self.by_kind(group)
             if len(stamps) > 1 and names.same_name(stamps[0], stamps[1].rpartition(" (")[0]):
@@ -176,7 +178,8 @@ class Columns:
             every = [name for name in every if not names.names_another_moment(name)]
             if not (others := others or every * (len(every) == 1)):
                 mend = f"Name the date's column too, as in --{role} DATE+TIME."
-                mend += f" The candidates are: {', '.join(every)}." * bool(every)
+                if every:
+                    mend += f" The candidates are: {', '.join(every)}."
                 raise self.table.error(f"there are times but no dates. {mend}", column=found[0])
             parts = {others[0]: self._stamps(others[0])} | parts
             self.take(role, list(parts))
@@ -247,37 +250,6 @@ class Columns:
                 f"The times name no zone, and were read as local to {zone}. If they are UTC, add "
                 "--utc."
             )
-        instants = np.where(zoned, wall - offset, wall - _offsets(wall, zone, local=True))
-        offset = _offsets(instants, zone, local=False)
+        instants = np.where(zoned, wall - offset, wall - utc_offsets(wall, zone, local=True))
+        offset = utc_offsets(instants, zone, local=False)
         return instants + offset, offset
-
-
-def check_zone(zone: str) -> None:
-    try:
-        zoneinfo.ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        near = suggest(zone, zoneinfo.available_timezones())
-        mend = near if near.startswith("Did") else "Name it like America/Edmonton."
-        raise InputError(f"--timezone: there is no zone '{zone}'. {mend}") from None
-
-
-def _offsets(seconds: Floats, zone: str, *, local: bool) -> Floats:
-    """At some local or UTC moments. An hour that comes twice is taken as the first."""
-    quarters, rows = np.unique(np.nan_to_num(seconds) // 900 * 900, return_inverse=True)
-    naive = pd.to_datetime(quarters.astype(np.int64), unit="s")
-    if local:
-        first = np.ones(len(naive), bool)
-        there = naive.tz_localize(zone, ambiguous=first, nonexistent=pd.Timedelta(hours=1))
-        return (naive - there.tz_convert(None)).total_seconds().to_numpy()[rows]
-    there = naive.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    return (there - naive).total_seconds().to_numpy()[rows]
-
-
-def clock_hours(days: np.ndarray, zone: str | None) -> Floats:
-    """`[day, hour]`: how long each hour of the clock lasted. Daylight saving makes some 0 or 2."""
-    if zone is None:
-        return np.ones((len(days), 24))
-    instants = np.unique(days[:, None] * 96 + np.arange(-96, 192)) * 900.0
-    hours = np.sort((instants + _offsets(instants, zone, local=False)) // 3600)
-    wanted = days[:, None] * 24 + np.arange(24)
-    return (np.searchsorted(hours, wanted, "right") - np.searchsorted(hours, wanted)) / 4

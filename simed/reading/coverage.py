@@ -8,10 +8,10 @@ import numpy as np
 from simed.errors import InputError
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.clock import WEEKDAYS
-from simed.reading.columns import clock_hours
 from simed.reading.details import Log
 from simed.reading.request import Notes
 from simed.reading.stamps import DAY
+from simed.reading.zones import clock_hours
 
 _CUT_SHORT = 7  # expected arrivals in an empty stretch; chance gives that once in a thousand
 _LULL, _SLIVER = 0.25, 0.03  # shares of a day's arrivals that may be absent within it, or at an end

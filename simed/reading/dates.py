@@ -41,7 +41,7 @@ def read_dates(
     readings = {
         order: np.array(
             [
-                day if day == day else float(_in_order(t, order))
+                float(_in_order(t, order)) if np.isnan(day) else day
                 for t, day in zip(cleaned, plain, strict=True)
             ]
         )

@@ -68,10 +68,8 @@ def from_events(columns: Columns, event: str) -> Log:
     found, visit = first_moment(columns, "time"), _visit_column(columns, event)
     time = columns.moments("time", found)
     rows = pd.DataFrame({"id": identities(table, [visit]), "wall": time.wall})
-    rows["instant"], rows["kind"] = (
-        time.wall - np.nan_to_num(time.offset),
-        identities(table, [event]),
-    )
+    rows["instant"] = time.wall - np.nan_to_num(time.offset)
+    rows["kind"] = identities(table, [event])
     rows["arrives"], rows["sees"] = _is(columns, event, "arrival"), _is(columns, event, "seen")
     for stage in STAGES:
         rows[stage] = _is(columns, event, stage)
@@ -109,7 +107,7 @@ def _visit_column(columns: Columns, event: str) -> str:
     arrivals = _is(columns, event, "arrival").sum()
     likely = [name for name in columns.free() if 0.7 * arrivals < values(name) < 1.1 * arrivals]
     if len(likely) != 1:
-        candidates = f" The candidates are: {', '.join(likely)}." * bool(likely)
+        candidates = f" The candidates are: {', '.join(likely)}." if likely else ""
         raise table.error(
             "each row is an event, but its visit id was not found. Name it with "
             f"--visit.{candidates}"

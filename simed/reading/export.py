@@ -13,12 +13,12 @@ from simed.model.roster import Roster
 from simed.progress import Progress
 from simed.reading.coverage import Coverage, find_coverage
 from simed.reading.details import Log
+from simed.reading.outcomes import settle_outcomes
 from simed.reading.request import Notes, Request
 from simed.reading.rosters import read_roster
 from simed.reading.sources import read_table
 from simed.reading.table import Table
 from simed.reading.visits import read_log
-from simed.reading.waits import settle_outcomes
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,10 +26,9 @@ def check_rows(columns: Columns, log: Log, visit: str | None) -> None:
         )
     if len(hours) < _FEWEST_HOURS and np.ptp(known) < 3 * DAY * len(known):
         raise table.error(
-            f"every arrival is in {'one hour' if len(hours) == 1 else 'a few hours'} of "
-            "the day, so "
-            "these are not times of arrival. Daily totals give no hourly profile. Name the right "
-            "column with --arrival, or export the time of day too."
+            f"every arrival is in {'one hour' if len(hours) == 1 else 'a few hours'} of the day, "
+            "so these are not times of arrival. Daily totals give no hourly profile. Name the "
+            "right column with --arrival, or export the time of day too."
         )
     if not log.counted and tick(known) == 3600:
         if (

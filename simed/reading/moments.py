@@ -80,7 +80,7 @@ def first_moment(columns: Columns, role: str) -> list[str]:
             columns.moments(role, group[:1])  # which says what is wrong with it
     stamps, dates, clocks = columns.by_kind(columns.free())
     dates = [name for name in dates if not names.names_another_moment(name)]
-    clocks = [name for name in clocks if columns.has_stamps(name)] * (len(dates) == 1)
+    clocks = [name for name in clocks if columns.has_stamps(name)] if len(dates) == 1 else []
     options = [[name] for name in stamps] or [[*dates, name] for name in clocks]
     likely = [each for each in options if not names.names_another_moment(each[-1])]
     if len(columns.table) >= _FEWEST_TO_JUDGE:
@@ -97,7 +97,7 @@ def first_moment(columns: Columns, role: str) -> list[str]:
     raise columns.table.error(
         f"no column was recognised as the time of {'an event' if role == 'time' else role}. Name "
         f"it with --{role}, or a date and a time with --{role} DATE+TIME. "
-        + (f"The candidates are: {candidates}. " * bool(options))
+        + (f"The candidates are: {candidates}. " if options else "")
         + f"The columns are: {', '.join(columns.table.columns)}."
     )
 

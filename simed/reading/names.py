@@ -8,9 +8,8 @@ from functools import lru_cache
 # For each role, the usual names without the words below, the likeliest first.
 ROLES = {
     "arrival": "arrival, arrived, arrive, arr, presentation, presented, attendance, in, intime, "
-    "presenting, booked in, check in, checkin, door, entry, enter, registration, "
-    "registered, reg, triage, triaged, "
-    "triage start, visit, visit start, encounter start",
+    "presenting, booked in, check in, checkin, door, entry, enter, registration, registered, "
+    "reg, triage, triaged, triage start, visit, visit start, encounter start",
     "seen": "seen, seen by physician, seen by doctor, seen by provider, seen by md, seen by "
     "clinician, physician seen, doctor seen, provider seen, md seen, clinician seen, pia, "
     "physician initial assessment, initial physician assessment, physician assessment, "

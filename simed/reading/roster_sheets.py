@@ -51,7 +51,7 @@ class SheetReader:
             days = self._days_across(self._sheet[top])
             assert days is not None
             turned = [list(column) for column in zip(*self._sheet[top + 1 : end], strict=True)]
-            margin = [row for row, day in zip(turned, days, strict=False) if day != day]
+            margin = [row for row, day in zip(turned, days, strict=False) if np.isnan(day)]
             header = self._best_header(margin[: max(1, int(np.isfinite(days).argmax()))])
             yield from self._grid(header, turned, days[: len(turned)], margin)
         if tops:
@@ -108,7 +108,7 @@ class SheetReader:
 
     def _grid(self, header: list[str], rows: Sheet, days: Floats, margin: Sheet) -> Iterator[Entry]:
         """`margin` has any other labels of the columns, such as each person's role."""
-        dated = [(day, row) for day, row in zip(days, rows, strict=True) if day == day]
+        dated = [(day, row) for day, row in zip(days, rows, strict=True) if not np.isnan(day)]
         titles = dict(enumerate(header))
         width = max((len(row) for _, row in dated), default=0)
         headed = [place for place in range(width) if self._spans(titles.get(place, ""))]
@@ -123,20 +123,14 @@ class SheetReader:
         }
         self.has_days = True
         if len(headed) > len(holding):
-            self.layout, found = (
-                "a grid of days by shifts",
-                self._by_shifts(titles, dated, headed, roles),
-            )
+            self.layout = "a grid of days by shifts"
+            found = self._by_shifts(titles, dated, headed, roles)
         elif len(holding) == 1 and not margin:
-            self.layout, found = (
-                "a row for each shift worked",
-                self._long(titles, dated, holding[0]),
-            )
+            self.layout = "a row for each shift worked"
+            found = self._long(titles, dated, holding[0])
         else:
-            self.layout, found = (
-                "a grid of days by people",
-                self._by_people(titles, dated, roles, holding),
-            )
+            self.layout = "a grid of days by people"
+            found = self._by_people(titles, dated, roles, holding)
         for entry in found:
             weekday = (int(entry.day) + 7,)
             yield entry._replace(day=np.nan, weekdays=weekday) if -7 <= entry.day < 0 else entry

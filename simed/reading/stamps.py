@@ -145,10 +145,8 @@ def _in_threads(cells: pa.Array, work: Callable[[pa.Array], pa.Array]) -> pa.Arr
 
 def _numeric(values: Floats, blank: Flags) -> Stamps | None:
     """Numbers that stand for times. None for those like 20250131, which are read as text."""
-    nothing, typical = (
-        np.full(len(values), np.nan),
-        float(np.nanmedian(values[values != 0])) if np.nanmax(np.abs(values)) else 0.0,
-    )
+    nothing = np.full(len(values), np.nan)
+    typical = float(np.nanmedian(values[values != 0])) if np.nanmax(np.abs(values)) else 0.0
     whole = not np.nansum(values % 1)
     if 20_000 < typical < 80_000:
         day, second = _from_serial(np.where((values > 1000) & (values < 120_000), values, np.nan))

@@ -64,8 +64,12 @@ class Table:
         return distinct(self.columns[column])
 
     def error(self, message: str, row: Any = None, column: str | None = None) -> InputError:
-        place = [self.source] + ([] if row is None else [f"row {self.lines[row]}"])
-        return InputError(f"{', '.join(place + [f'column {column!r}'] * bool(column))}: {message}")
+        place = self.source
+        if row is not None:
+            place += f", row {self.lines[row]}"
+        if column:
+            place += f", column {column!r}"
+        return InputError(f"{place}: {message}")
 
 
 def distinct(cells: pa.Array) -> tuple[list[str], Ints]:
@@ -82,8 +86,7 @@ def check_size(source: str, amount: float, limit: int, unit: str) -> None:
     if amount > limit:
         raise InputError(
             f"{source}: it holds {amount:,.0f} {unit}; the limit is {limit:,}. Export fewer "
-            "months, "
-            "or only the columns that are needed."
+            "months, or only the columns that are needed."
         )
 
 

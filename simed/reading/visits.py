@@ -13,6 +13,7 @@ from simed.reading.columns import Columns, Moments
 from simed.reading.counts import count_column, counts_in, only_arrivals
 from simed.reading.details import STAGES, Log, codes, label
 from simed.reading.duplicates import repeated_rows
+from simed.reading.durations import could_be_the_wait, durations, wait_column
 from simed.reading.events import event_column, from_events
 from simed.reading.labels import with_labels
 from simed.reading.misreadings import check_rows
@@ -26,7 +27,7 @@ from simed.reading.moments import (
 from simed.reading.request import Notes, Request
 from simed.reading.stamps import blanks
 from simed.reading.table import Table
-from simed.reading.waits import clock_change, could_be_the_wait, durations, wait_column, waits_until
+from simed.reading.waits import clock_change, waits_until
 from simed.reading.wide import as_hourly_counts
 
 

@@ -1,6 +1,7 @@
 """Counts laid out by day and hour, or by hour alone, as a table with a row for each hour."""
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from simed.model.arrays import Floats
@@ -40,7 +41,7 @@ def _hours_across(
     table: Table, hours: Floats, request: Request, notes: Notes
 ) -> tuple[Table, bool]:
     table = only_arrivals(table, notes)
-    counted = [name for name, hour in zip(table.columns, hours, strict=True) if hour == hour]
+    counted = [name for name, hour in zip(table.columns, hours, strict=True) if pd.notna(hour)]
     others = [name for name in table.columns if name not in counted]
     dated, days = _days_of_rows(table, others, request)
     if days is None:
@@ -74,7 +75,7 @@ def _hours_down_a_column(
     if days is None and (weekdays := axes.weekdays_along(others)) is not None:
         days = A_MONDAY + weekdays
     if days is not None:
-        counted = [other for other, day in zip(others, days, strict=True) if day == day]
+        counted = [other for other, day in zip(others, days, strict=True) if pd.notna(day)]
         notes.columns |= {"arrival": f"{name}, and the days across the top", "count": "the cells"}
         times: Floats = 24 * days[np.isfinite(days)] + hours[:, None]
     else:

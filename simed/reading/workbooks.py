@@ -145,7 +145,8 @@ def _as_text(cell: Any) -> str:
         cell = since if since.days < _LONGEST_DURATION_DAYS and since.seconds else cell
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
-        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        sign = "-" if cell.days < 0 else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
     return str(cell)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from simed.prose import plural
 from simed.scenario.scenario import Scenario
 from simed.steps.task import Boarding
 
@@ -26,7 +27,7 @@ def more_beds(scenario: Scenario) -> DepartmentChange:
     is_a_number = isinstance(scenario.resolved()["beds"], int)
     key, where = ("beds", "") if is_a_number else (f"beds.{name}.count", f" in '{name}'")
     return DepartmentChange(
-        {key: pool.count + more}, f"open {more} more bed{'s' * (more > 1)}{where}"
+        {key: pool.count + more}, f"open {more} more {plural('bed', more)}{where}"
     )
 
 

@@ -36,10 +36,8 @@ def other_models(scenario: Scenario, wait: float, lengths: Iterable[float]) -> I
     yield _with_patience(scenario, "twice the patience", 2)
     if scenario.productivity_by_start:
         yield OtherModel("every start equally fast", {"productivity_by_start": {}})
-    arrivals, names = (
-        scenario.arrivals,
-        ("more variation between days", "5% more arrivals", "5% fewer arrivals"),
-    )
+    arrivals = scenario.arrivals
+    names = ("more variation between days", "5% more arrivals", "5% fewer arrivals")
     if not isinstance(arrivals, PoissonArrivals):
         yield from (OtherModel(name, {}, "the arrivals come from a plugin") for name in names)
         return
@@ -63,7 +61,8 @@ def _with_a_delay(scenario: Scenario, wait: float) -> OtherModel:
     if minutes < 1:
         return OtherModel("a delay before anyone is seen", {}, "the wait is too short to hide one")
     delay = {"method": "task", "name": "delay that the log hides", "minutes": minutes}
-    name = f"a {'further ' * bool(already)}{minutes}-minute delay before anyone is seen"
+    article = "a further" if already else "a"
+    name = f"{article} {minutes}-minute delay before anyone is seen"
     return OtherModel(name, {"pathway": [delay, *steps]})
 
 

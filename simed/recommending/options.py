@@ -14,8 +14,9 @@ from simed.model.shift_blocks import written
 from simed.planning.methods import CALLING, EXTENDING, Context, Solution
 from simed.planning.solving import Solutions, needed_for, solve_plans
 from simed.progress import Progress
+from simed.prose import listed
 from simed.recommending.departments import DEPARTMENT_CHANGES
-from simed.recommending.sentences import listed, roster_change
+from simed.recommending.sentences import roster_change
 from simed.recommending.today import Block, Today
 from simed.results.manifest import Kind
 from simed.results.wording import capitalised
@@ -37,7 +38,7 @@ class Option:
     note: str = ""
 
 
-class Options:
+class OptionFinder:
     """Those that apply to a department, and why the others do not."""
 
     def __init__(self, today: Today, solved: Solutions, jobs: int, progress: Progress) -> None:
@@ -62,7 +63,7 @@ class Options:
                 self.left_out[name] = change.words
 
     def add(self, name: str, option: Option) -> None:
-        self.found[name + " instead" * (name == self.today.name)] = option
+        self.found[f"{name} instead" if name == self.today.name else name] = option
 
     def scenario(self) -> Scenario:
         """Today's plan, then every option."""
@@ -99,7 +100,7 @@ class Options:
     def _added_shifts(self) -> None:
         today, types = self.today, self.today.department.providers
         for provider, own in types.items():
-            name = "add a shift" + f" ({provider})" * (len(types) > 1)
+            name = f"add a shift ({provider})" if len(types) > 1 else "add a shift"
             if today.department.has_costs and own.cost_per_hour is None:
                 self.left_out[name] = "that type has no cost"
                 continue

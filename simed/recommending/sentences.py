@@ -1,24 +1,21 @@
 """A change to a roster, as a director would say it."""
 
 from collections import Counter
+from dataclasses import replace
 
 from simed.model.clock import format_time
 from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift
 from simed.model.shift_changes import changes
+from simed.prose import plural
 
 _MOST_TO_LIST = 4
-
-
-def listed(parts: list[str]) -> str:
-    """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def roster_change(before: Roster, after: Roster) -> list[str]:
     """A clause for each change, such as "move the 07:00-15:00 shift to 09:00"."""
     found = Counter(each for each in changes(before, after) if each.now != each.was)
     moved = sum(count for change, count in found.items() if all(change))
-    clauses = [f"move {moved} of the {len(before)} shifts"] * (moved > _MOST_TO_LIST)
+    clauses = [f"move {moved} of the {len(before)} shifts"] if moved > _MOST_TO_LIST else []
     for (now, was), count in found.items():
         if now and not was:
             clauses.append(f"add {_some(now, count, 'a')}")
@@ -27,11 +24,7 @@ def roster_change(before: Roster, after: Roster) -> list[str]:
             if not now:
                 clauses.append(f"drop {old}")
             elif moved <= _MOST_TO_LIST:
-                is_alike = (now.hours, now.days, now.provider) == (
-                    was.hours,
-                    was.days,
-                    was.provider,
-                )
+                is_alike = replace(now, start_hour=was.start_hour) == was
                 verb, new = ("move", format_time(now.start_hour)) if is_alike else ("change", now)
                 clauses.append(f"{verb} {old} to {new}")
     return sorted(clauses, key=lambda clause: clause.split()[0])
@@ -50,4 +43,4 @@ def _some(shift: Shift, count: int, article: str) -> str:
         return (
             f"{'a shift' if count == 1 else f'{count} shifts'}{whose} from {start} to {end}{days}"
         )
-    return f"{article if count == 1 else count} {shift.span} shift{'s' * (count > 1)}{whose}{days}"
+    return f"{article if count == 1 else count} {shift.span} {plural('shift', count)}{whose}{days}"

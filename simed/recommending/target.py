@@ -7,8 +7,9 @@ from simed.errors import InputError
 from simed.model.metrics import check_measured
 from simed.model.shift_blocks import written
 from simed.planning.methods import CALLING
+from simed.prose import listed
 from simed.recommending.options import Option, policy_in_words
-from simed.recommending.sentences import listed, roster_change
+from simed.recommending.sentences import roster_change
 from simed.recommending.terms import Terms, naming_the_flag
 from simed.recommending.today import Block, Today
 from simed.results import wording
@@ -114,7 +115,8 @@ def option_from(today: Today, searched: Results) -> Option:
     plan, clauses = today.plan | {"schedule": written(roster)}, roster_change(today.roster, roster)
     alphas = [value for key, value in searched.manifest.search.values.items() if "alpha" in key]
     calls = wording.figures_of(searched.summary)[_PLAN]["surge_shifts_per_day"].mean
-    words, hours = [listed(clauses)] * bool(clauses), None
+    words = [listed(clauses)] if clauses else []
+    hours = None
     if alphas and calls > _HARDLY_ANY and (call := _call(today)):
         plan["policies"] = [*plan.get("policies", []), call | {"alpha": alphas[0]}]
         hours = calls * call["shift_hours"]

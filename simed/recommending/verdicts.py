@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from simed.model import clock
+from simed.prose import listed
 from simed.recommending.options import Option
-from simed.recommending.sentences import listed
 from simed.recommending.today import Today
 from simed.results import wording
 from simed.results.hourly import daily_waits
@@ -119,7 +119,7 @@ class Judge:
         if kind == "drop":
             worst = -min([gain, *by_model.values()])
             is_missed = worst > max(_NOTICED_MIN, _NOTICED * self._wait)
-            return "It is missed: waits get noticeably longer." * is_missed
+            return "It is missed: waits get noticeably longer." if is_missed else ""
         if own[WAIT].change >= 0:
             return "It makes waits longer." if own[WAIT].change else "Its gain is within the noise."
         if kind == "bound":
@@ -152,7 +152,7 @@ class Judge:
         if terms.budget and self.price(name) > (1 + wording.SAME_PRICE) * terms.budget:
             return f"{NEAREST}, and it is over the budget."
         is_unchanged = own[WAIT].diff_low == own[WAIT].diff_high == 0
-        return "The search found nothing better than today's plan." * is_unchanged
+        return "The search found nothing better than today's plan." if is_unchanged else ""
 
     def _hours_saved(self, gain: float, price: float) -> float:
         """Of waiting, for what one rostered hour costs."""

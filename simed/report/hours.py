@@ -63,11 +63,9 @@ def wait_chart(hourly: pd.DataFrame, pens: dict[str, Pen], cycle: int) -> Chart:
 
 
 def observed_chart(own: pd.DataFrame, plan: str, pen: Pen, observed: list[float | None]) -> Chart:
-    middles, simulated, seen = (
-        np.arange(24) + 0.5,
-        daily_waits(own),
-        np.array(observed, dtype=float),
-    )
+    middles = np.arange(24) + 0.5
+    simulated = daily_waits(own)
+    seen = np.array(observed, dtype=float)
     traces = [line(plan, pen, middles, simulated), dots("Observed", Pen(INK), middles, seen)]
     frame = layout(clock_axis("Time of arrival"), axis("Mean wait (min)", rangemode="tozero"))
     note = (

@@ -53,7 +53,7 @@ def options_chart(results: Results, pens: dict[str, Pen]) -> Chart:
     traces = [dots(baseline, Pen(INK), [facts.price + places[0]], [wait], marker=marker)]
     labels = [_label("today", facts.price + places[0], wait, INK)]
     for place, row in zip(places[1:], options.itertuples(), strict=True):
-        is_chosen = row.rank == row.rank
+        is_chosen = pd.notna(row.rank)
         pen, x = pens[row.plan] if is_chosen else Pen(GREY), facts.price + place
         middle, low, high = (
             pd.Series([wait - each]) for each in (row.gain_min, row.gain_high, row.gain_low)

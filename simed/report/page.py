@@ -8,7 +8,7 @@ import pandas as pd
 from simed.files import write_atomically
 from simed.model.metrics import METRICS
 from simed.model.roster import PHYSICIAN
-from simed.report import options, tradeoffs
+from simed.report import options, sweep
 from simed.report.cards import card_names, card_pages
 from simed.report.html import render
 from simed.report.sections import MOST_PLANS, pens_of, sections_of
@@ -43,7 +43,7 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
         more = results.summary.cell.nunique() - len(cells)
         return render(
             "sweep.html",
-            sentences=tradeoffs.sweep_sentences(results),
+            sentences=sweep.sweep_sentences(results),
             cells=cells,
             more=more,
             **values,

@@ -37,7 +37,7 @@ def _thresholds(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, t
         x = spread.hour + (0.2 * recent - 0.1 * MOST_RECENT) * bool(policy.depth)
         trace = dots(name, pen, x, spread["median"], (spread["min"], spread["max"]))
         trace["marker"] |= {
-            "symbol": symbol + "-open" * (not first),
+            "symbol": symbol if first else f"{symbol}-open",
             "size": 7 if policy.cycle_hours == 24 else 4,
         }
         trace |= {
@@ -45,16 +45,19 @@ def _thresholds(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, t
             "hovertemplate": "%{text}: %{y} waiting",
         }
         traces.append(trace)
-        key += [f"{glyph} {name}"] * bool(first)
+        if first:
+            key.append(f"{glyph} {name}")
     what = "extensions" if policy.extension else "answered calls"
-    notes = [
-        f"By {what} in the last {policy.depth} hours: {', '.join(key)}. Bars show how much it "
-        "matters when they came."
-    ] * bool(policy.depth and key)
-    notes += ["Hollow marks are for a further shift in the same hour."] * bool(
-        (acting.action > 1).any()
-    )
-    notes += ["Where there is no mark, it never acts."] * (len(acting) < len(table))
+    notes = []
+    if policy.depth and key:
+        notes.append(
+            f"By {what} in the last {policy.depth} hours: {', '.join(key)}. Bars show how much it "
+            "matters when they came."
+        )
+    if (acting.action > 1).any():
+        notes.append("Hollow marks are for a further shift in the same hour.")
+    if len(acting) < len(table):
+        notes.append("Where there is no mark, it never acts.")
     time = clock_axis("Time of the decision", policy.cycle_hours) | {
         "range": [-0.8, policy.cycle_hours]
     }
@@ -96,10 +99,8 @@ def _map(
 
 def _by_hour(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, top: float) -> Chart:
     spread = table.groupby("hour").min_waiting.agg(["min", "max"])
-    traces, time = (
-        _regions(pen, spread.index + 0.5, spread, top),
-        clock_axis("Time", policy.cycle_hours),
-    )
+    traces = _regions(pen, spread.index + 0.5, spread, top)
+    time = clock_axis("Time", policy.cycle_hours)
     note = "Maybe: it depends on the calls answered lately."
     chart = _map(f"surge_map/{plan}", f"{plan}: call or not, by hour", pen, traces, time, top, note)
     chart.wide = True
@@ -115,10 +116,8 @@ def _by_capacity(
     capacity = np.round(policy.rostered_capacity[hour] + histories @ by_age)
     spread = table.min_waiting.groupby(capacity).agg(["min", "max"])
     when = ("Monday " if policy.cycle_hours > 24 else "") + format_time(hour)
-    x, note = (
-        axis("Patients an hour that those on duty can take"),
-        "Maybe: it depends on who is on the way, or about to go.",
-    )
+    x = axis("Patients an hour that those on duty can take")
+    note = "Maybe: it depends on who is on the way, or about to go."
     traces = _regions(pen, spread.index, spread, top)
     return _map(
         f"surge_map/{plan}/{hour}", f"{plan}: call or not, at {when}", pen, traces, x, top, note

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from simed.report import hours, moves, options, pathway, policies, rosters, tradeoffs, waits
+from simed.report import hours, moves, options, pathway, policies, rosters, search, sweep, waits
 from simed.report.style import Chart, Pen, pens_for
 from simed.results.flow import has_a_pathway
 from simed.results.results import Results
@@ -20,7 +20,7 @@ def pens_of(results: Results) -> dict[str, Pen]:
 def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Chart]]:
     manifest = results.manifest
     if manifest.swept:
-        return {"The sweep": list(tradeoffs.sweep_charts(results, all_pens))}
+        return {"The sweep": list(sweep.sweep_charts(results, all_pens))}
     pens, cycle = dict(islice(all_pens.items(), MOST_PLANS)), manifest.cycle_hours
     if manifest.recommendation:
         pens = {plan: pens[plan] for plan in options.plans_to_chart(results)}
@@ -29,7 +29,7 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
         "Every option": [options.options_chart(results, all_pens)]
         if manifest.recommendation
         else [],
-        "The search": [tradeoffs.search_chart(results, manifest.search, all_pens)]
+        "The search": [search.search_chart(results, manifest.search, all_pens)]
         if manifest.search
         else [],
         "Rosters": list(rosters.roster_charts(results.shifts, pens)),

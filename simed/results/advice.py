@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from simed.errors import InputError, suggest
 from simed.model.clock import WEEK_HOURS, format_time, parse_moment
+from simed.prose import plural
 from simed.results.manifest import PolicyFacts
 from simed.results.results import Results
 from simed.results.tables import thresholds_of
@@ -142,4 +143,4 @@ def _instruction(policy: PolicyFacts, hour: int, action: int) -> str:
     if not action or not policy.extension:
         return "Do not extend."
     shifts = " and ".join(policy.offers[hour][:action])
-    return f"Extend the shift{'s' * (action > 1)} {shifts} by {policy.extension['extra_hours']} h."
+    return f"Extend the {plural('shift', action)} {shifts} by {policy.extension['extra_hours']} h."

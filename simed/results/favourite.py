@@ -104,13 +104,11 @@ def _about_a_change(results: Results, figures: Figures, plan: str, best: str) ->
 def _all_overloaded(figures: Figures) -> Favourite:
     unseen = {plan: own["unseen"].mean for plan, own in figures.items()}
     baseline, best = next(iter(unseen)), min(unseen, key=unseen.__getitem__)
-    headline, remarks = (
-        (
-            f"{'Both plans are' if len(figures) == 2 else 'Every plan is'} overloaded, so none is "
-            "recommended: the queue keeps growing, and some patients are never reached."
-        ),
-        [],
+    headline = (
+        f"{'Both plans are' if len(figures) == 2 else 'Every plan is'} overloaded, so none is "
+        "recommended: the queue keeps growing, and some patients are never reached."
     )
+    remarks = []
     if figures[best]["unseen"].change < 0:
         remarks.append(
             f"'{best}' leaves fewer unseen than '{baseline}': {unseen[best]:,.0f} in a replication "

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from simed.prose import listed
 from simed.results import wording
 from simed.results.results import Results
 
@@ -36,8 +37,7 @@ def flow_sentences(results: Results, plan: str) -> list[str]:
     steps = results.steps[results.steps.plan == plan]
     parts = sorted(time_spent(steps, facts.assessment).items(), key=lambda part: -part[1])
     named = [f"{_duration(time)} {name}" for name, time in parts if time >= _WORTH_NAMING * stay]
-    listed = " and ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
-    sentences = [f"Of a mean stay of {_duration(stay)}, patients spend {listed}."]
+    sentences = [f"Of a mean stay of {_duration(stay)}, patients spend {listed(named)}."]
     wait = figures[wording.WAIT].mean
     if wait >= 1:
         sentences.append(_what_they_wait_for(steps, facts.assessment, wait, facts.wait_for_beds))

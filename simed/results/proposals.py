@@ -90,7 +90,8 @@ def _about_the_aim(results: Results, facts: RecommendationFacts) -> list[str]:
         )
     for row in results.options[results.options.kind == "target"].itertuples():
         if row.verdict.startswith(NEAREST):
-            aims = ["the target"] * bool(facts.target) + ["the budget"] * bool(facts.budget)
+            given = {"the target": facts.target, "the budget": facts.budget}
+            aims = [words for words, aim in given.items() if aim]
             sentences.append(f"No plan that the search tried meets {' and '.join(aims)}.")
     return sentences
 
@@ -107,7 +108,8 @@ def price_in_words(results: Results, extra: float) -> str:
     if _is_the_same_price(results, extra):
         return "the same"
     is_money = wording.is_measured(results.summary, COST)
-    return wording.number(COST if is_money else HOURS, extra, signed=True) + " h" * (not is_money)
+    figure = wording.number(COST if is_money else HOURS, extra, signed=True)
+    return figure if is_money else f"{figure} h"
 
 
 def _is_the_same_price(results: Results, extra: float) -> bool:
@@ -124,7 +126,12 @@ def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposa
         f"The mean wait {'falls' if sign > 0 else 'rises'} by {minutes(abs(row.gain_min))} min, to "
         f"{minutes(own[WAIT].mean)} (by {minutes(low)} to {minutes(high)} min across the models)."
     ]
-    others = ["lwbs_rate", *[STAY] * wording.has_stays(results.summary), "within_stay_target"]
+    others = ["lwbs_rate", STAY, "within_stay_target"]
+    if not wording.has_stays(results.summary):
+        others.remove(STAY)
+    nobody = (
+        "Nobody, at any hour or in any class." if len(results.acuity) else "Nobody, at any hour."
+    )
     if moved := [m for m in others if m in own and own[m].change and m not in facts.target]:
         clauses = (
             f"{wording.phrase(m)} goes from {_amount(m, base[m].mean)} to {_amount(m, own[m].mean)}"
@@ -141,8 +148,7 @@ def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposa
         change=row.change,
         gain=" ".join(gain),
         cost=_cost(results, facts, row.extra_price, own[HOURS].diff),
-        worse_off=row.worse_off
-        or f"Nobody, at any hour{' or in any class' * len(results.acuity[:1])}.",
+        worse_off=row.worse_off or nobody,
         cautions=[each.message for each in cautions],
     )
 
@@ -178,13 +184,11 @@ def _cost(results: Results, facts: RecommendationFacts, extra: float, hours: flo
         return "Not priced here: it takes no more provider hours."
     worked = f"{abs(hours):.1f} {'more' if hours > 0 else 'fewer'} hours are worked a day"
     if _is_the_same_price(results, extra):
-        return (
-            "The same as today" + f": {worked}, as flexible ones cost more" * (hours < -0.05) + "."
-        )
-    more, share = (
-        "more" if extra > 0 else "less",
-        f"{extra / facts.price:+.1%}" if facts.price else "n/a",
-    )
+        if hours < -0.05:
+            return f"The same as today: {worked}, as flexible ones cost more."
+        return "The same as today."
+    more = "more" if extra > 0 else "less"
+    share = f"{extra / facts.price:+.1%}" if facts.price else "n/a"
     if wording.is_measured(results.summary, COST):
         return (
             f"{abs(extra):,.0f} {more} a day ({share}), or about "

@@ -2,6 +2,7 @@
 
 import math
 
+from simed.prose import plural
 from simed.results import wording
 from simed.results.manifest import SearchFacts
 from simed.results.results import Results
@@ -15,10 +16,8 @@ def search_answer(results: Results) -> list[str]:
         return []
     figures = wording.figures_of(results.summary)[facts.plan]
     price = wording.Price.of(results.summary)
-    plan, cost = (
-        _plan_in_words(results, facts.plan),
-        f"at {price.a_day(figures[price.metric].mean)}",
-    )
+    plan = _plan_in_words(results, facts.plan)
+    cost = f"at {price.a_day(figures[price.metric].mean)}"
     limits = facts.at_most or facts.at_least
     if not facts.met and not limits:
         answer = f"Nothing that was tried keeps up with arrivals. The nearest is {plan}, {cost}."
@@ -37,7 +36,8 @@ def search_answer(results: Results) -> list[str]:
     elif len(facts.minimize) > 1:
         answer = f"The most even trade on the Pareto front is {plan}, {cost}."
     elif limits:
-        answer = f"{plan} meet{'s' * (plan == '1 shift')} the target, {cost}."
+        verb = "meets" if plan == "1 shift" else "meet"
+        answer = f"{plan} {verb} the target, {cost}."
     else:
         answer = f"The best that was tried is {plan}, {cost}."
     if (load := results.manifest.plans[facts.plan].load) >= 1:
@@ -75,7 +75,7 @@ def _untried(facts: SearchFacts) -> list[str]:
 def _plan_in_words(results: Results, plan: str) -> str:
     shifts = results.shifts[results.shifts.plan == plan]
     a_day = sum(len(days.split(",")) for days in shifts.days) / 7
-    parts = [f"{a_day:.3g} shift{'s' * (a_day != 1)}"]
+    parts = [f"{a_day:.3g} {plural('shift', a_day)}"]
     for policy in results.manifest.plans[plan].policies:
         own = thresholds_of(results.thresholds, plan, policy.method).min_waiting
         finite, name = own[own < math.inf], "extension" if policy.extension else "surge"

@@ -139,7 +139,7 @@ def number(metric: str, value: float, *, signed: bool = False) -> str:
 
 def value(setting: object) -> str:
     """A swept or searched value."""
-    if setting is None or setting != setting:
+    if setting is None or (isinstance(setting, float) and math.isnan(setting)):
         return "none"
     return f"{setting:.4g}" if isinstance(setting, float) and abs(setting) < 1e4 else str(setting)
 

@@ -250,7 +250,7 @@ def _refuse_an_unknown_name(data: dict[str, Any], key: str) -> None:
     if top not in DEPARTMENT_KEYS:
         raise InputError(f"'{top}' is not a key of the department. {suggest(top, DEPARTMENT_KEYS)}")
     if top in _NAMED_BY_THE_USER and isinstance(named := data.get(top, {}), dict) and "." in rest:
-        known = [*named, *[PHYSICIAN] * (top == "providers")]
+        known = [*named, PHYSICIAN] if top == "providers" else list(named)
         if not any(rest.startswith(f"{name}.") for name in known):
             name = rest.partition(".")[0]
             raise InputError(

@@ -1,40 +1,13 @@
-"""The scenarios that a `sweep:` or a `search:` block stands for."""
+"""A scenario at one cell of its sweep, or one trial of its search."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import product
+from collections.abc import Iterable
 from typing import Any
 
-from simed.errors import InputError, suggest
-from simed.model.metrics import is_share
-from simed.planning.searches import Range, SearchMethod
-from simed.scenario import dotted
-from simed.scenario.limits import MAX_CELLS
+from simed.errors import InputError
 from simed.scenario.scenario import Scenario
 
-Values = dict[str, Any]
-
-
-def describe(values: Mapping[str, Any]) -> str:
-    return ", ".join(
-        f"{key}={value:g}" if isinstance(value, float) else f"{key}={value}"
-        for key, value in values.items()
-    )
-
-
-def grid(scenario: Scenario) -> dict[str, list[Any]]:
-    with scenario.placing_errors():
-        if not scenario.sweep:
-            raise InputError(
-                "there is nothing to sweep. Add a block such as sweep: {arrivals.scale: [1, 1.1]}.",
-                at=("sweep",),
-            )
-        if (size := math.prod(map(len, scenario.sweep.values()))) > MAX_CELLS:
-            raise InputError(
-                f"this grid has {size:,} cells; the limit is {MAX_CELLS:,}. List fewer values.",
-                at=("sweep",),
-            )
-    return scenario.sweep
+Varied = dict[str, Any]
+"""The value of each varied key."""
 
 
 def refuse_overriding(varied: Iterable[str], overrides: Iterable[str], block: str) -> None:
@@ -42,68 +15,9 @@ def refuse_overriding(varied: Iterable[str], overrides: Iterable[str], block: st
         raise InputError(f"--set {key}: this key is varied. Use --set '{block}.{key}=[...]'.")
 
 
-def cells(scenario: Scenario) -> Iterator[Values]:
-    """The last key changes fastest."""
-    axes = grid(scenario)
-    return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
-
-
-def checked_cells(scenario: Scenario) -> list[Values]:
-    """All of them at once, so that a bad last cell does not wait for the others to run."""
-    found = list(cells(scenario))
-    for values in found:
-        variation(scenario, values, "sweep")
-    return found
-
-
-def variation(scenario: Scenario, values: Values, block: str) -> Scenario:
+def variation(scenario: Scenario, values: Varied, block: str) -> Scenario:
     """The scenario with some values of its `sweep` or `search` block."""
     at = ("sweep",) if block == "sweep" else ("search", "vary")
     line = scenario.line_of(at)
     by = f"{block}{f' (line {line})' if line else ''}"
     return scenario.with_values(values | {"sweep": None, "search": None}, by=by)
-
-
-def search_of(scenario: Scenario) -> tuple[SearchMethod, str, frozenset[str]]:
-    """The checked search, its plan, and its keys that take whole numbers."""
-    with scenario.placing_errors():
-        if (search := scenario.search) is None:
-            raise InputError(
-                "there is nothing to search. Add a search block, as target-wait.yaml has "
-                "('simed init' copies it).",
-                at=("search",),
-            )
-        plan = list(scenario.plans)[-1] if search.plan is None else search.plan
-        if plan not in scenario.plans:
-            mend = suggest(plan, scenario.plans)
-            raise InputError(f"there is no plan '{plan}'. {mend}", at=("search", "plan"))
-        for key in ("minimize", "at_most", "at_least"):
-            for metric in getattr(search, key):
-                scenario.check_metric(metric, at=("search", key), plan=plan)
-        for key in ("at_most", "at_least"):
-            for metric, limit in getattr(search, key).items():
-                if limit > 1 and is_share(metric):
-                    mend = f"For {limit:g}%, write {limit / 100:g}."
-                    raise InputError(f"this is a share. {mend}", at=("search", key, metric))
-    # Both corners, since a key that is at its default may be left out of a resolved scenario.
-    corners = [corner.resolved() for corner in _corners(scenario, search.vary)]
-    whole = {key for key in search.vary for own in corners if type(dotted.look_up(own, key)) is int}
-    for key, each in search.vary.items():  # nobody means a shift of 6.118 hours
-        in_hours = key.startswith("plans.") and key.endswith((".hours", ".total_hours", ".start"))
-        if in_hours and not any((end or 0) % 1 for end in (each.low, each.high, each.step)):
-            whole.add(key)
-    return search, plan, frozenset(whole)
-
-
-def _corners(scenario: Scenario, vary: Mapping[str, Range]) -> list[Scenario]:
-    """A corner may be impossible, such as too few shifts. If both are, the block is at fault."""
-    corners, errors = [], []
-    for end in (0, -1):
-        values = {key: (each.choices or [each.low, each.high])[end] for key, each in vary.items()}
-        try:
-            corners.append(variation(scenario, values, "search"))
-        except InputError as error:
-            errors.append(error)
-    if not corners:
-        raise errors[0]
-    return corners

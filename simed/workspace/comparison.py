@@ -9,7 +9,8 @@ import pandas as pd
 
 from simed.model.metrics import sign_of
 from simed.model.roster import Roster, cycle_hours
-from simed.recommending.sentences import listed, roster_change
+from simed.prose import listed
+from simed.recommending.sentences import roster_change
 from simed.report.hours import capacity_charts, wait_chart
 from simed.report.style import line, pens_for
 from simed.results import wording

@@ -10,11 +10,10 @@ from simed.model.roster import PHYSICIAN
 from simed.scenario.scenario import Scenario, load_scenario
 from simed.steps.assessment import assessment_in, steps_of
 from simed.steps.task import Boarding, Task, TimedStep
-from simed.workspace.drafts import today_in
+from simed.workspace.drafts import Data, today_in
 from simed.workspace.fields import Field, Values, number_in, refusal, shown, text_in
 from simed.workspace.sketch import DAYS_A_YEAR, typical, visits_in
 
-Data = dict[str, Any]
 _PATIENTS, _STAFF, _BEDS, _TARGETS = "Patients", "Providers", "Beds and stays", "Targets"
 _NEW_TYPE = "Add a type of provider"
 _USUAL_SPREAD = 0.7  # a typed time's standard deviation, as a share of its mean

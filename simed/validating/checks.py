@@ -11,11 +11,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from simed.fitting.replay import Outcomes
 from simed.model.arrays import Floats, Ints
 from simed.model.clock import format_time
 from simed.reading.coverage import weekday
 from simed.reading.stamps import DAY
+from simed.validating.replay import Outcomes
 
 MEAN, HOUR, CLASS, BY_DAY = "mean wait", "wait by hour", "wait by class", "wait by day"
 SPREAD, LWBS, STAY = "spread of waits", "LWBS", "stay"
@@ -45,7 +45,8 @@ class Ruler:
             [(check, group) for check, own in groups.items() for group in own],
             columns=["check", "group"],
         )
-        self._unknown = self.rows.check.isin([LWBS] * (not lwbs) + [STAY] * (not stays)).to_numpy()
+        lacking = [check for check, is_known in {LWBS: lwbs, STAY: stays}.items() if not is_known]
+        self._unknown = self.rows.check.isin(lacking).to_numpy()
 
     def arrivals(self, outcomes: Outcomes) -> int:
         return int(np.isin(outcomes.arrival // DAY, self._days).sum())

@@ -23,7 +23,8 @@ from simed.results.columns import COLUMNS
 from simed.results.manifest import MANIFEST
 from simed.results.store import PATIENTS
 from simed.scenario.scenario import Scenario
-from simed.scenario.variations import cells, variation
+from simed.scenario.variations import variation
+from simed.sweeping.grid import cells
 
 Solve = Callable[[], Solution[Roster]]
 

@@ -1,7 +1,6 @@
 """Joins the cells of a sweep into one file for each table, a few cells at a time."""
 
 import io
-import json
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -11,19 +10,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simed.files import arrow_file
-from simed.fingerprints import storable
 from simed.results.manifest import MANIFEST, Caution, Manifest
+from simed.results.varied_column import as_column
 
 _ROWS_IN_A_GROUP = 100_000
 _CAUTIONS = pa.schema({"plan": pa.string(), "kind": pa.string(), "message": pa.string()})
-
-
-def as_column(values: Sequence[Any]) -> pa.Array:
-    """Numbers, flags and text stay what they are. Anything else, or a mixture, becomes text."""
-    kinds = {type(value) for value in values} - {type(None)}
-    if kinds in ({bool}, {str}) or all(issubclass(k, int | float) and k is not bool for k in kinds):
-        return pa.array(values)
-    return pa.array([v if isinstance(v, str) else json.dumps(v, default=storable) for v in values])
 
 
 def gather(

@@ -193,11 +193,9 @@ def _expected_bias(tally: Tally) -> float:
     A reflected Brownian motion forgets its start at the rate 2·drift²/variance. Patients who
     leave add twice their rate of leaving, or once that rate when the queue never empties.
     """
-    department, horizon, share = (
-        tally.meter.department,
-        tally.meter.horizon,
-        provider_load(tally).share,
-    )
+    department = tally.meter.department
+    horizon = tally.meter.horizon
+    share = provider_load(tally).share
     if tally.setup.plan.controllers or department.overtime or not 0 < share < math.inf:
         return 0.0
     arrivals = department.arrivals_per_day()

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simed.fitting.checks import BY_DAY, CLASS, HOUR, LWBS, MEAN, SPREAD, STAY
+from simed.prose import listed
 from simed.report.html import render
 from simed.report.style import GREY, INK, Chart, Pen, axis, band, dots, layout, line, pens_for, text
+from simed.validating.checks import BY_DAY, CLASS, HOUR, LWBS, MEAN, SPREAD, STAY
 
 # Each check as a sentence names it, and the answers that rest on it.
 _ABOUT = {
@@ -34,8 +35,7 @@ def conclusions(table: pd.DataFrame, checks: pd.DataFrame) -> list[str]:
     mean = table[table.check == MEAN].iloc[0]
     sentences = [
         f"On the held-out days the mean wait was {figure(MEAN, mean.observed)}. The model "
-        "predicted "
-        f"{figure(MEAN, mean.predicted)} (95% interval {figure(MEAN, mean.low)[:-4]} to "
+        f"predicted {figure(MEAN, mean.predicted)} (95% interval {figure(MEAN, mean.low)[:-4]} to "
         f"{figure(MEAN, mean.high)[:-4]}), and the earlier days' own mean was "
         f"{figure(MEAN, mean.naive)}."
     ]
@@ -60,8 +60,7 @@ def conclusions(table: pd.DataFrame, checks: pd.DataFrame) -> list[str]:
 
 
 def _listed(checks: list[str], last: str = "and") -> str:
-    names = [_ABOUT[check][0] for check in checks]
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {last} {names[-1]}"
+    return listed([_ABOUT[check][0] for check in checks], last)
 
 
 def validation_page(table: pd.DataFrame, checks: pd.DataFrame, **values: Any) -> str:
@@ -78,10 +77,8 @@ def validation_charts(table: pd.DataFrame) -> Iterator[Chart]:
     for check in (HOUR, BY_DAY, CLASS, SPREAD):
         if not len(own := table[table.check == check]):
             continue
-        x, names = (
-            np.arange(len(own)),
-            [text(name.replace("th percentile", "th")) for name in own.group],
-        )
+        x = np.arange(len(own))
+        names = [text(name.replace("th percentile", "th")) for name in own.group]
         predicted = [dots("Predicted", _PREDICTED, x + 0.12, own.predicted, (own.low, own.high))]
         if check in (HOUR, BY_DAY):
             predicted = [

@@ -11,6 +11,7 @@ from simed.errors import InputError
 from simed.experiment.replications import Experiment, Tally
 from simed.model.exponential_gaps import ConstantProductivity
 from simed.model.productivity import Productivity, mean_counts
+from simed.prose import listed
 from simed.results.manifest import Caution
 from simed.results.wording import SAME_PRICE
 from simed.statistics import interval
@@ -83,7 +84,7 @@ def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
             )
     traded = [*more, *fewer] if more and fewer else [hours for hours in more if hours not in base]
     if assumed := sorted(hours for hours in traded if model.is_assumed(hours)):
-        lengths = " and ".join(", ".join(f"{hours:g}" for hours in assumed).rsplit(", ", 1))
+        lengths = listed([f"{hours:g}" for hours in assumed])
         yield (
             f"Its gain rests on the productivity of shifts of {lengths} hours, which is assumed, "
             "not measured. Measure it before changing the lengths of shifts."

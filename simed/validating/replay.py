@@ -10,6 +10,7 @@ import pandas as pd
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup, draw_patients
 from simed.engines.ticks import HOUR, MINUTE
+from simed.experiment.pinning import with_stretching_curves
 from simed.fitting.shifts import dated_shifts, with_types
 from simed.fitting.staffing import worked_shifts
 from simed.fitting.stays import stay_seconds
@@ -78,20 +79,13 @@ class Replay:
     def __init__(
         self, scenario: Scenario, usual: Roster, worked: dict[int, list[Shift]], days: Ints
     ) -> None:
-        self._seed, self._department = (
-            scenario.simulation.seed,
-            _for_any_length(scenario).department,
-        )
+        self._seed = scenario.simulation.seed
+        self._department = with_stretching_curves(scenario).department
         first = int(days[0]) - _WARM_UP_DAYS
         self._monday = first - int(weekday(np.array(first)))
         self._horizon = Horizon(int(days[-1]) + 1 - self._monday, 0, _DRAIN_DAYS)
         dated = [
-            (
-                day,
-                shift
-                if shift.provider in self._department.providers
-                else replace(shift, provider=PHYSICIAN),
-            )
+            (day, self._of_a_known_type(shift))
             for day in range(-1, self._horizon.total_days)
             for shift in worked.get(self._monday + day, shifts_on(usual, day % 7))
         ]
@@ -126,12 +120,7 @@ class Replay:
             arrival = np.round(patients.arrival / HOUR * 3600) + DAY * self._monday
             yield Outcomes(arrival, patients.acuity.astype(np.int64), wait, left, stay)
 
-
-def _for_any_length(scenario: Scenario) -> Scenario:
-    """Later weeks may have shifts of a length that the earlier ones lacked."""
-    models = {
-        f"providers.{n}.productivity": own.productivity for n, own in scenario.providers.items()
-    }
-    models["productivity"] = scenario.productivity
-    keys = [key for key, model in models.items() if hasattr(model, "other_lengths")]
-    return scenario.with_values({f"{key}.other_lengths": "stretch" for key in keys}, by="validate")
+    def _of_a_known_type(self, shift: Shift) -> Shift:
+        """A type that only the later weeks have works as a physician."""
+        is_known = shift.provider in self._department.providers
+        return shift if is_known else replace(shift, provider=PHYSICIAN)

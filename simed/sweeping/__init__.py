@@ -1,0 +1,1 @@
+"""A sweep, in order: its `grid` of cells, `running` them, and joining their `tables`."""
