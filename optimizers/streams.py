@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 
-class Purpose(IntEnum):
+class OwnPurpose(IntEnum):
     """Stored rosters and studies depend on these values. simed's own purposes leave them free."""
 
     STAFFING_SAMPLE = 6
@@ -13,7 +13,7 @@ class Purpose(IntEnum):
     SEARCH = 8
 
 
-def stream(seed: int, number: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
+def stream(seed: int, number: int, purpose: OwnPurpose, part: int = 0) -> np.random.Generator:
     """`number` and `part` tell apart the streams of one purpose."""
     key = (number, int(purpose), part)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))

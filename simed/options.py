@@ -10,7 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from simed.errors import InputError, KeyPath, suggest
 from simed.fingerprints import fingerprint
 
-Block = TypeVar("Block", bound="Options")
+SomeOptions = TypeVar("SomeOptions", bound="Options")
 _PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*%\s*")
 
 
@@ -99,7 +99,7 @@ def keys_of(block: Options) -> dict[str, Any]:
     }
 
 
-def rebuilt(block: Block, keys: Mapping[str, Any]) -> Block:
+def rebuilt(block: SomeOptions, keys: Mapping[str, Any]) -> SomeOptions:
     """A block of the same class with these keys. It keeps what was attached to the old one."""
     new = type(block).model_validate(keys)
     if block.__pydantic_private__:

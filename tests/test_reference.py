@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from collections import Counter
 
 import pandas as pd
 import pytest
@@ -106,3 +107,14 @@ def test_a_stored_study_opens(tmp_path):
     record = Record(search, None, Proposer(search, "tpe", context).distributions, context)
     waits = [trial.metrics["mean_wait_min"] for _, trial in record.finished()]
     assert waits == list(pd.read_parquet(STORED / "search/trials.parquet").mean_wait_min)
+
+
+def test_no_two_classes_share_a_name():
+    sources = [
+        path for package in ("simed", "optimizers") for path in (ROOT / package).rglob("*.py")
+    ]
+    names = Counter(
+        name for path in sources for name in re.findall(r"(?m)^class ([A-Z]\w*)", path.read_text())
+    )
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []

@@ -70,9 +70,9 @@ class Budget:
         if self.by_hour and len(table.choices) < WEEK_HOURS and abs(step) < _MOST_STEPS:
             table, spent = self._by_weekday(table, spent)
         alpha, solved = _alpha(step), self.at_alpha(_alpha(round(step)))
-        notes = [f"With hours_per_day: {self.hours:g}, alpha is {alpha:.3g}."] * (
-            step < _MOST_STEPS
-        )
+        notes = []
+        if step < _MOST_STEPS:
+            notes.append(f"With hours_per_day: {self.hours:g}, alpha is {alpha:.3g}.")
         if len(table.choices) > len(cast(ThresholdTable, solved.answer).choices):
             notes.append("To spend just that, its thresholds differ by weekday.")
         solution = replace(
@@ -160,7 +160,8 @@ class Budget:
             spent = interval(hours := _hours_added(own, rehearsal.metrics(count)))
             too_wide = (spent.high - spent.mean) / max(_HALF_WIDTH * spent.mean, 1e-9)
             if not precisely or too_wide <= 1 or count >= most:
-                self._measured.extend([hours] * precisely)
+                if precisely:
+                    self._measured.append(hours)
                 return spent
             count = min(most, math.ceil(1.1 * count * too_wide**2))
 

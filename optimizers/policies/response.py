@@ -50,10 +50,8 @@ class Response:
     def _cost(self, own: Controller) -> float:
         """A day's, in hours of one patient's waiting."""
         rehearsal = rehearsal_of((own, *self.others), self.roster, self.context)
-        enough, affordable = (
-            math.ceil(_DAYS / rehearsal.days),
-            int(_MOST_SECONDS / rehearsal.seconds),
-        )
+        enough = math.ceil(_DAYS / rehearsal.days)
+        affordable = int(_MOST_SECONDS / rehearsal.seconds)
         metrics = rehearsal.metrics(max(2, min(enough, affordable)))
         actions = sum(price * metrics[name].mean() for name, price in self.prices.items())
         return float(24 * rehearsal.mean_waiting() + actions)

@@ -18,7 +18,7 @@ from optuna.distributions import (
 )
 
 from optimizers.search.refining import Params, Seen, refinements
-from optimizers.streams import Purpose, stream
+from optimizers.streams import OwnPurpose, stream
 from simed import SearchContext, SearchMethod, Trial
 from simed.toolkit import Range
 
@@ -77,7 +77,7 @@ class Proposer:
         samplers_turn = done >= _OPENING_TRIALS and done % 4 == 0
         if refines and done >= opening and not samplers_turn:
             yield from refinements(self._seen, self.distributions)
-        rng = stream(self._seed, done, Purpose.SEARCH, 1)
+        rng = stream(self._seed, done, OwnPurpose.SEARCH, 1)
         for attempt in range(2 * _ATTEMPTS):
             seed = int(rng.integers(2**31))
             self._study.sampler = (

@@ -39,7 +39,7 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
         """The rosters to choose from. Raises InputError if there are none."""
         if self.remove and self.remove > len(model) - (not self.has_new_shifts):
             raise InputError(
-                f"'{self.like}' has only {len(model)} shift{'s' * (len(model) != 1)}. "
+                f"'{self.like}' has only {len(model)} {'shift' if len(model) == 1 else 'shifts'}. "
                 "Remove fewer.",
                 at=("remove",),
             )

@@ -17,7 +17,7 @@ from optimizers.staffing.sampled.sampling import Sampling, draw_sample
 from optimizers.staffing.sampled.small_changes import least_changed
 from optimizers.staffing.simulated.scores import Scorer
 from optimizers.staffing.simulated.search import Ending, SimulatedSearch, starts_by_provider_type
-from optimizers.streams import Purpose
+from optimizers.streams import OwnPurpose
 from simed import Context, InputError, Solution
 from simed.toolkit import (
     Count,
@@ -127,7 +127,7 @@ class SampledMethod(RosterBuilder):
             self.sampling, paths=_FRESH_PATHS, stochastic=True, varying_productivity=True
         )
         department, seed = context.department, context.seed
-        fresh = draw_sample(department, space, sampling, seed, Purpose.FRESH_SAMPLE, only=choice)
+        fresh = draw_sample(department, space, sampling, seed, OwnPurpose.FRESH_SAMPLE, only=choice)
         return interval(fresh.mean_queues(choice))
 
     def _improved_if_need_be(
@@ -148,9 +148,10 @@ class SampledMethod(RosterBuilder):
         search = SimulatedSearch(Week([space]), scorer, self.evaluations, today)
         (choice,), ending, tried, _ = search.improve([(each,) for each in starts])
         outcome = "kept it" if choice == found.answer else "chose another"
+        count = f"all {tried}" if ending is Ending.EXACT else tried
         warning += (
             f" The roster was then improved on the full simulation, which tried "
-            f"{'all ' * (ending is Ending.EXACT)}{tried} and {outcome}."
+            f"{count} and {outcome}."
         )
         status = f"{found.status} on one queue, then simulated"
         warnings = (*found.warnings, warning)

@@ -22,11 +22,9 @@ class Call:
     """One request's arguments, as the API takes them."""
 
     def __init__(self, folder: Path, arguments: dict[str, Any], progress: Progress) -> None:
-        self.workspace, self.progress, self._arguments = (
-            simed.Workspace(folder),
-            progress,
-            arguments,
-        )
+        self.workspace = simed.Workspace(folder)
+        self.progress = progress
+        self._arguments = arguments
 
     def text(self, name: str) -> str:
         return str(self._arguments.get(name, ""))

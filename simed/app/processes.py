@@ -22,7 +22,7 @@ _QUIET = {"PYTHONWARNINGS": "ignore:resource_tracker,ignore:A worker stopped"}
 _LOST = "The work stopped, perhaps for lack of memory. Try it again."
 
 
-class Process:
+class ChildProcess:
     """It makes one call at a time, and starts when first called."""
 
     def __init__(self, folder: Path) -> None:
@@ -86,7 +86,7 @@ class Helper:
     """Takes calls in turn. One with a `topic` drops any earlier one on that topic."""
 
     def __init__(self, folder: Path) -> None:
-        self.process = Process(folder)
+        self.process = ChildProcess(folder)
         self._turn = asyncio.Lock()
         self._newest: dict[str, object] = {}
         self._running: object = None
@@ -130,7 +130,7 @@ class Jobs:
     """One long job at a time. Every tab can watch it, and it outlives a reload."""
 
     def __init__(self, folder: Path) -> None:
-        self._process = Process(folder)
+        self._process = ChildProcess(folder)
         self._numbers = count(1)
         self._latest: dict[str, Any] | None = None
         self._task: asyncio.Task[None] | None = None

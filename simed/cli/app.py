@@ -8,14 +8,14 @@ import typer
 import simed
 from simed.cli import deciding, fitting, printing
 from simed.cli.flags import (
-    Engine,
     EngineFlag,
+    EngineName,
     Force,
-    Jobs,
+    JobsFlag,
     Json,
     Out,
-    Patients,
-    ScenarioFile,
+    PatientsFlag,
+    ScenarioArgument,
     Scheduler,
     Settings,
     overrides_of,
@@ -65,12 +65,12 @@ def _simulating(name: str, summary: str) -> None:
 
     @app.command(name, help=summary)
     def command(
-        scenario: ScenarioFile,
+        scenario: ScenarioArgument,
         out: Out = None,
-        jobs: Jobs = None,
-        engine: EngineFlag = Engine.auto,
+        jobs: JobsFlag = None,
+        engine: EngineFlag = EngineName.auto,
         settings: Settings = None,
-        patients: Patients = False,
+        patients: PatientsFlag = False,
         scheduler: Scheduler = None,
         force: Force = False,
         json: Json = False,
@@ -154,7 +154,7 @@ def report(
 
 
 @app.command()
-def check(scenario: ScenarioFile, settings: Settings = None, json: Json = False) -> None:
+def check(scenario: ScenarioArgument, settings: Settings = None, json: Json = False) -> None:
     """Check a scenario without running it. With --json, print it with its defaults."""
     printing.show_scenario(simed.check(scenario, overrides=overrides_of(settings)), scenario, json)
 

@@ -1,5 +1,6 @@
 """The commands that answer a director: `recommend` and `forecast`."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +8,16 @@ import typer
 
 import simed
 from simed.cli import printing
-from simed.cli.flags import Force, Jobs, Json, Out, ScenarioFile, Scheduler, Settings, overrides_of
+from simed.cli.flags import (
+    Force,
+    JobsFlag,
+    Json,
+    Out,
+    ScenarioArgument,
+    Scheduler,
+    Settings,
+    overrides_of,
+)
 from simed.cli.log_flags import flag, reads_a_log
 from simed.cli.progress import showing_progress
 
@@ -35,7 +45,7 @@ def recommend(
     response_rate: Annotated[str, flag("SHARE", "The calls that are answered.")] = "30%",
     worth: Annotated[float, flag("HOURS", "The waiting that an added hour must save.")] = 5.0,
     settings: Settings = None,
-    jobs: Jobs = None,
+    jobs: JobsFlag = None,
     scheduler: Scheduler = None,
     force: Force = False,
     json: Json = False,
@@ -102,7 +112,7 @@ def _show_recommendation(results: "simed.Results", as_json: bool) -> None:
 
 
 def forecast(
-    scenario: ScenarioFile,
+    scenario: ScenarioArgument,
     at: Annotated[str, flag("TIME", 'Now, as 14:00 or "Mon 14:00".')],
     waiting: Annotated[int, flag("N", "Patients who have not yet seen a provider.")],
     plan: Annotated[str | None, flag("NAME", "The plan being worked [the first].")] = None,
@@ -154,4 +164,4 @@ def forecast(
 
 
 def _wait(minutes: float) -> str:
-    return f"{minutes:.0f} min" if minutes == minutes else "-"
+    return "-" if math.isnan(minutes) else f"{minutes:.0f} min"

@@ -7,7 +7,7 @@ import typer
 
 import simed
 from simed.cli import printing
-from simed.cli.flags import Force, Jobs, Json, ScenarioFile, Settings, overrides_of
+from simed.cli.flags import Force, JobsFlag, Json, ScenarioArgument, Settings, overrides_of
 from simed.cli.log_flags import LogFile, flag, reads_a_log
 from simed.cli.progress import showing_progress
 
@@ -30,13 +30,13 @@ def validate(
     out: Annotated[
         Path | None, flag("PAGE", "Also write a report: PAGE.html, or a folder.")
     ] = None,
-    jobs: Jobs = None,
+    jobs: JobsFlag = None,
     force: Force = False,
     json: Json = False,
     **options: Any,
 ) -> None:
     """Fit a log's first two thirds, and see whether the model predicts the rest."""
-    from simed.fitting.verdict import figure
+    from simed.validating.verdict import figure
 
     with showing_progress() as progress:
         found = simed.validate(log, out=out, jobs=jobs, force=force, progress=progress, **options)
@@ -96,11 +96,11 @@ def _show_fit(found: "simed.Fit", as_json: bool) -> None:
 
 
 def calibrate(
-    scenario: ScenarioFile,
+    scenario: ScenarioArgument,
     out: NewScenario,
     mean_wait: Annotated[float | None, flag("MINUTES", "[the scenario's observed wait]")] = None,
     lwbs: Annotated[str | None, flag("SHARE", "Also calibrate patience, as to 3%.")] = None,
-    jobs: Jobs = None,
+    jobs: JobsFlag = None,
     settings: Settings = None,
     force: Force = False,
     json: Json = False,

@@ -9,23 +9,27 @@ import typer
 from simed.errors import InputError
 
 
-class Engine(StrEnum):
+class EngineName(StrEnum):
     auto = "auto"
     simpy = "simpy"
     compiled = "compiled"
 
 
-ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (YAML).")]
+ScenarioArgument = Annotated[
+    Path, typer.Argument(metavar="SCENARIO", help="A scenario file (YAML).")
+]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results folder [results/NAME-HASH].")
 ]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Processes to use [every core].")]
-EngineFlag = Annotated[Engine, typer.Option(help="All give the same results.")]
+JobsFlag = Annotated[int | None, typer.Option(metavar="N", help="Processes to use [every core].")]
+EngineFlag = Annotated[EngineName, typer.Option(help="All give the same results.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, e.g. arrivals.scale=1.1."),
 ]
-Patients = Annotated[bool, typer.Option("--patients", help="Also write a row for each patient.")]
+PatientsFlag = Annotated[
+    bool, typer.Option("--patients", help="Also write a row for each patient.")
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask cluster.")
 ]

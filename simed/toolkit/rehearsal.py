@@ -57,11 +57,9 @@ class Rehearsal:
         self._experiment = Experiment(
             {"": setup}, seed=context.seed, engine="compiled", draws=_SAMPLES[sample]
         )
-        self._tally, self._jobs, self.days = (
-            self._experiment.tallies[""],
-            context.jobs,
-            horizon.days,
-        )
+        self._tally = self._experiment.tallies[""]
+        self._jobs = context.jobs
+        self.days = horizon.days
 
     @property
     def seconds(self) -> float:

@@ -11,7 +11,7 @@ from optimizers.staffing.choices.space import Choice
 from optimizers.staffing.sampled.descent import TIE, Descent
 from optimizers.staffing.sampled.mixes import Mixes
 from optimizers.staffing.sampled.sample import Sample
-from optimizers.streams import Purpose, stream
+from optimizers.streams import OwnPurpose, stream
 
 _FINALISTS = 3
 _LARGE = 24  # slots
@@ -46,7 +46,7 @@ def local_search(
     found = [some_choice(space)]
     # A large roster has so many near-equal optima that further starts find nothing better.
     restarts = math.ceil(restarts * min(1, _LARGE / space.slots) ** 2)
-    scattered = Mixes(sample).random_choices(stream(seed, 0, Purpose.SEARCH), restarts)
+    scattered = Mixes(sample).random_choices(stream(seed, 0, OwnPurpose.SEARCH), restarts)
     origins = [*found, *filter(space.affords, scattered)]
     pool = ThreadPoolExecutor(threads)
     try:

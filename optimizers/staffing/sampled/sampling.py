@@ -17,7 +17,7 @@ from optimizers.arrays import Floats, Ints
 from optimizers.staffing.choices.space import Choice, Space, kind_of
 from optimizers.staffing.sampled.kernels import NO_DRAW, Capacity
 from optimizers.staffing.sampled.sample import Sample
-from optimizers.streams import Purpose, stream
+from optimizers.streams import OwnPurpose, stream
 from simed import InputError, Shift
 from simed.toolkit import Department, OneQueue
 
@@ -59,7 +59,7 @@ def draw_sample(
     space: Space,
     sampling: Sampling,
     seed: int,
-    purpose: Purpose = Purpose.STAFFING_SAMPLE,
+    purpose: OwnPurpose = OwnPurpose.STAFFING_SAMPLE,
     only: Choice | None = None,
 ) -> Sample:
     """With `only`, nothing is drawn for the options that this roster does not use."""
@@ -94,10 +94,8 @@ def draw_sample(
             counts = counts.astype(np.float32, copy=False)
         counts[:, draw, : len(drawn)] = blocked(drawn)
     staying = queue.share_staying() if sampling.abandonment else 1.0
-    arrivals, capacity = (
-        np.ascontiguousarray(arrivals, np.float32),
-        Capacity(counts, draws.draw_of, spans),
-    )
+    arrivals = np.ascontiguousarray(arrivals, np.float32)
+    capacity = Capacity(counts, draws.draw_of, spans)
     return Sample(space, arrivals, capacity, staying, paths, days)
 
 
@@ -139,7 +137,7 @@ class _Counts:
     """A shift's new patients, as `[hour of the clock that it touches, day, path]`."""
 
     def __init__(
-        self, queue: OneQueue, sampling: Sampling, paths: int, seed: int, purpose: Purpose
+        self, queue: OneQueue, sampling: Sampling, paths: int, seed: int, purpose: OwnPurpose
     ) -> None:
         self._queue, self._sampling, self._shape = queue, sampling, (sampling.days + 1, paths)
         self._stream = partial(stream, seed, 0, purpose)

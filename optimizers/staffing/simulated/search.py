@@ -18,7 +18,7 @@ from optimizers.staffing.sampled.local_search import PRICE_OF_A_GAP
 from optimizers.staffing.sampled.mixes import Mixes
 from optimizers.staffing.sampled.sample import Sample
 from optimizers.staffing.simulated.scores import CHECKING, Score, Scorer
-from optimizers.streams import Purpose, stream
+from optimizers.streams import OwnPurpose, stream
 from simed.toolkit import Roster, working_time
 
 _BATCH = 8  # fixed, so that the answer does not depend on the number of workers
@@ -47,7 +47,7 @@ def starts_by_provider_type(sample: Sample, seed: int) -> list[Choice]:
     lenient = Descent(sample, price_of_a_gap=PRICE_OF_A_GAP)
     timed = [
         strict.from_(lenient.from_(choice, QUICK), (*QUICK, relocations, slides))
-        for choice in Mixes(sample).by_provider_type(stream(seed, 0, Purpose.SEARCH, 3))
+        for choice in Mixes(sample).by_provider_type(stream(seed, 0, OwnPurpose.SEARCH, 3))
         if space.affords(choice)
     ]
     return list(filter(space.allows, timed))
@@ -123,7 +123,7 @@ class SimulatedSearch:
 
     def _descend(self, starts: dict[Days, Score], limits: Score) -> Found:
         context, week = self.scorer.context, self.week
-        rng = stream(context.seed, 0, Purpose.SEARCH, 2)
+        rng = stream(context.seed, 0, OwnPurpose.SEARCH, 2)
         (days, best), tried, scored = next(iter(starts.items())), set(starts), starts
 
         def untried() -> Iterator[Days]:
