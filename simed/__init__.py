@@ -2,6 +2,9 @@
 
 The names that `__init__.pyi` lists are the public interface; the modules below are not. They
 load on first use, so that the command line starts quickly.
+
+The examples in their docstrings assume `import simed`, `import numpy as np`,
+`from simed import toolkit`, and the example scenarios, which `simed.init()` copies.
 """
 
 import lazy_loader

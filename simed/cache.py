@@ -17,7 +17,15 @@ _BYTES_FOR_A_KEY = 600  # with its entry and its arrays' headers
 
 
 def remembered(most: int) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
-    """Keep a function's `most` latest answers. They must depend on its arguments alone."""
+    """Keep a function's `most` latest answers. They must depend on its arguments alone.
+
+    Example:
+        >>> @toolkit.remembered(most=4)
+        ... def table(size):
+        ...     return np.zeros(size)
+        >>> table(3) is table(3)
+        True
+    """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         answers = _answers[function] = OrderedDict()

@@ -31,6 +31,13 @@ class InputError(ValueError):
         at: The scenario key at fault, relative to whatever raises the error. The scenario turns
             it into a file and a line.
         problems: Each fault that the message describes, once its place is known.
+
+    Example:
+        >>> try:
+        ...     simed.load_scenario("scenarios/urgent-care.yaml", {"patience.mean_hours": -1})
+        ... except simed.InputError as error:
+        ...     print(error.problems[0].key)
+        ('patience', 'mean_hours')
     """
 
     def __init__(self, message: str, *, at: KeyPath = (), problems: Sequence[Problem] = ()) -> None:
@@ -45,7 +52,12 @@ class InputError(ValueError):
 
 
 def without_password(text: str) -> str:
-    """Text that may hold a database's URL, fit to print or store."""
+    """Some `text` that may hold a database's URL, fit to print or store.
+
+    Example:
+        >>> toolkit.without_password("postgresql://analyst:secret@db/studies")
+        'postgresql://analyst:***@db/studies'
+    """
     if "://" not in text:
         return text
     return _PASSWORD_AS_OPTION.sub(r"\1***", _PASSWORD_IN_URL.sub(r"\1:***@", text))
@@ -53,7 +65,19 @@ def without_password(text: str) -> str:
 
 @contextmanager
 def under(*keys: str | int) -> Iterator[None]:
-    """Place any InputError raised in the block below these scenario keys."""
+    """Place any InputError raised in the block below these scenario keys.
+
+    Args:
+        *keys: From the plugin's own block down. The user then sees that key's line.
+
+    Example:
+        >>> try:
+        ...     with toolkit.under("keep", 0):
+        ...         raise simed.InputError("this is no shift of the roster.")
+        ... except simed.InputError as error:
+        ...     print(error.at)
+        ('keep', 0)
+    """
     try:
         yield
     except InputError as error:
@@ -67,7 +91,16 @@ def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest choice, or else all of them."""
+    """A sentence that offers the nearest choice, or else all of them.
+
+    Args:
+        word: What was written.
+        choices: What it could have been.
+
+    Example:
+        >>> toolkit.suggest("curent", ["current", "flexible"])
+        "Did you mean 'current'?"
+    """
     names = list(choices)
     text = str(word).strip().lower()
     by_lowercase = {name.lower(): name for name in names}

@@ -23,7 +23,18 @@ _AS_A_PIECE = {
 
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
-    """Like `numba.njit`, cached on disk if possible and free of the interpreter lock."""
+    """Like `numba.njit`, cached on disk if possible and free of the interpreter lock.
+
+    Args:
+        **options: Any of Numba's.
+
+    Example:
+        >>> @toolkit.compiled()
+        ... def longest(queue):
+        ...     return queue.max()
+        >>> longest(np.array([3, 9, 4]))
+        9
+    """
 
     def decorate(function: Function) -> Function:
         dispatcher = numba.njit(nogil=True, **options)(function)
@@ -98,7 +109,13 @@ event.register("numba:compiler_lock", _timer)
 
 
 def working_time() -> float:
-    """Seconds on a clock that stops while Numba compiles, for a solver's time limit."""
+    """Seconds on a clock that stops while Numba compiles, for a solver's time limit.
+
+    Example:
+        >>> deadline = toolkit.working_time() + 60
+        >>> toolkit.working_time() < deadline
+        True
+    """
     return _timer.time_apart_from_compiling()
 
 

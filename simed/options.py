@@ -40,23 +40,47 @@ Count = Annotated[int, Field(ge=1), _NUMERIC]
 
 
 def newer_key(default: Any, **options: Any) -> Any:
-    """A key that the first release lacked.
+    """A field that an earlier release of a plugin lacked.
 
     At its default it stays out of the resolved scenario, whose hash names the results folder, so
     an older scenario keeps its folder.
+
+    Args:
+        default: What an older scenario meant.
+        **options: Any of those of pydantic's `Field`.
+
+    Example:
+        >>> class Limits(toolkit.Options):
+        ...     most: int = 3
+        ...     least: int = toolkit.newer_key(0)
+        >>> Limits().model_dump()
+        {'most': 3}
     """
     return Field(default=default, exclude_if=lambda value: value == default, **options)
 
 
 def as_list(value: Any) -> Any:
-    """Let one value stand for a list of one, and none for an empty list."""
+    """Let one `value` stand for a list of one, and None for an empty list.
+
+    Example:
+        >>> toolkit.as_list(8), toolkit.as_list([6, 8])
+        ([8], [6, 8])
+    """
     if value is None:
         return []
     return value if isinstance(value, list | tuple) else [value]
 
 
 class Options(BaseModel):
-    """A block of a scenario: immutable, finite, and strict about unknown keys."""
+    """A block of a scenario: immutable, finite, and strict about unknown keys.
+
+    Example:
+        >>> class Limits(toolkit.Options):  # a block within a plugin's own
+        ...     most: toolkit.Count = 3
+        ...     share: toolkit.Share = 0.5
+        >>> Limits(share="30%").share
+        0.3
+    """
 
     model_config = ConfigDict(
         frozen=True,
@@ -78,7 +102,10 @@ class Options(BaseModel):
         return data
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy with some keys changed. Unlike pydantic's own, it checks the new values."""
+        """A copy with the keys in `update` changed and, unlike in pydantic, checked.
+
+        `deep` is as in pydantic.
+        """
         copy = super().model_copy(deep=deep)
         if not update:
             return copy

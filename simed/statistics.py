@@ -7,13 +7,24 @@ from numpy.typing import ArrayLike
 
 
 class Interval(NamedTuple):
+    """A `mean`, with the `low` and `high` ends of its 95% interval.
+
+    Example:
+        >>> mean, low, high = toolkit.Interval(41.0, 39.5, 42.5)
+    """
+
     mean: float
     low: float
     high: float
 
 
 def interval(values: ArrayLike) -> Interval:
-    """The mean and its 95% Student-t interval. NaN values (nothing to measure) are left out."""
+    """The mean of some `values`, and its 95% Student-t interval. Any NaN is left out.
+
+    Example:
+        >>> [round(each, 1) for each in toolkit.interval([40, 42, 44])]
+        [42.0, 37.0, 47.0]
+    """
     from scipy.special import stdtrit
 
     sample = np.asarray(values, dtype=float)

@@ -1,5 +1,6 @@
 """Small departments, and ways to run them."""
 
+import inspect
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import psutil
 import pytest
 
 import simed
+from simed import toolkit
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup
 from simed.planning.methods import Context
@@ -158,3 +160,14 @@ def refusal(job, *arguments, **options):
 
 def messages(results, kind):
     return {each.plan: each.message for each in results.manifest.warnings if each.kind == kind}
+
+
+def public_objects():
+    """The functions and classes of `simed` and its toolkit, by their full names."""
+    found = {}
+    for module in (simed, toolkit):
+        for name in module.__all__:
+            own = getattr(module, name)
+            if (inspect.isclass(own) or inspect.isfunction(own)) and own.__module__[:6] == "simed.":
+                found[f"{module.__name__}.{name}"] = own
+    return found

@@ -21,7 +21,7 @@ ScenarioArgument = Annotated[
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results folder [results/NAME-HASH].")
 ]
-JobsFlag = Annotated[int | None, typer.Option(metavar="N", help="Processes to use [every core].")]
+JobsFlag = Annotated[int | None, typer.Option(metavar="N", help="Cores to use [all].")]
 EngineFlag = Annotated[EngineName, typer.Option(help="All give the same results.")]
 Settings = Annotated[
     list[str] | None,

@@ -28,13 +28,27 @@ _WEIGHTS = "The classes' weights are calibrated to their observed mean waits."
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
+    """What `calibrate` found.
+
+    Example:
+        >>> found = simed.calibrate("scenarios/urgent-care.yaml", mean_wait=60)
+        >>> after = found.table.set_index("metric").after["mean_wait_min"]
+        >>> print(55 < after < 65)
+        True
+    """
+
     scenario: Scenario
+    """The calibrated one."""
     factor: float
+    """What multiplies the physicians' productivity."""
     patience_hours: float | None
+    """The mean patience, if an LWBS share was matched."""
     table: pd.DataFrame
     """`metric observed before after after_low after_high`, on fresh replications."""
     warnings: list[str]
+    """Such as a target that could not be met."""
     path: Path | None
+    """The file that was written, if any."""
 
 
 def calibrate(
@@ -52,6 +66,21 @@ def calibrate(
 
     With no `mean_wait`, in minutes, both targets come from the scenario's `observed` block. Under
     accumulating priority, the classes' weights are set to match its `wait_by_class_min`.
+
+    Args:
+        scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`.
+        mean_wait: The mean wait of the first plan, in minutes, as it was observed.
+        lwbs: The share who left without being seen, as 0.02 or "2%".
+        out: A scenario file to write, with the comments of the one that was read.
+        overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+        jobs: How many cores to use. The default is all of them. It changes no number.
+        force: Replace the file at `out`.
+        progress: Called with a task, the share done and a status.
+
+    Example:
+        >>> found = simed.calibrate("scenarios/urgent-care.yaml", mean_wait=60)
+        >>> found.factor < 1  # as written, the clinic is quicker than that
+        True
     """
     loaded, path = load_scenario(scenario, overrides), None if out is None else user_path(out)
     wait, lwbs = _targets(loaded, mean_wait, _share(lwbs))

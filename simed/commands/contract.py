@@ -26,7 +26,19 @@ _SHIFTS = 4000
 def check_plugin(plugin: Plugin, *, hours: float = 8) -> None:
     """Raise AssertionError, saying why, if a plugin breaks the contract of its kind.
 
-    It is tried in a small department whose shifts are `hours` long and whose plan is "current".
+    It is tried in a small department, whose one plan is "current" and has six physicians' shifts.
+
+    Args:
+        plugin: An object of any of the plugin interfaces, such as `Step` or `Policy`.
+        hours: The length of that department's shifts.
+
+    Example:
+        >>> class Idle(simed.Step):
+        ...     def build(self, ed, rng):
+        ...         return lambda patient: None  # not a generator
+        >>> simed.check_plugin(Idle())
+        Traceback (most recent call last):
+        AssertionError: This plugin breaks a rule: it must run...
     """
     plugin = with_methods(plugin)
     copy = type(plugin).model_validate_json(plugin.model_dump_json())

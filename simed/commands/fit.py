@@ -22,9 +22,15 @@ Names = str | Sequence[str] | None
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """A table is empty where the log's columns did not allow it."""
+    """What `fit` found. A table is empty where the log's columns did not allow it.
+
+    Example:
+        >>> list(simed.fit("scenarios/example-log.csv").arrivals.columns)
+        ['hour', 'per_hour', 'low', 'high']
+    """
 
     scenario: Scenario
+    """Not yet calibrated to the observed wait."""
     columns: dict[str, str]
     """By role: what was taken for it."""
     arrivals: pd.DataFrame
@@ -32,14 +38,19 @@ class Fit:
     productivity: pd.DataFrame
     """`provider hours shift_hour shifts`, and `taken` and `capacity` with `_low` and `_high`."""
     regression: pd.DataFrame
+    """What goes with a provider's new patients in an hour, such as the hour of the shift."""
     left_out: pd.DataFrame
     """`of reason rows`"""
     findings: list[str]
+    """What the log shows, in sentences."""
     notes: list[str]
     """How the file was read, and what was assumed."""
     warnings: list[str]
+    """Doubts about the log or the estimates."""
     path: Path | None
+    """The scenario file, if one was written."""
     report: Path | None
+    """The page beside it."""
     classes: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`acuity share mean_wait_min lwbs_rate immediate patience_hours weight`"""
     stays: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -123,6 +134,11 @@ def fit(
         shift_codes: The roster's codes, such as "D=07:00-15:00,N=23:00-07:00".
         ignore: Columns to leave unread, such as one that would be taken for something it is not.
         progress: Called with a task, the share done and a status.
+
+    Example:
+        >>> found = simed.fit("scenarios/example-log.csv", out="ours.yaml")
+        >>> list(found.scenario.plans)[0]
+        'current'
     """
     options = {name: value for name, value in locals().items() if name in LOG_OPTIONS}
     path = None if out is None else user_path(out)

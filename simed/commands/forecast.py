@@ -32,7 +32,13 @@ from simed.scenario.scenario import ScenarioLike, load_scenario
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast:
-    """The first plan in each table is the scenario's own, as things stand."""
+    """What `forecast` found. The first plan in each table is the scenario's own, as things stand.
+
+    Example:
+        >>> found = simed.forecast("scenarios/urgent-care.yaml", at="14:00", waiting=9)
+        >>> print(found.table.waiting[0])
+        9.0
+    """
 
     table: pd.DataFrame
     """`plan hours_ahead waiting waiting_low waiting_high mean_wait_min wait_low wait_high`. The
@@ -44,9 +50,13 @@ class Forecast:
     time_hour: float
     """Now, since midnight."""
     situation: str
+    """What it starts from, in a sentence."""
     sentences: list[str]
+    """What it predicts, and what a call or an extension would save."""
     assumptions: list[str]
+    """What it rests on."""
     report: Path | None = None
+    """The page, if one was written."""
 
 
 def forecast(
@@ -77,6 +87,11 @@ def forecast(
         overrides: New values for the scenario, by dotted key.
         replications: How many times the day is simulated.
         progress: Called with a task, the share done and a status.
+
+    Example:
+        >>> found = simed.forecast("scenarios/urgent-care.yaml", at="14:00", waiting=9)
+        >>> found.situation
+        "14:00, under 'current', with 9 waiting."
     """
     if replications < 2:
         raise InputError(f"--replications must be 2 or more; found {replications}.")

@@ -77,11 +77,16 @@ def recommend(
         worth: The hours of waiting that the price of one rostered hour must save, for an option
             that costs more to be recommended.
         overrides: New values for the scenario, by dotted key.
-        jobs: How many processes to use. The default is one for each core.
+        jobs: How many cores to use. The default is all of them.
         scheduler: The address of a Dask cluster to use.
         force: Replace what is in the folder, and reuse none of it.
         progress: Called with a task, the share done and a status.
         **log_options: Any of `fit`'s for reading a log, such as `roster` or `seen`.
+
+    Example:
+        >>> results = simed.recommend("scenarios/urgent-care.yaml", out="results/advice")
+        >>> "add" in results.options.kind.tolist()
+        True
     """
     terms = terms_of(
         target=target,

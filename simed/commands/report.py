@@ -24,6 +24,16 @@ def build_report(
 
     One folder gets its `report.html`, cards and spreadsheets again. Several get one page that
     compares them, by default `comparison.html`. With `out`, only that page is written.
+
+    Args:
+        results: A run's `Results`, or its folder.
+        *others: More of them, to compare with the first.
+        out: The page to write.
+
+    Example:
+        >>> results = simed.run("scenarios/urgent-care.yaml", out="results/clinic")
+        >>> simed.build_report(results, out="clinic.html").name
+        'clinic.html'
     """
     runs = [load_results(each) for each in (results, *others)]
     if out is None and not others:
@@ -40,7 +50,16 @@ def build_report(
 
 
 def charts(results: PathLike | Results, *others: PathLike | Results) -> dict[str, "Figure"]:
-    """The report's charts as Plotly figures, by names such as "wait_by_hour" or "roster/PLAN"."""
+    """The report's charts as Plotly figures, by names such as "wait_by_hour" or "roster/PLAN".
+
+    Args:
+        results: A run's `Results`, or its folder.
+        *others: More of them, to compare with the first.
+
+    Example:
+        >>> figures = simed.charts(simed.evaluate("scenarios/urgent-care.yaml"))
+        >>> figures["wait_by_hour"].write_html("waits.html")
+    """
     from plotly.graph_objects import Figure
 
     runs = [load_results(each) for each in (results, *others)]

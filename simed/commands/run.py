@@ -26,7 +26,23 @@ def evaluate(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Results:
-    """Solve and simulate every plan, and write nothing."""
+    """Solve and simulate every plan, and write nothing.
+
+    Args:
+        scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`.
+        overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+        engine: "auto" is the compiled engine wherever it can be, checked against SimPy. "compiled"
+            skips the check, and "simpy" uses only SimPy. All give the same numbers.
+        jobs: How many cores to use. The default is all of them. It changes no number.
+        scheduler: The address of a Dask cluster to use.
+        progress: Called with a task, the share done and a status.
+
+    Example:
+        >>> results = simed.evaluate("scenarios/urgent-care.yaml")
+        >>> waits = results.summary.query("metric == 'mean_wait_min'").set_index("plan")
+        >>> print(waits["mean"].idxmin())
+        evening NP
+    """
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
     with workers(jobs, scheduler, afresh=bool(object_names(loaded)), progress=progress) as count:
@@ -45,7 +61,25 @@ def run(
     force: bool = False,
     progress: Progress = silent,
 ) -> Results:
-    """Solve and simulate every plan, and write the results folder with its report."""
+    """Solve and simulate every plan, and write the results folder with its report.
+
+    Args:
+        scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`.
+        out: The results folder. The default is under `results/`, named for the scenario.
+        overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+        engine: "auto" is the compiled engine wherever it can be, checked against SimPy. "compiled"
+            skips the check, and "simpy" uses only SimPy. All give the same numbers.
+        jobs: How many cores to use. The default is all of them. It changes no number.
+        scheduler: The address of a Dask cluster to use.
+        patients: Also write a row for each patient.
+        force: Replace what is in the folder, and reuse none of it.
+        progress: Called with a task, the share done and a status.
+
+    Example:
+        >>> results = simed.run("scenarios/urgent-care.yaml", out="results/clinic")
+        >>> (results.folder / "report.html").exists()
+        True
+    """
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)
     identity = loaded.identity()

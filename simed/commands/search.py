@@ -35,6 +35,28 @@ def search(
     """Run the `search:` block. Under `auto`, only the reported run is checked against SimPy.
 
     The results are those of the confirmation, with `trials` and `manifest.search` added.
+
+    Args:
+        scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`.
+        out: The results folder. The default is under `results/`, named for the scenario.
+        overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+        engine: "auto" is the compiled engine wherever it can be, checked against SimPy. "compiled"
+            skips the check, and "simpy" uses only SimPy. All give the same numbers.
+        jobs: How many cores to use. The default is all of them. It changes no number.
+        scheduler: The address of a Dask cluster to use.
+        patients: Also write a row for each patient.
+        force: Replace what is in the folder, and reuse none of it.
+        progress: Called with a task, the share done and a status.
+
+    Example:
+        >>> block = {
+        ...     "plan": "current",
+        ...     "vary": {"productivity.patients_per_hour": [3, 4, 5]},
+        ...     "minimize": "mean_wait_min",
+        ... }
+        >>> results = simed.search("scenarios/urgent-care.yaml", overrides={"search": block})
+        >>> results.manifest.search.values
+        {'productivity.patients_per_hour': 5}
     """
     output.check_engine(engine)
     loaded = load_scenario(scenario, overrides)

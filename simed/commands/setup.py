@@ -27,7 +27,16 @@ def examples_folder() -> Path:
 
 
 def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -> list[Path]:
-    """Copy the example scenarios, and return those written. Existing files stay unless forced."""
+    """Copy the example scenarios and logs, and return the paths of those written.
+
+    Args:
+        folder: Where they go. It is made if it is missing.
+        force: Replace files of the same names, which otherwise stay.
+
+    Example:
+        >>> "calgary.yaml" in [path.name for path in simed.init("examples")]
+        True
+    """
     source, written = examples_folder(), []
     for example in sorted(path for path in source.rglob("*.*") if path.is_file()):
         target = user_path(folder) / example.relative_to(source)
@@ -43,7 +52,16 @@ def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -
 
 
 def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = None) -> "Scenario":
-    """Load a scenario, and check every cell of its sweep and the keys of its search too."""
+    """Load a scenario, and check every cell of its sweep and the keys of its search too.
+
+    Args:
+        scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`.
+        overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+
+    Example:
+        >>> simed.check("scenarios/growth.yaml").name
+        'growth'
+    """
     from simed.scenario.scenario import load_scenario
 
     loaded = load_scenario(scenario, overrides)
@@ -55,7 +73,12 @@ def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = Non
 
 
 def plugins() -> "pd.DataFrame":
-    """Every installed plugin: its kind, method, package and what it does."""
+    """Every installed plugin: its kind, method, package and what it does.
+
+    Example:
+        >>> "benders" in simed.plugins().method.tolist()
+        True
+    """
     import pandas as pd
 
     rows = [

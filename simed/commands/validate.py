@@ -22,6 +22,14 @@ from simed.validating.verdict import conclusions, validation_page
 
 @dataclass(frozen=True, kw_only=True)
 class Validation:
+    """What `validate` found.
+
+    Example:
+        >>> found = simed.validate("scenarios/example-log.csv")
+        >>> found.passed == all(found.checks.passed)
+        True
+    """
+
     passed: bool
     """Whether every check did."""
     sentences: list[str]
@@ -35,8 +43,11 @@ class Validation:
     scenario: Scenario
     """As fitted and calibrated on the earlier days."""
     columns: dict[str, str]
+    """By role: the column that was taken for it."""
     warnings: list[str]
+    """Those of the fit and the calibration."""
     report: Path | None
+    """The page, if one was written."""
 
 
 def validate(
@@ -53,10 +64,15 @@ def validate(
     Args:
         log: As for `fit`. It needs waits, and 21 whole days.
         out: The page to write, or a folder for it as `report.html`.
-        jobs: How many processes may calibrate. The default is one for each core.
+        jobs: How many cores to use. The default is all of them.
         force: Replace that page.
         progress: Called with a task, the share done and a status.
         **options: Any of `fit`'s for reading a log, such as `roster` or `seen`.
+
+    Example:
+        >>> found = simed.validate("scenarios/example-log.csv", out="validation.html")
+        >>> found.method
+        'Fitted and calibrated on ... Tested on ...'
     """
     report = None if out is None else user_path(out)
     if report:

@@ -22,7 +22,17 @@ _SHAPE_OF_A_DAY = np.ravel(
 
 
 class Arrivals(Plugin):
-    """The plugin interface of the group `simed.arrivals`."""
+    """When patients come: the plugin interface of the group `simed.arrivals`.
+
+    Example:
+        >>> class EveryHalfHour(simed.Arrivals):
+        ...     def rates(self):
+        ...         return np.full(24, 2.0)
+        ...
+        ...     def draw(self, rng, *, first_weekday, days):
+        ...         return np.arange(0, 24 * days, 0.5)
+        >>> simed.check_plugin(EveryHalfHour())
+    """
 
     @abstractmethod
     def rates(self) -> Floats:
@@ -30,10 +40,16 @@ class Arrivals(Plugin):
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, *, first_weekday: int, days: int) -> Floats:
-        """Sorted arrival times, in hours since the midnight that begins `first_weekday`."""
+        """Sorted arrival times, in hours since the first midnight.
+
+        Args:
+            rng: The only source of randomness to use.
+            first_weekday: That of the first day; 0 is Monday.
+            days: How many to draw.
+        """
 
     def rates_from(self, first_weekday: int, days: int) -> Floats:
-        """The mean rate of each hour in a run of days."""
+        """The mean rate of each hour in so many `days`, from a `first_weekday`."""
         by_day = self.rates().reshape(-1, 24)
         return by_day[(first_weekday + np.arange(days)) % len(by_day)].ravel()
 

@@ -109,6 +109,12 @@ def parse_moment(value: object) -> tuple[int | None, float]:
 
 
 def format_time(hour: float) -> str:
+    """The time on the clock, at an `hour` since any midnight.
+
+    Example:
+        >>> toolkit.format_time(31.5)
+        '07:30'
+    """
     minutes = round(hour * 60) % (24 * 60)
     return f"{minutes // 60:02d}:{minutes % 60:02d}"
 

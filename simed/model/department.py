@@ -23,20 +23,37 @@ from simed.model.step import Step
 
 @dataclass(frozen=True)
 class Department:
+    """Everything about a department but its roster. The fields are a scenario's keys, checked.
+
+    Example:
+        >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
+        >>> curve = department.curve_of(simed.Shift(8, 12))
+        >>> print(round(curve[0], 1), round(curve[-1], 1))
+        6.8 0.9
+    """
+
     arrivals: Arrivals
+    """Its `rates()` are the mean arrivals in each hour of the day or week."""
     productivity: Productivity
     """That of any provider type which has none of its own."""
     patience: Patience | None = None
+    """None if nobody leaves."""
     acuity: tuple[AcuityClass, ...] = ()
+    """The classes, the most urgent first."""
     priority: Literal["strict", "accumulating"] = "strict"
+    """Which class is seen next."""
     named_providers: Mapping[str, ProviderType] = field(default_factory=dict)
     """Those that the scenario lists. `providers` has them all."""
     productivity_by_start: Mapping[str, float] = field(default_factory=dict)
+    """A factor for the shifts that start in each span."""
     overtime: bool = False
+    """Whether the last provider stays until nobody waits."""
     beds: Mapping[str, BedPool] = field(default_factory=dict)
+    """The pools, by name."""
     pathway: tuple[Step, ...] = ()
     """Empty if the model ends at the assessment, and so knows nothing of stays."""
     stay_target_hours: float | None = None
+    """The stay within which patients should leave."""
 
     @cached_property
     def providers(self) -> dict[str, ProviderType]:
@@ -46,10 +63,11 @@ class Department:
 
     @property
     def has_costs(self) -> bool:
+        """Whether the providers have a cost an hour."""
         return any(each.cost_per_hour is not None for each in self.providers.values())
 
     def provider(self, name: str) -> ProviderType:
-        """Raises InputError for a type that does not exist, or that lacks the cost others have."""
+        """The type of this `name`. Raises InputError if there is none, or if it lacks a cost."""
         if name not in self.providers:
             raise InputError(
                 f"there is no provider type '{name}'. {suggest(name, self.providers)} New types "
@@ -63,7 +81,7 @@ class Department:
         return self.providers[name]
 
     def productivity_of(self, shift: Shift) -> Productivity:
-        """That of the shift's provider type, at the time that it starts."""
+        """That of the provider type of a `shift`, at the time that it starts."""
         factor = start_factor(self.productivity_by_start, shift.start_hour)
         if (shift.provider, factor) not in self._models:
             model = multiplied(self.provider(shift.provider).productivity, factor)
@@ -75,6 +93,7 @@ class Department:
         return {}
 
     def arrivals_per_day(self) -> float:
+        """The mean over a week."""
         with np.errstate(over="ignore"):
             return 24 * float(self.arrivals.rates().mean())
 
@@ -100,7 +119,7 @@ class Department:
         return np.array([usual if hours is None else math.exp(-1 / hours) for hours in own])
 
     def capacity(self, roster: Roster) -> Floats:
-        """New patients that the roster could take in each of the week's 168 hours."""
+        """New patients that a `roster` could take in each of the week's 168 hours."""
         capacity = np.zeros(WEEK_HOURS)
         for shift in roster:
             curve = self.curve_of(shift)
@@ -109,7 +128,7 @@ class Department:
         return capacity
 
     def curve_of(self, shift: Shift) -> Floats:
-        """The mean new patients in each hour of a shift, if they never run out."""
+        """The mean new patients in each hour of a `shift`, if they never run out."""
         factor = start_factor(self.productivity_by_start, shift.start_hour)
         if (key := (shift.provider, factor, shift.hours)) not in self._curves:
             self._curves[key] = mean_counts(self.productivity_of(shift), shift.hours)

@@ -83,7 +83,16 @@ def metric_names(department: "Department") -> list[str]:
 
 
 def check_measured(name: str, *departments: "Department") -> None:
-    """Raise InputError unless one of these departments gives this metric a value."""
+    """Raise InputError unless one of these departments gives this metric a value.
+
+    Args:
+        name: The metric's.
+        *departments: Any that might measure it.
+
+    Example:
+        >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
+        >>> toolkit.check_measured("cost_per_day", department)
+    """
     known = dict.fromkeys(each for department in departments for each in metric_names(department))
     if name in METRICS and name not in known:
         raise InputError(f"only a scenario with a pathway has {name}. Add one.")
@@ -119,5 +128,10 @@ def refuse_percent(name: object, value: object, at: KeyPath) -> None:
 
 
 def sign_of(name: str) -> int:
-    """What to multiply a metric by so that less is better."""
+    """What to multiply the metric of this `name` by, so that less is better.
+
+    Example:
+        >>> toolkit.sign_of("mean_wait_min"), toolkit.sign_of("within_stay_target")
+        (1, -1)
+    """
     return -1 if metric_of(name).better == "more" else 1

@@ -10,11 +10,21 @@ from simed.options import Plugin, Positive
 
 
 class Patience(Plugin):
-    """The plugin interface of the group `simed.patience`."""
+    """How long patients wait before they leave: the plugin interface of the group `simed.patience`.
+
+    Example:
+        >>> class UpToEightHours(simed.Patience):
+        ...     def draw(self, rng, patients):
+        ...         return rng.uniform(0, 8, patients)
+        ...
+        ...     def share_staying(self):
+        ...         return 7 / 8
+        >>> simed.check_plugin(UpToEightHours())
+    """
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, patients: int) -> Floats:
-        """Each patient's patience in hours; infinite for one who never leaves."""
+        """The hours of patience of so many `patients`, drawn from `rng`. Infinite means never."""
 
     @abstractmethod
     def share_staying(self) -> float:

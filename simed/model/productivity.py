@@ -24,7 +24,21 @@ _SAMPLED_SHIFTS = 50_000  # mean hourly counts to within about 0.005 patients
 
 
 class Productivity(Plugin):
-    """The plugin interface of the group `simed.productivity`. Only `draw_work` is required."""
+    """How fast providers take new patients: the plugin interface of the group `simed.productivity`.
+
+    A provider takes a patient, does an amount of work at the `pace` of the hour, and is free again.
+    Only `draw_work` is required.
+
+    Example:
+        >>> class Clockwork(simed.Productivity):
+        ...     gap_hours: float = 0.4
+        ...
+        ...     def draw_work(self, rng, *, hours, shifts, enough):
+        ...         work = np.full((int(enough / self.gap_hours) + 2, shifts), self.gap_hours)
+        ...         work[0] = 0  # free at the start
+        ...         return work
+        >>> simed.check_plugin(Clockwork())
+    """
 
     independent_hours: ClassVar[bool] = False
     """Whether a busy provider's count in one hour says nothing about that in another."""
@@ -33,15 +47,21 @@ class Productivity(Plugin):
     def draw_work(
         self, rng: np.random.Generator, *, hours: float, shifts: int, enough: float
     ) -> Floats:
-        """Work for `shifts` shifts rostered for `hours`: a column each, a row per patient.
+        """Amounts of work: a column for each shift, and a row for each patient.
 
-        Row 0 comes before the first patient (0: free at the start). A physician takes no more
-        patients at an infinite amount or past the last row. No shift can do more work than
-        `enough`; a larger `enough` may add rows but must not change the earlier ones.
+        Row 0 comes before the first patient (0: free at the start). A provider takes no more
+        patients at an infinite amount or past the last row.
+
+        Args:
+            rng: The only source of randomness to use.
+            hours: The rostered length of the shifts.
+            shifts: How many to draw.
+            enough: No shift can do more work than this. A larger value may add rows, but must not
+                change the earlier ones.
         """
 
     def pace(self, hours: float) -> Floats:
-        """Work done per hour in each hour of a shift. At the default of 1, work is in hours.
+        """Work done in each hour of a shift of so many `hours`. At 1, the default, work is time.
 
         Raises InputError for a length that the model does not cover.
         """
@@ -52,17 +72,21 @@ class Productivity(Plugin):
         return fingerprint(self), hours
 
     def cautions(self, hours: float) -> list[str]:
-        """Warnings about using the model for shifts of this length."""
+        """Warnings about using the model for shifts of so many `hours`."""
         return []
 
     def is_assumed(self, hours: float) -> bool:
-        """Whether the curve for shifts of this length is a stand-in, and was not measured."""
+        """Whether the curve for shifts of so many `hours` is a stand-in, and was not measured."""
         return False
 
     def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
         """`[i, n]`: the chance of n new patients in hour i, if the queue never empties.
 
         Estimated from a fixed sample unless a model knows it exactly.
+
+        Args:
+            hours: The rostered length of the shift.
+            work_by_hour: The work that each hour allows.
         """
         return _sampled_distribution(self, hours, work_by_hour)
 

@@ -24,6 +24,10 @@ class Shift:
         hours: Its length.
         days: The weekdays on which it starts; 0 is Monday.
         provider: The type of provider who works it.
+
+    Example:
+        >>> print(simed.Shift(7.5, 8, days=(5, 6), provider="pa").label)
+        07:30-15:30 (pa)
     """
 
     start_hour: float
@@ -38,10 +42,12 @@ class Shift:
 
     @property
     def day_names(self) -> list[str]:
+        """Such as "Mon", for each of its days."""
         return [WEEKDAYS[day] for day in self.days]
 
     @property
     def span(self) -> str:
+        """Such as "07:30-15:30"."""
         return f"{format_time(self.start_hour)}-{format_time(self.start_hour + self.hours)}"
 
     @property
@@ -58,7 +64,7 @@ class Shift:
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> "Shift":
-        """A field that the row lacks, as one of an earlier release may, takes its default."""
+        """A field that the `row` lacks, as one of an earlier release may, takes its default."""
         known = {field.name: row[field.name] for field in fields(cls) if field.name in row}
         known["days"] = tuple(parse_weekdays(row["days"]))
         return cls(**known)
@@ -68,17 +74,32 @@ Roster = tuple[Shift, ...]
 
 
 def make_roster(shifts: Iterable[Shift]) -> Roster:
-    """Shifts in one fixed order, so that results do not depend on how they were listed."""
+    """The `shifts` in one fixed order, so that results do not depend on how they were listed.
+
+    Example:
+        >>> toolkit.make_roster([simed.Shift(19, 12), simed.Shift(7, 12)])[0].span
+        '07:00-19:00'
+    """
     return tuple(sorted(shifts))
 
 
 def shifts_on(roster: Roster, day: int) -> Roster:
-    """One weekday's shifts, as a roster that repeats each day."""
+    """The shifts of a `roster` on one `day` (0 is Monday), as if worked every day.
+
+    Example:
+        >>> toolkit.shifts_on((simed.Shift(8, 12, days=(5, 6)),), day=0)
+        ()
+    """
     return tuple(replace(shift, days=EVERY_DAY) for shift in roster if day in shift.days)
 
 
 def roster_by_weekday(days: Iterable[Iterable[Shift]]) -> Roster:
-    """The reverse of `shifts_on`, from Monday. A shift that several days have is listed once."""
+    """One roster from the shifts of seven `days`. A shift that several have is listed once.
+
+    Example:
+        >>> toolkit.roster_by_weekday([[simed.Shift(8, 12)]] * 5 + [[], []])[0].days
+        (0, 1, 2, 3, 4)
+    """
     worked: dict[tuple[Shift, int], list[int]] = defaultdict(list)
     for day, shifts in enumerate(days):
         for shift, count in Counter(shifts).items():
@@ -88,15 +109,36 @@ def roster_by_weekday(days: Iterable[Iterable[Shift]]) -> Roster:
 
 
 def cycle_hours(roster: Roster) -> int:
+    """24 if a `roster` is the same each day, and otherwise 168.
+
+    Example:
+        >>> toolkit.cycle_hours((simed.Shift(8, 12, days=(5, 6)),))
+        168
+    """
     return 24 if all(shift.days == EVERY_DAY for shift in roster) else WEEK_HOURS
 
 
 def hours_per_day(roster: Roster) -> float:
+    """The hours of a `roster`, on an average day.
+
+    Example:
+        >>> toolkit.hours_per_day((simed.Shift(8, 14, days=(5, 6)),))
+        4.0
+    """
     return sum(shift.hours * len(shift.days) for shift in roster) / 7
 
 
 def on_duty(roster: Roster, parts_of_an_hour: int = 4) -> Ints:
-    """How many are on duty at the start of each part of an hour in the week."""
+    """How many are on duty at the start of each part of an hour in the week.
+
+    Args:
+        roster: The shifts.
+        parts_of_an_hour: 4 gives a count for each quarter of an hour.
+
+    Example:
+        >>> toolkit.on_duty((simed.Shift(2, 3),), parts_of_an_hour=1)[:6].tolist()
+        [0, 0, 1, 1, 1, 0]
+    """
     week = WEEK_HOURS * parts_of_an_hour
     counts = np.zeros(week, dtype=int)
     for shift in roster:

@@ -27,6 +27,11 @@ def changes(before: Roster, after: Roster, furthest_hours: float | None = None) 
         after: The later one.
         furthest_hours: How far a shift can have moved. With 1, 07:00 and 08:00 becoming 08:00 and
             09:00 is two moves, and not one of two hours.
+
+    Example:
+        >>> (change,) = toolkit.changes((simed.Shift(7, 8),), (simed.Shift(9, 8),))
+        >>> change.was.span, change.now.span
+        ('07:00-15:00', '09:00-17:00')
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -52,9 +57,17 @@ def changes(before: Roster, after: Roster, furthest_hours: float | None = None) 
 def change_in_words(
     before: Roster, after: Roster, furthest_hours: float | None = None, exchanged: int = 0
 ) -> str:
-    """Such as "add 10:00-18:00 (pa); move 07:00-14:00 to 09:00-16:00". Many are only counted.
+    """How two rosters differ, for a note. Many changes of one kind are only counted.
 
-    `exchanged` is how many shifts are known to have been dropped with another added.
+    Args:
+        before: The earlier roster.
+        after: The later one.
+        furthest_hours: As for `changes`.
+        exchanged: How many shifts are known to have been dropped with another added.
+
+    Example:
+        >>> toolkit.change_in_words((simed.Shift(7, 8),), (simed.Shift(9, 8),))
+        'move 07:00-15:00 to 09:00-17:00'
     """
     found = [each for each in changes(before, after, furthest_hours) if each.now != each.was]
     apart = min(sum(each.now is None for each in found), sum(each.was is None for each in found))

@@ -21,7 +21,21 @@ Visit = Callable[["Patient"], Process]
 
 
 class Step(Plugin):
-    """The plugin interface of the group `simed.steps`. Only `build` is required."""
+    """One part of a patient's pathway: the plugin interface of the group `simed.steps`.
+
+    Only `build` is required.
+
+    Example:
+        >>> class Registration(simed.Step):
+        ...     minutes: float = 4
+        ...
+        ...     def build(self, ed, rng):
+        ...         def visit(patient):
+        ...             yield ed.timeout(minutes=self.minutes)
+        ...
+        ...         return visit
+        >>> simed.check_plugin(Registration())
+    """
 
     skipped_if_immediate: ClassVar[bool] = True
     """Whether an immediate patient passes it by, if it comes before the assessment."""
@@ -43,7 +57,7 @@ class Step(Plugin):
         """
 
     def check(self, department: "Department") -> None:
-        """Raise InputError if the step cannot work in this department."""
+        """Raise InputError if the step cannot work in this `department`."""
 
 
 def step_names(pathway: Sequence[Step]) -> list[str]:

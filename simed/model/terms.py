@@ -15,10 +15,17 @@ from simed.model.roster import PHYSICIAN, Roster, Shift
 
 @dataclass(frozen=True, kw_only=True)
 class ExtensionTerms:
-    """`notice_hours` before a rostered shift ends, it may be made `extra_hours` longer."""
+    """What a controller may do to a rostered shift.
+
+    Example:
+        >>> simed.ExtensionTerms(notice_hours=2).decided_after(simed.Shift(7, 8))
+        6
+    """
 
     notice_hours: int = 2
+    """How long before the shift ends it is decided."""
     extra_hours: int = 2
+    """How much longer it then runs."""
     provider: str | None = None
     """The only type whose shifts are extended, if not all."""
     cost_factor: float = 1.0
@@ -31,11 +38,13 @@ class ExtensionTerms:
         return self.notice_hours + self.extra_hours - 1
 
     def decided_after(self, shift: Shift) -> float:
-        """Hours from the shift's start to its decision, which falls on the hour."""
+        """Hours from the start of a `shift` to its decision, which falls on the hour."""
         end = round(shift.start_hour + shift.hours, 6)
         return math.floor(end - self.notice_hours) - shift.start_hour
 
     def allows(self, shift: Shift, productivity: Productivity) -> bool:
+        """Whether a `shift` can be extended, which needs a `productivity` curve for the longer
+        one."""
         try:
             productivity.pace(shift.hours + self.extra_hours)
         except InputError:
@@ -43,16 +52,18 @@ class ExtensionTerms:
         return self.decided_after(shift) > 0 and self.provider in (None, shift.provider)
 
     def pace(self, shift: Shift, productivity: Productivity) -> Floats:
-        """The shift's own pace until the decision, and the longer shift's from then on."""
+        """The `productivity` of a `shift` until the decision, and the longer shift's after it."""
         switch = math.ceil(self.decided_after(shift))
         longer = productivity.pace(shift.hours + self.extra_hours)
         return np.concatenate([productivity.pace(shift.hours)[:switch], longer[switch:]])
 
     def work_by_hour(self, shift: Shift, productivity: Productivity) -> Floats:
+        """The work that each hour allows an extended `shift`, at this `productivity`."""
         return work_by_hour(self.pace(shift, productivity), shift.hours + self.extra_hours)
 
     def gain(self, shift: Shift, productivity: Productivity) -> Floats:
-        """The new patients that an extension adds to each hour of the shift."""
+        """The new patients that an extension adds to each hour of a `shift`, at this
+        `productivity`."""
         extended = mean_counts(productivity, shift.hours, self.work_by_hour(shift, productivity))
         rostered = mean_counts(productivity, shift.hours)
         return extended - np.append(rostered, np.zeros(self.extra_hours))
@@ -88,12 +99,19 @@ class ExtensionTerms:
 
 @dataclass(frozen=True, kw_only=True)
 class SurgeTerms:
-    """Each hour one call may go out. Whoever answers starts `lead_hours` later."""
+    """Each hour one call may go out. Whoever answers starts `lead_hours` later.
+
+    Example:
+        >>> simed.SurgeTerms(lead_hours=2, shift_hours=6).shift(call_hour=14).span
+        '16:00-22:00'
+    """
 
     response_rates: tuple[float, ...] = (1.0,)
     """The chance of an answer: one value, or one for each hour of the day or week."""
     lead_hours: int = 2
+    """From the call to the start of work."""
     shift_hours: float = 7
+    """How long they then work."""
     standby_hours_per_day: float = 0.0
     """Physician hours paid for being on call, whether called or not."""
     provider: str = PHYSICIAN
@@ -109,7 +127,7 @@ class SurgeTerms:
         return self.lead_hours + math.ceil(self.shift_hours) - 1
 
     def shift(self, call_hour: int) -> Shift:
-        """The shift that a call brings, by the hour of the day or week in which it goes out."""
+        """The shift that a call brings, by its `call_hour` of the day or week."""
         return Shift(
             float((call_hour + self.lead_hours) % 24), self.shift_hours, provider=self.provider
         )

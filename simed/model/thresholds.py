@@ -13,10 +13,21 @@ from simed.model.terms import ExtensionTerms, SurgeTerms
 class ThresholdTable(Controller):
     """Acts when enough patients wait, with a threshold for each hour and recent history.
 
-    `choices[hour]` is how many shifts can be extended at that hour of the cycle (1 for calls).
-    `min_waiting[hour, history, k]` is the least number waiting at which more than k are; it is
-    infinite for never. `history` numbers the actions of the last `depth` hours, as
-    `history_index` does.
+    Unlike any other controller, it runs in the compiled engine, is stored, and gets a card.
+
+    Args:
+        terms: What it does: extend, or call.
+        choices: For each hour of the day or week, how many shifts can be extended then. For calls,
+            it is 1.
+        min_waiting: `[hour, history, k]`: the least number waiting at which more than k actions
+            are taken; infinite for never. `history_index` numbers the histories.
+        depth: How many past hours make a history. With 0 there is one history.
+
+    Example:
+        >>> thresholds = np.where(np.arange(24) < 8, np.inf, 12).reshape(24, 1, 1)  # never at night
+        >>> table = toolkit.ThresholdTable(simed.SurgeTerms(), np.ones(24, int), thresholds)
+        >>> bool(table.decide(simed.View(14, 12, (12,), 50.0, (), (), (), ())).call)
+        True
     """
 
     def __init__(
@@ -37,14 +48,15 @@ class ThresholdTable(Controller):
     def uniform(
         cls, terms: ExtensionTerms | SurgeTerms, choices: Ints, waiting: float
     ) -> "ThresholdTable":
-        """One threshold at all times."""
+        """One threshold of `waiting` at all times. `terms` and `choices` are as for the class."""
         return cls(terms, choices, np.full((len(choices), 1, choices.max()), float(waiting)))
 
     def history_index(self, history: Sequence[int]) -> int:
-        """The history as a number whose lowest digit is the action of one hour ago."""
+        """A `history` as a number whose lowest digit is the action of one hour ago."""
         return sum(action * self.base**age for age, action in enumerate(history[: self.depth]))
 
     def decide(self, view: View) -> Decision:
+        """Compare those waiting in the `view` with the thresholds of its hour and history."""
         history = view.extensions if self.extension else view.answered_calls
         row = self.min_waiting[view.time_hour % len(self.choices), self.history_index(history)]
         count = sum(view.waiting >= threshold for threshold in row.tolist())
@@ -53,7 +65,7 @@ class ThresholdTable(Controller):
         return Decision(call=count > 0)
 
     def histories(self, hour: int) -> Iterator[tuple[int, ...]]:
-        """The histories that can occur at this hour, the last hour's action first."""
+        """The histories that can occur at this `hour`, the last hour's action first."""
         ages = range(1, self.depth + 1)
         return product(*(range(self.choices[(hour - age) % len(self.choices)] + 1) for age in ages))
 

@@ -17,7 +17,12 @@ from simed.options import OR_PERCENT, Count, Number, Options, Plugin, Positive, 
 
 
 class Range(Options):
-    """The values that a key may take: from `low` to `high`, or some `choices`."""
+    """The values that a key may take: from `low` to `high`, or some `choices`.
+
+    Example:
+        >>> toolkit.Range(low=1, high=100, log=True).choices is None
+        True
+    """
 
     low: Annotated[Number, OR_PERCENT] | None = None
     high: Annotated[Number, OR_PERCENT] | None = None
@@ -45,6 +50,13 @@ class Range(Options):
 
 
 class Trial(NamedTuple):
+    """One set of values that a search tried, and how it did.
+
+    Example:
+        >>> simed.Trial({"beds": 20}, {"mean_wait_min": 41.5}).as_json()
+        '[{"beds": 20}, {"mean_wait_min": 41.5}, ""]'
+    """
+
     values: dict[str, Any]
     """By dotted key."""
     metrics: dict[str, float]
@@ -59,23 +71,47 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SearchContext:
-    """What a search method may use."""
+    """What a search method may use.
+
+    Example:
+        >>> context = simed.SearchContext(  # simed makes one; this is for a test of your own
+        ...     evaluate=lambda values: simed.Trial(values, {"mean_wait_min": 60 / values["beds"]}),
+        ...     whole=frozenset({"beds"}), seed=1, name="test", folder=".", report=print,
+        ... )
+        >>> context.evaluate({"beds": 20}).metrics
+        {'mean_wait_min': 3.0}
+    """
 
     evaluate: Callable[[dict[str, Any]], Trial]
+    """Solves and simulates the scenario with some values, by dotted key."""
     whole: frozenset[str]
     """The varied keys that take whole numbers."""
     seed: int
+    """The scenario's."""
     name: str
     """The same whenever the same search is run again."""
     folder: Path
     """This search's own. What is kept here outlives an interruption."""
     report: Callable[[list[Trial]], None]
+    """Call it with the trials so far, to show progress."""
     afresh: bool = False
     """Whether to discard any trials that are kept outside `folder`, as `--force` asks."""
 
 
 class SearchMethod(Plugin):
-    """The plugin interface of the group `simed.searches`. simed confirms what it finds."""
+    """Chooses the values to try: the plugin interface of the group `simed.searches`.
+
+    Only `explore` is required. simed ranks the trials, and confirms the best on other patients.
+
+    Example:
+        >>> from itertools import islice, product
+        >>> class Grid(simed.SearchMethod):
+        ...     def explore(self, context):
+        ...         cells = product(*(each.choices for each in self.vary.values()))
+        ...         cells = islice(cells, self.trials)
+        ...         return [context.evaluate(dict(zip(self.vary, cell))) for cell in cells]
+        >>> simed.check_plugin(Grid(vary={"arrivals.scale": [1.0, 1.1]}))
+    """
 
     plan: str | None = None
     """The plan whose metrics count. The default is the last."""
@@ -91,8 +127,11 @@ class SearchMethod(Plugin):
     ] = Field(default=["physician_hours_per_day"])
     """A metric, or a list of them for a Pareto front. One of which more is better is maximised."""
     at_most: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
+    """Upper limits, by metric."""
     at_least: dict[str, Annotated[Number, OR_PERCENT]] = Field(default={})
+    """Lower limits, by metric."""
     trials: Annotated[Count, Field(le=10_000)] = 40
+    """The most to evaluate."""
 
     @field_validator("at_most", "at_least", mode="before")
     @classmethod
@@ -108,11 +147,11 @@ class SearchMethod(Plugin):
         )
 
     def scores(self, metrics: Mapping[str, float]) -> list[float]:
-        """The metrics of `minimize`, with the signs that make less better. NaN where missing."""
+        """The `metrics` to minimize, with the signs that make less better. NaN where missing."""
         return [sign_of(name) * metrics.get(name, math.nan) for name in self.minimize]
 
     def miss(self, metrics: Mapping[str, float]) -> float:
-        """How far some metrics are past the limits, as a sum of shares; 0 if they meet them."""
+        """How far some `metrics` are past the limits, as a sum of shares; 0 if they meet them."""
         limits = [(1, *item) for item in self.at_most.items()]
         limits += [(-1, *item) for item in self.at_least.items()]
         named = [*self.minimize, *self.at_most, *self.at_least]
@@ -122,8 +161,9 @@ class SearchMethod(Plugin):
         return sum(by / (size or 1) for by, size in past if by > 1e-9 * size)
 
     def trial_miss(self, trial: Trial) -> float:
+        """The same for a `trial`. One with a fault always misses."""
         return math.inf if trial.fault else self.miss(trial.metrics)
 
     @abstractmethod
     def explore(self, context: SearchContext) -> list[Trial]:
-        """Evaluate up to `trials` sets of values, and return them all, in order."""
+        """Evaluate up to `trials` sets of values in the `context`, and return all, in order."""

@@ -49,6 +49,12 @@ def first_page(results: Results) -> FirstPage:
 
     Args:
         results: What `recommend` returned, or its folder as `load_results` opens it.
+
+    Example:
+        >>> results = simed.recommend("scenarios/urgent-care.yaml", out="results/advice")
+        >>> page = simed.first_page(results)
+        >>> len(page.proposals) <= 3
+        True
     """
     if (facts := results.manifest.recommendation) is None:
         raise InputError("these results hold no recommendation. Make one with simed recommend.")

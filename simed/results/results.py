@@ -67,6 +67,16 @@ class Results:
 
     Stored tables are copied into memory when the folder is opened, so they outlive a later run
     that replaces it. A very large one is read when first used, and refused if it was replaced.
+
+    Args:
+        manifest: What was run, with its plans and warnings.
+        tables: By name, such as "summary".
+        folder: Where they are stored, if anywhere.
+
+    Example:
+        >>> results = simed.evaluate("scenarios/urgent-care.yaml")
+        >>> results.shifts.plan.unique().tolist()
+        ['current', 'one shift later', 'evening NP']
     """
 
     def __init__(
@@ -97,9 +107,11 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
+        """Reasons not to take a figure at face value, each with its plan."""
         return [str(caution) for caution in self.manifest.warnings]
 
     def table(self, name: str) -> "pd.DataFrame":
+        """Any of the tables, by its `name`."""
         if name not in self._tables:
             self._tables[name] = self._read(name)
         return self._tables[name]
@@ -123,7 +135,16 @@ class Results:
 
 
 def load_results(folder: "str | os.PathLike[str] | Results") -> Results:
-    """Open a finished results folder."""
+    """Open the finished results of a run, sweep, search or recommendation.
+
+    Args:
+        folder: Their folder. `Results` are returned as they are.
+
+    Example:
+        >>> folder = simed.run("scenarios/urgent-care.yaml", out="results/clinic").folder
+        >>> simed.load_results(folder).manifest.name
+        'urgent-care'
+    """
     if isinstance(folder, Results):
         return folder
     path = user_path(folder)

@@ -41,10 +41,21 @@ class _Heading(Options):
 
 # The keys are stored, and hashed, in the order of the last base first.
 class Scenario(DepartmentKeys, _Heading):
-    """A department, the plans to compare, and how to simulate them."""
+    """A department, the plans to compare, and how to simulate them.
+
+    `load_scenario` makes one. Its fields are the keys of a scenario file, and cannot be assigned
+    to.
+
+    Example:
+        >>> scenario = simed.load_scenario("scenarios/urgent-care.yaml")
+        >>> scenario.with_values({"arrivals.scale": 1.5}).department.arrivals_per_day()
+        90.0
+    """
 
     observed: Observed | None = None
+    """What the real department saw, to calibrate to and to compare with."""
     simulation: Simulation = Simulation()
+    """The days, replications and seed."""
     plans: dict[Name, PlanBlock] = Field(min_length=1, max_length=200)
     """The first is the baseline."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = None
@@ -68,13 +79,15 @@ class Scenario(DepartmentKeys, _Heading):
         return sweep
 
     def check_metric(self, metric: str, at: KeyPath, plan: str | None = None) -> None:
-        """Raise InputError unless a plan, by default any, measures this."""
+        """Raise InputError, placed `at` a key, unless a `plan` (by default any) has this
+        `metric`."""
         recipes = [recipe for name, recipe in self.recipes.items() if plan in (None, name)]
         with under(*at):
             check_measured(metric, *(recipe.department for recipe in recipes))
 
     @property
     def recipes(self) -> dict[str, Recipe]:
+        """Each plan's department, schedule method and policies."""
         recipes, shared = {}, self.department
         for name, plan in self.plans.items():
             with under("plans", name, "changes"):
@@ -98,11 +111,11 @@ class Scenario(DepartmentKeys, _Heading):
         return self._present_source().data
 
     def with_values(self, values: Mapping[str, Any], *, by: str = "--set") -> "Scenario":
-        """A checked copy with some dotted keys changed. `by` names the changer in any error."""
+        """A checked copy with new `values`, by dotted key. `by` names the changer in any error."""
         return _validate(self._present_source().changed(with_methods(dict(values)), by))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A checked copy with some keys changed, as `with_values` gives."""
+        """As `with_values`, for the keys in `update`. `deep` is as in pydantic."""
         if not update:
             return super().model_copy(deep=deep)
         return cast(Self, self.with_values(update, by="model_copy"))
@@ -114,6 +127,7 @@ class Scenario(DepartmentKeys, _Heading):
         return replace(self._source, data=with_methods(keys_of(self)))
 
     def line_of(self, at: tuple[str, ...]) -> int | None:
+        """The line of the file `at` which a key stands, if it came from one."""
         return self._source.lines.get(at)
 
     def misreadings(self) -> Iterator[tuple[str, str]]:
@@ -124,7 +138,7 @@ class Scenario(DepartmentKeys, _Heading):
 
     @contextmanager
     def placing_errors(self, *keys: str | int) -> Iterator[None]:
-        """Give any InputError about a key, below these keys, its file and line."""
+        """Give any InputError about a key, below these `keys`, its file and line."""
         with self._source.placing_errors(), under(*keys):
             yield
 
@@ -139,6 +153,11 @@ def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = 
         scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`. In a
             dictionary, a plugin object may stand for any block that has a `method`.
         overrides: New values by dotted key, such as `{"arrivals.scale": 1.1}`.
+
+    Example:
+        >>> scenario = simed.load_scenario("scenarios/urgent-care.yaml", {"simulation.days": 14})
+        >>> scenario.simulation.days
+        14
     """
     if isinstance(scenario, Scenario):
         source = scenario._present_source()

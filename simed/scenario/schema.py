@@ -12,6 +12,12 @@ from simed.scenario.scenario import Scenario
 
 
 def scenario_schema() -> dict[str, Any]:
+    """The JSON Schema of a scenario file, with the options of every installed plugin.
+
+    Example:
+        >>> "plans" in simed.scenario_schema()["properties"]
+        True
+    """
     plugins = _working_plugins()
     models: set[type[Options]] = {Scenario, *plugins.values()}
     references, schema = models_json_schema([(model, "validation") for model in models])

@@ -26,6 +26,15 @@ _USUAL_LOAD = 0.85  # it only weighs the classes' patience against each other
 
 @dataclass(frozen=True)
 class OneQueue:
+    """A `department` as one hourly queue, which is how Benders and the decision processes see it.
+
+    Example:
+        >>> context = simed.Context.of(simed.load_scenario("scenarios/urgent-care.yaml"))
+        >>> queue = toolkit.OneQueue(context.department)
+        >>> len(queue.mean_counts(simed.Shift(7.5, 8)))  # it touches nine hours of the clock
+        9
+    """
+
     department: Department
 
     @staticmethod
@@ -50,7 +59,7 @@ class OneQueue:
         return shares * waits / (spare * np.append(1, spare[:-1]))
 
     def work(self, shift: Shift, extension: ExtensionTerms | None = None) -> Floats:
-        """What each hour of the clock allows a shift, or one that was extended."""
+        """What each hour of the clock allows a `shift`, after any `extension`."""
         model = self.department.productivity_of(shift)
         if extension is None:
             return work_by_clock_hour(model.pace(shift.hours), shift.hours, shift.start_hour)
@@ -63,27 +72,38 @@ class OneQueue:
         return work_by_clock_hour(flat, shift.hours, shift.start_hour) / shift.hours
 
     def count_chances(self, shift: Shift, extension: ExtensionTerms | None = None) -> Floats:
-        """`[i, n]`: the chance of n new patients in the i-th hour of the clock that it touches."""
+        """`[i, n]`: the chance of n new patients in the i-th hour of the clock that it touches.
+
+        Args:
+            shift: One that never runs out of patients.
+            extension: Its terms, if it is extended.
+        """
         model = self.department.productivity_of(shift)
         return model.count_distribution(shift.hours, self.work(shift, extension))
 
     def mean_counts(self, shift: Shift) -> Floats:
+        """The mean new patients in each hour of the clock that a `shift` touches."""
         return mean_counts(self.department.productivity_of(shift), shift.hours, self.work(shift))
 
     def draw_counts(self, shift: Shift, rng: np.random.Generator, times: int) -> Ints:
-        """`[i, time that it is worked]`"""
+        """The same at random, from `rng`: a column for each of the `times` that a `shift` is
+        worked."""
         model = self.department.productivity_of(shift)
         return saturated_counts(model, rng, shift.hours, self.work(shift), times)
 
     def seen_after_closing(self, shift: Shift) -> Floats:
-        """By hour of the arrivals' cycle: those seen in overtime, at the pace of this shift."""
+        """By hour of the arrivals' cycle: those seen in overtime, at the pace of a `shift`."""
         closed = self.department.arrivals.rates() == 0
         if not self.department.overtime:
             return np.zeros(len(closed))
         return closed / overtime_gap_hours(self.department, shift)
 
     def leaves_out(self, provider_types: Iterable[str]) -> str:
-        """What may decide the waits but is not in the queue, in words; empty if nothing is."""
+        """What may decide the waits but is not in the queue, in words; empty if nothing is.
+
+        Args:
+            provider_types: Those that the roster may use.
+        """
         department, steps = self.department, steps_of(self.department)
         parts = ["the beds"] if department.beds else []
         if any(isinstance(step, Task) and step.staff for step in steps[: assessment_in(steps)]):

@@ -36,7 +36,7 @@ class Rehearsal:
 
     Example:
         >>> context = simed.Context.of(simed.load_scenario("scenarios/urgent-care.yaml"))
-        >>> rehearsal = Rehearsal(context, (simed.Shift(8, 12), simed.Shift(10, 12)))
+        >>> rehearsal = toolkit.Rehearsal(context, (simed.Shift(8, 12), simed.Shift(10, 12)))
         >>> len(rehearsal.metrics(5)["mean_wait_min"])
         5
     """
@@ -90,7 +90,7 @@ def controllers_for(context: Context, roster: Roster) -> tuple[Controller, ...]:
 
     Example:
         >>> context = simed.Context.of(simed.load_scenario("scenarios/urgent-care.yaml"))
-        >>> controllers_for(context, (simed.Shift(8, 12),))
+        >>> toolkit.controllers_for(context, (simed.Shift(8, 12),))
         ()
     """
     recipe = Recipe(context.department, FixedSchedule(shifts=[]), context.policies)
@@ -106,7 +106,7 @@ def side_by_side(context: Context, tasks: Sequence[Callable[[], Result]]) -> lis
 
     Example:
         >>> context = simed.Context.of(simed.load_scenario("scenarios/urgent-care.yaml"))
-        >>> side_by_side(context, [lambda: 1, lambda: 2])
+        >>> toolkit.side_by_side(context, [lambda: 1, lambda: 2])
         [1, 2]
     """
     compile_the_kernels("compiled")

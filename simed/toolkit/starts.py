@@ -30,15 +30,23 @@ TimeOrSpan = Annotated[
 
 @dataclass(frozen=True)
 class Starts:
-    """Both are in minutes since midnight."""
+    """The times at which shifts may start, in minutes since midnight.
+
+    Example:
+        >>> context = simed.Context.of(simed.load_scenario("scenarios/urgent-care.yaml"))
+        >>> starts = toolkit.Starts.of(["06:00-15:00", "22:30"], context.department)
+        >>> starts.allows(7.5), starts.allows(22)
+        (True, False)
+    """
 
     allowed: frozenset[int]
+    """Every one of them."""
     for_new_shifts: frozenset[int]
     """The times that were named, and the whole hours of the spans."""
 
     @classmethod
     def of(cls, written: Sequence[str] | None, department: Department) -> "Starts":
-        """With nothing written, any time in an hour in which patients come."""
+        """From times and spans as they are `written`; or else whenever the `department` is open."""
         if written is None:
             closed = department.closed_hours()
             minutes = [minute for minute in range(_DAY_MINUTES) if minute // 60 not in closed]
@@ -53,4 +61,5 @@ class Starts:
         return cls(frozenset(allowed), frozenset(named))
 
     def allows(self, start_hour: float) -> bool:
+        """Whether a shift may start at `start_hour`."""
         return round(60 * start_hour) in self.allowed

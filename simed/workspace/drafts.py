@@ -25,6 +25,11 @@ class Draft:
         shifts: In any order.
         locked: Those of them that the best next move must leave alone.
         extras: The plan's `policies` and `changes`, as YAML.
+
+    Example:
+        >>> night = simed.Shift(19, 12)
+        >>> simed.Draft((simed.Shift(7, 12), night), locked=(night,)).locked[0].span
+        '19:00-07:00'
     """
 
     shifts: Roster

@@ -53,6 +53,11 @@ class Workbench:
     of each problem in an `InputError` is that of its field. Long methods take `progress`, which is
     called with a task, the share done and a status.
 
+    Args:
+        workspace: The folder.
+        department: The path of its file, within that.
+        revision: If given, it is refused unless the file is still at this one.
+
     Example:
         >>> workspace = simed.Workspace("departments")
         >>> bench = workspace.open(workspace.add_example("urgent-care.yaml"))
