@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: app demo test lint check-docs check-wheel check-lowest benchmarks studies example-log
+.PHONY: app demo test lint docs check-docs check-wheel check-lowest benchmarks studies example-log
 
 demo: $(VENV)/.installed
 	$(BIN)/simed recommend scenarios/calgary.yaml
@@ -20,8 +20,12 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-check-docs: $(VENV)/.installed-test
-	$(BIN)/pytest -q tests/manual.py
+docs: $(VENV)/.installed-docs
+	$(BIN)/sphinx-build -q -E -W --keep-going -d build/doctrees docs build/docs
+	@echo "Open build/docs/index.html"
+
+check-docs: docs $(VENV)/.installed-test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -q tests/manual.py
 
 check-wheel: | $(BIN)/python
 	bash .ci/check-wheel $(abspath $(BIN)/python)

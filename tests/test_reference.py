@@ -47,6 +47,16 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+def test_every_page_is_listed_and_each_how_to_opens_with_a_question_and_an_example():
+    index = (ROOT / "docs/index.md").read_text()
+    listed = re.findall(r"\]\((.*?\.md)\)", index)
+    assert sorted([*listed, "index.md", "README.md"]) == sorted(page.name for page in PAGES)
+    for name in re.findall(r"\?\]\((.*?)\)", index):
+        title, opening = (ROOT / "docs" / name).read_text().split("\n## ")[0].split("\n", 1)
+        assert title.endswith("?")
+        assert re.search(r"(?m)^(    simed |```python)", opening), name
+
+
 def test_every_example_scenario_is_valid():
     for path in (ROOT / "scenarios").rglob("*.yaml"):
         assert simed.load_scenario(path).name == path.stem
