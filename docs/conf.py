@@ -27,5 +27,16 @@ def add_the_sidebar(app, name, source):
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {title}\n\n{pages}\n```\n"
 
 
+def swapping(old, new):
+    def swap(app, what, name, own, options, lines):
+        if what in ("attribute", "property"):
+            lines[:] = [line.replace(old, new) for line in lines]
+
+    return swap
+
+
 def setup(app):
+    # Napoleon, at priority 500, would take the words before a colon for an attribute's type.
+    app.connect("autodoc-process-docstring", swapping(":", "\ue000"), priority=400)
+    app.connect("autodoc-process-docstring", swapping("\ue000", ":"), priority=600)
     app.connect("source-read", add_the_sidebar)

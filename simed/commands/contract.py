@@ -9,6 +9,7 @@ import numpy as np
 
 from simed.commands.run import evaluate
 from simed.errors import InputError
+from simed.experiment.pinning import pinned
 from simed.model.arrivals import Arrivals
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity, mean_counts, saturated_counts, work_by_hour
@@ -17,20 +18,25 @@ from simed.options import Plugin
 from simed.planning.methods import Policy, ScheduleMethod
 from simed.planning.searches import SearchContext, SearchMethod, Trial
 from simed.scenario.plugin_objects import with_methods
-from simed.steps.assessment import Assessment
+from simed.scenario.scenario import ScenarioLike, load_scenario
+from simed.steps.assessment import Assessment, assessment_in, steps_of
 from simed.steps.bed import Bed
 
 _SHIFTS = 4000
 
 
-def check_plugin(plugin: Plugin, *, hours: float = 8) -> None:
+def check_plugin(plugin: Plugin, *, hours: float = 8, scenario: ScenarioLike | None = None) -> None:
     """Raise AssertionError, saying why, if a plugin breaks the contract of its kind.
 
     It is tried in a small department, whose one plan is "current" and has six physicians' shifts.
+    A plugin that refuses that department raises its own InputError; for a step, that too becomes
+    an AssertionError.
 
     Args:
         plugin: An object of any of the plugin interfaces, such as `Step` or `Policy`.
         hours: The length of that department's shifts.
+        scenario: Use this one's department and first plan in its place, for a plugin that needs
+            certain classes or types of provider. A step goes just after the assessment.
 
     Example:
         >>> class Idle(simed.Step):
@@ -55,6 +61,11 @@ def check_plugin(plugin: Plugin, *, hours: float = 8) -> None:
         "simulation": {"days": 7, "replications": 3},
         "plans": {"current": plan},
     }
+    if scenario is not None:
+        own = pinned(load_scenario(scenario), None).as_written()
+        name, plan = next(iter(own["plans"].items()))
+        plan = {"schedule": plan["schedule"]}
+        data = own | {"simulation": data["simulation"], "plans": {name: plan}}
     if isinstance(plugin, Arrivals):
         _check_arrivals(plugin)
         data["arrivals"] = plugin
@@ -65,9 +76,9 @@ def check_plugin(plugin: Plugin, *, hours: float = 8) -> None:
         _check_patience(plugin)
         data["patience"] = plugin
     elif isinstance(plugin, Step):
-        _check_step(plugin, data)
+        _check_step(plugin, data, is_given=scenario is not None)
     elif isinstance(plugin, ScheduleMethod):
-        data["plans"]["built"] = {"schedule": plugin}
+        data["plans"]["being checked"] = {"schedule": plugin}
     elif isinstance(plugin, Policy):
         plan["policies"] = [plugin]
     elif isinstance(plugin, SearchMethod):
@@ -134,12 +145,21 @@ def _check_patience(model: Patience) -> None:
     _require(0 <= model.share_staying() <= 1, "share_staying must be a share")
 
 
-def _check_step(step: Step, data: dict[str, Any]) -> None:
-    """Put it in the small department's pathway, and try it there."""
-    data["pathway"] = [step] if isinstance(step, Assessment) else [{"method": "assessment"}, step]
-    data |= {"beds": 20} if isinstance(step, Bed) else {}
-    # Few patients, so that a slow step with one server is not blamed for its queue.
-    data["arrivals"] = {"per_hour": [0.25] * 24}
+def _check_step(step: Step, data: dict[str, Any], *, is_given: bool) -> None:
+    """Put it in the department's pathway, and try it there."""
+    steps = list(steps_of(load_scenario(data).department))
+    steps = [each for each in steps if type(each) is not type(step)]
+    if isinstance(step, Assessment):
+        steps.append(step)
+    else:
+        steps.insert(assessment_in(steps) + 1, step)
+    data["pathway"] = steps
+    if isinstance(step, Bed):
+        data.setdefault("beds", 20)
+    if (
+        not is_given
+    ):  # few patients, so that a slow step with one server is not blamed for its queue
+        data["arrivals"] = {"per_hour": [0.25] * 24}
     try:
         results = evaluate(data, jobs=1)
     except InputError as error:

@@ -37,6 +37,9 @@ class OnDuty(NamedTuple):
 class View(NamedTuple):
     """The department on the hour, before anyone who starts now has taken a patient.
 
+    `extensions` and `answered_calls` go back only a few hours. A controller that has a limit for
+    the day must keep its own count.
+
     Example:
         >>> view = simed.View(38, 12, (12,), 50.0, (), (), (), ())  # simed makes these
         >>> view.weekday, view.hour_of_day
@@ -56,9 +59,9 @@ class View(NamedTuple):
     extendable: tuple[OnDuty, ...]
     """Those whose extension is decided now, the one who would add most patients first."""
     extensions: tuple[int, ...]
-    """Extensions granted 1, 2, ... hours ago, as far back as they still count."""
+    """Extensions granted 1, 2, ... hours ago, but only for the terms' `memory_hours`."""
     answered_calls: tuple[int, ...]
-    """1 where a call was answered 1, 2, ... hours ago, as far back as they still count."""
+    """1 where a call was answered 1, 2, ... hours ago, for the terms' `memory_hours`."""
     beds_in_use: int = 0
     """0 in a department with no beds."""
     boarding: int = 0

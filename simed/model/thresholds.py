@@ -17,8 +17,8 @@ class ThresholdTable(Controller):
 
     Args:
         terms: What it does: extend, or call.
-        choices: For each hour of the day or week, how many shifts can be extended then. For calls,
-            it is 1.
+        choices: For each hour of the day or week, how many shifts can be extended then, as
+            `ExtensionTerms.offers` lists them. For calls, it is 1.
         min_waiting: `[hour, history, k]`: the least number waiting at which more than k actions
             are taken; infinite for never. `history_index` numbers the histories.
         depth: How many past hours make a history. With 0 there is one history.
@@ -40,8 +40,11 @@ class ThresholdTable(Controller):
         self.choices = choices
         self.depth = depth
         self.base = int(choices.max()) + 1
-        if min_waiting.shape != (len(choices), self.base**depth, self.base - 1):
-            raise ValueError("min_waiting must have the shape (hours, histories, most choices)")
+        if min_waiting.shape != (shape := (len(choices), self.base**depth, self.base - 1)):
+            raise ValueError(
+                f"min_waiting must have the shape {shape}, of hours, histories and most choices; "
+                f"found {min_waiting.shape}"
+            )
         self.min_waiting = np.ascontiguousarray(min_waiting, dtype=float)
 
     @classmethod

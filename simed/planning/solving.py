@@ -1,7 +1,8 @@
 """Checks and solves a scenario's plans, each after those it refers to, and nothing twice."""
 
+import math
 import time
-from collections.abc import Callable, Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 
 from simed.errors import InputError, suggest, under
 from simed.fingerprints import fingerprint
+from simed.model.clock import WEEKDAYS, format_time
 from simed.model.control import Controller
 from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.roster import Roster, make_roster
+from simed.model.thresholds import ThresholdTable
 from simed.planning.methods import EXTENDING, Context, Outline, Policy, ScheduleMethod, Solution
 from simed.registry import method_name
 
@@ -85,6 +88,7 @@ def check_plans(recipes: Mapping[str, Recipe]) -> dict[str, Outline]:
         department, schedule, policies = recipes[name]
         with under("plans", name, "schedule"):
             outline = outlines[name] = schedule.outline(department, outlines)
+            _check_lengths(outline.lengths)
             _check_roster(outline.roster or (), recipes[name])
         for index, policy in enumerate(policies):
             with under("plans", name, "policies", index):
@@ -130,9 +134,17 @@ def _solve_schedule(recipe: Recipe, context: Context) -> Solution[Roster]:
     return replace(solution, answer=make_roster(solution.answer))
 
 
+def _check_lengths(lengths: Iterable[float]) -> None:
+    """Those of a scenario's own shifts are checked as they are read, but not those of a plugin."""
+    for hours in lengths:
+        if not 0 < hours < math.inf:
+            raise InputError(f"it gives a shift of {hours:g} hours. A length must be above 0.")
+
+
 def _check_roster(roster: Roster, recipe: Recipe) -> None:
     """Each shift must have a type and a curve, and each class someone who sees it."""
     department = recipe.department
+    _check_lengths(shift.hours for shift in roster)
     for shift in set(roster):
         department.productivity_of(shift).pace(shift.hours)
     if not roster or any(policy.action != EXTENDING for policy in recipe.policies):
@@ -157,11 +169,26 @@ def solve_policies(
             policy.check(context.department, Outline.of(roster, solved=True))
             solve = partial(_timed, policy.solve, roster, context)
             policies.append(_once(fingerprint(policy, roster, context), solve, solved, context))
+            _check_choices(policies[-1].answer, roster, context.department)
     with under("policies"):
         Plan(roster, tuple(each.answer for each in policies))  # refuses two that do the same
     policies = _settled(policies, roster, replace(context, policies=recipe.policies))
     plan = Plan(roster, tuple(each.answer for each in policies))
     return SolvedPlan(recipe, schedule, tuple(policies), plan)
+
+
+def _check_choices(controller: Controller, roster: Roster, department: Department) -> None:
+    """A table that offers more shifts than there are would put false advice on the card."""
+    if not (isinstance(controller, ThresholdTable) and controller.extension):
+        return
+    offers = controller.extension.offers(roster, department.productivity_of)
+    for hour, offered in enumerate(offers):
+        if (choices := controller.choices[hour % len(controller.choices)]) > len(offered):
+            raise InputError(
+                f"its table has {choices} in `choices` for {WEEKDAYS[hour // 24]} "
+                f"{format_time(hour)}, when {len(offered)} can be extended. Count the shifts of "
+                "each hour in ExtensionTerms.offers."
+            )
 
 
 def _settled(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import simed
+from simed import toolkit
 from simed.registry import KINDS, installed, load_plugin
 from tests.support import CURVES, ROOT, SIX_SHIFTS, cli, plan, small, write
 
@@ -88,3 +89,45 @@ def test_the_example_package_installs_and_works(tmp_path):
     assert [row["diff_high"] < 0 for row in waits] == [False, True, True]
     assert "Plan 'rule': It ran in the SimPy engine" in done.stderr
     assert simed.load_results(tmp_path / "out").manifest.versions["simed-example"] == "1.0"
+
+
+class ByClass(simed.Step):
+    def build(self, ed, rng):
+        def visit(patient):
+            yield ed.timeout(minutes={"a": 5, "b": 9}[patient.acuity])
+
+        return visit
+
+
+class OneShift(simed.ScheduleMethod):
+    hours: float = 8
+    provider: str = "physician"
+
+    def solve(self, context):
+        return simed.Solution((simed.Shift(7, self.hours, provider=self.provider),))
+
+
+class Overeager(simed.Policy):
+    def solve(self, roster, context):
+        table = toolkit.ThresholdTable.uniform(simed.ExtensionTerms(), np.ones(24, int), 5)
+        return simed.Solution(table)
+
+
+def test_a_plugin_is_checked_in_a_department_that_suits_it():
+    classes = [{"name": name, "share": 0.5} for name in "ab"]
+    own = small(acuity=classes, providers={"pa": {}})
+    with pytest.raises(AssertionError, match="KeyError"):
+        simed.check_plugin(ByClass())
+    with pytest.raises(simed.InputError, match="'pa'"):
+        simed.check_plugin(OneShift(provider="pa"))
+    for plugin in (ByClass(), OneShift(provider="pa")):
+        simed.check_plugin(plugin, scenario=own)
+
+
+@pytest.mark.parametrize(
+    ("plugin", "words"),
+    [(OneShift(hours=-3), "shift of -3 hours"), (Overeager(), "Mon 00:00, when 0 can be extended")],
+)
+def test_an_answer_that_makes_no_sense_is_refused(plugin, words):
+    with pytest.raises(simed.InputError, match=words):
+        simed.check_plugin(plugin)

@@ -213,3 +213,17 @@ def test_from_a_log_with_no_roster_it_asks_for_one(tmp_path):
     results = simed.recommend(tmp_path / "log.csv", out=tmp_path / "r", overrides=short, **NO_CALLS)
     assert simed.first_page(results).headline.startswith("Today's roster is needed")
     assert {"scenario.yaml", "fit.html"} < set(results.manifest.files)
+
+
+def test_a_dask_worker_with_several_threads_gives_the_same_recommendation(misplaced, tmp_path):
+    from distributed import LocalCluster
+
+    place = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=4, processes=False, **place) as cluster:
+        address = cluster.scheduler_address
+        there = simed.recommend(
+            department(ONE_AT_NIGHT), out=tmp_path, scheduler=address, force=True
+        )
+        assert cluster.scheduler.n_tasks > 20
+    for name in ("options", "gains", "summary", "thresholds"):
+        pd.testing.assert_frame_equal(there.table(name), misplaced.table(name))

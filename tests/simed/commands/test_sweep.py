@@ -133,7 +133,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, lo
         start("scheduler", "scheduler", "--port", 0, "--scheduler-file", card)
         wait_until(lambda: card.exists() and card.read_text().strip().endswith("}"))
         address = json.loads(card.read_text())["address"]
-        workers = [start(name, "worker", address, "--nthreads", 1, "--no-nanny") for name in "ab"]
+        workers = [start(name, "worker", address, "--nthreads", 3, "--no-nanny") for name in "ab"]
         out = tmp_path / "out"
         client = subprocess.Popen(
             command("sweep", longer[0], "--out", out, *COMPILED, "--scheduler", address)
@@ -146,6 +146,15 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, lo
         assert_same(out, longer[1])
         remote = simed.evaluate(small(), engine="compiled", scheduler=address)
         pd.testing.assert_frame_equal(remote.summary, evaluate(small()).summary)
+
+        # The worker that is left has several threads, as Dask's have by default.
+        schedule = {"method": "benders", "hours": 6, "count": 7, "scenarios": 4, "horizon_days": 3}
+        block = {"vary": {"plans.current.schedule.count": [6, 7, 8]}, "at_most": {"lwbs_rate": 0.1}}
+        data = small(plans={"current": {"schedule": schedule | {"restarts": 1}}}, search=block)
+        here = simed.search(data, out=tmp_path / "here", jobs=1)
+        there = simed.search(data, out=tmp_path / "there", scheduler=address)
+        for name in ("trials", "summary", "shifts"):
+            pd.testing.assert_frame_equal(there.table(name), here.table(name))
 
 
 def test_an_address_that_is_none_is_refused():
