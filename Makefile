@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: app demo test lint docs check-docs check-wheel check-lowest benchmarks studies example-log
+.PHONY: app demo test test-slow lint docs check-docs check-wheel check-lowest benchmarks studies example-log
 
 demo: $(VENV)/.installed
 	$(BIN)/simed recommend scenarios/calgary.yaml
@@ -12,7 +12,10 @@ app: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m compileall -q simed optimizers
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -q
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -q -m "not slow"
+
+test-slow: $(VENV)/.installed-test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -q -m slow
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

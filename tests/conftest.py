@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -8,6 +9,7 @@ from simed import registry
 
 # The tests already share the cores, and every process that they start would wake a thread for each.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # as the command line does; the collector otherwise takes a tenth
 settings.register_profile(
     "simed", deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 
+import pytest
 from numba.core import caching, event
 
 from simed.jit import announcing_compilation, compiled, working_time
@@ -26,6 +27,7 @@ def twice(x):
 """
 
 
+@pytest.mark.slow
 def test_a_change_in_another_file_or_a_damaged_cache_compiles_again(tmp_path):
     def run(step, factor):
         """The kernel's answer, and whether it came from the cache."""

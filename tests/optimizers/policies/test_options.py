@@ -105,7 +105,10 @@ def test_half_hours_and_no_notice_run_alike_in_both_engines(notice, extra, lead,
     [
         [EXTEND_MDP | {"hours_per_day": 1}],
         [CALL_MDP | {"hours_per_day": 4, "pool": 1, "on_call": "12:00-20:00", "standby_cost": 0.1}],
-        [EXTEND_MDP | {"hours_per_day": 3}, CALL_MDP | {"hours_per_day": 16, "pool": 1}],
+        pytest.param(
+            [EXTEND_MDP | {"hours_per_day": 3}, CALL_MDP | {"hours_per_day": 16, "pool": 1}],
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_a_policy_spends_its_hours_on_fresh_replications(policies):

@@ -161,6 +161,7 @@ def test_the_pareto_front_holds_just_the_undominated_trials(tmp_path):
 
 
 @pytest.mark.parametrize("database", [pytest.param(False, marks=posix_only), True])
+@pytest.mark.slow
 def test_a_killed_search_ends_as_an_unbroken_one(tmp_path, database):
     data = staffing(vary={COUNT: [5, 6], ALPHA: {"low": 1, "high": 50, "log": True}}, trials=14)
     data["simulation"] |= {"replications": 20, "days": 28}

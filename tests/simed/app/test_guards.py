@@ -103,6 +103,7 @@ def test_one_that_hides_its_size_is_cut_off_as_it_arrives(tmp_path):
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
+@pytest.mark.slow
 def test_a_killed_server_keeps_what_was_saved_and_nothing_else(tmp_path):
     write(tmp_path, small(), "ours.yaml")
     first = Server(tmp_path)

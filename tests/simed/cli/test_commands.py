@@ -69,6 +69,7 @@ def test_help_imports_nothing_heavy():
 
 
 @posix_only
+@pytest.mark.slow
 def test_ctrl_c_leaves_no_result_and_no_traceback(tmp_path):
     path = write(tmp_path, small(days=700, replications=5000))
     process = subprocess.Popen(

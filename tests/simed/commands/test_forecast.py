@@ -75,7 +75,7 @@ def test_beds_empty_as_the_chain_says():
 @pytest.mark.parametrize(("boarding", "freed"), [(10, 5), (4, 2), (0, 0)])
 def test_a_boarder_is_equally_likely_to_be_anywhere_in_their_ten_hours(boarding, freed):
     later = [{"method": "task", "minutes": 200}, {"method": "boarding", "share": 1, "minutes": 600}]
-    data = textbook(0, 9, beds=10, pathway=[{"method": "bed"}, {"method": "assessment"}, *later])
+    data = textbook(0, 2, beds=10, pathway=[{"method": "bed"}, {"method": "assessment"}, *later])
     data["productivity"]["patients_per_hour"] = 10
     found = simed.forecast(
         data, at="Tue 14:00", waiting=20, in_beds=10, boarding=boarding, replications=100

@@ -74,6 +74,7 @@ def test_a_plugin_that_breaks_it_is_told_how(plugin, words):
         simed.check_plugin(plugin())
 
 
+@pytest.mark.slow
 def test_the_example_package_installs_and_works(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "-q", "--no-index", "--no-build-isolation"]
     subprocess.run([*pip, "--target", tmp_path / "site", ROOT / "examples/plugin"], check=True)

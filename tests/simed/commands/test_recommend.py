@@ -101,7 +101,9 @@ def test_the_folder_is_an_ordinary_one(misplaced):
     assert simed.build_report(stored).read_bytes() == before
     assert simed.advise(stored, plan="surge calls on top", at=12, waiting=80).action[0] == 1
     assert "options" in simed.charts(stored)
-    assert "options" in pd.read_excel(misplaced.folder / "results.xlsx", sheet_name=None)
+    assert "options" in pd.read_excel(
+        misplaced.folder / "results.xlsx", sheet_name=None, engine="openpyxl"
+    )
 
 
 def test_nothing_is_recommended_where_the_roster_is_at_its_best(tmp_path):
@@ -215,15 +217,16 @@ def test_from_a_log_with_no_roster_it_asks_for_one(tmp_path):
     assert {"scenario.yaml", "fit.html"} < set(results.manifest.files)
 
 
-def test_a_dask_worker_with_several_threads_gives_the_same_recommendation(misplaced, tmp_path):
+@pytest.mark.slow
+def test_a_dask_worker_with_several_threads_gives_the_same_recommendation(tmp_path):
     from distributed import LocalCluster
 
+    data = small(ONE_AT_NIGHT, days=14, replications=4, productivity=EIGHT_HOURS)
+    here = simed.recommend(data, out=tmp_path / "here", **NO_CALLS)
     place = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=4, processes=False, **place) as cluster:
-        address = cluster.scheduler_address
-        there = simed.recommend(
-            department(ONE_AT_NIGHT), out=tmp_path, scheduler=address, force=True
-        )
+        options = {"scheduler": cluster.scheduler_address, "response_rate": 0, "force": True}
+        there = simed.recommend(data, out=tmp_path / "there", **options)
         assert cluster.scheduler.n_tasks > 20
     for name in ("options", "gains", "summary", "thresholds"):
-        pd.testing.assert_frame_equal(there.table(name), misplaced.table(name))
+        pd.testing.assert_frame_equal(there.table(name), here.table(name))

@@ -102,6 +102,7 @@ def longer(tmp_path_factory):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_killed_sweep_is_finished_by_two_processes_at_once(tmp_path, longer):
     arguments = command("sweep", longer[0], "--out", tmp_path, *COMPILED, "--jobs", 2)
     first = subprocess.Popen(arguments, start_new_session=True)
@@ -117,6 +118,7 @@ def test_a_killed_sweep_is_finished_by_two_processes_at_once(tmp_path, longer):
     assert_same(tmp_path, longer[1])
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, longer):
     def start(name, *arguments):
         (tmp_path / name).mkdir()  # nobody shares a working folder

@@ -96,6 +96,7 @@ def test_a_variable_that_the_code_reads_counts_as_code(monkeypatch):
     assert simed.load_scenario(scenario).identity() != scenario.identity()
 
 
+@pytest.mark.slow
 def test_force_sees_a_change_that_no_fingerprint_can(tmp_path):
     file = tmp_path / "gap.txt"
 
@@ -144,18 +145,19 @@ def test_an_installed_class_is_stored_under_its_method(tmp_path):
     pd.testing.assert_frame_equal(evaluate(tmp_path / "resolved.yaml").summary, results.summary)
 
 
+@pytest.mark.slow
 def test_a_script_gets_the_same_folder_each_time_and_can_use_workers(tmp_path):
     script = f"""
-import numpy as np, simed
+import sys, numpy as np, simed
 class Own(simed.Productivity):
     def draw_work(self, rng, *, hours, shifts, enough):
         return rng.exponential(0.4, (60, shifts)) if hours in {{6, 8}} else None
 simed.check_plugin(Own())
 data = {small(replications=2, sweep={"arrivals.scale": [1, 2]})!r} | {{"productivity": Own()}}
-print(simed.sweep(data, jobs=2).folder)
+print(simed.sweep(data, jobs=int(sys.argv[1])).folder)
 """
     line = [sys.executable, "-c", script]
-    assert len({subprocess.check_output(line, cwd=tmp_path) for _ in range(2)}) == 1
+    assert len({subprocess.check_output([*line, jobs], cwd=tmp_path) for jobs in "21"}) == 1
 
 
 @pytest.mark.parametrize("build", [simed.load_scenario, simed.Scenario.model_validate])
