@@ -122,7 +122,7 @@ def working_time() -> float:
 @contextmanager
 def announcing_compilation(progress: Progress) -> Iterator[None]:
     """Say so if the block has to compile, which happens once for an install."""
-    task = "Compiling, once for this install (up to 20 s)"
+    task = "Compiling, once for this install (about half a minute)"
 
     class Announcer(event.Listener):  # type: ignore[misc]
         depth = 0  # a kernel compiles those that it calls

@@ -16,6 +16,15 @@ settings.register_profile(
 settings.load_profile("simed")
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+    # In a new install, one worker then compiles Benders' kernels while another compiles the engine.
+    items.sort(key=lambda item: item.path.name != "test_benders.py")
+
+
 @pytest.fixture
 def install(monkeypatch):
     """Registers a class as a plugin, as a package's entry point would."""

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 # For each role, the usual names without the words below, the likeliest first.
 ROLES = {
@@ -101,9 +101,13 @@ def core(name: str) -> str:
 def candidates(role: str, names: Iterable[str]) -> list[list[str]]:
     """The names that could have this role, in groups of one meaning, the likeliest first."""
     cores = {name: core(name) for name in names}
-    usual = dict.fromkeys(core(name) for name in ROLES[role].split(", "))
-    groups = ([name for name, own in cores.items() if own == wanted] for wanted in usual)
-    return [group for group in groups if group]
+    found = [wanted for wanted in _usual_cores(role) if wanted in cores.values()]
+    return [[name for name, own in cores.items() if own == wanted] for wanted in found]
+
+
+@cache
+def _usual_cores(role: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(core(name) for name in ROLES[role].split(", ")))
 
 
 def mentioning(role: str, names: Iterable[str]) -> list[list[str]]:

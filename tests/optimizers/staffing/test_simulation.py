@@ -33,6 +33,7 @@ def test_policies_are_solved_again_as_the_roster_moves(monkeypatch):
         assert figure(results, metric, "joint").diff_high < 0
 
 
+@pytest.mark.slow
 def test_weekdays_get_their_own_starts():
     data = small(arrivals={"per_hour": DAYTIME * 5 + [*np.roll(DAYTIME, 9)] * 2}, replications=30)
     for name, weekly in [("current", False), ("weekly", None)]:

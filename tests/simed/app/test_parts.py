@@ -48,7 +48,6 @@ def assert_the_figures_are_those_of_a_run(page, path):
         assert wording.span(metric, own.diff_low, own.diff_high, signed=True) in text.inner_text()
 
 
-@pytest.mark.slow
 def test_an_export_is_corrected_fitted_and_deleted(tab, server, tmp_path):
     log = pd.read_csv(ROOT / "scenarios" / "example-log.csv", header=1).head(3400)
     log = log.rename(columns={"Physician": MARKUP})
@@ -139,7 +138,6 @@ def test_the_timeline_by_mouse_and_keyboard(tab, server):
     assert re.findall("#.*", path.read_text()) == ["# Mine", "# The end"]
 
 
-@pytest.mark.slow
 def test_the_best_next_move_leaves_a_locked_shift(tab, server):
     path = department(server, "moves")
     page = tab("roster/moves.yaml")
@@ -170,7 +168,6 @@ def test_a_late_answer_never_overwrites_a_newer_one(tab, server):
     assert_the_figures_are_those_of_a_run(page, path)
 
 
-@pytest.mark.slow
 def test_a_second_tab_cannot_overwrite_what_the_first_saved(tab, server):
     path = department(server, "tabs")
     first, second = tab("roster/tabs.yaml"), tab("roster/tabs.yaml")
@@ -187,7 +184,6 @@ def test_a_second_tab_cannot_overwrite_what_the_first_saved(tab, server):
     assert saved(path)[:2] == ["06:00-14:00", "09:00-17:00"]
 
 
-@pytest.mark.slow
 def test_from_a_recommendation_to_tonight_and_the_files(tab, server, tmp_path):
     path = department(server, "whole", RULES, replications=10)
     page = tab("recommend/whole.yaml")
@@ -225,7 +221,6 @@ def test_from_a_recommendation_to_tonight_and_the_files(tab, server, tmp_path):
     report.value.wait_for_selector("body.drawn")
 
 
-@pytest.mark.slow
 def test_cancel_stops_the_work_even_after_a_reload(tab, server):
     department(server, "slow", replications=100_000)
     page = tab("away/slow.yaml")
@@ -243,7 +238,6 @@ def test_cancel_stops_the_work_even_after_a_reload(tab, server):
     assert not list(server.folder.glob("results/slow-*/manifest.json"))
 
 
-@pytest.mark.slow
 def test_typed_settings_wait_to_be_saved_and_a_mended_file_reopens(tab, server):
     path = department(server, "unsaved")
     page = tab("department/unsaved.yaml")

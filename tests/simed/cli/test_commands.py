@@ -110,6 +110,7 @@ def test_a_file_that_hides_the_optimisers_is_named_and_not_run(tmp_path, file):
     ("victim", "stop", "status"),
     [("worker", "kill", 1), ("main", "terminate", 143), ("main", "kill", -9)],
 )
+@pytest.mark.slow
 def test_whoever_is_killed_no_worker_is_left_and_no_traceback(tmp_path, victim, stop, status):
     path = write(tmp_path, small(days=700, replications=5000))
     line = command("run", path, "--out", tmp_path / "out", "--jobs", 2, "--engine", "simpy")

@@ -59,6 +59,7 @@ def test_the_wait_is_that_of_the_queue_ahead_and_a_call_adds_a_server():
     assert fewer[3:8] == pytest.approx([2, 3, 4, 5, 6], abs=0.35)
 
 
+@pytest.mark.slow
 def test_beds_empty_as_the_chain_says():
     """With a provider always free, the beds are the servers."""
     stay = {"minutes": {"mean": 60, "distribution": "exponential"}}

@@ -41,6 +41,7 @@ def misplaced(tmp_path_factory):
     return simed.recommend(department(ONE_AT_NIGHT), out=tmp_path_factory.mktemp("r"), jobs=1)
 
 
+@pytest.mark.slow
 def test_the_first_option_moves_the_badly_placed_shift(misplaced):
     first = simed.first_page(misplaced).proposals[0]
     assert first.change.startswith("Move the 01:00-09:00 shift to ")
@@ -49,12 +50,14 @@ def test_the_first_option_moves_the_badly_placed_shift(misplaced):
     assert first.change in (misplaced.folder / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_no_shift_newly_starts_in_the_small_hours(misplaced):
     starts = set(misplaced.shifts.start_hour)
     assert {hour for hour in starts if 0 < hour < 6} == {1}
     assert set(misplaced.shifts.hours) == {8}
 
 
+@pytest.mark.slow
 def test_flexible_hours_cost_what_the_dropped_shift_did(misplaced):
     options = misplaced.options.set_index("plan")
     for name in ("extensions", "surge calls"):
@@ -64,6 +67,7 @@ def test_flexible_hours_cost_what_the_dropped_shift_did(misplaced):
     assert spent.to_numpy() == pytest.approx(40 + 8 / 1.5, abs=0.5)
 
 
+@pytest.mark.slow
 def test_every_other_model_gives_todays_wait_and_bounds_the_range(misplaced):
     today = misplaced.gains.query("plan == 'current'").set_index("model").mean_wait_min
     calibrated = today[~today.index.str.contains("arrivals")]
@@ -76,6 +80,7 @@ def test_every_other_model_gives_todays_wait_and_bounds_the_range(misplaced):
     assert (chosen(misplaced).gain_low > 0).all()
 
 
+@pytest.mark.slow
 def test_options_yaml_repeats_the_run_and_each_gain_holds_on_a_new_seed(misplaced):
     written = simed.load_scenario(misplaced.folder / "options.yaml")
     assert list(written.plans) == list(misplaced.manifest.plans)
@@ -95,6 +100,7 @@ def test_options_yaml_repeats_the_run_and_each_gain_holds_on_a_new_seed(misplace
         assert -again["diff"] == pytest.approx(row.gain_min, abs=again.diff_high - again.diff_low)
 
 
+@pytest.mark.slow
 def test_the_folder_is_an_ordinary_one(misplaced):
     stored, page = simed.load_results(misplaced.folder), misplaced.folder / "report.html"
     before = page.read_bytes()
@@ -117,6 +123,7 @@ def test_nothing_is_recommended_where_the_roster_is_at_its_best(tmp_path):
     assert "not calibrated" in page.doubts[0]
 
 
+@pytest.mark.slow
 def test_where_beds_are_short_no_physician_is_recommended(tmp_path):
     boarding = {"method": "boarding", "share": 0.3, "minutes": {"mean": 300, "sd": 150}}
     steps = [
@@ -133,6 +140,7 @@ def test_where_beds_are_short_no_physician_is_recommended(tmp_path):
     assert not set(chosen(results).kind) & {"add", "flexible on top"}
 
 
+@pytest.mark.slow
 def test_an_interruption_loses_no_finished_step_and_a_target_is_met(tmp_path):
     data, tasks = department(WELL_PLACED, observed={"mean_wait_min": 70}), []
     options = {"out": tmp_path, "target": ["mean_wait_min=40"], **NO_CALLS}

@@ -66,6 +66,7 @@ def test_a_simpy_resource_is_measured_and_follows_erlang_c():
     assert not messages(results, "engine")
 
 
+@pytest.mark.slow
 def test_a_notebooks_step_runs_on_several_workers_and_only_its_plan_leaves_the_compiled_engine(
     monkeypatch,
 ):

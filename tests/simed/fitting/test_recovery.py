@@ -144,6 +144,7 @@ def test_a_calibration_that_cannot_be_says_why(options, words):
         simed.calibrate(small(replications=2), jobs=1, **options)
 
 
+@pytest.mark.slow
 def test_the_example_log_goes_to_a_recommendation_unedited(tmp_path):
     log = ROOT / "scenarios/example-log.csv"
     assert "Seen By Physician" in cli("fit", log, "--out", "ours.yaml", cwd=tmp_path).stdout

@@ -119,6 +119,7 @@ def test_validate_passes_the_example_log_and_ends_in_words(tmp_path):
     assert "It predicts well" in (tmp_path / "v.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_validate_fails_a_log_whose_last_third_has_fewer_staff_than_it_is_told(tmp_path):
     data = DEPARTMENT | {"arrivals": DEPARTMENT["arrivals"] | {"scale": 0.88}}
     shifts = data["plans"]["current"]["schedule"]["shifts"]

@@ -74,7 +74,6 @@ def test_twelve_plans_are_drawn_tidily_and_equal_the_parquet(visit, crowded, wid
     assert warning["y"] < answer["y"]
 
 
-@pytest.mark.slow
 def test_a_sweep_a_search_a_comparison_and_a_fit(visit, tmp_path):
     data = flexible()
     data["plans"] = {name: data["plans"][name] for name in ("current", "rule")}
