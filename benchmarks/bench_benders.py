@@ -1,4 +1,4 @@
-"""The thesis instance: 16 shifts of 7 hours, 100 scenarios of 30 days, no abandonment."""
+"""The thesis instance: 16 shifts of 7 hours, 100 paths of 30 days, no abandonment."""
 
 import statistics
 import time
@@ -51,8 +51,8 @@ def show(name: str, **options: Any) -> None:
     row(name, f"gap {solution.gap:.1%} in {seconds:.0f} s; {figures}")
 
 
-def cut_seconds(scenarios: int) -> float:
-    scenario = load(scenarios=scenarios)
+def cut_seconds(paths: int) -> float:
+    scenario = load(scenarios=paths)
     sample = scenario.plans["optimised"].schedule.sample(Context.of(scenario))
     net, prices = sample.net(tuple(range(4, 20))), np.zeros_like(sample.arrivals)
 
@@ -74,10 +74,10 @@ def main() -> None:
     row("a roster within 0.5% of the final one", f"{near:.1f} s", "5 s", near <= 5)
     few, many = cut_seconds(100), cut_seconds(1000)
     result = f"{1000 * few:.2f} and {1000 * many:.2f} ms"
-    row("a full cut, 100 and 1,000 scenarios", result, "linear", many < 13 * few)
+    row("a full cut, 100 and 1,000 paths", result, "linear", many < 13 * few)
     show("`tree`, 15 shifts", count=15)
     show("`tree`, 17 shifts", count=17)
-    show("`tree`, 1,000 scenarios", scenarios=1000)
+    show("`tree`, 1,000 paths", scenarios=1000)
     show(
         "`tree`, 14 shifts of 6 to 8 h in 98 h",
         productivity=MIXED,

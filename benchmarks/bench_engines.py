@@ -155,9 +155,10 @@ def main() -> None:
         growth("ten times the arrivals, staff and beds", department, engine, replications, size=10)
     seconds = first_compile_seconds()
     row("the first compile", f"{seconds:.1f} s", "20 s", seconds < 20)
-    few, many = (in_new_process(run_with_patients, count)[1] for count in (200, 2000))
+    few, many, most = (in_new_process(run_with_patients, n)[1] for n in (200, 2000, 4000))
     result = f"{few:.0f} and {many:.0f} MB"
     row("memory, 200 and 2,000 replications, `--patients`", result, "flat", many < 1.15 * few)
+    row("and 4,000, with the kept draws at their cap", f"{most:.0f} MB", "flat", most < 1.05 * many)
     ask = partial(subprocess.run, [sys.executable, "-m", "simed", "--help"], capture_output=True)
     seconds = median_seconds(ask, 5)
     row("`simed --help`", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
