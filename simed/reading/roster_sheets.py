@@ -16,6 +16,7 @@ from simed.reading.request import Request
 from simed.reading.shift_cells import Sheet
 
 _MOST_ON_A_SHIFT = 100
+_KEY_TITLES = {"", "key", "legend", "code", "codes", "time", "times", "hours"}
 
 
 class Entry(NamedTuple):
@@ -39,6 +40,11 @@ class SheetReader:
         self._sheet = [[""] * len(row) if cells.is_a_key_row(row, key) else row for row in sheet]
         self._key, self._order, self._year = key, request.dates, year
         self.unknown: list[str] = []
+        """Cells among shifts that were not understood."""
+        self.passed_over: list[str] = []
+        """Words in a named line that holds no shift: notes, or the only code that someone works."""
+        self.nameless: list[str] = []
+        """Shifts in a line with no name, where other lines have one."""
         self.layout, self.has_days = "", False
 
     def entries(self) -> Iterator[Entry]:
@@ -175,17 +181,37 @@ class SheetReader:
         roles: dict[int, str],
         holding: list[int],
     ) -> Iterator[Entry]:
+        lines = {place: [row[place] for _, row in dated] for place in roles}
+        places = holding or [p for p in roles if titles.get(p) and any(lines[p])]
+        others = (c for p in roles if p not in places and titles.get(p) for c in lines[p])
+        self.passed_over += [c for c in others if c[:1].isalpha() and self._is_unknown(c)]
+        places = [p for p in places if not self._is_the_key(titles.get(p, ""), lines[p])]
+        if named := [place for place in places if titles.get(place)]:
+            # Among named lines, one with no name may be a locum's shifts, or only notes.
+            self.nameless += [
+                c for p in places if p not in named for c in lines[p] if self._spans(c)
+            ]
         for day, row in dated:
-            for place in holding or [p for p in roles if titles.get(p) and any(row[p])]:
+            for place in named or places:
                 self._note_if_unknown(row[place])
+                person = label(titles.get(place, ""))
                 away = cells.is_away(self._meaning(row[place]))
-                for span in self._spans(row[place]) if titles.get(place) else ():
-                    yield Entry(day, *span, EVERY_DAY, label(titles[place]), roles[place], away)
+                for span in self._spans(row[place]):
+                    yield Entry(day, *span, EVERY_DAY, person, roles[place], away)
+
+    def _is_the_key(self, title: str, line: list[str]) -> bool:
+        """Whether a column beside the grid holds each of the key's codes or times, once."""
+        held = [spans for spans in map(self._spans, line) if spans]
+        meanings = [cells.spans_in(times) for times in self._key.values()]
+        return label(title) in _KEY_TITLES and sorted(held) == sorted(meanings)
 
     def _note_if_unknown(self, text: str) -> None:
-        is_a_weekday = not np.isnan(axes.weekday_of(text))
-        if not (self._spans(text) or cells.is_off(text) or cells.is_away(text) or is_a_weekday):
+        if self._is_unknown(text):
             self.unknown.append(text)
+
+    def _is_unknown(self, text: str) -> bool:
+        is_a_weekday = not np.isnan(axes.weekday_of(text))
+        return not (self._spans(text) or cells.is_off(text) or cells.is_away(text) or is_a_weekday)
 
     def _list(self) -> Iterator[Entry]:
         self.layout = "a list of shifts"

@@ -79,11 +79,18 @@ def _account_for(readers: list[SheetReader], count: int, path: Path, notes: Note
             f"{path}: no shifts were found. Write each like 07:00-15:00, or give columns named "
             "start and end. They may be a list, or a grid of dates by shifts or by people."
         )
-    regular = [c for c, n in Counter(unknown).items() if n >= 5 and len(c) <= _LONGEST_CODE]
+    unread = Counter(unknown + [code for reader in readers for code in reader.passed_over])
+    regular = [c for c, n in unread.items() if n >= 5 and len(c) <= _LONGEST_CODE]
     if regular:
         notes.warnings.append(
             f"The roster gives no times for {', '.join(regular[:8])}, taken as days off. If any is "
             f'a shift, add --shift-codes "{regular[0]}=23:00-07:00".'
+        )
+    if nameless := sum(len(reader.nameless) for reader in readers):
+        notes.leave_out(nameless, "a row or column with no name", "the roster file")
+        notes.warnings.append(
+            "The roster has times in a row or column with no name, and they were left out "
+            f"({nameless:,} in all). If they are shifts that are worked, name it, say Locum."
         )
     notes.leave_out(len(unknown), "a code with no times, taken as a day off", "the roster file")
     notes.columns["roster"] = next(reader.layout for reader in readers if reader.layout)

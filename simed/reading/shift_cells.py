@@ -211,9 +211,12 @@ def with_spans_joined(row: list[str]) -> list[str]:
 def key_of(sheets: list[Sheet], given: Mapping[str, str]) -> dict[str, str]:
     """The span of each shift code. The key may stand anywhere: as "D = 07:00-15:00", or as a code
     beside its span. Unlike a person's name there, a code also stands on its own."""
-    beside: dict[str, list[str]] = defaultdict(list)
-    for code, span in (pair for sheet in sheets for row in sheet for pair in _pairs(row)):
-        beside[label(code)].append(span)
+    next_to: dict[str, list[str]] = defaultdict(list)
+    one_away: dict[str, list[str]] = defaultdict(list)
+    for row in (row for sheet in sheets for row in sheet):
+        for code, span, is_next in _pairs(row):
+            (next_to if is_next else one_away)[label(code)].append(span)
+    beside = one_away | next_to  # with a key beside the grid, one away is a cell of the grid
     cells = [cell for sheet in sheets for row in sheet for cell in row if cell]
     uses = Counter(map(label, cells))
     key = {
@@ -242,15 +245,15 @@ def is_a_key_row(row: list[str], key: Container[str]) -> bool:
     )
 
 
-def _pairs(row: list[str]) -> Iterator[tuple[str, str]]:
-    """A code and a span, perhaps with a description between; or a row of codes and spans."""
+def _pairs(row: list[str]) -> Iterator[tuple[str, str, bool]]:
+    """A code, a span, and whether no description stands between them. A row may hold several."""
     filled = [cell for cell in row if cell]
     if _is_codes_and_spans(filled):
         pairs = zip(filled[::2], filled[1::2], strict=True)
-        yield from ((code, span) for code, span in pairs if days_in(code) is None)
+        yield from ((code, span, True) for code, span in pairs if days_in(code) is None)
     elif sum(bool(spans_in(cell)) for cell in filled) == 1:
         for (before, code), (_, span) in pairwise(pairwise(["", *filled])):
             if spans_in(span):
                 for each in filter(None, (code, before)):
                     if len(each) <= 12 and not each[0].isdigit() and days_in(each) is None:
-                        yield each, span
+                        yield each, span, each == code

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import simed
+from simed.reading.request import Notes, Request
+from simed.reading.rosters import read_roster
 from studies.example_log import DEPARTMENT, export
 from tests.simed.fitting.forms import essence
 from tests.simed.fitting.test_recovery import roster_of
@@ -115,3 +117,44 @@ def test_codes_with_no_key_are_asked_for(with_roster, visits, worked):
     assert roster_of(found.scenario) == roster_of(DEPARTMENT)
     with pytest.raises(simed.InputError, match="no shifts were found"):
         with_roster(visits, "name,phone\nA,123\n")
+
+
+def read(tmp_path, text):
+    (tmp_path / "r.csv").write_text(text)
+    notes = Notes()
+    return read_roster(tmp_path / "r.csv", Request(), 2025, notes), notes.warnings
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_grid_needs_no_names_but_a_line_without_one_is_told_of(tmp_path, worked, turned):
+    def grid(names):
+        table = by_people(worked, {span: span for span in SPANS})
+        table = table.set_axis(names(list(table.index)))
+        return (table.T if turned else table).to_csv()
+
+    named, warnings = read(tmp_path, grid(lambda names: names))
+    assert (len(named), warnings) == (len(worked), [])
+    nameless, warnings = read(tmp_path, grid(lambda names: [""] * len(names)))
+    times = ["day", "start_hour", "hours"]
+    assert (nameless[times].equals(named[times]), warnings) == (True, [])
+    fewer, (warning,) = read(tmp_path, grid(lambda names: [*names[:-1], ""]))
+    assert 0 < len(fewer) < len(worked)
+    assert f"left out ({len(worked) - len(fewer)} in all)" in warning
+
+
+@pytest.mark.parametrize("titles", [",", "Key,", "Code,Times"])
+def test_a_key_beside_the_grid_is_nobodys_shifts(tmp_path, titles):
+    key = ["D,07:00-19:00", "N,19:00-07:00", *[","] * 5]
+    rows = [f"2025-01-{6 + day:02},D,N,,{beside}" for day, beside in enumerate(key)]
+    shifts, warnings = read(tmp_path, "\n".join([f"Date,Ames,Brook,,{titles}", *rows]))
+    assert shifts.groupby(["person", "start_hour"]).size().to_dict() == {
+        ("ames", 7): 7,
+        ("brook", 19): 7,
+    }
+    assert warnings == []
+
+
+def test_someone_who_works_only_a_code_with_no_times_is_told_of(tmp_path):
+    rows = [f"2025-01-{6 + day:02},D,D,N,3" for day in range(7)]
+    _, (warning,) = read(tmp_path, "\n".join(["Date,A,B,C,Total", *rows, "D = 07:00-19:00"]))
+    assert warning.startswith("The roster gives no times for N,")
