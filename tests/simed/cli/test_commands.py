@@ -77,6 +77,8 @@ def test_ctrl_c_leaves_no_result_and_no_traceback(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # Tests started as a shell's background job ignore SIGINT, which a child would inherit.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert "Simulating" in process.stderr.readline()
     assert "replications" in process.stderr.readline()
