@@ -25,8 +25,10 @@ def assert_holds(now, then):
         if then[column].isna().all():
             assert column not in now or now[column].isna().all(), column
         else:
+            # An interval's ends rest on SciPy's t quantile, whose last digits vary by version.
+            slack = 1e-6 if column.endswith(("_low", "_high")) else 1e-9
             pd.testing.assert_series_equal(
-                now[column], then[column], check_dtype=False, rtol=1e-10, atol=1e-9
+                now[column], then[column], check_dtype=False, rtol=1e-10, atol=slack
             )
 
 
