@@ -101,6 +101,14 @@ def other_removals(space: Space, choice: Choice) -> Iterator[Move]:
             yield {back: start + space.unchanged[back] % space.kinds, gone: space.off}
 
 
+def other_exchanges(space: Space, choice: Choice) -> Iterator[Move]:
+    """Another shift is removed, and a new one moves too, as it must if it is to fill the gap."""
+    new = {slot for slot, was in enumerate(space.unchanged) if was == space.off}
+    moved = [move for move in relocations(space, choice) if move.keys() <= new]
+    for removal, move in product(other_removals(space, choice), moved):
+        yield removal | move
+
+
 def other_moves(space: Space, choice: Choice) -> Iterator[Move]:
     """Where moves are limited, one is undone so that another can be made."""
     if space.max_moves:
@@ -116,7 +124,16 @@ def other_nudges(space: Space, choice: Choice) -> Iterator[Move]:
 
 
 QUICK = (nudges, swaps)
-THOROUGH = (nudges, swaps, trades, replacements, other_removals, other_moves, slides)
+THOROUGH = (
+    nudges,
+    swaps,
+    trades,
+    replacements,
+    other_removals,
+    other_exchanges,
+    other_moves,
+    slides,
+)
 
 
 def neighbours(space: Space, choice: Choice, neighbourhood: Neighbourhood) -> Choices:

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 
 import simed
 from optimizers.staffing import local_search as methods
+from optimizers.staffing.choices.neighbours import THOROUGH
 from optimizers.staffing.sampled import enumeration
+from optimizers.staffing.sampled.descent import Descent
 from simed.experiment.solution_store import SolutionStore
 from tests.optimizers.staffing import plain
 from tests.optimizers.staffing.plain import on_duty, optimum, sample_of, tiny
@@ -122,6 +124,14 @@ def test_few_choices_are_all_tried_and_the_search_finds_as_good(name, monkeypatc
     assert tried.objective == pytest.approx(optimum(sample))
     monkeypatch.setattr(methods, "few_choices", lambda sample: None)
     assert solved(data)["built"].schedule.objective == pytest.approx(tried.objective)
+
+
+def test_an_exchange_reaches_the_optimum_from_any_allowed_roster():
+    sample = sample_of(asking("exchange", tiny))
+    starts = plain.every_choice(sample.space)
+    ends = [sample.objective(Descent(sample).from_(start, THOROUGH)) for start in starts]
+    assert len(ends) > 1
+    assert ends == pytest.approx([optimum(sample)] * len(ends))
 
 
 @pytest.mark.parametrize("name", ["keep", "max_moves", "max_move_hours", "remove", "types"])
