@@ -201,9 +201,11 @@ class SheetReader:
 
     def _is_the_key(self, title: str, line: list[str]) -> bool:
         """Whether a column beside the grid holds each of the key's codes or times, once."""
+        if label(title) not in _KEY_TITLES:
+            return False
         held = [spans for spans in map(self._spans, line) if spans]
         meanings = [cells.spans_in(times) for times in self._key.values()]
-        return label(title) in _KEY_TITLES and sorted(held) == sorted(meanings)
+        return sorted(held) == sorted(meanings)
 
     def _note_if_unknown(self, text: str) -> None:
         if self._is_unknown(text):

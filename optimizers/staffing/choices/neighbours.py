@@ -103,10 +103,11 @@ def other_removals(space: Space, choice: Choice) -> Iterator[Move]:
 
 def other_exchanges(space: Space, choice: Choice) -> Iterator[Move]:
     """Another shift is removed, and a new one moves too, as it must if it is to fill the gap."""
-    new = {slot for slot, was in enumerate(space.unchanged) if was == space.off}
-    moved = [move for move in relocations(space, choice) if move.keys() <= new]
-    for removal, move in product(other_removals(space, choice), moved):
-        yield removal | move
+    if space.remove:
+        new = {slot for slot, was in enumerate(space.unchanged) if was == space.off}
+        moved = [move for move in relocations(space, choice) if move.keys() <= new]
+        for removal, move in product(other_removals(space, choice), moved):
+            yield removal | move
 
 
 def other_moves(space: Space, choice: Choice) -> Iterator[Move]:
