@@ -1,15 +1,18 @@
-"""What `tests/stored/c681a4c` records of a release, so that a later one can be compared with it."""
+"""What `tests/stored` records of each release, so that a later one can be compared with it."""
 
+import dataclasses
 import inspect
 
 import numpy as np
 import typer
 
 import simed
+from simed import toolkit
 from simed.cli.app import app
-from tests.support import ROOT
+from tests.support import ROOT, public_objects
 
-PINNED = ROOT / "tests/stored/c681a4c"
+STORED = ROOT / "tests/stored"
+RELEASES = ("c681a4c", "86deeaa")
 
 
 def parameters(function):
@@ -27,8 +30,8 @@ def parameters(function):
 def signatures():
     """Of every public function, and of the public classes' constructors and methods."""
     found = {}
-    for name in simed.__all__:
-        value = getattr(simed, name)
+    for full_name, value in public_objects().items():
+        name = full_name.removeprefix("simed.")
         found[name] = parameters(value)
         for owner in inspect.getmro(value)[::-1] if inspect.isclass(value) else ():
             for key, member in vars(owner).items() if owner.__module__.startswith("simed") else ():
@@ -37,6 +40,18 @@ def signatures():
                 elif not key.startswith("_") and isinstance(member, property):
                     found[f"{name}.{key}"] = []
     return found
+
+
+def names():
+    """All that the two public modules hold, and the fields of their classes."""
+    found = [*simed.__all__, *(f"toolkit.{name}" for name in toolkit.__all__)]
+    for full_name, value in public_objects().items():
+        fields = [*getattr(value, "_fields", ()), *getattr(value, "model_fields", ())]
+        if dataclasses.is_dataclass(value):
+            fields += [field.name for field in dataclasses.fields(value)]
+        name = full_name.removeprefix("simed.")
+        found += [f"{name}.{field}" for field in fields if not field.startswith("_")]
+    return sorted(found)
 
 
 def flags():
