@@ -10,7 +10,7 @@ import numpy as np
 import simed
 from benchmarks.harness import SCENARIOS, heading, in_new_process, median_seconds, row, timed
 from optimizers.staffing.sampled.cuts import set_prices, worth_of
-from simed.planning.methods import Context
+from simed.scenario.solving.methods import Context
 
 MIXED = {  # the 6- and 8-hour curves of the thesis's Table 3.3, and Sun, Liu and Ouyang's 7-hour
     "method": "hourly",

@@ -6,8 +6,8 @@ from typing import Any
 
 import simed
 from benchmarks.harness import SCENARIOS, heading, row, timed
-from simed.planning.methods import Context
-from simed.planning.solving import solve_plans
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import solve_plans
 
 WEEKLY = {  # 48 shifts on the half hour, as an English department might have them
     "arrivals": {

@@ -19,7 +19,7 @@ from benchmarks.harness import (
 from optimizers.policies import solvers
 from optimizers.policies.model import Model, count_histories, leaving_chances
 from simed.cache import forget
-from simed.planning.methods import Context
+from simed.scenario.solving.methods import Context
 
 
 class Example:

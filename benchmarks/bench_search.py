@@ -21,7 +21,7 @@ ALPHA = "plans.flexible.policies.0.alpha"
 
 def given_roster() -> dict[str, Any]:
     """The extension example's flexible plan alone, with its shifts written out."""
-    from simed.planning.methods import Context
+    from simed.scenario.solving.methods import Context
 
     scenario = simed.load_scenario(SCENARIOS / "extension.yaml")
     roster = scenario.plans["flexible"].schedule.solve(Context.of(scenario)).answer

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-KeyPath = tuple[str | int, ...]
+from simed.findings import TERMINAL, Finding
+from simed.findings import KeyPath as KeyPath
 
 _PASSWORD_IN_URL = re.compile(r"(?<=://)([^/:@\s]*):.*@")
 _PASSWORD_AS_OPTION = re.compile(r"(?i)((?:password|passwd|pwd)(?:=|%3D))(?:(?!%3B)[^&;\s'\"])+")
@@ -31,6 +32,8 @@ class InputError(ValueError):
         at: The scenario key at fault, relative to whatever raises the error. The scenario turns
             it into a file and a line.
         problems: Each fault that the message describes, once its place is known.
+        mend: What to change in the scenario, if that is given apart from the message. It is left
+            out where simed wrote those keys itself, as for an option of `recommend`.
 
     Example:
         >>> try:
@@ -40,15 +43,67 @@ class InputError(ValueError):
         ('patience', 'mean_hours')
     """
 
-    def __init__(self, message: str, *, at: KeyPath = (), problems: Sequence[Problem] = ()) -> None:
-        super().__init__(message)
+    def __init__(
+        self,
+        message: str | Finding,
+        *,
+        at: KeyPath = (),
+        problems: Sequence[Problem | Finding] = (),
+        mend: str = "",
+    ) -> None:
+        finding = message if isinstance(message, Finding) else Finding.of(message)
+        if mend:
+            finding = finding.but(mends=("{key:{mend}}",), figures=finding.figures | {"mend": mend})
+        super().__init__(finding.message)
         self.at = at
-        self._problems = tuple(problems)
+        self._finding, self._placed = finding, tuple(map(_as_a_finding, problems))
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Each fault as data, for a front end to put in its own words."""
+        return self._placed or (self._finding.but(key=self.at),)
 
     @property
     def problems(self) -> tuple[Problem, ...]:
         """Each fault with its key, file and line, for a program that shows them in place."""
-        return self._problems or (Problem(str(self), self.at),)
+        return tuple(map(_as_a_problem, self.findings))
+
+
+def _as_a_finding(fault: Problem | Finding) -> Finding:
+    if isinstance(fault, Finding):
+        return fault
+    return Finding.of(fault.message, key=fault.key, file=fault.file, line=fault.line)
+
+
+def _as_a_problem(fault: Finding) -> Problem:
+    key = fault.key or ((fault.option,) if fault.option else ())
+    message = TERMINAL.words(fault.but(file=None, option=None))
+    return Problem(message, key, fault.file, fault.line)
+
+
+def refusal(
+    says: str,
+    /,
+    *mends: str,
+    kind: str = "",
+    option: str | None = None,
+    at: KeyPath = (),
+    file: object = None,
+    place: str = "",
+    **figures: Any,
+) -> InputError:
+    """An error from the templates, fields and `figures` of a `Finding`. `at` is a scenario key."""
+    where: dict[str, Any] = {"option": option, "file": file and str(file), "place": place}
+    return InputError(Finding(kind=kind, says=says, mends=mends, figures=figures, **where), at=at)
+
+
+@contextmanager
+def about_option(name: str) -> Iterator[None]:
+    """Blame any InputError raised in the block on the argument of this `name`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.findings[0].but(option=name, key=())) from None
 
 
 def without_password(text: str) -> str:
@@ -85,9 +140,10 @@ def under(*keys: str | int) -> Iterator[None]:
         raise
 
 
-def check_choice(what: str, value: object, choices: Iterable[str]) -> None:
+def check_choice(option: str, value: object, choices: Iterable[str]) -> None:
     if value not in (known := list(choices)):
-        raise InputError(f"{what}: '{value}' is unknown. {suggest(value, known)}")
+        hint = suggest(value, known)
+        raise refusal("'{value}' is unknown.", "{hint}", option=option, value=value, hint=hint)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

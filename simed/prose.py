@@ -15,3 +15,7 @@ def plural(noun: str, count: float) -> str:
     if count == 1:
         return noun
     return f"{noun}es" if noun.endswith("s") else f"{noun}s"
+
+
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]

@@ -10,10 +10,10 @@ import simed
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup
 from simed.engines.ticks import HOUR
-from simed.planning.methods import Context
-from simed.planning.solving import solve_plans
-from simed.steps.bed import Bed
-from simed.steps.task import Boarding
+from simed.model.steps.bed import Bed
+from simed.model.steps.task import Boarding
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import solve_plans
 
 FIRST_MONDAY = pd.Timestamp("2025-01-06")
 DEPARTMENT = {

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from simed.report.style import pens_for
+from simed.results.report.style import pens_for
 
 ROOT = Path(__file__).parent.parent
 

@@ -15,8 +15,8 @@ import simed
 from simed import toolkit
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup
-from simed.planning.methods import Context
-from simed.planning.solving import solve_plans
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import solve_plans
 from simed.scenario.yaml_text import to_yaml
 
 ROOT = Path(__file__).parent.parent

@@ -17,8 +17,8 @@ from optimizers.policies.dynamics import (
     extension_dynamics,
     surge_dynamics,
 )
+from optimizers.policies.flexible_policy import ExtensionPolicy, FlexiblePolicy, SurgePolicy
 from optimizers.policies.model import Dynamics, Model
-from optimizers.policies.options import ExtensionPolicy, FlexiblePolicy, SurgePolicy
 from optimizers.policies.response import Response
 from optimizers.policies.thresholds import check_size, find_thresholds, first_cap, simplified
 from simed import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimizers.policies.options import ExtensionPolicy, SurgePolicy
+from optimizers.policies.flexible_policy import ExtensionPolicy, SurgePolicy
 from simed import Context, Controller, Solution
 from simed.toolkit import Roster, ThresholdTable, Whole
 

@@ -8,7 +8,7 @@ import signal
 import sys
 import warnings
 
-from simed.errors import InputError
+import simed
 
 
 def main() -> None:
@@ -25,7 +25,9 @@ def main() -> None:
     warnings.filterwarnings("ignore", module="joblib")  # it notes the tasks that a stop cancels
     try:
         app(prog_name="simed")
-    except InputError as error:
+    except ValueError as error:
+        if not isinstance(error, simed.InputError):  # looked up late, so that --help stays quick
+            raise
         _stop(f"error: {error}", 2)
     except KeyboardInterrupt:
         _stop("Interrupted.", 130)

@@ -36,7 +36,7 @@ def validate(
     **options: Any,
 ) -> None:
     """Fit a log's first two thirds, and see whether the model predicts the rest."""
-    from simed.validating.verdict import figure
+    from simed.data.validating.verdict import figure
 
     with showing_progress() as progress:
         found = simed.validate(log, out=out, jobs=jobs, force=force, progress=progress, **options)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from simed.errors import InputError
+import simed
 
 
 class EngineName(StrEnum):
@@ -46,6 +46,6 @@ def overrides_of(settings: list[str] | None) -> dict[str, Any]:
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals:
-            raise InputError(f"--set {setting}: write it like simulation.days=28.")
+            raise simed.InputError(f"--set {setting}: write it like simulation.days=28.")
         overrides[key.strip()] = parse_value(value)
     return overrides

@@ -14,13 +14,13 @@ from simed.model.arrivals import Arrivals
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity, mean_counts, saturated_counts, work_by_hour
 from simed.model.step import Step
+from simed.model.steps.assessment import Assessment, assessment_in, steps_of
+from simed.model.steps.bed import Bed
 from simed.options import Plugin
-from simed.planning.methods import Policy, ScheduleMethod
-from simed.planning.searches import SearchContext, SearchMethod, Trial
 from simed.scenario.plugin_objects import with_methods
 from simed.scenario.scenario import ScenarioLike, load_scenario
-from simed.steps.assessment import Assessment, assessment_in, steps_of
-from simed.steps.bed import Bed
+from simed.scenario.solving.methods import Policy, ScheduleMethod
+from simed.scenario.solving.searches import SearchContext, SearchMethod, Trial
 
 _SHIFTS = 4000
 

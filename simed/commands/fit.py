@@ -8,13 +8,13 @@ from typing import Any, Literal
 import pandas as pd
 
 from simed.commands.logs import LOG_OPTIONS, check_outputs, export_of
+from simed.data.fitting.estimates import Estimates, estimate
+from simed.data.fitting.page import findings, fit_page
+from simed.data.fitting.writing import scenario_data, scenario_text
+from simed.data.reading.export import Export
+from simed.data.reading.request import DateOrder
 from simed.files import PathLike, user_path, write_atomically
-from simed.fitting.estimates import Estimates, estimate
-from simed.fitting.page import findings, fit_page
-from simed.fitting.writing import scenario_data, scenario_text
 from simed.progress import Progress, silent
-from simed.reading.export import Export
-from simed.reading.request import DateOrder
 from simed.scenario.scenario import Scenario, load_scenario
 
 Names = str | Sequence[str] | None

@@ -8,26 +8,26 @@ from typing import Any
 
 import pandas as pd
 
+from simed.decisions.tonight import courses, sentences
+from simed.decisions.tonight.census import census_of
+from simed.decisions.tonight.courses import Course, Now
+from simed.decisions.tonight.outlook import outlook
 from simed.errors import InputError, Problem
 from simed.experiment.evaluation import assumptions_of
 from simed.experiment.pinning import pinned
 from simed.files import PathLike, user_path, write_atomically
-from simed.forecasting import courses, sentences
-from simed.forecasting.census import census_of
-from simed.forecasting.courses import Course, Now
-from simed.forecasting.outlook import outlook
 from simed.jit import announcing_compilation
 from simed.model import clock
 from simed.model.department import Department
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
 from simed.options import as_list
-from simed.planning.methods import Context
-from simed.planning.solving import solve_plans
 from simed.progress import Progress, silent
-from simed.report.forecast import forecast_charts
-from simed.report.html import render
+from simed.results.report.forecast import forecast_charts
+from simed.results.report.html import render
 from simed.scenario.scenario import ScenarioLike, load_scenario
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import solve_plans
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from simed.data.reading.export import Export, OnTable, read_export
+from simed.data.reading.request import DateOrder, Request
+from simed.data.reading.shift_cells import listed_shifts
+from simed.data.reading.zones import check_zone
 from simed.errors import InputError, check_choice, suggest
 from simed.files import PathLike, check_free, user_path
 from simed.options import as_list
 from simed.progress import Progress
-from simed.reading.export import Export, OnTable, read_export
-from simed.reading.request import DateOrder, Request
-from simed.reading.shift_cells import listed_shifts
-from simed.reading.zones import check_zone
 
 _COLUMNS = (
     *("arrival", "seen", "wait", "physician", "outcome", "acuity", "count", "visit", "event"),
@@ -34,9 +34,9 @@ def export_of(
         if name not in LOG_OPTIONS:
             raise TypeError(f"unexpected argument '{name}'. {suggest(name, LOG_OPTIONS)}")
     given = {name: value for name, value in options.items() if value is not None}
-    check_choice("--productivity", given.get("productivity", "hourly"), ("hourly", "weibull"))
-    check_choice("--dates", given.get("dates", "day-first"), get_args(DateOrder))
-    check_choice("--duplicates", given.get("duplicates", "keep"), ("keep", "drop"))
+    check_choice("productivity", given.get("productivity", "hourly"), ("hourly", "weibull"))
+    check_choice("dates", given.get("dates", "day-first"), get_args(DateOrder))
+    check_choice("duplicates", given.get("duplicates", "keep"), ("keep", "drop"))
     if "timezone" in given:
         check_zone(given["timezone"])
     if given.get("roster") and given.get("shifts"):

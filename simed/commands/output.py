@@ -12,8 +12,8 @@ from simed.experiment.workers import workers
 from simed.files import PathLike, safe_name, user_path
 from simed.fingerprints import code_fingerprint, digest
 from simed.progress import Progress
-from simed.report.page import write_report
 from simed.results.manifest import versions
+from simed.results.report.page import write_report
 from simed.results.results import Results
 from simed.results.store import PATIENTS, RESOLVED, Store, claim
 from simed.scenario.passwords import without_passwords
@@ -23,7 +23,7 @@ from simed.scenario.yaml_text import to_yaml
 
 
 def check_engine(engine: str) -> None:
-    check_choice("--engine", engine, get_args(Engine))
+    check_choice("engine", engine, get_args(Engine))
 
 
 def usual_folder(name: str, identity: object) -> Path:

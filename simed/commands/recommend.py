@@ -9,29 +9,29 @@ from pathlib import Path
 from typing import Any
 
 from simed.commands import output
-from simed.commands.basis import Basis
 from simed.commands.search import search
+from simed.commands.tested_model import TestedModel
+from simed.decisions.recommending import target as targets
+from simed.decisions.recommending.candidates import OptionFinder
+from simed.decisions.recommending.checkpoints import Checkpoints
+from simed.decisions.recommending.gains import Reruns, rough_figures
+from simed.decisions.recommending.preferences import Terms, terms_of
+from simed.decisions.recommending.today import Today, fingerprint_of_today
+from simed.decisions.recommending.verdicts import Judge
 from simed.errors import InputError
 from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike, user_path
-from simed.planning.methods import Context
-from simed.planning.solving import Solutions, solve_plans
 from simed.progress import Progress, silent
-from simed.recommending import target as targets
-from simed.recommending.checkpoints import Checkpoints
-from simed.recommending.gains import Reruns, rough_figures
-from simed.recommending.options import OptionFinder
-from simed.recommending.terms import Terms, terms_of
-from simed.recommending.today import Today, fingerprint_of_today
-from simed.recommending.verdicts import Judge
 from simed.results.columns import COLUMNS, RECOMMENDATION_COLUMNS, make_table
 from simed.results.manifest import Caution, RecommendationFacts
 from simed.results.results import Results, load_results
 from simed.results.wording import WAIT
 from simed.scenario.passwords import without_passwords
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import Solutions, solve_plans
 from simed.scenario.yaml_text import to_yaml
 
 OPTIONS = "options.yaml"
@@ -116,21 +116,21 @@ def recommend(
     ) as (count, store):
         work = output.work_folder(store, given)
         checkpoints, solved = Checkpoints(work), SolutionStore(work / "solved")
-        basis = Basis(checkpoints, count, progress)
+        model = TestedModel(checkpoints, count, progress)
         path = user_path(log or "")
-        whole = given or basis.from_a_log(path, path.stem, log_options, overrides or {})
+        whole = given or model.from_a_log(path, path.stem, log_options, overrides or {})
         targets.check_target(whole, terms)
         scenario = pinned(whole, jobs=count, progress=progress, solved=solved)
-        today = _today(basis.calibrated(scenario) if given else scenario, terms)
+        today = _today(model.calibrated(scenario) if given else scenario, terms)
         options = OptionFinder(today, solved, count, progress)
         options.build()
         if given and (others := list(given.plans)[1:]):
             names = ", ".join(f"'{name}'" for name in others)
             options.left_out["the scenario's other plans"] = f"simed run compares {names}"
-        results = _compare(options, basis, solved, checkpoints, count, progress)
+        results = _compare(options, model, solved, checkpoints, count, progress)
         assert results.manifest.recommendation is not None
         results.manifest.recommendation.of = fingerprint_of_today(whole)
-        for file in basis.files():
+        for file in model.files():
             shutil.copyfile(file, store.drafts / file.name)
         every_plan = options.scenario()
         header = (
@@ -196,7 +196,7 @@ def _today(scenario: Scenario, terms: Terms) -> Today:
 
 def _compare(
     options: OptionFinder,
-    basis: Basis,
+    model: TestedModel,
     solved: Solutions,
     checkpoints: Checkpoints,
     jobs: int,
@@ -211,7 +211,7 @@ def _compare(
         options.add(targets.option_name(terms), targets.option_from(today, searched))
     scenario, observed = options.scenario(), today.scenario.observed
     plans = solve_plans(scenario.recipes, Context.of(scenario, jobs, progress), solved)
-    wait = (basis.is_calibrated and observed and observed.mean_wait_min) or figures[WAIT]
+    wait = (model.is_calibrated and observed and observed.mean_wait_min) or figures[WAIT]
     reruns = Reruns(today, options.found, {name: each.plan for name, each in plans.items()}, wait)
     rows, models_left_out = reruns.under_every_model(checkpoints, jobs, progress)
     results = solve_and_simulate(
@@ -219,17 +219,17 @@ def _compare(
     )
     gains = make_table("gains", rows)
     judge = Judge(today, results, gains)
-    results.manifest.warnings += [Caution(kind="fit", message=text) for text in basis.warnings]
+    results.manifest.warnings += [Caution(kind="fit", message=text) for text in model.warnings]
     results.manifest.recommendation = RecommendationFacts(
         terms=today.terms_in_words(),
         price=judge.price(today.name),
-        basis=basis.sentences,
-        doubts=basis.doubts,
+        basis=model.sentences,
+        doubts=model.doubts,
         left_out=options.left_out,
         models_left_out=models_left_out,
         target=terms.target,
         budget=terms.budget,
-        has_a_roster=basis.has_a_roster,
+        has_a_roster=model.has_a_roster,
     )
     tables = {name: results.table(name) for name in COLUMNS}
     tables |= {"options": make_table("options", judge.rows(options.found)), "gains": gains}

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from simed.errors import InputError
 from simed.files import PathLike, user_path, write_atomically
-from simed.report.page import report_page, write_report
-from simed.report.sections import pens_of, sections_of
-from simed.report.style import text
 from simed.results.combining import combine
+from simed.results.report.page import report_page, write_report
+from simed.results.report.sections import pens_of, sections_of
+from simed.results.report.style import text
 from simed.results.results import Results, load_results
 
 if TYPE_CHECKING:

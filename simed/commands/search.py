@@ -6,18 +6,18 @@ from typing import Any
 
 from simed.commands import output
 from simed.engines.choice import Engine
+from simed.experiment.searching.block import search_of
+from simed.experiment.searching.confirmation import confirm
+from simed.experiment.searching.evaluator import Evaluator
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike
 from simed.model.metrics import sign_of
-from simed.planning.searches import SearchContext, SearchMethod, Trial
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.results import Results
 from simed.scenario.scenario import ScenarioLike, load_scenario
+from simed.scenario.solving.searches import SearchContext, SearchMethod, Trial
 from simed.scenario.variations import refuse_overriding
-from simed.searching.block import search_of
-from simed.searching.confirmation import confirm
-from simed.searching.evaluator import Evaluator
 
 
 def search(

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simed.errors import InputError
+from simed.experiment.searching.block import search_of
+from simed.experiment.sweeping.grid import checked_cells
 from simed.files import user_path, write_atomically
 from simed.registry import KINDS, installed, load_plugin, package_of
-from simed.searching.block import search_of
-from simed.sweeping.grid import checked_cells
 
 if TYPE_CHECKING:
     import pandas as pd

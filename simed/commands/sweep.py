@@ -5,14 +5,14 @@ from typing import Any
 
 from simed.commands import output
 from simed.engines.choice import Engine
+from simed.experiment.sweeping.grid import checked_cells, describe
+from simed.experiment.sweeping.running import run_cells
+from simed.experiment.sweeping.tables import gather
 from simed.files import PathLike
 from simed.progress import Progress, silent
 from simed.results.results import Results
 from simed.scenario.scenario import ScenarioLike, load_scenario
 from simed.scenario.variations import refuse_overriding
-from simed.sweeping.grid import checked_cells, describe
-from simed.sweeping.running import run_cells
-from simed.sweeping.tables import gather
 
 
 def sweep(

@@ -9,15 +9,15 @@ import pandas as pd
 
 from simed.commands.calibrate import calibrate
 from simed.commands.logs import check_outputs, export_of
+from simed.data.fitting.estimates import estimate
+from simed.data.fitting.writing import scenario_data
+from simed.data.reading.export import Export, showing_columns
+from simed.data.validating.held_out import checked_on_later_days, days_to_fit
+from simed.data.validating.verdict import conclusions, validation_page
 from simed.errors import InputError
 from simed.files import PathLike, user_path, write_atomically
-from simed.fitting.estimates import estimate
-from simed.fitting.writing import scenario_data
 from simed.progress import Progress, silent
-from simed.reading.export import Export, showing_columns
 from simed.scenario.scenario import Scenario
-from simed.validating.held_out import checked_on_later_days, days_to_fit
-from simed.validating.verdict import conclusions, validation_page
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,10 +7,10 @@ from simed.engines.draws import Replication, Setup
 from simed.engines.trace import Trace
 from simed.model.department import Department
 from simed.model.step import Step
+from simed.model.steps.assessment import Assessment
+from simed.model.steps.bed import Bed
+from simed.model.steps.task import Boarding, Task
 from simed.model.thresholds import ThresholdTable
-from simed.steps.assessment import Assessment
-from simed.steps.bed import Bed
-from simed.steps.task import Boarding, Task
 
 Engine = Literal["auto", "simpy", "compiled"]
 """`auto` is `compiled`, with each plan's first replication also run in SimPy and compared."""

@@ -15,8 +15,8 @@ from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
 from simed.model.step import step_names
+from simed.model.steps.assessment import assessment_in, steps_of
 from simed.model.streams import Purpose, stream
-from simed.steps.assessment import assessment_in, steps_of
 
 
 class Patients(NamedTuple):

@@ -10,8 +10,8 @@ from simed.engines.choice import Engine
 from simed.engines.draws import Setup
 from simed.experiment.replications import Experiment, Tally
 from simed.model.beds import BedPool
+from simed.model.steps.bed import Bed
 from simed.statistics import interval
-from simed.steps.bed import Bed
 
 _REPLICATIONS = 10
 _PLENTY = {"all": BedPool(count=1_000_000)}

@@ -18,10 +18,10 @@ from simed.model.acuity import NEVER
 from simed.model.arrays import Floats
 from simed.model.streams import Draws
 from simed.model.weibull import WeibullProductivity
-from simed.planning.methods import Context
-from simed.planning.solving import needed_for, solve_plans, solve_policies
 from simed.progress import Progress
 from simed.scenario.scenario import Scenario
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import needed_for, solve_plans, solve_policies
 
 FACTOR = "productivity.factor"
 _FACTORS = (0.1, 10.0)

@@ -11,8 +11,8 @@ from simed.experiment.replications import Tally
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
 from simed.model.roster import over_the_week
-from simed.steps.bed import Bed, pools_of
-from simed.steps.task import Task, TimedStep
+from simed.model.steps.bed import Bed, pools_of
+from simed.model.steps.task import Task, TimedStep
 
 _known: WeakKeyDictionary[Tally, tuple[int, Floats]] = WeakKeyDictionary()
 """Each tally's capacity, after so many replications. Several tables and warnings ask for it."""

@@ -23,8 +23,6 @@ from simed.model.roster import Roster
 from simed.model.streams import Draws
 from simed.model.thresholds import ThresholdTable
 from simed.options import Plugin
-from simed.planning.methods import Context
-from simed.planning.solving import Solutions, SolvedPlan, solve_plans
 from simed.progress import Progress, silent
 from simed.results.columns import make_table
 from simed.results.manifest import Caution, Manifest, PlanFacts, PolicyFacts, versions
@@ -32,6 +30,8 @@ from simed.results.results import Results
 from simed.scenario.passwords import without_passwords
 from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import Solutions, SolvedPlan, solve_plans
 
 
 def solve_and_simulate(

@@ -6,8 +6,8 @@ from typing import Any
 from simed.engines.draws import Setup
 from simed.experiment.replications import Experiment
 from simed.model.plan import Plan
-from simed.planning.solving import SolvedPlan
 from simed.progress import Progress
+from simed.scenario.solving.plans import SolvedPlan
 from simed.statistics import interval
 
 _MOST_REPLICATIONS, _MOST_IN_SIMPY = 100, 5

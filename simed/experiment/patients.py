@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from simed.engines.measuring.counts import OUTCOMES, SEEN
+from simed.engines.measuring.meter import Visits
 from simed.experiment.replications import VisitSink
 from simed.files import arrow_file
-from simed.measuring.counts import OUTCOMES, SEEN
-from simed.measuring.meter import Visits
 from simed.scenario.scenario import Scenario
 
 _PATIENT_COLUMNS = pa.schema(

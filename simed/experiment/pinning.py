@@ -7,11 +7,11 @@ from simed.errors import InputError, suggest
 from simed.model.exponential_gaps import HourlyProductivity
 from simed.model.roster import Roster
 from simed.model.shift_blocks import written
-from simed.planning.methods import Context
-from simed.planning.solving import Solutions, needed_for, solve_plans
 from simed.progress import Progress, silent
 from simed.scenario import dotted
 from simed.scenario.scenario import Scenario, load_scenario
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
 
 
 def pinned(

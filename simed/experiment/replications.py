@@ -8,9 +8,9 @@ import numpy as np
 
 from simed.engines.choice import Engine, check_against_simpy, engine_for, simulator
 from simed.engines.draws import Setup
+from simed.engines.measuring.meter import Batch, Measured, Meter, Visits
+from simed.engines.measuring.sums import Sums, added_up
 from simed.experiment.workers import in_order
-from simed.measuring.meter import Batch, Measured, Meter, Visits
-from simed.measuring.sums import Sums, added_up
 from simed.model.arrays import Floats
 from simed.model.arrivals import PoissonArrivals
 from simed.model.department import Department
@@ -19,9 +19,9 @@ from simed.model.horizon import Horizon
 from simed.model.plan import Plan
 from simed.model.roster import cycle_hours
 from simed.model.streams import Draws
-from simed.planning.methods import Context
-from simed.planning.solving import SolvedPlan
 from simed.progress import Progress, silent
+from simed.scenario.solving.methods import Context
+from simed.scenario.solving.plans import SolvedPlan
 from simed.statistics import interval
 
 VisitSink = Callable[[str, int, Visits], None]

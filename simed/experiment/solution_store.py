@@ -12,7 +12,7 @@ from simed.fingerprints import storable
 from simed.model.roster import Roster, Shift
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.model.thresholds import ThresholdTable
-from simed.planning.methods import Moves, Solution
+from simed.scenario.solving.methods import Moves, Solution
 from simed.statistics import Interval
 
 _TERMS = {"extension": ExtensionTerms, "surge": SurgeTerms}
@@ -49,7 +49,7 @@ def _read(path: Path) -> Solution[Any]:
     data = json.loads(path.read_text(encoding="utf-8"))
     read = _roster if isinstance(data["answer"], list) else _table
     data |= {"answer": read(data["answer"]), "fresh": data["fresh"] and Interval(*data["fresh"])}
-    data |= {key: tuple(data.get(key, ())) for key in ("warnings", "notes")}
+    data |= {key: tuple(data.get(key, ())) for key in ("warnings", "notes", "caveats")}
     if moves := data.get("moves"):
         rosters = {int(count): _roster(rows) for count, rows in moves["rosters"].items()}
         changes = {int(count): words for count, words in moves["changes"].items()}

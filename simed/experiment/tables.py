@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simed.engines.measuring.counts import HOURLY, WAIT_STEP_MIN
 from simed.experiment.capacity import capacity_by_hour
 from simed.experiment.replications import Experiment, Tally
-from simed.measuring.counts import HOURLY, WAIT_STEP_MIN
 from simed.model.thresholds import ThresholdTable
-from simed.planning.solving import SolvedPlan
 from simed.results.columns import make_table
+from simed.scenario.solving.plans import SolvedPlan
 from simed.statistics import Interval, interval, ratio_half_width
 
 Rows = Iterator[dict[str, Any]]

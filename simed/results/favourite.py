@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from simed.prose import capitalised
 from simed.results import wording
 from simed.results.results import Results
 from simed.results.wording import COST, WAIT, Figures, Price
@@ -98,7 +99,7 @@ def _about_a_change(results: Results, figures: Figures, plan: str, best: str) ->
         than = "more than" if better else "less than" if worse else "about as much as"
         sentence += f" That is {than} '{best}' gives."
     stays = wording.stay_changes(figures[plan])[:1]
-    return " ".join([sentence, *(f"{wording.capitalised(each)}." for each in stays)])
+    return " ".join([sentence, *(f"{capitalised(each)}." for each in stays)])
 
 
 def _all_overloaded(figures: Figures) -> Favourite:

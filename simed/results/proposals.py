@@ -6,6 +6,7 @@ from typing import Any
 
 from simed.errors import InputError
 from simed.model.metrics import is_share, metric_of
+from simed.prose import capitalised
 from simed.results import wording
 from simed.results.flow import flow_sentences
 from simed.results.manifest import RecommendationFacts
@@ -143,7 +144,7 @@ def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposa
             f"{wording.phrase(m)} goes from {_amount(m, base[m].mean)} to {_amount(m, own[m].mean)}"
             for m in moved
         )
-        gain.append(f"{wording.capitalised('; '.join(clauses))}.")
+        gain.append(f"{capitalised('; '.join(clauses))}.")
     if row.kind == "target":
         gain += _about_the_target(results, facts, row.plan)
     cautions = [
@@ -202,9 +203,7 @@ def _cost(results: Results, facts: RecommendationFacts, extra: float, hours: flo
         )
     if abs(extra - hours) < 0.05:
         return f"{abs(hours):.1f} {'more' if hours > 0 else 'fewer'} hours a day ({share})."
-    return (
-        f"{wording.capitalised(worked)}, for the price of {abs(extra):.1f} rostered ones ({share})."
-    )
+    return f"{capitalised(worked)}, for the price of {abs(extra):.1f} rostered ones ({share})."
 
 
 def _others(results: Results) -> list[str]:

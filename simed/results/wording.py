@@ -6,6 +6,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from simed.model.metrics import is_share, metric_of
+from simed.prose import capitalised
 from simed.results.manifest import Manifest
 
 if TYPE_CHECKING:
@@ -122,10 +123,6 @@ def phrase(metric: str) -> str:
     """A metric's name, inside a sentence."""
     facts = metric_of(metric)
     return facts.phrase or f"the {facts.label[0].lower()}{facts.label[1:]}"
-
-
-def capitalised(words: str) -> str:
-    return words[:1].upper() + words[1:]
 
 
 def number(metric: str, value: float, *, signed: bool = False) -> str:

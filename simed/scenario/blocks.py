@@ -23,9 +23,9 @@ from simed.options import (
     as_list,
     newer_key,
 )
-from simed.planning.methods import Policy, ScheduleMethod
-from simed.planning.searches import SearchMethod
 from simed.registry import build_plugin
+from simed.scenario.solving.methods import Policy, ScheduleMethod
+from simed.scenario.solving.searches import SearchMethod
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 PLUGIN_MARK = "x-simed-plugin"

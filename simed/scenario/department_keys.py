@@ -21,13 +21,13 @@ from simed.model.department import Department
 from simed.model.providers import MAX_TYPES, ProviderType, multiplied, start_factor
 from simed.model.roster import PHYSICIAN
 from simed.model.step import MAX_STEPS
+from simed.model.steps.assessment import Assessment, assessment_in
+from simed.model.steps.bed import Bed, pools_of
+from simed.model.steps.task import Boarding
 from simed.options import OR_PERCENT, NonNegative, Options, Positive, keys_of, newer_key
 from simed.scenario import dotted
 from simed.scenario.blocks import ArrivalsBlock, Name, PatienceBlock, ProductivityBlock, StepBlock
 from simed.scenario.source import explain
-from simed.steps.assessment import Assessment, assessment_in
-from simed.steps.bed import Bed, pools_of
-from simed.steps.task import Boarding
 
 _ONE_POOL = "all beds"
 _NAMED_BY_THE_USER = ("beds", "providers")

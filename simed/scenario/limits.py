@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from simed.errors import InputError
-from simed.planning.methods import Outline
-from simed.planning.solving import Recipe
 from simed.scenario.blocks import Simulation
+from simed.scenario.solving.methods import Outline
+from simed.scenario.solving.plans import Recipe
 
 MAX_PATIENTS_PER_REPLICATION = 10_000_000
 MAX_STEPS_PER_REPLICATION = 30_000_000

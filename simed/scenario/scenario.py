@@ -16,7 +16,6 @@ from simed.fingerprints import fingerprint, storable
 from simed.model.metrics import check_measured
 from simed.model.shift_blocks import ShiftBlock
 from simed.options import Options, blocks_in, keys_of
-from simed.planning.solving import Recipe, check_plans
 from simed.scenario.blocks import (
     Name,
     Observed,
@@ -27,6 +26,7 @@ from simed.scenario.blocks import (
 from simed.scenario.department_keys import DepartmentKeys
 from simed.scenario.limits import check_size
 from simed.scenario.plugin_objects import with_methods
+from simed.scenario.solving.plans import Recipe, check_plans
 from simed.scenario.source import Source
 from simed.scenario.yaml_file import error_at_line, read_yaml
 

@@ -17,9 +17,9 @@ from simed.model.department import Department
 from simed.model.exponential_gaps import poisson_chances
 from simed.model.productivity import mean_counts, saturated_counts, work_by_clock_hour
 from simed.model.roster import Shift
+from simed.model.steps.assessment import assessment_in, steps_of
+from simed.model.steps.task import Task
 from simed.model.terms import ExtensionTerms
-from simed.steps.assessment import assessment_in, steps_of
-from simed.steps.task import Task
 
 _USUAL_LOAD = 0.85  # it only weighs the classes' patience against each other
 

@@ -6,18 +6,18 @@ from typing import TypeVar
 
 from simed.engines.choice import can_be_compiled
 from simed.engines.draws import Setup
+from simed.engines.measuring.counts import WAITING
 from simed.experiment.capacity import provider_load
 from simed.experiment.replications import Experiment, compile_the_kernels
 from simed.experiment.workers import in_order
-from simed.measuring.counts import WAITING
 from simed.model.arrays import Floats
 from simed.model.control import Controller
 from simed.model.plan import Plan
 from simed.model.roster import Roster, make_roster
 from simed.model.streams import Draws
-from simed.planning.fixed_schedules import FixedSchedule
-from simed.planning.methods import Context, Solution
-from simed.planning.solving import Recipe, solve_policies
+from simed.scenario.solving.fixed_schedules import FixedSchedule
+from simed.scenario.solving.methods import Context, Solution
+from simed.scenario.solving.plans import Recipe, solve_policies
 
 Result = TypeVar("Result")
 _SAMPLES = (Draws.TUNING, Draws.MOVING_SHIFTS, Draws.CHECKING_MOVES, Draws.SCORING_MOVES)

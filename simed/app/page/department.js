@@ -4,7 +4,7 @@ import {about, current, open, save, showSaved, typedSettings} from "./current.js
 import {appendCharts, bullets, el, fill, find, notify, paragraphs} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {onJobDone, startJob} from "./server.js";
-import {fileLink} from "./away.js";
+import {fileLink} from "./downloads.js";
 
 const form = find("#settings");
 

@@ -3,7 +3,7 @@
 import {catchUp, current, inWords, linkTo, news, open} from "./current.js";
 import {find, findAll, notify} from "./dom.js";
 import {cancelJob, drop, watch} from "./server.js";
-import {showAway} from "./away.js";
+import {showDownloads} from "./downloads.js";
 import {showDepartment} from "./department.js";
 import {discardAfterAReload, hasAnExport} from "./export.js";
 import {showRecommend} from "./recommend.js";
@@ -13,7 +13,7 @@ import {showTonight} from "./tonight.js";
 
 const PARTS = {
   department: showDepartment, roster: showRoster, recommend: showRecommend, tonight: showTonight,
-  away: showAway,
+  away: showDownloads,
 };
 
 function asked() {

@@ -5,7 +5,7 @@ import {appendCharts, button, el, fill, find, paragraphs} from "./dom.js";
 import {onSubmit, showFields, showProblems} from "./forms.js";
 import {openInTheTimeline} from "./roster.js";
 import {call, callLatest, onJobDone, startJob} from "./server.js";
-import {fileLink, showAway} from "./away.js";
+import {fileLink, showDownloads} from "./downloads.js";
 
 const form = find("#terms"), place = find("#proposals");
 
@@ -58,7 +58,7 @@ onSubmit(form, async values => {
 onJobDone("recommend", async (outcome, department) => {
   const isHere = department === current.id && !find("#recommend").hidden;
   showProblems(isHere ? form : find("footer"), outcome.problems);
-  if (!find("#away").hidden) showAway();
+  if (!find("#away").hidden) showDownloads();
   if (!isHere || !("answer" in outcome)) return;
   await showRecommend();
   scrollTo(0, 0);

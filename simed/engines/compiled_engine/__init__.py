@@ -14,7 +14,7 @@ from simed.engines.ticks import MINUTE
 from simed.engines.trace import Trace
 from simed.fingerprints import fingerprint
 from simed.model.arrays import Floats
-from simed.steps.task import NOT_NEEDED, TimedStep
+from simed.model.steps.task import NOT_NEEDED, TimedStep
 
 
 class CompiledPlan:

@@ -10,10 +10,10 @@ from simed.engines.ticks import MINUTE, WEEK_MINUTES
 from simed.engines.timetable import Timetable
 from simed.engines.trace import Trace
 from simed.model.arrays import Flags, Floats, Ints, Records
+from simed.model.steps.assessment import Assessment
+from simed.model.steps.bed import Bed, pools_of
+from simed.model.steps.task import Task
 from simed.model.thresholds import ThresholdTable
-from simed.steps.assessment import Assessment
-from simed.steps.bed import Bed, pools_of
-from simed.steps.task import Task
 
 # Numba compiles a function anew for each Python integer that it is given, but not for NumPy's.
 NOBODY, FIRST = cast(list[int], list(np.array([-1, 0])))

@@ -11,8 +11,8 @@ from simed.experiment.capacity import Load, loads, provider_load
 from simed.experiment.replications import Experiment, Tally
 from simed.model.clock import WEEK_HOURS, format_spans
 from simed.model.roster import on_duty
+from simed.model.steps.bed import Bed
 from simed.results.manifest import Caution
-from simed.steps.bed import Bed
 
 _MATERIAL_BIAS = 0.05
 _MOST_SPANS = 7

@@ -13,10 +13,10 @@ import simed
 from optimizers.policies.mdp import ExtensionMdp
 from optimizers.search.method import OptunaSearch
 from optimizers.staffing.local_search import LocalSearch
+from simed.experiment.searching.evaluator import Evaluator
 from simed.model.streams import Draws
 from simed.progress import silent
 from simed.results.search_summary import search_answer
-from simed.searching.evaluator import Evaluator
 from tests.support import (
     birth_death,
     cli,

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 
 import simed
-from simed.planning.methods import Context
+from simed.scenario.solving.methods import Context
 from tests.support import small
 
 SHORT_CURVES = {

@@ -16,7 +16,7 @@ from optimizers.staffing.proving.classic import Master, Switches, best_within_an
 from optimizers.staffing.proving.proof import Proof
 from optimizers.staffing.sampled.cuts import path_cuts, set_prices, worth_of
 from simed.model.clock import WEEKDAYS
-from simed.planning.methods import Context
+from simed.scenario.solving.methods import Context
 from tests.optimizers.staffing.plain import (
     every_choice,
     net_arrivals,

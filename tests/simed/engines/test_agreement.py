@@ -9,7 +9,7 @@ import simed
 from simed.engines.compiled_engine import CompiledPlan
 from simed.engines.ticks import HOUR
 from simed.experiment.replications import compile_the_kernels
-from simed.steps.bed import pools_of
+from simed.model.steps.bed import pools_of
 from tests.support import CURVES, evaluate, small, trace_of
 
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from simed.engines.measuring.counts import BINS
+from simed.engines.measuring.spread import spread_of
 from simed.jit import compiled
-from simed.measuring.counts import BINS
-from simed.measuring.spread import spread_of
 from simed.model.sorting import times_in_order
 
 

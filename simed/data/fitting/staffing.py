@@ -1,0 +1,171 @@
+"""Who works when, which patients each type sees, and how fast."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simed.data.fitting import curves, regression
+from simed.data.fitting.gaps import fit_weibull
+from simed.data.fitting.shifts import Worked, dated_shifts, inferred_shifts, rostered_shifts
+from simed.data.fitting.usual_roster import usual_roster
+from simed.data.reading.export import Export
+from simed.data.reading.stamps import DAY
+from simed.errors import InputError
+from simed.model import clock
+from simed.model.arrays import Floats, Ints
+from simed.model.providers import MAX_TYPES
+from simed.model.roster import PHYSICIAN, Roster, Shift, make_roster, roster_by_weekday, shifts_on
+
+_ENOUGH_SHIFTS = 10  # for a length that the usual roster does not have
+_SELDOM = 0.1  # of its share of all patients: a type that sees so few of a class does not see it
+
+
+@dataclass(frozen=True)
+class Speeds:
+    """What a log shows that says who saw patients when."""
+
+    curves: pd.DataFrame
+    """Those of `curves.curve`, with `provider`."""
+    by_start: dict[str, float]
+    main_type: str
+    commonest_hours: float
+    patients_per_shift: pd.Series
+    """The share of the main type's shifts of the commonest length that have each total."""
+    regression: pd.DataFrame
+    weibull: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Staffing:
+    roster: Roster = ()
+    """Empty if nothing shows it."""
+    speeds: Speeds | None = None
+    sees: dict[str, list[str]] = field(default_factory=dict)
+    """For each type that does not see every class."""
+
+
+def classes_seen(visits: pd.DataFrame, classes: list[str]) -> dict[str, list[str]]:
+    """For each type that does not see every class, those that it does."""
+    if "role" not in visits or not classes or "wait" not in visits:
+        return {}
+    seen = visits[visits.wait.notna()]
+    counts = pd.crosstab(seen.role, seen.acuity).reindex(columns=classes, fill_value=0)
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(1, counts.to_numpy().sum())
+    avoids = (counts < _SELDOM * expected) & (expected >= 5)
+    # Too few of the most urgent may have come to show that a type never sees them either.
+    avoids |= (counts == 0) & avoids.iloc[:, ::-1].cummax(axis=1).iloc[:, ::-1]
+    return {str(name): list(own.index[~own]) for name, own in avoids.iterrows() if own.any()}
+
+
+def worked_shifts(export: Export) -> Worked | None:
+    """Shifts with their patients, if the log names who saw each."""
+    log, days, roster = export.log, export.coverage.inner_days(), export.roster
+    if not log.physicians or not len(days):
+        return None
+    if not (log.visits.seen.notna() & (log.visits.physician >= 0)).any():
+        return None
+    if roster is not None and _names_people_on_dates(roster):
+        return rostered_shifts(export, roster, days)
+    return inferred_shifts(log, days, export.notes)
+
+
+def _names_people_on_dates(roster: pd.DataFrame) -> bool:
+    return bool(((roster.day >= 0) & (roster.person != "")).mean() > 0.5)
+
+
+def fit_staffing(
+    export: Export, weekly: bool, ready: Floats, sees: dict[str, list[str]]
+) -> Staffing:
+    """`ready` is when each patient could first have been seen, and `sees` is `classes_seen`."""
+    notes, coverage, visits = export.notes, export.coverage, export.log.visits
+    closed = coverage.days[coverage.counts.sum(axis=1) == 0] if weekly else coverage.days[:0]
+    given = export.shifts or _from_the_file(export, closed)
+    notes.warnings += _uncovered_hours(given, coverage.counts.sum(axis=0))
+    if (worked := worked_shifts(export)) is None:
+        return Staffing(given, None, sees)
+    is_enough = len(worked.patients) >= 0.3 * visits.seen.notna().sum()
+    usual = usual_roster(worked.shifts, coverage.inner_days(), closed, notes) if is_enough else ()
+    if not usual:
+        notes.warnings.append("No shifts could be made out. Check --physician, or give --roster.")
+        return Staffing(given, None, sees)
+    if (share := notes.lost["productivity"] / visits.seen.notna().sum()) > 0.05:
+        notes.warnings.append(
+            f"{share:.0%} of the patients seen belong to no shift, so productivity or the roster "
+            "is understated. Check the physicians' names, and any roster file's dates."
+        )
+    speeds = _speeds(worked, usual, visits, ready, sees)
+    if (speeds.curves.capacity == speeds.curves.taken).mean() > 0.25:
+        notes.warnings.append(
+            "Patients waited too seldom to show how fast physicians can work, so parts of the "
+            "curves are only what they took. Export more weeks."
+        )
+    return Staffing(given or usual, speeds, sees)
+
+
+def _uncovered_hours(roster: Roster, arrivals: Floats) -> list[str]:
+    """A warning, if many come while nobody works: the surest sign of a roster that was misread."""
+    middles = np.arange(24) + 0.5
+    covered = [any((hour - s.start_hour) % 24 < s.hours for s in roster) for hour in middles]
+    empty = np.logical_not(covered) & (arrivals > 0)
+    if not roster or (share := arrivals[empty].sum() / arrivals.sum()) < 0.05:
+        return []
+    return [
+        "Nobody is on duty in "
+        f"{', '.join(clock.format_spans(np.tile(empty, 7).tolist()))}, when {share:.0%} "
+        "of patients arrive. Check the roster: write a night as 23:00-07:00 or 11p-7a."
+    ]
+
+
+def _from_the_file(export: Export, closed: Ints) -> Roster:
+    """Unless its shifts are matched with their patients, which tells more."""
+    roster, notes = export.roster, export.notes
+    if roster is None or (export.log.physicians and _names_people_on_dates(roster)):
+        return ()
+    if roster.role.nunique() >= MAX_TYPES:
+        raise InputError(f"{export.roster_source}: it has too many roles. Give under {MAX_TYPES}.")
+    if len(dated := dated_shifts(roster)):
+        days: Ints = np.unique(dated.start // DAY).astype(np.int64)
+        if len(shared := np.intersect1d(days, export.coverage.days)) >= min(7, len(days)):
+            days = shared
+        elif days.min() >= 0:
+            notes.warnings.append(
+                "The roster file is for other dates than the log. Check that the same "
+                "shifts were worked."
+            )
+        return usual_roster(dated, days, closed, notes)
+    shifts = make_roster(
+        Shift(row.start_hour, row.hours, row.weekdays, row.role or PHYSICIAN)
+        for row in roster.itertuples()
+    )
+    return roster_by_weekday(shifts_on(shifts, day) for day in range(7))
+
+
+def _speeds(
+    worked: Worked, usual: Roster, visits: pd.DataFrame, ready: Floats, sees: dict[str, list[str]]
+) -> Speeds:
+    sizes = worked.shifts.groupby(["provider", "hours"]).size()
+    kinds = {(s.provider, s.hours) for s in usual} | set(sizes.index[sizes >= _ENOUGH_SHIFTS])
+    seen, queues = visits.seen.to_numpy(), {}
+    for name in {provider for provider, _ in kinds}:
+        own = visits.acuity.isin(sees[name]).to_numpy() if name in sees else slice(None)
+        queues[name] = curves.ObservedQueue(ready[own], seen[own])
+    found = {
+        kind: curves.by_shift_hour(worked, kind[0], kind[1], queues[kind[0]])
+        for kind in sorted(kinds)
+    }
+    by_start = curves.factors_by_start(list(found.values()))
+    main = max(found, key=lambda kind: (kind[0] == PHYSICIAN, kind[1] * sizes[kind]))
+    totals = pd.Series(found[main].taken.sum(axis=1).astype(int)).value_counts(normalize=True)
+    tables = (curves.curve(own, by_start).assign(provider=kind[0]) for kind, own in found.items())
+    own_hours = worked.shifts.hours.where(worked.shifts.provider == main[0])
+    return Speeds(
+        curves=pd.concat(tables, ignore_index=True),
+        by_start=by_start,
+        main_type=main[0],
+        commonest_hours=main[1],
+        patients_per_shift=totals.sort_index(),
+        regression=regression.regress(found[main]),
+        weibull=fit_weibull(worked._replace(shifts=worked.shifts.assign(hours=own_hours)), main[1]),
+    )

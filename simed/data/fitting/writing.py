@@ -1,0 +1,167 @@
+"""The commented scenario that some estimates make."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simed.data.fitting.estimates import Estimates
+from simed.data.fitting.provider_keys import THESIS_CURVES, provider_keys
+from simed.model.clock import format_time
+from simed.model.roster import Roster, on_duty
+from simed.model.shift_blocks import written
+from simed.scenario.yaml_text import to_yaml
+
+UNCALIBRATED = (
+    "The productivity factor is not calibrated, so the level of the waits may be far off."
+)
+_ABOUT_PRODUCTIVITY = {
+    "hourly": "New patients in each hour of a shift while anyone waits, by its length.",
+    "weibull": "The chance of each total for a shift, and the scales of its gaps.",
+    "typical": "The mean over an 8-hour shift. It is a first guess, until calibrated.",
+}
+_PATIENTS_A_DAY = 20_000  # over all the replications
+_PROPOSED_LOAD = 0.85
+_MOST_TO_OPTIMISE = 40  # shifts a day
+
+
+def scenario_data(found: Estimates, name: str, productivity: str) -> dict[str, Any]:
+    rates, assumptions = found.demand.rates.per_hour.round(3).tolist(), found.notes.assumptions
+    data: dict[str, Any] = {"name": name, "assumptions": assumptions}
+    data["arrivals"] = {"per_hour": rates, "daily_cv": round(found.demand.daily_cv, 3)}
+    data |= provider_keys(found, productivity)
+    assumptions.append(UNCALIBRATED)
+    if found.patience:
+        data["patience"] = {"mean_hours": float(f"{found.patience.mean:.3g}")}
+    else:
+        assumptions.append(
+            "Mean patience could not be estimated, so nobody leaves without being seen."
+        )
+    data |= _class_keys(found) | _pathway_keys(found)
+    if found.observed:
+        data["observed"] = dict(sorted(found.observed.items()))
+    # A large department is slower to simulate, and its figures settle sooner.
+    replications = int(np.clip(round(_PATIENTS_A_DAY / (24 * np.mean(rates)), -1), 20, 100))
+    data["simulation"] = {"days": 70, "warmup_days": 7, "replications": replications, "seed": 1}
+    roster = found.staffing.roster
+    data["plans"] = _compared(roster) if roster else _proposed(rates)
+    return data
+
+
+def _class_keys(found: Estimates) -> dict[str, Any]:
+    classes = []
+    for row in found.classes.table.itertuples():
+        own = {"name": str(row.acuity), "share": round(row.share, 4)}
+        own |= {"immediate": True} if row.immediate else {}
+        own |= {"patience_hours": row.patience_hours} if pd.notna(row.patience_hours) else {}
+        own |= {"weight": row.weight} if found.classes.accumulating and not row.immediate else {}
+        classes.append(own)
+    if len(classes) > 1 and "mean_wait_min" not in found.observed:
+        found.notes.assumptions.append(
+            "The log has no waits, so the classes are taken to be seen in strict order. That "
+            "overstates how much longer the less urgent wait."
+        )
+    priority = {"priority": "accumulating"} if found.classes.accumulating else {}
+    return {"acuity": classes, **priority} if classes else {}
+
+
+def _pathway_keys(found: Estimates) -> dict[str, Any]:
+    steps: list[dict[str, Any]] = [{"method": "assessment"}]
+    keys: dict[str, Any] = {}
+    if beds := found.beds:
+        keys["beds"] = beds.number
+        steps.insert(0 if beds.before_the_assessment else 1, {"method": "bed"})
+        if beds.evidence:
+            found.notes.assumptions.append(
+                f"There are taken to be {beds.number} beds, always open to every class: "
+                f"{beds.evidence}."
+            )
+    if (delay := found.delay).mean:
+        steps.insert(
+            0, {"method": "task", "name": "intake", "minutes": _minutes(delay.mean, delay.sd)}
+        )
+        found.notes.assumptions.append(
+            f"Intake takes {delay.mean:.0f} minutes on average however many are on duty. That is "
+            "estimated from patients who came when the fewest were waiting."
+        )
+    if found.stays:
+        table = found.stays.table.set_index("acuity")
+        steps.append({"method": "task", "name": "treatment", **_by_class(table, "treatment")})
+        if table.boarding_min.iloc[0] > 0:
+            steps.append({"method": "boarding", **_by_class(table, "boarding")})
+        found.notes.assumptions.append(
+            "Treatment and boarding take as long as they did in the log, whatever the staffing."
+        )
+    return keys | {"pathway": steps} if len(steps) > 1 else {}
+
+
+def _by_class(table: pd.DataFrame, step: str) -> dict[str, Any]:
+    def keys(row: pd.Series) -> dict[str, Any]:
+        share = {"share": round(float(row.admitted), 4)} if step == "boarding" else {}
+        return share | {"minutes": _minutes(row[f"{step}_min"], row[f"{step}_sd"])}
+
+    table = table.fillna({"admitted": table.admitted.iloc[0]})
+    own = {str(name): keys(row) for name, row in table.iloc[1:].iterrows()}
+    return {"by_acuity": own} if own else keys(table.iloc[0])
+
+
+def _minutes(mean: float, sd: float) -> dict[str, float]:
+    return {"mean": round(float(mean), 1), "sd": round(float(np.nan_to_num(sd)), 1)}
+
+
+def _compared(roster: Roster) -> dict[str, Any]:
+    plans = {"current": {"schedule": written(roster)}}
+    if len(roster) <= _MOST_TO_OPTIMISE:
+        retimed = {"like": "current", "min_on_duty": int(on_duty(roster).min() > 0)}
+        plans["retimed"] = {"schedule": {"method": "local-search"} | retimed}
+    return plans
+
+
+def _proposed(rates: list[float]) -> dict[str, Any]:
+    by_day = np.reshape(rates, (-1, 24))
+    count = math.ceil(by_day.sum(axis=1).max() / sum(THESIS_CURVES[8]) / _PROPOSED_LOAD)
+    always_open = int(bool(by_day.any(axis=0).all()))
+    count = max(count, 3 * always_open)
+    schedule = {"method": "local-search", "count": count, "hours": 8, "min_on_duty": always_open}
+    if count > _MOST_TO_OPTIMISE:
+        by_hour = np.diff(np.round(np.cumsum(by_day.sum(axis=0)) / by_day.sum() * count), prepend=0)
+        shifts = [
+            {"start": format_time(h - 1), "hours": 8, "count": int(n)}
+            for h, n in enumerate(by_hour)
+            if n
+        ]
+        schedule = {"method": "fixed", "shifts": shifts}
+    return {"proposed": {"schedule": schedule}}
+
+
+def scenario_text(data: dict[str, Any], found: Estimates) -> str:
+    first = "Monday 00:00" if len(found.demand.rates) > 24 else "midnight"
+    comments = {
+        "assumptions": "These are shown with every result.",
+        "arrivals": f"Patients an hour, from {first}. daily_cv is the variation between days.",
+        "productivity": _ABOUT_PRODUCTIVITY[data["productivity"]["method"]],
+        "productivity_by_start": "Shifts that start in these spans are faster or slower.",
+        "providers": "Add cost_per_hour to each, and to physician, to compare plans at equal cost.",
+        "priority": "Next is the greatest weight times wait. simed calibrate sets the weights.",
+        "beds": "To tell chairs from beds, or to close some at night, give pools.",
+        "pathway": "The steps of a visit. Add stay_target_hours to see how often a stay meets it.",
+        "patience": "From the waits, and the share who left without being seen.",
+        "acuity": "Most urgent first. Add target_minutes to a class to see how often it is met.",
+        "observed": "What the log showed. simed calibrate aims for it, and the report draws it.",
+        "plans": "The first plan is the baseline.",
+    }
+    header = (
+        f"Written by simed fit, from {period(found)}.\n"
+        "Check it against the fit report, then calibrate it with: simed calibrate"
+    )
+    return to_yaml(data, comments, header=header)
+
+
+def period(found: Estimates) -> str:
+    coverage = found.export.coverage
+    days = coverage.days
+    if found.export.log.is_a_profile:
+        return f"the mean arrivals in each hour of a {'week' if len(days) > 1 else 'day'}"
+    first, last = days[[0, -1]].astype("datetime64[D]")
+    return f"{coverage.counts.sum():,.0f} arrivals on {len(days):,} days, {first} to {last}"

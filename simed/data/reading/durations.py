@@ -1,0 +1,172 @@
+"""Columns that hold a length of time, in any unit, and which of them is the wait."""
+
+import re
+
+import numpy as np
+
+from simed.data.reading import names
+from simed.data.reading.columns import Columns
+from simed.data.reading.request import Notes
+from simed.data.reading.stamps import DAY, amounts, blanks, each_distinct
+from simed.data.reading.table import Table
+from simed.model.arrays import Flags, Floats
+
+_ON_A_CLOCK = re.compile(r"(?:(-?\d+) days?,? )?([-+]?)(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))?")
+_FIRST_DATE = re.compile(r"1900-01-01|1904-01-02")
+_WITH_A_UNIT = re.compile(
+    r"(?i)(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)\s*"
+    r"(d(?:ays?)?|h(?:ours?|rs?)?|m(?:inutes?|ins?)?|s(?:econds?|ecs?)?)(?![a-su-z])"
+)
+_UNITS = {"d": DAY, "h": 3600.0, "m": 60.0, "s": 1.0}
+_CODES_FOR_NONE = (999, 9999, 99999)
+
+
+def wait_column(columns: Columns) -> str | None:
+    """By its usual names, or else the one column of durations whose name speaks of a wait."""
+    probe = columns.probe
+
+    def seconds(name: str) -> Floats:
+        return _seconds(probe, name, _unit_of(name) or 60)
+
+    def holds_durations(name: str) -> bool:
+        values, filled = seconds(name), ~blanks(probe.columns[name])
+        is_readable = np.isfinite(values).sum() > 0.8 * max(1, filled.sum())
+        return bool(is_readable and np.nanmax(values) > 60 and not _counts_people(name))
+
+    usual = [name for group in names.candidates("wait", columns.free()) for name in group]
+    flags = [n for n in usual if len(probe.columns[n].unique()) <= 3 and len(probe) > 30]
+    if found := columns.named("wait")[:1] or [
+        n for n in usual if n not in flags and not _counts_people(n)
+    ]:
+        return columns.take("wait", found[:1])[0]
+    candidates = [n for n in columns.free() if names.names_a_wait(n) and holds_durations(n)]
+    if len(candidates) > 1:
+        stages = [n for n in columns.free() if names.seconds_per_unit(n) and holds_durations(n)]
+        candidates = _the_whole_wait(
+            {name: seconds(name) for name in stages + candidates}, candidates
+        )
+    if len(candidates) > 1:
+        raise columns.table.error(
+            "it is not clear which column holds the wait from arrival to first seeing a provider. "
+            f"Name it with --wait. The candidates are: {', '.join(candidates)}."
+        )
+    return next(iter(columns.take("wait", candidates)), None)
+
+
+def _counts_people(name: str) -> bool:
+    """Such as "Number in waiting area"."""
+    counts = {"number", "no", "num", "count", "patients", "census"} & set(names.words(name))
+    return bool(counts) and names.seconds_per_unit(name) is None
+
+
+def could_be_the_wait(table: Table, column: str, left: Flags) -> bool:
+    """Whether it holds varied numbers, and is blank for a few visits or just for those who left."""
+    blank = blanks(table.columns[column])
+    suits = (blank != left).sum() < 0.2 * left.sum() if left.any() else 0 < blank.mean() < 0.25
+    if not suits or len(table.columns[column].unique()) < 20:
+        return False
+    return bool((np.isfinite(amounts(table, column)) | blank).all())
+
+
+def _the_whole_wait(seconds: dict[str, Floats], candidates: list[str]) -> list[str]:
+    """One of several that agree, or the one that adds up all the stages before it."""
+    for name in candidates:
+        own, others = seconds[name], [each for other, each in seconds.items() if other != name]
+        shorter = [each for each in others if np.nanmean(each) <= np.nanmean(own)]
+        agree = all(np.allclose(own, seconds[each], atol=60, equal_nan=True) for each in candidates)
+        if agree or (
+            len(shorter) > 1 and (np.abs(np.nansum(shorter, axis=0) - own) > 90).mean() < 0.05
+        ):
+            return [name]
+    return candidates
+
+
+def durations(
+    table: Table, column: str, notes: Notes, *, was_named: bool = False
+) -> tuple[Floats, Flags]:
+    """In seconds, and where there is none. Bare numbers are minutes if the user `was_named` it."""
+    cells, unit = table.columns[column], _unit_of(column)
+    values = amounts(table, column)
+    bare, blank = np.isfinite(values), blanks(cells)
+    if unit is None and bare.any() and not _layout_of(column):
+        notes.read(f"'{column}' was read as minutes. Put another unit in its name to change that.")
+        if doubt := _doubt_about_minutes(values[bare]):
+            mend = f"If so, put the unit in its name, as in '{column} ({doubt})'."
+            if not was_named:
+                mend += " If they are minutes, name it with --wait."
+                raise table.error(f"these waits look like {doubt}. {mend}", column=column)
+            notes.warnings.append(f"The waits in '{column}' look like {doubt}. {mend}")
+    seconds = _seconds(table, column, unit or 60)
+    for code in _CODES_FOR_NONE:
+        if (coded := values == code).sum() > 3 + (np.abs(values - code) < 0.1 * code).sum() / 2:
+            notes.read(f"A wait of {code} is too common to be real, and was read as none.")
+            seconds, blank = np.where(coded, np.nan, seconds), blank | coded
+    if (bad := np.isnan(seconds) & ~blank).mean() > 0.2:
+        fault = (
+            f"cannot read '{cells[int(bad.argmax())].as_py()[:40]}' as a wait. Write minutes, "
+            "such as 42."
+        )
+        raise table.error(fault, bad.argmax(), column)
+    last_hours = (seconds >= 22 * 3600) & (seconds < DAY) & ~bare
+    if last_hours.sum() > 3 + 2 * ((seconds >= 16 * 3600) & (seconds < 22 * 3600)).sum():
+        notes.read("Waits of nearly 24:00 are too common to be real, and were read as negative.")
+        return np.where(last_hours, seconds - DAY, seconds), blank
+    return seconds, blank
+
+
+def _unit_of(column: str) -> float | None:
+    others = {"days": DAY, "ms": 0.001, "milliseconds": 0.001}
+    own = (others[word] for word in names.words(column) if word in others)
+    return names.seconds_per_unit(column) or next(own, None)
+
+
+def _layout_of(column: str) -> list[float]:
+    """The seconds in each part of a cell, if its name has a pattern such as mm:ss or HHMM."""
+    found = re.search(r"(?i)\b(dd?:?)?(hh?:?)?(mm)(:?ss)?\b", column.replace("_", " "))
+    parts = [_UNITS[part.strip(":")[0].lower()] for part in found.groups() if part] if found else []
+    return parts if len(parts) > 1 else []
+
+
+def _doubt_about_minutes(values: Floats) -> str:
+    """The unit that some numbers are more likely in, if any."""
+    if len(values := values[values > 0]) < 30:
+        return ""
+    most, has_fractions = np.quantile(values, 0.95), (values % 1 > 0).mean() > 0.5
+    if has_fractions and most < 8:
+        return "days" if most < 0.5 else "hours"
+    return "seconds" if np.median(values) > 600 else ""
+
+
+def _seconds(table: Table, column: str, unit: float) -> Floats:
+    if layout := _layout_of(column):
+        return each_distinct(table.columns[column], lambda text: _laid_out(text, layout))
+    values = amounts(table, column) * unit
+    if (np.isfinite(values) | blanks(table.columns[column])).all():
+        return values
+    return np.where(np.isfinite(values), values, each_distinct(table.columns[column], _length_of))
+
+
+def _laid_out(text: str, layout: list[float]) -> float:
+    parts = text.split(":")
+    if text.isdecimal():  # each part has two digits, but a spreadsheet drops leading zeros
+        digits = text.zfill(2 * len(layout))
+        parts = re.findall(r"\d\d", digits) if len(digits) == 2 * len(layout) else []
+    if len(parts) != len(layout) or not all(map(str.isdecimal, parts)):
+        return _length_of(text)
+    return float(np.dot(list(map(int, parts)), layout))
+
+
+def _length_of(text: str) -> float:
+    """Of "1:05", "1 day, 2:00:00.5", "1h 20m" or "PT28M". Python writes -0:15 as -1 day, 23:45."""
+    if match := _ON_A_CLOCK.fullmatch(text):
+        days, sign, *parts = match.groups()
+        within = np.dot([float((part or "0").replace(",", ".")) for part in parts], [3600, 60, 1])
+        return DAY * int(days or 0) + float(-within if sign == "-" else within)
+    if match := re.fullmatch(r"(?i)(\d+) ?h ?(\d\d)", text):
+        return 3600.0 * int(match[1]) + 60 * int(match[2])
+    if _FIRST_DATE.fullmatch(text):  # exactly one day, as a spreadsheet's calendar has it
+        return DAY
+    parts = _WITH_A_UNIT.findall(text)
+    if not parts or _WITH_A_UNIT.sub("", text).strip("PTpt ,"):
+        return np.nan
+    return sum(float(size) * _UNITS[unit[0].lower()] for size, unit in parts)

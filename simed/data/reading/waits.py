@@ -1,0 +1,49 @@
+"""Waits, from the times of arrival and of being seen."""
+
+import numpy as np
+
+from simed.data.reading.columns import Moments
+from simed.data.reading.request import Notes
+from simed.data.reading.stamps import DAY, tick
+from simed.model.arrays import Flags, Floats
+
+_ROLLS_OVER = 6 * 3600  # a clock time this far before the arrival is one of the next day
+
+
+def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, Flags]:
+    """The seconds from the arrival to a later moment, and where that moment is blank."""
+    wall, blank = seen.wall, seen.blank
+    midnight = (wall % DAY == 0) & (not seen.dated)
+    if midnight.sum() > 5 + 10 * len(wall) * tick(wall) / DAY:
+        notes.read("A time of 0:00 is too common to be real, and was read as none.")
+        wall, blank = np.where(midnight, np.nan, wall), blank | midnight
+    if not seen.dated:
+        waits = (wall - arrival.wall) % DAY
+        very_long, just_before = (
+            ((waits >= end - _ROLLS_OVER) & (waits < end)).sum() for end in (DAY - _ROLLS_OVER, DAY)
+        )
+        if very_long < max(5, just_before / 2):
+            return np.where(waits >= DAY - _ROLLS_OVER, waits - DAY, waits), blank
+        warning = (
+            "Some times have no date and come over 12 hours after the arrival. Any that came a "
+            "day or more after it are read as too early. Export the dates too."
+        )
+        if warning not in notes.warnings:
+            notes.warnings.append(warning)
+        return waits, blank
+    waits = wall - arrival.wall - clock_change(arrival, seen)
+    days_later, far_back = wall // DAY - arrival.wall // DAY, waits < -_ROLLS_OVER
+    if far_back.sum() > 0.5 * np.isfinite(waits).sum() > 10:
+        notes.warnings.append(
+            "Most later times come hours before the arrival, as if in another zone. Check "
+            "--timezone and --utc."
+        )
+    elif (far_back & (days_later == 0)).sum() > (days_later == 1).sum():
+        notes.read("Times after midnight carry the arrival's date. They were moved on a day.")
+        return np.where(far_back & (days_later == 0), waits + DAY, waits), blank
+    return waits, blank
+
+
+def clock_change(arrival: Moments, seen: Moments) -> Floats:
+    """How far the clocks went forward during each wait; 0 unless both times know their zone."""
+    return np.nan_to_num(seen.offset - arrival.offset)

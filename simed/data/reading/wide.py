@@ -1,0 +1,160 @@
+"""Counts laid out by day and hour, or by hour alone, as a table with a row for each hour."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from simed.data.reading import axes, names
+from simed.data.reading.counts import only_arrivals
+from simed.data.reading.request import Notes, Request
+from simed.data.reading.stamps import amounts, blanks
+from simed.data.reading.table import Table
+from simed.model.arrays import Floats
+
+A_MONDAY = 4  # in days since 1970. A profile is read as the week that it begins
+_OTHER_FIGURES = {"census", "occupancy", "stay", "los", "departures", "staff", "age"}
+_MOST_ROWS, _MOST_IN_A_DAY = 40_000, 2000
+
+
+def as_hourly_counts(table: Table, request: Request, notes: Notes) -> tuple[Table, bool] | None:
+    """The table, and whether it is a profile with no dates. None if it is not laid out so."""
+    if len(table) > _MOST_ROWS or {"seen", "wait", "event"} & set(request.columns):
+        return None
+    titles = list(table.columns)
+    if (hours := axes.hours_along(titles)) is not None:
+        return _hours_across(table, hours, request, notes)
+    for name in titles[:4] if len(table) <= 24 * 7 else ():
+        labels = table.columns[name].to_pylist()
+        if (hours := _hours_down(labels)) is not None:
+            return _hours_down_a_column(table, name, hours, request, notes)
+    return None
+
+
+def _hours_down(labels: list[str]) -> Floats | None:
+    different = list(dict.fromkeys(labels))
+    if (hours := axes.hours_along(different)) is None or not np.isfinite(hours).all():
+        return None
+    return hours[[different.index(label) for label in labels]]
+
+
+def _hours_across(
+    table: Table, hours: Floats, request: Request, notes: Notes
+) -> tuple[Table, bool]:
+    table = only_arrivals(table, notes)
+    counted = [name for name, hour in zip(table.columns, hours, strict=True) if pd.notna(hour)]
+    others = [name for name in table.columns if name not in counted]
+    dated, days = _days_of_rows(table, others, request)
+    if days is None:
+        raise table.error(
+            "the columns are hours, but no column of dates or weekdays was found. Add one."
+        )
+    notes.columns["arrival"] = f"{dated or 'one day'}, and the hours across the top"
+    notes.columns["count"] = "the cells"
+    cells = np.array([table.columns[name].to_pylist() for name in counted]).T
+    times = 24 * days[:, None] + hours[np.isfinite(hours)]
+    return _long(table, times, cells, np.repeat(table.lines, len(counted)), notes)
+
+
+def _days_of_rows(table: Table, others: list[str], request: Request) -> tuple[str, Floats | None]:
+    """The column that gives each row's day, and the days."""
+    for name in others:
+        days = axes.days_of(table.columns[name].to_pylist(), request.dates)
+        if np.isfinite(days).mean() > 0.5:
+            return name, days
+    for name in others:
+        if (weekdays := axes.weekdays_along(table.columns[name].to_pylist())) is not None:
+            return name, A_MONDAY + weekdays
+    return "", np.array([A_MONDAY], float) if len(table) == 1 else None
+
+
+def _hours_down_a_column(
+    table: Table, name: str, hours: Floats, request: Request, notes: Notes
+) -> tuple[Table, bool] | None:
+    others = [other for other in table.columns if other != name]
+    days = axes.dates_along(others, request.dates)
+    if days is None and (weekdays := axes.weekdays_along(others)) is not None:
+        days = A_MONDAY + weekdays
+    if days is not None:
+        counted = [other for other, day in zip(others, days, strict=True) if pd.notna(day)]
+        notes.columns |= {"arrival": f"{name}, and the days across the top", "count": "the cells"}
+        times: Floats = 24 * days[np.isfinite(days)] + hours[:, None]
+    else:
+        dated, days = _days_of_rows(table, others, request)
+        if days is not None and np.nanmin(days) > A_MONDAY + 7:
+            return None  # it has a row for each hour already
+        if days is None and len(set(hours)) < len(hours):
+            return None
+        counted = _rates_column(table, [other for other in others if other != dated], request)
+        notes.columns |= {"arrival": " + ".join(filter(None, [dated, name])), "count": counted[0]}
+        times = (24 * (A_MONDAY if days is None else days) + hours)[:, None]
+    cells = np.array([table.columns[other].to_pylist() for other in counted]).T
+    return _long(table, times, cells, np.repeat(table.lines, len(counted)), notes)
+
+
+def _rates_column(table: Table, others: list[str], request: Request) -> list[str]:
+    if given := request.columns.get("count"):
+        return [table.find(given[0], "--count")]
+    numeric = [
+        name
+        for name in others
+        if (np.isfinite(amounts(table, name)) | blanks(table.columns[name])).all()
+        and not names.names_a_wait(name)
+    ]
+    telling = [name for name in numeric if any(w.startswith("arriv") for w in names.words(name))]
+    means = [name for name in numeric if {"mean", "average", "avg"} & set(names.words(name))]
+    means = [name for name in means if not _OTHER_FIGURES & set(names.words(name))]
+    for found in (means, *names.candidates("count", numeric), telling, numeric):
+        if len(found) != 1:
+            continue
+        if "%" in found[0] or {"percent", "percentage", "pct", "share"} & set(
+            names.words(found[0])
+        ):
+            raise table.error(
+                "these are shares of a day. Scale them to the arrivals in a day, so that each is "
+                "the mean arrivals in its hour.",
+                column=found[0],
+            )
+        return found
+    raise table.error(
+        "there is a row for each hour of the day, but it is not clear which column holds the "
+        f"arrivals. Name it with --count. The candidates are: {', '.join(numeric) or 'none'}."
+    )
+
+
+def _long(
+    table: Table, hours: Floats, cells: np.ndarray, lines: np.ndarray, notes: Notes
+) -> tuple[Table, bool]:
+    """`hours` are since 1970, one for each of the `cells`."""
+    known, is_a_profile = np.isfinite(hours.ravel()), np.nanmax(hours) < 24 * (A_MONDAY + 7)
+    notes.leave_out((~np.isfinite(hours).any(axis=1)).sum(), "no date")
+    # A profile moves to a week whose dates no reader takes for a placeholder.
+    stamps = (hours.ravel()[known] + 24 * 7 * 1600 * is_a_profile).astype(np.int64)
+    texts = {"time": np.datetime_as_string(stamps.astype("datetime64[h]"), "m")}
+    texts["count"] = cells.ravel()[known]
+    if (texts["count"] == "").any() and not (texts["count"] == "0").any():
+        notes.read("No count is 0, so the empty cells were read as 0.")
+        texts["count"] = np.where(texts["count"] == "", "0", texts["count"])
+    columns = {name: pa.array(each.tolist(), pa.large_string()) for name, each in texts.items()}
+    long = Table(table.source, columns, lines[known])
+    if is_a_profile:
+        _check_they_are_rates(long, len(np.unique(stamps // 24)), notes)
+    return long, bool(is_a_profile)
+
+
+def _check_they_are_rates(long: Table, days: int, notes: Notes) -> None:
+    values = amounts(long, "count")
+    a_day = np.nansum(values) / days
+    are_shares = abs(a_day - 1) < 0.02 or (abs(a_day - 100) < 0.06 and np.nansum(values % 1) > 0)
+    if a_day > _MOST_IN_A_DAY or are_shares:
+        fault, mend = "totals over many days", "Divide them by the number of days"
+        if are_shares:
+            fault, mend = "shares of a day", "Scale them to the arrivals in a day"
+        raise long.error(
+            f"these figures add up to {a_day:,.0f} a day, so they look like {fault}. {mend}, so "
+            "that each is the mean arrivals in its hour."
+        )
+    if not np.nansum(values % 1):
+        notes.warnings.append(
+            f"These figures are whole numbers, and were read as means: {a_day:,.0f} arrivals a "
+            "day. If they are totals over several days or weeks, divide them by that number."
+        )

@@ -1,0 +1,1 @@
+"""What to change in a roster (`recommending`), and what to do `tonight`."""

@@ -1,0 +1,224 @@
+"""The options: what a department could do, each as a plan with its shifts written out."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from simed.decisions.recommending.departments import DEPARTMENT_CHANGES
+from simed.decisions.recommending.sentences import roster_change
+from simed.decisions.recommending.today import Block, Today
+from simed.engines.choice import can_be_compiled
+from simed.errors import InputError
+from simed.experiment.workers import with_progress
+from simed.model.roster import EVERY_DAY, Roster, hours_per_day
+from simed.model.shift_blocks import written
+from simed.progress import Progress
+from simed.prose import capitalised, listed
+from simed.results.manifest import Kind
+from simed.scenario.scenario import Scenario
+from simed.scenario.solving.methods import CALLING, EXTENDING, Context, Solution
+from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
+
+_BENDERS_SECONDS = 30
+_LONGEST_CALL = 8  # hours. Each one more doubles the decision process
+_COUNTS = {1: "one", 2: "two", 3: "three"}
+
+
+@dataclass(frozen=True)
+class Option:
+    kind: Kind
+    change: str
+    """In a sentence."""
+    plan: Block
+    flexible_hours: float | None = None
+    """What its last policy may add in a day, if that has a budget."""
+    note: str = ""
+
+
+class OptionFinder:
+    """Those that apply to a department, and why the others do not."""
+
+    def __init__(self, today: Today, solved: Solutions, jobs: int, progress: Progress) -> None:
+        self.today, self._solved, self._jobs, self._progress = today, solved, jobs, progress
+        self.found: dict[str, Option] = {}
+        self.left_out: dict[str, str] = {}
+        """The reason, by the option's name."""
+        self._rosters = {today.roster: today.name}
+
+    def build(self) -> None:
+        self._moves()
+        self._other_lengths()
+        self._added_shifts()
+        no_cover = "no shift can go without leaving some patients with nobody on duty"
+        self._try("drop a shift", "drop", self.today.schedule(remove=1, max_moves=0), no_cover)
+        self._flexible_hours(no_cover)
+        for name, change_of in DEPARTMENT_CHANGES.items():
+            if (change := change_of(self.today.scenario)).keys:
+                plan = self.today.plan | {"changes": change.keys}
+                self.add(name, Option("department", f"{capitalised(change.words)}.", plan))
+            else:
+                self.left_out[name] = change.words
+
+    def add(self, name: str, option: Option) -> None:
+        self.found[f"{name} instead" if name == self.today.name else name] = option
+
+    def scenario(self) -> Scenario:
+        """Today's plan, then every option."""
+        return self.today.with_plans({name: option.plan for name, option in self.found.items()})
+
+    def solve_policies(self) -> None:
+        """Side by side, as finding the thresholds that spend a budget is the slowest step."""
+        scenario, known = self.scenario(), dict(self._solved)
+        names = [name for name, plan in scenario.plans.items() if plan.policies][::-1]
+        parts = {name: partial(_solutions, scenario, name, known) for name in names}
+        task, threads = "Finding when to extend or call", can_be_compiled(self.today.department)
+        for solutions in with_progress(task, parts, self._jobs, self._progress, threads=threads):
+            for key, solution in solutions.items():
+                self._solved[key] = solution
+
+    def _moves(self) -> None:
+        today = self.today
+        for count, word in _COUNTS.items():
+            self._try(f"move {word}", "move", today.schedule(max_moves=count))
+        # Benders' own roster, which is what its proof is about, with no simulation after it.
+        everything = today.schedule("benders", time_limit_seconds=_BENDERS_SECONDS, evaluations=0)
+        self._try("retime all", "bound", everything)
+
+    def _other_lengths(self) -> None:
+        today, lengths = self.today, self.today.terms.lengths
+        if not lengths:
+            self.left_out["other lengths"] = "lengths stay as they are"
+        elif any(s.days != EVERY_DAY or s.provider != today.main_type for s in today.roster):
+            self.left_out["other lengths"] = "only a daily roster of one type is built anew"
+        else:
+            keys = {"hours": lengths, "total_hours": hours_per_day(today.roster), "like": None}
+            self._try("other lengths", "rebuild", today.schedule(provider=today.main_type, **keys))
+
+    def _added_shifts(self) -> None:
+        today, types = self.today, self.today.department.providers
+        for provider, own in types.items():
+            name = f"add a shift ({provider})" if len(types) > 1 else "add a shift"
+            if today.department.has_costs and own.cost_per_hour is None:
+                self.left_out[name] = "that type has no cost"
+                continue
+            hours = today.terms.lengths or today.usual_length(provider)
+            self._try(
+                name, "add", today.schedule(add=1, hours=hours, provider=provider, max_moves=0)
+            )
+
+    def _flexible_hours(self, no_cover: str) -> None:
+        """Each policy gets what the least missed shift costs, whether or not that shift goes."""
+        today, main = self.today, self.today.main_type
+        only_main = main if len({shift.provider for shift in today.roster}) > 1 else None
+        try:
+            fewer = self._solve(today.schedule(remove=1, max_moves=0, provider=only_main)).answer
+            (dropped,) = Counter(today.roster) - Counter(fewer)
+            length, rostered = dropped.hours, hours_per_day((dropped,))
+        except InputError:
+            fewer, length, rostered = None, today.usual_length(main), today.usual_length(main)
+        hours = round(rostered / today.terms.cost_factor, 2)
+        shared = {"hours_per_day": hours, "cost_factor": today.terms.cost_factor, "provider": main}
+        call = {
+            "shift_hours": min(length, _LONGEST_CALL),
+            "response_rate": today.terms.response_rate,
+        }
+        policies: dict[str, tuple[str, Block]] = {
+            "extensions": (EXTENDING, {"method": "extension-mdp", **shared}),
+            "surge calls": (CALLING, {"method": "surge-mdp", **shared, **call}),
+        }
+        taken = [policy.action for policy in today.scenario.plans[today.name].policies]
+        for noun, (action, policy) in policies.items():
+            for name, roster in {
+                f"{noun} for a shift": fewer,
+                f"{noun} on top": today.roster,
+            }.items():
+                if action in taken:
+                    self.left_out[name] = f"today's plan already has {noun}"
+                elif policy.get("response_rate") == 0:
+                    self.left_out[name] = "no call is answered"
+                elif roster is None:
+                    self.left_out[name] = no_cover
+                elif today.endless_excess(roster, hours):
+                    self.left_out[name] = "the department could then not keep up with arrivals"
+                else:
+                    self._with_a_policy(name, roster, policy)
+
+    def _with_a_policy(self, name: str, roster: Roster, policy: Block) -> None:
+        today, hours = self.today, policy["hours_per_day"]
+        plan = {"schedule": written(roster), "policies": [*today.plan.get("policies", []), policy]}
+        try:
+            today.with_plans({f"{today.name} changed": plan})
+        except InputError as error:
+            self.left_out[name] = _reason(error)
+            return
+        clauses = [*roster_change(today.roster, roster), policy_in_words(policy, hours)]
+        kind: Kind = "flexible on top" if roster == today.roster else "flexible"
+        self.add(name, Option(kind, f"{capitalised(', and '.join(clauses))}.", plan, hours))
+
+    def _try(self, name: str, kind: Kind, schedule: Block, if_refused: str = "") -> None:
+        today = self.today
+        try:
+            solution = self._solve(schedule, name)
+        except InputError as error:
+            self.left_out[name] = if_refused or _reason(error)
+            return
+        roster = solution.answer
+        if (same := self._rosters.get(roster)) is not None:
+            self.left_out[name] = f"it found nothing better than '{same}'"
+            return
+        self._rosters[roster] = name
+        change = f"{capitalised(listed(roster_change(today.roster, roster)))}."
+        if kind == "rebuild":
+            change = f"Replace the roster with {listed([shift.span for shift in roster])}."
+        note = ""
+        if kind == "bound" and solution.gap is not None:
+            note = f"Benders proved it within {solution.gap:.1%} of the best on a simpler queue."
+        self.add(name, Option(kind, change, today.plan | {"schedule": written(roster)}, note=note))
+
+    def _solve(self, schedule: Block, name: str = "which shift pays") -> Solution[Roster]:
+        other = f"{self.today.name} changed"
+        scenario = self.today.with_plans({other: {"schedule": schedule}})
+        recipes = {plan: own._replace(policies=()) for plan, own in scenario.recipes.items()}
+
+        def report(_: str, done: float, status: str) -> None:
+            self._progress(f"Option: {name}", done, status)
+
+        context = Context.of(scenario, self._jobs, report)
+        return solve_plans(recipes, context, self._solved)[other].schedule
+
+
+def policy_in_words(policy: Mapping[str, Any], hours_a_day: float) -> str:
+    if "shift_hours" not in policy:
+        return (
+            f"when the queue is long, ask someone to stay 2 more hours ({_often(hours_a_day / 2)})"
+        )
+    length = policy["shift_hours"]
+    return (
+        f"when the queue is long, call someone in for {length:g} hours "
+        f"({_often(hours_a_day / length)})"
+    )
+
+
+def _often(a_day: float) -> str:
+    count, period = (a_day, "day") if a_day > 1.4 else (7 * a_day, "week")
+    times = f"{count:.0f}" if count > 2.9 else f"{count:.2g}"
+    return (
+        f"about {'once' if times == '1' else 'twice' if times == '2' else f'{times} times'} a "
+        f"{period}"
+    )
+
+
+def _reason(error: InputError) -> str:
+    """Its first sentence. The mend that follows is about keys that the user never wrote."""
+    message = error.problems[0].message if error.problems else str(error)
+    return message.split(". ")[0].rstrip(".")
+
+
+def _solutions(scenario: Scenario, plan: str, known: Solutions) -> dict[str, Solution[Any]]:
+    """Those that a plan needs and that are not known yet."""
+    solved = dict(known)
+    with scenario.placing_errors():
+        solve_plans(needed_for(plan, scenario.recipes), Context.of(scenario), solved)
+    return {key: solution for key, solution in solved.items() if key not in known}

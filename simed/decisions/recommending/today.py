@@ -1,0 +1,146 @@
+"""Today's department and roster, and the limits that any change to them must keep."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from simed.decisions.recommending.preferences import USUAL_STARTS, Terms
+from simed.errors import InputError
+from simed.experiment.pinning import only_plans, with_stretching_curves
+from simed.fingerprints import digest
+from simed.model import clock
+from simed.model.department import Department
+from simed.model.providers import start_factor
+from simed.model.roster import Roster, commonest_length, hours_per_day, main_type, make_roster
+from simed.scenario.scenario import Scenario
+
+Block = dict[str, Any]
+_DAYTIME = range(6, 19)
+_ASSUMED_CURVE = (
+    "How productivity falls over a shift is assumed and not measured, and any gain from moving a "
+    "shift rests on it."
+)
+_ROSTERS_TO_SIMULATE = 24  # by each solver, where one queue is only an approximation
+
+
+@dataclass(frozen=True)
+class Today:
+    scenario: Scenario
+    """It has one plan, with its shifts written out."""
+    terms: Terms
+
+    @property
+    def name(self) -> str:
+        return next(iter(self.scenario.plans))
+
+    @property
+    def plan(self) -> Block:
+        return self.scenario.as_written()["plans"][self.name]
+
+    @cached_property
+    def department(self) -> Department:
+        return self.scenario.department
+
+    @cached_property
+    def roster(self) -> Roster:
+        blocks = vars(self.scenario.plans[self.name].schedule)["shifts"]
+        return make_roster(shift for block in blocks for shift in block.shifts())
+
+    @cached_property
+    def main_type(self) -> str:
+        """Whose hours are the yardstick, and who stays late or is called."""
+        return main_type(self.roster)
+
+    def price_of_an_hour(self, provider: str) -> float:
+        """With no costs, a rostered hour is the unit."""
+        cost = self.department.providers[provider].cost_per_hour
+        return 1.0 if cost is None else cost
+
+    def price_of(self, roster: Roster) -> float:
+        """For an average day."""
+        return sum(s.hours * len(s.days) / 7 * self.price_of_an_hour(s.provider) for s in roster)
+
+    def endless_excess(self, roster: Roster, flexible_hours: float = 0.0) -> float:
+        """By how many patients a day the queue would grow for ever. 0 if any leave, or if
+        overtime or today's policies might take them."""
+        department = self.department
+        if (
+            department.overtime
+            or self.plan.get("policies")
+            or department.staying_by_class().min() < 1
+        ):
+            return 0.0
+        capacity = department.capacity(roster).sum() / 7
+        capacity *= 1 + flexible_hours / max(hours_per_day(roster), 1e-9)
+        return max(0.0, department.arrivals_per_day() - float(capacity))
+
+    def usual_length(self, provider: str) -> float:
+        return commonest_length(self.roster, provider)
+
+    @cached_property
+    def faster_nights(self) -> list[str]:
+        """Spans in which shifts are faster, perhaps only because they work nearly alone. A solver
+        would crowd shifts into them, for a gain that the crowding would undo."""
+        return [
+            span
+            for span, factor in self.department.productivity_by_start.items()
+            if factor > 1
+            and self.terms.allowed_starts is None
+            and all(start_factor({span: factor}, hour) == 1 for hour in _DAYTIME)
+        ]
+
+    @cached_property
+    def allowed_starts(self) -> list[str]:
+        if self.terms.allowed_starts:
+            return self.terms.allowed_starts
+        first, hours = clock.parse_span(USUAL_STARTS)
+        for span in self.faster_nights:
+            hours = min(hours, (clock.parse_span(span)[0] - first) % 24 - 1 / 60)
+        return [f"{clock.format_time(first)}-{clock.format_time(first + hours)}"]
+
+    @cached_property
+    def min_on_duty(self) -> int:
+        """1, unless today's roster itself leaves some class with nobody."""
+        unchanged = {"method": "local-search", "like": self.name, "max_moves": 0}
+        try:
+            self.with_plans({f"{self.name} again": {"schedule": unchanged}})
+        except InputError:
+            return 0
+        return 1
+
+    def schedule(self, method: str = "local-search", /, **keys: Any) -> Block:
+        """A solver's block, which starts from today's roster."""
+        limits = {"allowed_starts": self.allowed_starts, "min_on_duty": self.min_on_duty}
+        block = {"method": method, "like": self.name, **limits, "evaluations": _ROSTERS_TO_SIMULATE}
+        return {key: value for key, value in (block | keys).items() if value is not None}
+
+    def terms_in_words(self) -> list[str]:
+        terms = self.terms
+        starts = f"A shift may newly start only in {', '.join(self.allowed_starts)}"
+        if self.faster_nights:
+            starts += ", so that no gain rests on night shifts being faster"
+        lengths = "Shifts keep their lengths."
+        if terms.lengths:
+            lengths = (
+                f"A new shift lasts {' or '.join(f'{each:g}' for each in terms.lengths)} hours."
+            )
+        model_of = self.department.productivity_of
+        is_assumed = all(model_of(shift).is_assumed(shift.hours) for shift in self.roster)
+        return [
+            f"{starts}.",
+            lengths,
+            f"A flexible hour costs {terms.cost_factor:g} times a rostered one.",
+            f"{terms.response_rate:.0%} of calls are answered.",
+            f"More staff must save {terms.worth:g} hours of waiting for the price of each "
+            "rostered hour.",
+            *([_ASSUMED_CURVE] if is_assumed else []),
+        ]
+
+    def with_plans(self, plans: dict[str, Block]) -> Scenario:
+        return self.scenario.with_values({"plans": {self.name: self.plan, **plans}}, by="recommend")
+
+
+def fingerprint_of_today(scenario: Scenario) -> str:
+    """Of all that a recommendation depends on. It stretches curves whether or not they may be."""
+    alone = only_plans(scenario, next(iter(scenario.plans)))
+    return digest(with_stretching_curves(alone).identity() | {"name": "", "assumptions": []})

@@ -1,0 +1,203 @@
+"""Which options are recommended, and why the others are not."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simed.decisions.recommending.candidates import Option
+from simed.decisions.recommending.today import Today
+from simed.model import clock
+from simed.prose import listed
+from simed.results import wording
+from simed.results.hourly import daily_waits
+from simed.results.manifest import Kind
+from simed.results.proposals import NEAREST
+from simed.results.results import Results
+from simed.results.wording import COST, HOURS, WAIT
+
+MOST_RECOMMENDED = 3
+_LEAST_GAIN_MIN, _LEAST_GAIN = 1.0, 0.03  # in minutes, and as a share of the wait
+_NOTICED_MIN, _NOTICED = 2.0, 0.05  # the same, for a longer wait
+_MOSTLY = 0.5
+_ENOUGH_OF_THE_BEST = 0.8  # the share of the best moves' gain at which fewer moves are preferred
+_PAID_KINDS: tuple[Kind, ...] = ("add", "flexible on top")
+
+
+@dataclass(frozen=True)
+class Judged:
+    name: str
+    option: Option
+    gain: float
+    """Minutes off the mean wait, in the reported run."""
+    by_model: Mapping[str, float]
+    price: float
+    """What it adds in a day: money or, with no costs, rostered hours."""
+    objection: str
+    """Empty if it is worth doing."""
+
+
+class Judge:
+    def __init__(self, today: Today, results: Results, gains: pd.DataFrame) -> None:
+        self._today, self._results, self._gains = today, results, gains
+        self._figures = wording.figures_of(results.summary)
+        self._base = self._figures[today.name]
+        self._wait = self._base[WAIT].mean
+        self._beds_are_short = (results.manifest.plans[today.name].wait_for_beds or 0) > _MOSTLY
+
+    def rows(self, options: Mapping[str, Option]) -> list[dict[str, Any]]:
+        """Those of `options.parquet`."""
+        judged = [self._judged(name, option) for name, option in options.items()]
+        best = self._best_of_each_kind(judged)
+        chosen = [each.name for each in self._in_order(best)[:MOST_RECOMMENDED]]
+        rows = []
+        for each in judged:
+            verdict = each.objection or "It holds in every model, but is not among the best three."
+            if each.name in chosen:
+                verdict = "Recommended."
+            elif not each.objection and best[each.option.kind] is not each:
+                verdict = f"It holds, but '{best[each.option.kind].name}' is the better buy."
+            gains = [each.gain, *each.by_model.values()]
+            rows.append(
+                {
+                    "plan": each.name,
+                    "kind": each.option.kind,
+                    "rank": chosen.index(each.name) + 1 if each.name in chosen else math.nan,
+                    "change": each.option.change,
+                    "gain_min": each.gain,
+                    "gain_low": min(gains),
+                    "gain_high": max(gains),
+                    "extra_price": each.price,
+                    "worse_off": self._worse_off(each.name),
+                    "verdict": f"{verdict} {each.option.note}".strip(),
+                }
+            )
+        return rows
+
+    def _judged(self, name: str, option: Option) -> Judged:
+        own = self._gains[self._gains.plan == name]
+        by_model = dict(zip(own.model, own.gain_min, strict=True))
+        gain = -self._figures[name][WAIT].diff
+        price = (
+            math.nan
+            if option.kind == "department"
+            else self.price(name) - self.price(self._today.name)
+        )
+        objection = self._objection(name, option.kind, gain, by_model, price)
+        return Judged(name, option, gain, by_model, price, objection)
+
+    def price(self, plan: str) -> float:
+        """A day's cost or, with no costs, its hours with each flexible one at its price."""
+        figures = self._figures[plan]
+        if self._today.department.has_costs:
+            return figures[COST].mean
+        price = figures[HOURS].mean
+        for policy in self._results.manifest.plans[plan].policies:
+            if terms := policy.extension:
+                hours = figures["extensions_per_day"].mean * terms["extra_hours"]
+                price += hours * (terms["cost_factor"] - 1)
+            if terms := policy.surge:
+                hours = figures["surge_shifts_per_day"].mean * terms["shift_hours"]
+                price += hours * (terms["cost_factor"] - 1)
+        return price
+
+    def _objection(
+        self, name: str, kind: Kind, gain: float, by_model: Mapping[str, float], price: float
+    ) -> str:
+        own = self._figures[name]
+        if own["unseen"].mean > 0 or math.isnan(gain):
+            return "It cannot keep up: some patients are never reached."
+        if kind == "target":
+            return self._objection_to_the_search(name)
+        budget = self._today.terms.budget
+        is_over = budget and self.price(name) > (1 + wording.SAME_PRICE) * budget
+        if is_over and kind not in ("bound", "department"):
+            return "It is over the budget."
+        if kind == "drop":
+            worst = -min([gain, *by_model.values()])
+            is_missed = worst > max(_NOTICED_MIN, _NOTICED * self._wait)
+            return "It is missed: waits get noticeably longer." if is_missed else ""
+        if own[WAIT].change >= 0:
+            return "It makes waits longer." if own[WAIT].change else "Its gain is within the noise."
+        if kind == "bound":
+            return "It is here to show roughly the most that moving shifts can give."
+        if gain < max(_LEAST_GAIN_MIN, _LEAST_GAIN * self._wait):
+            return "Its gain is too small to be worth a change."
+        if own["lwbs_rate"].change > 0:
+            return "More patients leave without being seen."
+        if lost := [model for model, each in by_model.items() if not each > 0]:
+            return f"It does not shorten the wait with {listed(lost)}."
+        if kind in _PAID_KINDS and self._beds_are_short:
+            return "Most of the wait is for a bed, so beds come before more staff."
+        if (
+            kind in _PAID_KINDS
+            and (saved := self._hours_saved(gain, price)) < self._today.terms.worth
+        ):
+            return (
+                f"For the price of a rostered hour it saves {saved:.1f} hours of waiting, and "
+                f"{self._today.terms.worth:g} are asked."
+            )
+        return ""
+
+    def _objection_to_the_search(self, name: str) -> str:
+        """A search stops just inside its limits, so a miss within the noise is forgiven."""
+        terms, own = self._today.terms, self._figures[name]
+        hopeful = {metric: own[metric].ci_low for metric in terms.limits("less")}
+        hopeful |= {metric: own[metric].ci_high for metric in terms.limits("more")}
+        if not terms.meets_the_target(hopeful):
+            return f"{NEAREST}, and it misses the target."
+        if terms.budget and self.price(name) > (1 + wording.SAME_PRICE) * terms.budget:
+            return f"{NEAREST}, and it is over the budget."
+        is_unchanged = own[WAIT].diff_low == own[WAIT].diff_high == 0
+        return "The search found nothing better than today's plan." if is_unchanged else ""
+
+    def _hours_saved(self, gain: float, price: float) -> float:
+        """Of waiting, for what one rostered hour costs."""
+        patients = self._today.department.arrivals_per_day()
+        an_hour = self._today.price_of_an_hour(self._today.main_type)
+        return gain / 60 * patients * an_hour / price if price > 0 else math.inf
+
+    def _best_of_each_kind(self, judged: list[Judged]) -> dict[Kind, Judged]:
+        best = {}
+        for kind in dict.fromkeys(each.option.kind for each in judged if not each.objection):
+            sound = [each for each in judged if each.option.kind == kind and not each.objection]
+            most = max(sound, key=self._value)
+            if kind == "move":  # they are in order of how many move
+                most = next(each for each in sound if each.gain >= _ENOUGH_OF_THE_BEST * most.gain)
+            best[kind] = most
+        return best
+
+    def _value(self, judged: Judged) -> float:
+        is_paid = judged.option.kind in _PAID_KINDS
+        return self._hours_saved(judged.gain, judged.price) if is_paid else judged.gain
+
+    def _in_order(self, best: Mapping[Kind, Judged]) -> list[Judged]:
+        """What was asked for, then what is free, the simplest first; then what must be paid for."""
+        paid = sorted((k for k in _PAID_KINDS if k in best), key=lambda k: -self._value(best[k]))
+        kinds = ["target", "move", "flexible", "rebuild", "drop", *paid, "department"]
+        if self._beds_are_short:
+            kinds.insert(1, kinds.pop())
+        ordered = {kind: place for place, kind in enumerate(kinds)}
+        return sorted(best.values(), key=lambda each: ordered[each.option.kind])
+
+    def _worse_off(self, name: str) -> str:
+        hourly, found = self._results.hourly, []
+        base, own = (hourly[hourly.plan == plan] for plan in (self._today.name, name))
+        before = daily_waits(base)
+        rise = daily_waits(own) - before
+        noise = (base.wait_high - base.mean_wait_min).groupby(base.hour % 24).mean() / math.sqrt(
+            len(base) / 24
+        )
+        worse = rise > np.maximum(np.maximum(_NOTICED_MIN, _NOTICED * before), noise)
+        if worse.any():
+            spans = clock.format_spans(np.tile(worse, 7).tolist())
+            when = "at any hour" if worse.all() else f"in {listed(spans)}"
+            found.append(f"Those who come {when} wait up to {rise[worse].max():.0f} min longer.")
+        for group in self._today.department.acuity:
+            wait = self._figures[name][f"{WAIT}_{group.name}"]
+            if wait.change > 0 and wait.diff >= _LEAST_GAIN_MIN:
+                found.append(f"Class {group.name} waits {wait.diff:.0f} min longer.")
+        return " ".join(found)

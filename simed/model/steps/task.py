@@ -1,0 +1,143 @@
+"""The steps in which time passes: `task` and `boarding`."""
+
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+
+from simed.errors import InputError, under
+from simed.model.acuity import ClassNames, check_class_names, class_flags
+from simed.model.arrays import Floats, Ints
+from simed.model.department import Department
+from simed.model.step import Process, Step, Visit
+from simed.model.steps.minutes import Minutes, MinutesLike
+from simed.options import Options, Share, Whole, as_list
+
+if TYPE_CHECKING:
+    from simed.engines.simpy_engine.ed import ED, Patient
+
+NOT_NEEDED = -1.0
+_Count = Annotated[Whole, Field(le=1_000_000)]
+Staff = Annotated[
+    list[_Count],
+    BeforeValidator(as_list, json_schema_input_type=list[_Count] | _Count),
+    PlainSerializer(lambda staff: staff[0] if len(staff) == 1 else staff),
+]
+
+
+class Need(Options):
+    """What differs for one acuity class."""
+
+    minutes: MinutesLike | None = None
+    share: Share | None = None
+
+
+class TimedStep(Step):
+    _usual_share: ClassVar[float | None] = 1.0
+
+    minutes: MinutesLike | None = None
+    """A number, or a mean and an sd."""
+    share: Share | None = None
+    """The part of the patients who need it."""
+    only: ClassNames | None = None
+    """The acuity classes that need it. The default is all."""
+    by_acuity: dict[str, Need] = Field(default={})
+    """Other minutes or another share, for some classes."""
+
+    def needs(self, department: Department) -> list[tuple[float, Minutes]]:
+        """For each acuity class, the share who need the step and how long it takes them."""
+        names = [group.name for group in department.acuity] or [""]
+        needs = []
+        for name, included in zip(names, class_flags(self.only, department.acuity), strict=True):
+            own = self.by_acuity.get(name, Need())
+            shares = (own.share, self.share, self._usual_share) if included else (0.0,)
+            share = next((each for each in shares if each is not None), None)
+            minutes = own.minutes or self.minutes or (None if share else Minutes(mean=0, sd=0))
+            if share is None or minutes is None:
+                whose = f" for the class '{name}'" if self.by_acuity else ""
+                raise InputError(f"'{'minutes' if share else 'share'}' is missing{whose}. Add it.")
+            needs.append((share, minutes))
+        return needs
+
+    def draw(self, rng: np.random.Generator, department: Department, acuity: Ints) -> Floats:
+        """Each patient's minutes, or NOT_NEEDED. Both engines call this."""
+        scores, chances = rng.standard_normal(len(acuity)), rng.random(len(acuity))
+        drawn = np.full(len(acuity), NOT_NEEDED)
+        for index, (share, minutes) in enumerate(self.needs(department)):
+            patients = np.flatnonzero((acuity == index) & (chances < share))
+            drawn[patients] = minutes.at(scores[patients])
+        return drawn
+
+    def check(self, department: Department) -> None:
+        for key in ("only", "by_acuity"):
+            with under(key):
+                check_class_names(getattr(self, key), department.acuity)
+        for name in self.by_acuity:
+            if self.only is not None and name not in self.only:
+                raise InputError(
+                    f"'only' leaves '{name}' out, so this would do nothing. Add it there.",
+                    at=("by_acuity", name),
+                )
+        self.needs(department)
+
+
+class Task(TimedStep):
+    """Minutes pass. With `staff`, the patient first queues for one of them."""
+
+    staff: Staff | None = None
+    """How many can do it at once: one number, or 24 from midnight. The default is no limit."""
+
+    @model_validator(mode="after")
+    def _someone_does_it(self) -> Self:
+        if self.staff is not None and len(self.staff) not in (1, 24):
+            raise InputError(
+                f"found {len(self.staff)} numbers. Give one, or 24 from midnight.", at=("staff",)
+            )
+        if self.staff is not None and not any(self.staff):
+            raise InputError(
+                "nobody would ever do this. Give it staff, or remove the key for no limit.",
+                at=("staff",),
+            )
+        return self
+
+    def staff_by_hour(self) -> list[int]:
+        """Empty if there is no limit."""
+        return np.resize(self.staff, 24).tolist() if self.staff else []
+
+    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+        minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
+        staff = self.staff_by_hour()
+        being_served: set[Patient] = set()
+
+        def someone_is_free(_: "Patient") -> bool:
+            # When the staff fall on the hour, those at work finish their patients first.
+            return len(being_served) < staff[ed.minute_of_week() // 60 % 24]
+
+        queue = ed.queue(has_room=someone_is_free, serve=being_served.add) if staff else None
+
+        def visit(patient: "Patient") -> Process:
+            if minutes[patient.id] == NOT_NEEDED:
+                return
+            if queue is not None:
+                yield queue.turn(patient)
+            yield ed.timeout(minutes=minutes[patient.id])
+            being_served.discard(patient)
+
+        return visit
+
+
+class Boarding(TimedStep):
+    """A share of patients are admitted, and wait for a ward."""
+
+    _usual_share: ClassVar[float | None] = None
+
+    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+        minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
+
+        def visit(patient: "Patient") -> Process:
+            if minutes[patient.id] != NOT_NEEDED:
+                patient.boarding = True
+                yield ed.timeout(minutes=minutes[patient.id])
+                patient.boarding = False
+
+        return visit
