@@ -37,7 +37,9 @@ Rates = Annotated[
 
 def _in_quarters(hours: float) -> float:
     if hours * 4 % 1:
-        raise InputError(f"found {hours:g}. Give whole, half or quarter hours, such as 8.5.")
+        raise InputError(
+            f"found {hours:g}.", mend="Give whole, half or quarter hours, such as 8.5."
+        )
     return hours if hours % 1 else int(hours)
 
 
@@ -99,7 +101,8 @@ class ExtensionPolicy(FlexiblePolicy):
             shifts = tuple(Shift(0, h, provider=name) for h in outline.lengths for name in priced)
         if self.provider and not (shifts := self._its_own(shifts)):
             raise InputError(
-                f"no shift is worked by a '{self.provider}'. Add one, or remove this.",
+                f"no shift is worked by a '{self.provider}'.",
+                mend="Add one, or remove this.",
                 at=("provider",),
             )
         terms = self.terms()
@@ -109,12 +112,13 @@ class ExtensionPolicy(FlexiblePolicy):
         if not long_enough:
             raise InputError(
                 f"no shift can be extended, as none is longer than the {self.notice_hours} hours "
-                "of notice. Lower notice_hours, or roster longer shifts."
+                "of notice.",
+                mend="Lower notice_hours, or roster longer shifts.",
             )
         longer = " or ".join(f"{hours + self.extra_hours:g}" for hours in long_enough)
         raise InputError(
-            f"no shift can be extended: there is no productivity curve for {longer} hours. Add "
-            "one under productivity.patients_per_hour, or change extra_hours."
+            f"no shift can be extended: there is no productivity curve for {longer} hours.",
+            mend="Add one under productivity.patients_per_hour, or change extra_hours.",
         )
 
     def _its_own(self, roster: Roster) -> Roster:

@@ -96,8 +96,8 @@ class MdpPolicy(FlexiblePolicy):
         roster, standby = outline.roster or (), getattr(self.terms(), "standby_hours_per_day", 0)
         if self.hours_per_day is not None and self.hours_per_day < standby:
             raise InputError(
-                f"being on call alone is paid {standby:.3g} hours a day. Raise hours_per_day, or "
-                "lower standby_cost.",
+                f"being on call alone is paid {standby:.3g} hours a day.",
+                mend="Raise hours_per_day, or lower standby_cost.",
                 at=("hours_per_day",),
             )
         kinds, depth = self._kinds(roster, department), self._depth(roster, department)
@@ -178,14 +178,14 @@ class MdpPolicy(FlexiblePolicy):
             objective=found.value,
             status=f"solved for up to {found.cap} waiting",
             warnings=(*self.cautions(roster, context.department), *found.warnings),
+            caveats=self._caveats(roster, context.department),
         )
 
-    def cautions(self, roster: Roster, department: Department) -> tuple[str, ...]:
+    def _caveats(self, roster: Roster, department: Department) -> tuple[str, ...]:
         types = {shift.provider for shift in roster} | set(filter(None, [self.terms().provider]))
         if not (left_out := OneQueue(department).leaves_out(types)):
-            return super().cautions(roster, department)
+            return ()
         return (
-            *super().cautions(roster, department),
             f"The thresholds are the best for the one-queue reduction only, which leaves out "
             f"{left_out}. The figures are from the full simulation.",
         )

@@ -38,7 +38,7 @@ def check_size(kinds: list[int], depth: int, cap: int, mend: str) -> None:
     entries = len(kinds) * max(kinds) ** depth * (max(kinds) - 1)
     for size, limit, unit in [(states, MAX_STATES, "states"), (entries, MAX_TABLE, "thresholds")]:
         if size > limit:
-            raise InputError(f"this would have {size:,} {unit}; the limit is {limit:,}. {mend}")
+            raise InputError(f"this would have {size:,} {unit}; the limit is {limit:,}.", mend=mend)
 
 
 def find_thresholds(

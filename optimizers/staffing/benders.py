@@ -45,8 +45,8 @@ class Benders(SampledMethod):
         for name in _SWITCHES:
             if self.algorithm != "classic" and not getattr(self, name):
                 raise InputError(
-                    f"this is a switch of the classic algorithm. Set algorithm: classic, or "
-                    f"remove '{name}'.",
+                    "this is a switch of the classic algorithm.",
+                    mend=f"Set algorithm: classic, or remove '{name}'.",
                     at=(name,),
                 )
         return self
@@ -58,7 +58,8 @@ class Benders(SampledMethod):
         if self.algorithm == "extensive" and self.stochastic and entries > MAX_EXTENSIVE_ENTRIES:
             raise InputError(
                 f"the extensive form would have about {entries:,.0f} entries; the limit is "
-                f"{MAX_EXTENSIVE_ENTRIES:,}. Use algorithm: tree, or fewer scenarios.",
+                f"{MAX_EXTENSIVE_ENTRIES:,}.",
+                mend="Use algorithm: tree, or fewer scenarios.",
                 at=("algorithm",),
             )
         return space

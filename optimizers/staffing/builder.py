@@ -39,8 +39,8 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
         """The rosters to choose from. Raises InputError if there are none."""
         if self.remove and self.remove > len(model) - (not self.has_new_shifts):
             raise InputError(
-                f"'{self.like}' has only {len(model)} {'shift' if len(model) == 1 else 'shifts'}. "
-                "Remove fewer.",
+                f"'{self.like}' has only {len(model)} {'shift' if len(model) == 1 else 'shifts'}.",
+                mend="Remove fewer.",
                 at=("remove",),
             )
         space = self.described_space(model, department)
@@ -48,11 +48,11 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
             raise conflict(self, model, department)
         return space
 
-    def notes_on(self, roster: Roster, context: Context) -> tuple[str, ...]:
+    def change_to(self, roster: Roster, context: Context) -> str:
+        """From the roster of `like`, if there is one."""
         if self.like is None:
-            return ()
-        words = self._in_words(self.model_roster(context), roster)
-        return (f"Against '{self.like}': {words}.",)
+            return ""
+        return f"Against '{self.like}': {self._in_words(self.model_roster(context), roster)}."
 
     def moves_to(
         self,

@@ -58,7 +58,8 @@ class SampledMethod(RosterBuilder):
     def _minimise_only_the_queue(cls, data: Any) -> Any:
         if isinstance(data, dict) and "minimize" in data:
             raise InputError(
-                "this method minimises the queue. For another metric, use method: simulation.",
+                "this method minimises the queue.",
+                mend="For another metric, use method: simulation.",
                 at=("minimize",),
             )
         return data
@@ -100,7 +101,7 @@ class SampledMethod(RosterBuilder):
             answer=roster,
             fresh=fresh,
             warnings=(*self.cautions(context), *found.warnings),
-            notes=(*self.notes_on(roster, context), *found.notes),
+            change=self.change_to(roster, context),
             moves=self.moves_to(found.answer, roster, sample, context),
         )
 
@@ -138,9 +139,9 @@ class SampledMethod(RosterBuilder):
         if not (left_out := OneQueue(context.department).leaves_out(types)):
             return found
         covers = "The objective covers" if found.lower_bound is None else "The gap covers"
-        warning = f"{covers} the one-queue reduction only, which leaves out {left_out}."
-        if not self.evaluations:
-            return replace(found, warnings=(*found.warnings, warning), notes=())
+        caveat = f"{covers} the one-queue reduction only, which leaves out {left_out}."
+        if not self.evaluations:  # so nothing has checked the roster against what is left out
+            return replace(found, warnings=(*found.warnings, caveat), notes=())
         today = self.model_roster(context)
         starts = [space.unchanged] if today and space.allows(space.unchanged) else []
         starts += [found.answer, *starts_by_provider_type(sample, context.seed)]
@@ -149,13 +150,12 @@ class SampledMethod(RosterBuilder):
         (choice,), ending, tried, _ = search.improve([(each,) for each in starts])
         outcome = "kept it" if choice == found.answer else "chose another"
         count = f"all {tried}" if ending is Ending.EXACT else tried
-        warning += (
+        caveat += (
             f" The roster was then improved on the full simulation, which tried "
             f"{count} and {outcome}."
         )
         status = f"{found.status} on one queue, then simulated"
-        warnings = (*found.warnings, warning)
-        return replace(found, answer=choice, status=status, warnings=warnings, notes=())
+        return replace(found, answer=choice, status=status, caveats=(caveat,), notes=())
 
 
 class LocalSearch(SampledMethod):

@@ -82,7 +82,8 @@ class SimulationSearch(RosterBuilder):
         try:
             return that_day.space(own, department) if (own := shifts_on(model, day)) else None
         except InputError as error:
-            raise InputError(f"on {WEEKDAYS[day]}, {error}", at=error.at) from None
+            fault = error.findings[0].after("on {weekday},", weekday=WEEKDAYS[day])
+            raise InputError(fault, at=error.at) from None
 
     def solve(self, context: Context) -> Solution[Roster]:
         deadline = working_time() + (self.time_limit_seconds or math.inf)
@@ -116,7 +117,8 @@ class SimulationSearch(RosterBuilder):
             fresh=interval(sign * fresh.values),
             status=found.ending.value,
             warnings=self.cautions(context) + (warning,) * timed_out,
-            notes=self.notes_on(roster, context) + (exact,) * (found.ending is Ending.EXACT),
+            notes=(exact,) * (found.ending is Ending.EXACT),
+            change=self.change_to(roster, context),
             moves=moves,
             repeatable=not timed_out,
         )
@@ -143,8 +145,8 @@ class SimulationSearch(RosterBuilder):
             starts.append(tuple(_best_on(own, seed) if own else () for own in samples))
         if not (starts := [days for days in map(week.covered, starts) if not week.shortfall(days)]):
             raise InputError(
-                f"no way was found to keep {self.min_on_duty} on duty all week with these shifts. "
-                "Add shifts, or lower min_on_duty.",
+                f"no way was found to keep {self.min_on_duty} on duty all week with these shifts.",
+                mend="Add shifts, or lower min_on_duty.",
                 at=("min_on_duty",),
             )
         return starts

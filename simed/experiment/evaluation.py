@@ -91,7 +91,7 @@ def _facts(
         checked=tally.engine == "auto",
         load=min(provider_load(tally).share, 1e9),
         policies=policies,
-        notes=[note for _, solution in plan.solutions() for note in solution.notes],
+        notes=[note for _, own in plan.solutions() for note in (own.change, *own.notes) if note],
         changes=json.loads(json.dumps(changes, default=storable)),
         assessment=tally.setup.step_names[tally.setup.assessment],
         wait_for_beds=share_of_wait_for_beds(tally, experiment, jobs),
@@ -125,7 +125,7 @@ def _plan_cautions(
 ) -> Iterator[Caution]:
     for name, plan in plans.items():
         for _, solution in plan.solutions():
-            for message in solution.warnings:
+            for message in (*solution.warnings, *solution.caveats):
                 yield Caution(plan=name, kind="solver", message=message)
         for message in _about_lengths(plan):
             yield Caution(plan=name, kind="productivity", message=message)

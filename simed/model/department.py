@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from simed.errors import InputError, suggest
+from simed.errors import InputError, refusal, suggest
 from simed.model.acuity import AcuityClass
 from simed.model.arrays import Floats
 from simed.model.arrivals import Arrivals, PoissonArrivals
@@ -74,9 +74,12 @@ class Department:
                 "go under providers."
             )
         if self.has_costs and self.providers[name].cost_per_hour is None:
-            raise InputError(
-                f"other providers have a cost, but '{name}' has none, so its hours would look "
-                f"free. Add providers.{name}.cost_per_hour."
+            raise refusal(
+                "other providers have a cost, but '{provider}' has none, so its hours would look "
+                "free.",
+                "Add {key:providers.{provider}.cost_per_hour}.",
+                kind="no cost",
+                provider=name,
             )
         return self.providers[name]
 

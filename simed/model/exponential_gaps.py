@@ -130,9 +130,9 @@ class HourlyProductivity(_Curves):
             return stretched(curve, nearest, hours)
         known = ", ".join(f"{length:g}" for length in sorted(self.patients_per_hour))
         raise InputError(
-            f"there is no productivity curve for a {hours:g}-hour shift. Add one under "
-            f"productivity.patients_per_hour, or use a length that has one: {known}. With "
-            "other_lengths: stretch, one is derived."
+            f"there is no productivity curve for a {hours:g}-hour shift.",
+            mend="Add one under productivity.patients_per_hour, or use a length that has one: "
+            f"{known}. With other_lengths: stretch, one is derived.",
         )
 
 

@@ -45,7 +45,7 @@ def conflict(request: RosterRequest, model: Roster, department: Department) -> I
         mend = "Loosen one of them."
     if "min_on_duty" in named:
         mend += " min_on_duty: 0 allows hours with nobody on duty."
-    return InputError(" ".join(filter(None, [fault, reason, mend])), at=tuple(named[:1]))
+    return InputError(f"{fault} {reason}" if reason else fault, mend=mend, at=tuple(named[:1]))
 
 
 def _room(request: RosterRequest, lifted: str) -> dict[str, Any]:

@@ -158,8 +158,8 @@ class RosterRequest(Options):
         """
         if self.total_cost and not department.has_costs:
             raise InputError(
-                "no provider has a cost. Add providers.physician.cost_per_hour, or use "
-                "total_hours.",
+                "no provider has a cost.",
+                mend="Add providers.physician.cost_per_hour, or use total_hours.",
                 at=("total_cost",),
             )
         starts = Starts.of(self.allowed_starts, department)
@@ -177,8 +177,8 @@ class RosterRequest(Options):
         if not 1 <= slots <= MAX_SLOTS or any(shift.hours > 24 for shift in model):
             budget = "total_cost" if self.total_cost else "total_hours"
             raise InputError(
-                f"this describes {'no' if slots < 1 else 'too many or too long'} shifts. Give "
-                f"from 1 to {MAX_SLOTS} a day, each of at most 24 hours.",
+                f"this describes {'no' if slots < 1 else 'too many or too long'} shifts.",
+                mend=f"Give from 1 to {MAX_SLOTS} a day, each of at most 24 hours.",
                 at=(budget if self.like is None else "like",),
             )
         types = {shift.provider for group in groups for shift in group.shifts}
@@ -206,7 +206,7 @@ class RosterRequest(Options):
             if wanted - left:
                 fault = f"has only {model.count(shift)} of" if shift in model else "has no shift"
                 mend = "List fewer." if shift in model else suggest(shift, set(map(str, model)))
-                raise InputError(f"'{self.like}' {fault} {shift}. {mend}", at=("keep", place))
+                raise InputError(f"'{self.like}' {fault} {shift}.", mend=mend, at=("keep", place))
             left, kept = left - wanted, kept + wanted
         return make_roster(kept.elements())
 

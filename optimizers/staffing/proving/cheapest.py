@@ -48,8 +48,8 @@ def limit_steps_of(space: Space) -> LimitSteps:
         layer, widest = list(following), max(widest, len(following))
         if widest * space.usable.sum() > MAX_TABLE:
             raise InputError(
-                "these shifts have too many different lengths and costs for algorithm: tree. Use "
-                "fewer, or method: local-search."
+                "these shifts have too many different lengths and costs for algorithm: tree.",
+                mend="Use fewer, or method: local-search.",
             )
     table = np.full((space.slots, use_of.max() + 1, widest), -1)
     *place, target = np.array(steps).T

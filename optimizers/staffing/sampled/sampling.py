@@ -38,8 +38,8 @@ class Sampling:
     def check_size(self, space: Space, department: Department) -> None:
         if (size := self.size(_draws(space, department).shifts)) > MAX_COUNTS:
             raise InputError(
-                f"the sample would hold {size:,} numbers; the limit is {MAX_COUNTS:,}. "
-                "Lower scenarios or horizon_days.",
+                f"the sample would hold {size:,} numbers; the limit is {MAX_COUNTS:,}.",
+                mend="Lower scenarios or horizon_days.",
                 at=("scenarios",),
             )
 

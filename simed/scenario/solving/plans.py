@@ -101,7 +101,8 @@ def check_plans(recipes: Mapping[str, Recipe]) -> dict[str, Outline]:
             with under("plans", name, "policies", index):
                 if policy.action and policy.action in [each.action for each in policies[:index]]:
                     raise InputError(
-                        f"two policies {policy.action}. Keep one, and give the other its own plan."
+                        f"two policies {policy.action}.",
+                        mend="Keep one, and give the other its own plan.",
                     )
                 policy.check(department, outlines[name])
     return outlines
@@ -161,8 +162,8 @@ def _check_roster(roster: Roster, recipe: Recipe) -> None:
         if group.share and not any(provider.sees[index] for provider in rostered):
             able = [name for name, each in department.providers.items() if each.sees[index]]
             raise InputError(
-                f"nobody on this roster sees the class '{group.name}'. Add a shift with "
-                f"provider: {' or '.join(able)}."
+                f"nobody on this roster sees the class '{group.name}'.",
+                mend=f"Add a shift with provider: {' or '.join(able)}.",
             )
 
 

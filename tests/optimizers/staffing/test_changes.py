@@ -120,7 +120,7 @@ def test_few_choices_are_all_tried_and_the_search_finds_as_good(name, monkeypatc
     listed = enumeration.every_choice(sample.space, 10**5)
     assert sorted(map(tuple, listed.tolist())) == sorted(plain.every_choice(sample.space))
     assert (tried.status, tried.gap) == ("exact", 0)
-    assert f"exact: all {len(listed)} choices" in tried.notes[1]
+    assert f"exact: all {len(listed)} choices" in tried.notes[0]
     assert tried.objective == pytest.approx(optimum(sample))
     monkeypatch.setattr(methods, "few_choices", lambda sample: None)
     assert solved(data)["built"].schedule.objective == pytest.approx(tried.objective)
@@ -211,7 +211,7 @@ def test_of_equal_rosters_the_one_that_changes_least_is_returned(options):
     data["plans"]["built"] = {"schedule": {"like": "current", **options}}
     plans = solved(data)
     assert plans["built"].plan.roster == plans["current"].plan.roster
-    assert plans["built"].schedule.notes[0] == "Against 'current': no change."
+    assert plans["built"].schedule.change == "Against 'current': no change."
 
 
 def test_only_the_move_that_helps_is_made():
@@ -220,7 +220,7 @@ def test_only_the_move_that_helps_is_made():
     data["plans"]["built"] = {
         "schedule": {"method": "benders", "like": "current", "stochastic": False}
     }
-    assert solved(data)["built"].schedule.notes[0].endswith(": move 00:00-08:00 to 08:00-16:00.")
+    assert solved(data)["built"].schedule.change.endswith(": move 00:00-08:00 to 08:00-16:00.")
 
 
 @pytest.mark.parametrize(
@@ -333,7 +333,7 @@ def test_a_pa_is_chosen_exactly_when_two_queues_say_that_it_pays(method, minor):
     pas = sum(shift.provider == "pa" for shift in solution.answer)
     assert (pas == 3) == (queue(2, 3) < queue(3, 2)) == (minor > 6)
     if method != "simulation":
-        assert "gap covers the one-queue reduction only" in solution.warnings[0]
+        assert "gap covers the one-queue reduction only" in solution.caveats[0]
 
 
 def test_a_budget_buys_the_mix_that_two_queues_say_is_best():
@@ -409,7 +409,7 @@ def clinic(**options):
 def test_no_shift_is_built_for_a_day_when_nobody_comes(options):
     solution = solved(clinic(**options))["built"].schedule
     assert {day for shift in solution.answer for day in shift.days} == set(range(5))
-    assert options["method"] == "simulation" or "how long overtime lasts" in solution.warnings[0]
+    assert options["method"] == "simulation" or "how long overtime lasts" in solution.caveats[0]
 
 
 @pytest.mark.parametrize(
@@ -427,7 +427,7 @@ def test_no_shift_is_built_for_a_day_when_nobody_comes(options):
 def test_the_answer_is_worded_as_it_was_asked(options, words):
     shifts = ["01:00-10:00", "02:00-11:00", {"start": 3, "hours": 9, "provider": "pa"}]
     data = with_a_pa(tiny(like="current", shifts=shifts, rates=[3] * 24, **options))
-    assert re.fullmatch(f"Against 'current': {words}\\.", solved(data)["built"].schedule.notes[0])
+    assert re.fullmatch(f"Against 'current': {words}\\.", solved(data)["built"].schedule.change)
 
 
 def test_a_gain_from_the_factor_of_a_start_is_warned_of():
