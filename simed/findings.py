@@ -112,8 +112,11 @@ def note(kind: str, says: str, /, *mends: str, **figures: Any) -> Finding:
     return Finding(kind=kind, level="note", says=says, mends=mends, figures=figures)
 
 
-def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
-    return sorted(findings, key=lambda each: get_args(Level).index(each.level))
+def gravest_first(findings: Iterable[Finding | str]) -> list[Finding]:
+    """A bare sentence is a caution."""
+    return sorted(
+        map(Finding.model_validate, findings), key=lambda each: get_args(Level).index(each.level)
+    )
 
 
 class Voice(Formatter):

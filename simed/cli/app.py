@@ -18,6 +18,7 @@ from simed.cli.flags import (
     ScenarioArgument,
     Scheduler,
     Settings,
+    Verbose,
     overrides_of,
 )
 from simed.cli.progress import showing_progress
@@ -74,6 +75,7 @@ def _simulating(name: str, summary: str) -> None:
         scheduler: Scheduler = None,
         force: Force = False,
         json: Json = False,
+        verbose: Verbose = False,
     ) -> None:
         with showing_progress() as progress:
             results = getattr(simed, name)(
@@ -87,7 +89,7 @@ def _simulating(name: str, summary: str) -> None:
                 force=force,
                 progress=progress,
             )
-        printing.show_results(results, as_json=json)
+        printing.show_results(results, as_json=json, verbose=verbose)
 
 
 @app.command("app")

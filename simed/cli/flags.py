@@ -6,8 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-import simed
-
 
 class EngineName(StrEnum):
     auto = "auto"
@@ -36,16 +34,20 @@ Scheduler = Annotated[
 Force = Annotated[
     bool, typer.Option("--force", help="Replace what is there, and reuse none of it.")
 ]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Also print notes, such as a solver's gap.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of tables.")]
 
 
 def overrides_of(settings: list[str] | None) -> dict[str, Any]:
+    from simed.errors import refusal
     from simed.scenario.yaml_file import parse_value
 
     overrides = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals:
-            raise simed.InputError(f"--set {setting}: write it like simulation.days=28.")
+            raise refusal("write '{found}' like simulation.days=28.", option="set", found=setting)
         overrides[key.strip()] = parse_value(value)
     return overrides

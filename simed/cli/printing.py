@@ -2,18 +2,27 @@
 
 import json
 import math
+import os
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import typer
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from simed import Results, Scenario
+    from simed.findings import Finding
 
 _MOST_CELLS = 40
+_LABELS: dict[str, tuple[str, dict[str, Any]]] = {
+    "danger": ("!! DANGER:", {"fg": "red", "bold": True, "reverse": True}),
+    "caution": ("warning:", {"fg": "yellow"}),
+    "note": ("note:", {"dim": True}),
+}
 
 
 def show_json(data: Any) -> None:
@@ -58,24 +67,34 @@ def say(text: str) -> None:
     print(text)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+def warn(findings: Iterable["Finding | str"], *, verbose: bool = False) -> None:
+    """Dangers, then cautions, then notes if `verbose`. Call it just after giving the answer."""
+    from simed.findings import gravest_first
+
+    sys.stdout.flush()  # so that the two streams keep their order in one file
+    shown = [each for each in gravest_first(findings) if verbose or each.level != "note"]
+    for each in shown:
+        label, style = _LABELS[each.level]
+        label = label if os.environ.get("NO_COLOR") else typer.style(label, **style)
+        typer.echo(f"{label} {each}", err=True)  # which drops the colour, unless at a terminal
+    if shown:
+        print(file=sys.stderr)
 
 
 def show_scenario(scenario: "Scenario", path: Path, as_json: bool) -> None:
     from simed.scenario.passwords import without_passwords
+    from simed.scenario.scenario import misread_shifts
 
-    warn(message for _, message in scenario.misreadings())
+    simulation = scenario.simulation
     if as_json:
         show_json(without_passwords(scenario.resolved()))
-        return
-    simulation = scenario.simulation
-    say(
-        f"{path} is valid: {scenario.department.arrivals_per_day():.1f} arrivals a day, "
-        f"{simulation.replications} replications of {simulation.days} days, "
-        f"plans {', '.join(scenario.plans)}."
-    )
+    else:
+        say(
+            f"{path} is valid: {scenario.department.arrivals_per_day():.1f} arrivals a day, "
+            f"{simulation.replications} replications of {simulation.days} days, "
+            f"plans {', '.join(scenario.plans)}."
+        )
+    warn(each.but(plan=None) for each in misread_shifts(scenario))
 
 
 def show_advice(advice: "pd.DataFrame", *, as_json: bool) -> None:
@@ -86,26 +105,59 @@ def show_advice(advice: "pd.DataFrame", *, as_json: bool) -> None:
         say(f"{row.advice} {row.reason}")
 
 
-def show_results(results: "Results", *, as_json: bool) -> None:
+def show_results(results: "Results", *, as_json: bool, verbose: bool = False) -> None:
     from simed.results.results import REPORT
 
-    warn(results.warnings)
     report, search_facts = (results.folder or Path()) / REPORT, results.manifest.search
     if as_json:
         tables = {name: results.table(name).to_dict("records") for name in ("summary", "solves")}
         paths = {"folder": str(results.folder), "report": str(report)}
         search = {"search": search_facts.model_dump()} if search_facts else {}
         show_json({**paths, **search, **tables, "warnings": results.warnings})
+    else:
+        for sentence in [*_answer(results), ""]:
+            say(sentence)
+    warn([*results.manifest.findings, *_gaps(results)], verbose=verbose)
+    if as_json:
         return
     if results.manifest.swept:
         _show_sweep(results)
     else:
         _show_comparison(results)
     if search_facts:
-        _show_search(results, search_facts.minimize)
+        _show_pareto_front(results, search_facts.minimize, list(search_facts.values))
+        print(f"Scenario: {report.with_name('best.yaml')}")
     if "card.html" in results.manifest.files:
         print(f"Card: {report.with_name('card.html')}")
     print(f"Report: {report}")
+
+
+def _answer(results: "Results") -> list[str]:
+    from simed.results.favourite import favourite_of
+    from simed.results.report.sweep import sweep_sentences
+    from simed.results.search_summary import search_answer
+
+    if results.manifest.swept:
+        return sweep_sentences(results)
+    if results.manifest.search:
+        return search_answer(results)
+    answer = favourite_of(results)
+    return [answer.sentences[0], *answer.remarks]
+
+
+def _gaps(results: "Results") -> Iterator["Finding"]:
+    from simed.findings import note
+
+    if results.manifest.swept:
+        return
+    for row in results.solves.dropna(subset="gap").query("status != 'exact'").itertuples():
+        yield note(
+            "gap",
+            "{method} proved a gap of {gap:.2%} on its sample ({status}).",
+            method=row.method,
+            gap=row.gap,
+            status=row.status,
+        ).but(plan=row.plan)
 
 
 def _show_sweep(results: "Results") -> None:
@@ -126,11 +178,10 @@ def _show_sweep(results: "Results") -> None:
         say(f"These are {_MOST_CELLS} of {cells} cells. summary.parquet has them all.")
 
 
-def _show_search(results: "Results", minimize: list[str]) -> None:
-    from simed.results import search_summary, wording
+def _show_pareto_front(results: "Results", minimize: list[str], keys: list[str]) -> None:
+    from simed.results import wording
 
-    if len(minimize) > 1 and results.manifest.search:
-        keys = list(results.manifest.search.values)
+    if len(minimize) > 1:
         front = results.trials.query("pareto").sort_values(minimize).to_dict("records")
         rows = [
             [*(wording.value(row[k]) for k in keys), *(wording.number(m, row[m]) for m in minimize)]
@@ -139,14 +190,10 @@ def _show_search(results: "Results", minimize: list[str]) -> None:
         say("The Pareto front, as the search measured it:\n")
         header = [*wording.short_keys(keys).values(), *map(wording.label, minimize)]
         show_table(header, rows, text=len(keys))
-    for sentence in search_summary.search_answer(results):
-        say(sentence)
-    print(f"\nScenario: {(results.folder or Path()) / 'best.yaml'}")
 
 
 def _show_comparison(results: "Results") -> None:
     from simed.results import wording
-    from simed.results.favourite import favourite_of
     from simed.results.flow import flow_sentences
 
     figures = wording.figures_of(results.summary)
@@ -165,13 +212,8 @@ def _show_comparison(results: "Results") -> None:
         say(f"{baseline}: {' '.join(flow)}")
     verdicts = wording.verdicts(results.summary, results.manifest)
     for plan, facts in results.manifest.plans.items():
-        if sentences := [*filter(None, [verdicts.get(plan)]), *facts.notes]:
+        if sentences := list(filter(None, [verdicts.get(plan), facts.change])):
             say(f"{plan}: {' '.join(sentences)}")
-    if len(figures) > 1 and not results.manifest.search:
-        answer = favourite_of(results)
-        say(" ".join([answer.sentences[0], *answer.remarks]))
-    for row in results.solves.dropna(subset="gap").query("status != 'exact'").itertuples():
-        say(f"{row.plan}: {row.method} proved a gap of {row.gap:.2%} on its sample ({row.status}).")
     print()
 
 

@@ -23,9 +23,10 @@ from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike, user_path
+from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS, RECOMMENDATION_COLUMNS, make_table
-from simed.results.manifest import Caution, RecommendationFacts
+from simed.results.manifest import RecommendationFacts
 from simed.results.results import Results, load_results
 from simed.results.wording import WAIT
 from simed.scenario.passwords import without_passwords
@@ -219,7 +220,7 @@ def _compare(
     )
     gains = make_table("gains", rows)
     judge = Judge(today, results, gains)
-    results.manifest.warnings += [Caution(kind="fit", message=text) for text in model.warnings]
+    results.manifest.warnings += [Finding.of(text, kind="fit") for text in model.warnings]
     results.manifest.recommendation = RecommendationFacts(
         terms=today.terms_in_words(),
         price=judge.price(today.name),

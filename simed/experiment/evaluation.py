@@ -15,6 +15,7 @@ from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.tables import tabulate
+from simed.findings import Finding
 from simed.fingerprints import storable
 from simed.model.control import Controller
 from simed.model.department import Department
@@ -25,11 +26,11 @@ from simed.model.thresholds import ThresholdTable
 from simed.options import Plugin
 from simed.progress import Progress, silent
 from simed.results.columns import make_table
-from simed.results.manifest import Caution, Manifest, PlanFacts, PolicyFacts, versions
+from simed.results.manifest import Manifest, PlanFacts, PolicyFacts, versions
 from simed.results.results import Results
 from simed.scenario.passwords import without_passwords
 from simed.scenario.plugin_objects import object_names
-from simed.scenario.scenario import Scenario
+from simed.scenario.scenario import Scenario, misread_shifts
 from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import Solutions, SolvedPlan, solve_plans
 
@@ -52,7 +53,7 @@ def solve_and_simulate(
     experiment = Experiment.of(plans, context, engine, draws)
     replicate(experiment, scenario.simulation, jobs=jobs, progress=progress, on_visits=on_visits)
     cautions = [
-        *(Caution(plan=plan, kind="shift", message=text) for plan, text in scenario.misreadings()),
+        *misread_shifts(scenario),
         *cautions_about(experiment),
         *shortfall(experiment, scenario.simulation.precision),
         *length_cautions(experiment),
@@ -81,7 +82,8 @@ def solve_and_simulate(
 def _facts(
     plan: SolvedPlan, experiment: Experiment, name: str, changes: Mapping[str, Any], jobs: int
 ) -> PlanFacts:
-    tally = experiment.tallies[name]
+    tally, solutions = experiment.tallies[name], [each for _, each in plan.solutions()]
+    change = " ".join(each.change for each in solutions if each.change)
     policies = [
         _policy_facts(method, solution.answer, plan.plan.roster, plan.recipe.department)
         for method, solution in zip(plan.policy_names(), plan.policies, strict=True)
@@ -91,7 +93,8 @@ def _facts(
         checked=tally.engine == "auto",
         load=min(provider_load(tally).share, 1e9),
         policies=policies,
-        notes=[note for _, own in plan.solutions() for note in (own.change, *own.notes) if note],
+        change=change,
+        notes=[*filter(None, [change]), *(text for each in solutions for text in each.notes)],
         changes=json.loads(json.dumps(changes, default=storable)),
         assessment=tally.setup.step_names[tally.setup.assessment],
         wait_for_beds=share_of_wait_for_beds(tally, experiment, jobs),
@@ -122,19 +125,21 @@ def _policy_facts(
 
 def _plan_cautions(
     plans: Mapping[str, SolvedPlan], experiment: Experiment, engine: Engine
-) -> Iterator[Caution]:
+) -> Iterator[Finding]:
     for name, plan in plans.items():
         for _, solution in plan.solutions():
-            for message in (*solution.warnings, *solution.caveats):
-                yield Caution(plan=name, kind="solver", message=message)
-        for message in _about_lengths(plan):
-            yield Caution(plan=name, kind="productivity", message=message)
+            for sentence in solution.warnings:
+                yield Finding.of(sentence, kind="solver", plan=name)
+            for sentence in solution.caveats:
+                yield Finding.of(sentence, kind="solver", plan=name, level="note")
+        for sentence in _about_lengths(plan):
+            yield Finding.of(sentence, kind="productivity", plan=name)
         if engine == "compiled" and experiment.tallies[name].engine != engine:
-            message = (
+            yield note(
+                "engine",
                 "It ran in the SimPy engine: the compiled one runs only the built-in steps and "
-                "threshold tables."
-            )
-            yield Caution(plan=name, kind="engine", message=message)
+                "threshold tables.",
+            ).but(plan=name)
 
 
 def _about_lengths(solved: SolvedPlan) -> list[str]:

@@ -1,10 +1,11 @@
 """How many replications make the intervals as narrow as a scenario asks."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from simed.experiment.replications import Experiment
-from simed.results.manifest import Caution
+from simed.findings import Finding, caution
 from simed.scenario.blocks import Precision, Simulation
 from simed.statistics import interval
 
@@ -29,15 +30,18 @@ def _wanted(experiment: Experiment, precision: Precision | None) -> int:
     return min(wanted, precision.max_replications)
 
 
-def shortfall(experiment: Experiment, precision: Precision | None) -> list[Caution]:
-    if precision is None or (widest := _widest(experiment, precision)) <= precision.half_width:
-        return []
-    message = (
-        f"After {experiment.replications:,} replications the interval of {precision.metric} is "
-        f"±{widest:.3g}, not ±{precision.half_width:g}. Raise simulation.precision."
-        "max_replications, or simulation.days."
-    )
-    return [Caution(kind="precision", message=message)]
+def shortfall(experiment: Experiment, precision: Precision | None) -> Iterator[Finding]:
+    if precision and (widest := _widest(experiment, precision)) > precision.half_width:
+        yield caution(
+            "precision",
+            "After {count:,} replications the interval of {metric} is ±{widest:.3g}, not "
+            "±{wanted:g}.",
+            "Raise {key:simulation.precision.max_replications}, or {key:simulation.days}.",
+            count=experiment.replications,
+            metric=precision.metric,
+            widest=widest,
+            wanted=precision.half_width,
+        )
 
 
 def _widest(experiment: Experiment, precision: Precision) -> float:

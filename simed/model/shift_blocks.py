@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from simed.errors import InputError, under
+from simed.findings import Finding, caution
 from simed.model import clock
 from simed.model.roster import PHYSICIAN, Roster, Shift
 from simed.options import Count, Options, Positive, as_list, newer_key
@@ -101,13 +102,18 @@ class ShiftBlock(Options):
         row["days"] = ",".join(sorted(self.days, key=clock.WEEKDAYS.index))
         return [Shift.from_row(row)] * self.count
 
-    def misreading(self) -> str | None:
+    def misreading(self) -> Finding | None:
         """A warning, if it may have been written on a 12-hour clock, as "7-4" is."""
         if self._likelier is None:
             return None
-        return (
-            f"this is read as {self.shifts()[0].span}, a shift of {self.hours:g} hours. If you "
-            f'mean {self._likelier.hours:g} hours, write "{self._likelier.span}".'
+        return caution(
+            "shift",
+            "this is read as {span}, a shift of {hours:g} hours.",
+            'If you mean {likelier_hours:g} hours, write "{likelier}".',
+            span=self.shifts()[0].span,
+            hours=self.hours,
+            likelier=self._likelier.span,
+            likelier_hours=self._likelier.hours,
         )
 
 

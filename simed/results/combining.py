@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from simed.errors import InputError
+from simed.findings import danger
 from simed.model.clock import WEEK_HOURS
 from simed.results.columns import COLUMNS
-from simed.results.manifest import Caution
 from simed.results.results import Results
 from simed.statistics import Interval, interval, unpaired_difference
 
@@ -44,20 +44,23 @@ def combine(runs: Sequence[Results]) -> tuple[Results, dict[str, Results]]:
     )
     manifests = {label: run.manifest for label, run in named.items()}
     warnings = [
-        caution.model_copy(update={"plan": f"{label}: {caution.plan or 'all'}"})
+        each.but(plan=f"{label}: {each.plan or 'all'}")
         for label, manifest in manifests.items()
-        for caution in manifest.warnings
+        for each in manifest.warnings
     ]
     first = runs[0].manifest
     settings = [m.scenario | m.scenario["simulation"] for m in manifests.values()]
     if differ := [
         key for key in _NOT_PLANS if any(own.get(key) != settings[0].get(key) for own in settings)
     ]:
-        message = (
-            f"The runs differ in {' and '.join(differ)}, so the differences are not due to the "
-            "plans alone."
+        warnings.insert(
+            0,
+            danger(
+                "departments",
+                "The runs differ in {keys}, so the differences are not due to the plans alone.",
+                keys=differ,
+            ),
         )
-        warnings.insert(0, Caution(kind="departments", message=message))
     changes = {
         "kind": "comparison",
         "name": " against ".join(named),

@@ -26,14 +26,15 @@ def favourite_of(results: Results) -> Favourite:
     figures = wording.figures_of(results.summary)
     baseline, *others = figures
     base = figures[baseline]
-    if not others:
-        return Favourite(baseline, [f"'{baseline}' is the only plan, so nothing is compared."])
     if any(caution.kind == "departments" for caution in results.manifest.warnings):
         return Favourite(
             baseline, ["These runs differ in more than their plans, so none is recommended."]
         )
     if math.isnan(base[WAIT].mean):
         return Favourite(baseline, [f"'{baseline}' sees nobody, so its waits cannot be compared."])
+    if not others:
+        wait = wording.number(WAIT, base[WAIT].mean)
+        return Favourite(baseline, [f"'{baseline}', the only plan, has a mean wait of {wait} min."])
     if results.manifest.replications < 2:
         return Favourite(baseline, ["This run is too small to tell the plans apart."])
     if all(figures[plan]["unseen"].mean for plan in figures):

@@ -6,28 +6,18 @@ import platform
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel
+from pydantic import AfterValidator, BaseModel
 
 from simed.errors import InputError
+from simed.findings import Finding, gravest_first
 from simed.model.roster import PHYSICIAN
 from simed.registry import KINDS, installed
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 _LIBRARIES = ("simed", "numpy", "scipy", "simpy", "numba", "pandas", "pyarrow")
-
-
-class Caution(BaseModel):
-    """A warning about the whole run, or about one plan."""
-
-    plan: str | None = None
-    kind: str
-    message: str
-
-    def __str__(self) -> str:
-        return self.message if self.plan is None else f"Plan '{self.plan}': {self.message}"
 
 
 class PolicyFacts(BaseModel):
@@ -68,8 +58,10 @@ class PlanFacts(BaseModel):
     load: float
     """Arrivals as a share of the providers' capacity, for the classes where that is greatest."""
     policies: list[PolicyFacts] = []
+    change: str = ""
+    """What its solvers changed."""
     notes: list[str] = []
-    """What its solvers said of their answers."""
+    """That, if there is any, and then what else they said of their answers."""
     checked: bool = False
     """Whether SimPy gave the same times as the compiled engine in the first replication."""
     changes: dict[str, Any] = {}
@@ -139,10 +131,19 @@ class Manifest(BaseModel):
     """The keys of a sweep. Its other facts are those of its first cell."""
     search: SearchFacts | None = None
     recommendation: RecommendationFacts | None = None
-    warnings: list[Caution] = []
+    warnings: Annotated[list[Finding], AfterValidator(gravest_first)] = []
     assumptions: list[str] = []
     files: list[str] = []
     scenario: dict[str, Any]
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The warnings, and then the solvers' notes."""
+        return self.warnings + [
+            Finding.of(sentence, kind="solver", level="note", plan=plan)
+            for plan, facts in self.plans.items()
+            for sentence in facts.notes[bool(facts.change) :]
+        ]
 
 
 @cache

@@ -6,8 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simed.errors import InputError
+from simed.errors import InputError, refusal
 from simed.files import arrow_file, user_path
+from simed.findings import gravest_first
 from simed.results.columns import make_table, with_newer_columns
 from simed.results.manifest import Manifest, read_manifest
 
@@ -107,8 +108,8 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
-        """Reasons not to take a figure at face value, each with its plan."""
-        return [str(caution) for caution in self.manifest.warnings]
+        """Reasons not to take a figure at face value, gravest first, each with its plan."""
+        return list(map(str, gravest_first(self.manifest.warnings)))
 
     def table(self, name: str) -> "pd.DataFrame":
         """Any of the tables, by its `name`."""
@@ -120,8 +121,8 @@ class Results:
         if name in ("steps", "moves") and name not in self._stored:  # the first release had neither
             return make_table(name, [])
         if name not in self._stored:
-            mend = " Run it with --patients." if name == "patients" else ""
-            raise InputError(f"these results have no table '{name}'.{mend}")
+            mends = ["Run it with {--patients}."] if name == "patients" else []
+            raise refusal("these results have no table '{name}'.", *mends, name=name)
         return with_newer_columns(name, self._stored[name].read())
 
     def check_folder(self) -> None:

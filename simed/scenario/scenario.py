@@ -12,6 +12,7 @@ from pydantic import Field, PrivateAttr, field_validator
 
 from simed.errors import InputError, KeyPath, under
 from simed.files import user_path
+from simed.findings import Finding
 from simed.fingerprints import fingerprint, storable
 from simed.model.metrics import check_measured
 from simed.model.shift_blocks import ShiftBlock
@@ -132,9 +133,7 @@ class Scenario(DepartmentKeys, _Heading):
 
     def misreadings(self) -> Iterator[tuple[str, str]]:
         """The plan and a warning, for each shift that may not mean what it was read as."""
-        for at, block in blocks_in(self.plans, ("plans",)):
-            if isinstance(block, ShiftBlock) and (doubt := block.misreading()):
-                yield str(at[1]), f"{self._source.place(at)}: {doubt}"
+        return ((str(each.plan), each.message) for each in misread_shifts(self))
 
     @contextmanager
     def placing_errors(self, *keys: str | int) -> Iterator[None]:
@@ -167,6 +166,15 @@ def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = 
         source = _read(user_path(scenario))
     source = replace(source, data=with_methods(source.data))
     return _validate(source.changed(with_methods(dict(overrides or {})), "--set"))
+
+
+def misread_shifts(scenario: Scenario) -> Iterator[Finding]:
+    source = scenario._source
+    for at, block in blocks_in(scenario.plans, ("plans",)):
+        if isinstance(block, ShiftBlock) and (doubt := block.misreading()):
+            yield doubt.but(
+                plan=str(at[1]), key=at, line=source.line_of(at), place=source.place(at)
+            )
 
 
 def _read(path: Path) -> Source:

@@ -9,45 +9,51 @@ import numpy as np
 from simed.engines.choice import is_built_in
 from simed.experiment.capacity import Load, loads, provider_load
 from simed.experiment.replications import Experiment, Tally
+from simed.findings import Finding, caution, danger
 from simed.model.clock import WEEK_HOURS, format_spans
 from simed.model.roster import on_duty
 from simed.model.steps.bed import Bed
-from simed.results.manifest import Caution
 
 _MATERIAL_BIAS = 0.05
 _MOST_SPANS = 7
 _FEW = 0.001  # of the arrivals
 _ALWAYS_BUSY = 0.99
+_ADD_BEDS = "Add beds, or shorten the steps that patients take in them."
+_ADD_STAFF = "Add staff, or check its minutes."
+_FOLLOW_FOR_LONGER = "To follow them for longer, raise {key:simulation.drain_days}."
 
 
-def cautions_about(experiment: Experiment) -> list[Caution]:
-    found = []
+def cautions_about(experiment: Experiment) -> Iterator[Finding]:
     if experiment.replications < 2:
-        message = "One replication gives no intervals. Raise simulation.replications."
-        found.append(Caution(kind="replications", message=message))
-    if not any(each.setup.department.arrivals_per_day() for each in experiment.tallies.values()):
-        message = "Nobody arrives, so there are no waits. Check arrivals.per_hour and scale."
-        found.append(Caution(kind="arrivals", message=message))
-    if experiment.cycle > 24 and experiment.horizon.days % 7:
-        message = (
-            "The week's days differ, but the measured days are not whole weeks, so some count "
-            "more than others. Make simulation.days a multiple of 7."
+        yield caution(
+            "replications",
+            "One replication gives no intervals.",
+            "Raise {key:simulation.replications}.",
         )
-        found.append(Caution(kind="days", message=message))
+    if not any(each.setup.department.arrivals_per_day() for each in experiment.tallies.values()):
+        yield caution(
+            "arrivals",
+            "Nobody arrives, so there are no waits.",
+            "Check {key:arrivals.per_hour} and {key:scale}.",
+        )
+    if experiment.cycle > 24 and experiment.horizon.days % 7:
+        yield caution(
+            "days",
+            "The week's days differ, but the measured days are not whole weeks, so some count "
+            "more than others.",
+            "Make {key:simulation.days} a multiple of 7.",
+        )
     for name, tally in experiment.tallies.items():
-        uncovered = _uncovered(tally)
-        checks = [
-            *(("overloaded", _overload(tally, load)) for load in loads(tally) if load.share >= 1),
-            *(("overloaded", text) for text in _own_steps_that_are_full(tally)),
-            ("unseen", _unseen(tally)),
-            ("unfinished", _unfinished(tally)),
-            ("uncovered", uncovered),
-            ("closing", None if uncovered else _left_at_closing(tally)),
+        found = [
+            *(_overload(tally, load) for load in loads(tally) if load.share >= 1),
+            *_own_steps_that_are_full(tally),
+            _unseen(tally),
+            _unfinished(tally),
+            _uncovered(tally) or _left_at_closing(tally),
         ]
         if tally.setup.plan.controllers or not is_unstable(tally):  # a policy may yet act
-            checks.append(("warm-up", _short_warm_up(tally)))
-        found += [Caution(plan=name, kind=kind, message=text) for kind, text in checks if text]
-    return found
+            found.append(_short_warm_up(tally))
+        yield from (each.but(plan=name) for each in found if each)
 
 
 def is_unstable(tally: Tally) -> bool:
@@ -69,69 +75,90 @@ def _drains(tally: Tally, load: Load) -> bool:
     return any(share < 1 for share in staying)
 
 
-def _overload(tally: Tally, load: Load) -> str:
-    setup = tally.setup
-    name, whose = setup.step_names[load.place], " and ".join(load.classes)
-    arrivals = f"arrivals of {whose}" if whose else "arrivals"
-    if load.place == setup.assessment:
-        who = "physicians" if len(setup.department.providers) == 1 else "providers"
-        demand = f"{arrivals} are {load.share:.1%} of what the {who} can take"
-        if load.share == math.inf:
-            demand = (
-                "no provider takes some patients" if setup.plan.roster else "nobody is rostered"
-            )
-        mend = "Add shifts, or check the productivity."
-    elif isinstance(setup.steps[load.place], Bed):
-        demand = f"at the step '{name}', {arrivals} need {load.share:.1%} of the beds' time"
-        mend = "Add beds, or shorten the steps that patients take in them."
-    else:
-        demand = f"at the step '{name}', {arrivals} need {load.share:.1%} of the staff's time"
-        mend = "Add staff, or check its minutes."
+def _overload(tally: Tally, load: Load) -> Finding:
     if _drains(tally, load):
-        result = "Only patients leaving keeps the queue from growing, so read waits beside LWBS."
+        result = danger(
+            "overloaded",
+            "Only patients leaving keeps the queue from growing, so read waits beside LWBS.",
+        )
     else:
-        result = "The queue keeps growing, so the results depend on the length of the run."
-    return f"Overloaded: {demand}. {result} {mend}"
+        result = danger(
+            "overloaded", "The queue keeps growing, so the results depend on the length of the run."
+        )
+    setup = tally.setup
+    arrivals = f"arrivals of {' and '.join(load.classes)}" if load.classes else "arrivals"
+    if load.place != setup.assessment:
+        is_a_bed = isinstance(setup.steps[load.place], Bed)
+        return result.after(
+            "Overloaded: at the step '{step}', {arrivals} need {load:.1%} of the {whose} time.",
+            step=setup.step_names[load.place],
+            arrivals=arrivals,
+            load=load.share,
+            whose="beds'" if is_a_bed else "staff's",
+        ).but(mends=(_ADD_BEDS if is_a_bed else _ADD_STAFF,))
+    result = result.but(mends=("Add shifts, or check the productivity.",))
+    if not setup.plan.roster and load.share == math.inf:
+        return result.after("Overloaded: nobody is rostered.")
+    if load.share == math.inf:
+        return result.after("Overloaded: no provider takes some patients.")
+    return result.after(
+        "Overloaded: {arrivals} are {load:.1%} of what the {who} can take.",
+        arrivals=arrivals,
+        load=load.share,
+        who="physicians" if len(setup.department.providers) == 1 else "providers",
+    )
 
 
-def _own_steps_that_are_full(tally: Tally) -> Iterator[str]:
+def _own_steps_that_are_full(tally: Tally) -> Iterator[Finding]:
     """What a user's step is asked for is not known, so it is judged by what it did."""
     setup, in_use = tally.setup, tally.sums.at_steps.in_use / tally.count
     for step, name, share in zip(setup.steps, setup.step_names, in_use, strict=True):
         if share >= _ALWAYS_BUSY and not is_built_in(step):
-            yield (
-                f"Overloaded: the step '{name}' is in use {share:.1%} of the time, so its queue "
-                "hardly ever empties. Give it more capacity."
+            yield danger(
+                "overloaded",
+                "Overloaded: the step '{step}' is in use {load:.1%} of the time, so its queue "
+                "hardly ever empties.",
+                "Give it more capacity.",
+                step=name,
+                load=share,
             )
 
 
-def _unfinished(tally: Tally) -> str | None:
+def _unfinished(tally: Tally) -> Finding | None:
     """Patients who were seen, but had not left when the run ended."""
     setup, stuck = tally.setup, tally.sums.at_steps.unfinished.copy()
     stuck[: setup.assessment + 1] = 0
     share = stuck.sum() / max(1, tally.metrics()["arrivals"].sum())
     if share < _FEW:  # as when a lognormal stay is very long, once in a while
         return None
-    return (
-        f"{stuck.sum():,.0f} patients ({share:.1%}) had not left {setup.horizon.drain_days} days "
-        f"after the last measured day; most were at the step '{setup.step_names[stuck.argmax()]}'. "
-        "They count with their stay so far, so the true stays are longer. Check that step, or "
-        "raise simulation.drain_days."
+    return danger(
+        "unfinished",
+        "{patients:,.0f} patients ({share:.1%}) had not left {days} days after the last measured "
+        "day; most were at the step '{step}'. They count with their stay so far, so the true "
+        "stays are longer.",
+        "Check that step.",
+        _FOLLOW_FOR_LONGER,
+        patients=stuck.sum(),
+        share=share,
+        days=setup.horizon.drain_days,
+        step=setup.step_names[stuck.argmax()],
     )
 
 
-def _left_at_closing(tally: Tally) -> str | None:
+def _left_at_closing(tally: Tally) -> Finding | None:
     share = tally.sums.left_at_closing / max(1, tally.metrics()["arrivals"].sum())
     if share < _FEW:
         return None
-    return (
-        f"{share:.1%} of patients are still waiting when the last provider goes home, and wait "
-        "for the next shift or leave. That lengthens the mean wait. If someone stays to see them, "
-        "add overtime: until-empty."
+    return danger(
+        "closing",
+        "{share:.1%} of patients are still waiting when the last provider goes home, and wait "
+        "for the next shift or leave. That lengthens the mean wait.",
+        "If someone stays to see them, add {key:overtime: until-empty}.",
+        share=share,
     )
 
 
-def _uncovered(tally: Tally) -> str | None:
+def _uncovered(tally: Tally) -> Finding | None:
     """Hours in which patients come but nobody is rostered."""
     department, roster = tally.meter.department, tally.setup.plan.roster
     minutes = np.arange(WEEK_HOURS * 60)
@@ -140,37 +167,46 @@ def _uncovered(tally: Tally) -> str | None:
     if not roster or not uncovered.any():
         return None
     spans = format_spans(uncovered.tolist())
-    named = ", ".join(spans[:_MOST_SPANS]) + (" and more" if len(spans) > _MOST_SPANS else "")
-    return (
-        f"Nobody is on duty during {named}, though patients arrive then. They wait for the next "
-        "shift. Add a shift, or check the times."
+    return danger(
+        "uncovered",
+        "Nobody is on duty during {spans}, though patients arrive then. They wait for the next "
+        "shift.",
+        "Add a shift, or check the times.",
+        spans=spans if len(spans) <= _MOST_SPANS else [*spans[:_MOST_SPANS], "more"],
     )
 
 
-def _unseen(tally: Tally) -> str | None:
-    metrics = tally.metrics()
+def _unseen(tally: Tally) -> Finding | None:
+    metrics, setup = tally.metrics(), tally.setup
     if not (unseen := metrics["unseen"].sum()):
         return None
-    setup, where = tally.setup, ""
-    if setup.assessment:
-        stuck = tally.sums.at_steps.unfinished[: setup.assessment + 1]
-        where = f", most of them at the step '{setup.step_names[stuck.argmax()]}'"
-    return (
-        f"{unseen:,.0f} patients ({unseen / metrics['arrivals'].sum():.1%}) were still unseen "
-        f"{tally.meter.horizon.drain_days} days after the last measured day{where}. They "
-        "count with their wait so far, so the true waits are longer. Add capacity, or raise "
-        "simulation.drain_days."
+    stuck = tally.sums.at_steps.unfinished[: setup.assessment + 1]
+    where = f", most of them at the step '{setup.step_names[stuck.argmax()]}'"
+    return danger(
+        "unseen",
+        "{patients:,.0f} patients ({share:.1%}) were still unseen {days} days after the last "
+        "measured day{where}. They count with their wait so far, so the true waits are longer.",
+        "Add capacity.",
+        _FOLLOW_FOR_LONGER,
+        patients=unseen,
+        share=unseen / metrics["arrivals"].sum(),
+        days=setup.horizon.drain_days,
+        where=where if setup.assessment else "",
     )
 
 
-def _short_warm_up(tally: Tally) -> str | None:
+def _short_warm_up(tally: Tally) -> Finding | None:
     if max(_measured_bias(tally), _expected_bias(tally)) < _MATERIAL_BIAS:
         return None
-    days, load = tally.setup.horizon.warmup_days, max(each.share for each in loads(tally))
-    return (
-        f"The warm-up of {days} days is too short for a load of {load:.0%}: the queue was "
-        "still building, so the waits are too low. Raise simulation.warmup_days, "
-        f"to {max(7, 4 * days)} or more."
+    days = tally.setup.horizon.warmup_days
+    return danger(
+        "warm-up",
+        "The warm-up of {days} days is too short for a load of {load:.0%}: the queue was still "
+        "building, so the waits are too low.",
+        "Raise {key:simulation.warmup_days}, to {enough} or more.",
+        days=days,
+        load=max(each.share for each in loads(tally)),
+        enough=max(7, 4 * days),
     )
 
 

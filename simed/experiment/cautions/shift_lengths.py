@@ -9,10 +9,9 @@ from collections.abc import Iterator
 
 from simed.errors import InputError
 from simed.experiment.replications import Experiment, Tally
+from simed.findings import Finding, caution
 from simed.model.exponential_gaps import ConstantProductivity
 from simed.model.productivity import Productivity, mean_counts
-from simed.prose import listed
-from simed.results.manifest import Caution
 from simed.results.wording import SAME_PRICE
 from simed.statistics import interval
 
@@ -22,7 +21,7 @@ Lengths = dict[float, float]
 _MATERIAL = 0.01  # of the patients that a roster can take
 
 
-def length_cautions(experiment: Experiment) -> Iterator[Caution]:
+def length_cautions(experiment: Experiment) -> Iterator[Finding]:
     baseline, *others = experiment.tallies
     base = experiment.tallies[baseline]
     for name in others:
@@ -32,8 +31,8 @@ def length_cautions(experiment: Experiment) -> Iterator[Caution]:
         own, before = lengths_worked(tally), lengths_worked(base)
         for provider in [each for each in own if each in before]:
             model = tally.setup.department.providers[provider].productivity
-            for message in _doubts(model, own[provider], before[provider]):
-                yield Caution(plan=name, kind="lengths", message=message)
+            for doubt in _doubts(model, own[provider], before[provider]):
+                yield doubt.but(plan=name)
 
 
 def _gains(tally: Tally, base: Tally) -> bool:
@@ -59,7 +58,7 @@ def lengths_worked(tally: Tally) -> dict[str, Lengths]:
     return {provider: dict(own) for provider, own in lengths.items()}
 
 
-def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
+def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[Finding]:
     try:
         patients = {hours: float(mean_counts(model, hours).sum()) for hours in own | base}
     except InputError:  # the plan changed the curves too, so the lengths cannot be compared
@@ -68,26 +67,34 @@ def _doubts(model: Productivity, own: Lengths, base: Lengths) -> Iterator[str]:
     fewer = sorted(hours for hours in base if base[hours] > own.get(hours, 0))
     if isinstance(model, ConstantProductivity):
         if _patients_an_hour(own, patients) > (1 + _MATERIAL) * _patients_an_hour(base, patients):
-            yield (
-                "Its gain comes at least partly from the productivity method `constant`, which "
-                "gives every new shift one patient at once, so shorter shifts take more patients "
-                "an hour. To compare lengths, use measured curves, or method: typical."
+            yield caution(
+                "lengths",
+                "Its gain comes at least partly from constant productivity, which gives every new "
+                "shift one patient at once, so shorter shifts take more patients an hour.",
+                "To compare lengths, use measured curves, or {key:method: typical}.",
             )
         return
     for short, long in ((a, b) for a in more for b in fewer if a < b):
         if patients[long] < patients[short]:
-            yield (
-                f"Its gain rests on the {short:g}-hour curve holding more patients "
-                f"({patients[short]:.1f}) than the {long:g}-hour one ({patients[long]:.1f}). A "
-                "longer shift should not take fewer: those shifts were probably worked at "
-                "different times of day. Keep the lengths as they are, or check the curves."
+            yield caution(
+                "lengths",
+                "Its gain rests on the {short:g}-hour curve holding more patients ({more:.1f}) "
+                "than the {long:g}-hour one ({fewer:.1f}). A longer shift should not take fewer: "
+                "those shifts were probably worked at different times of day.",
+                "Keep the lengths as they are, or check the curves.",
+                short=short,
+                long=long,
+                more=patients[short],
+                fewer=patients[long],
             )
     traded = [*more, *fewer] if more and fewer else [hours for hours in more if hours not in base]
     if assumed := sorted(hours for hours in traded if model.is_assumed(hours)):
-        lengths = listed([f"{hours:g}" for hours in assumed])
-        yield (
-            f"Its gain rests on the productivity of shifts of {lengths} hours, which is assumed, "
-            "not measured. Measure it before changing the lengths of shifts."
+        yield caution(
+            "lengths",
+            "Its gain rests on the productivity of shifts of {lengths} hours, which is assumed, "
+            "not measured.",
+            "Measure it before changing the lengths of shifts.",
+            lengths=[f"{hours:g}" for hours in assumed],
         )
 
 

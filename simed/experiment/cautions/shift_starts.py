@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from simed.engines.draws import Setup
 from simed.experiment.replications import Experiment
-from simed.results.manifest import Caution
+from simed.findings import Finding, caution
 
 _MATERIAL = 0.005  # of the patients that a roster can take
 
 
-def start_cautions(experiment: Experiment) -> Iterator[Caution]:
+def start_cautions(experiment: Experiment) -> Iterator[Finding]:
     (_, base), *others = experiment.tallies.items()
     for name, tally in others:
         own, capacity = _from_the_factors(tally.setup)
@@ -20,13 +20,15 @@ def start_cautions(experiment: Experiment) -> Iterator[Caution]:
             == base.setup.department.productivity_by_start
         )
         if same_factors and more > _MATERIAL * capacity:
-            message = (
-                f"It can take {more:.1f} more patients a day only because the model makes shifts "
-                "faster at the times that it starts them (productivity_by_start). That holds if "
-                "the hour causes it, but not if it is who works then, or that they work alone. To "
-                "rule it out, use keep and allowed_starts."
-            )
-            yield Caution(plan=name, kind="starts", message=message)
+            yield caution(
+                "starts",
+                "It can take {more:.1f} more patients a day only because the model makes shifts "
+                "faster at the times that it starts them. That holds if the hour causes it, but "
+                "not if it is who works then, or that they work alone.",
+                "The factors are those of {key:productivity_by_start}. To rule it out, use "
+                "{key:keep} and {key:allowed_starts}.",
+                more=more,
+            ).but(plan=name)
 
 
 def _from_the_factors(setup: Setup) -> tuple[float, float]:

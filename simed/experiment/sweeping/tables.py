@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simed.files import arrow_file
-from simed.results.manifest import MANIFEST, Caution, Manifest
+from simed.findings import Finding, gravest_first
+from simed.results.manifest import MANIFEST, Manifest
 from simed.results.varied_column import as_column
 
 _ROWS_IN_A_GROUP = 100_000
-_CAUTIONS = pa.schema({"plan": pa.string(), "kind": pa.string(), "message": pa.string()})
+_CAUTIONS = pa.schema(dict.fromkeys(["plan", "kind", "message", "level"], pa.string()))
 
 
 def gather(
@@ -68,18 +70,24 @@ def _write(path: Path, schema: pa.Schema, parts: Iterator[pa.Table], labels: pa.
 def _joined_manifest(cells: Sequence[Path], names: Sequence[str]) -> Manifest:
     """Each kind of warning once, with the number of cells that have it."""
     joined = _manifest(cells[0])
-    found: dict[tuple[str | None, str], tuple[Caution, list[str]]] = {}
+    found: dict[tuple[object, ...], tuple[Finding, list[str]]] = {}
     for cell, name in zip(cells, names, strict=True):
         manifest = _manifest(cell)
         joined.assumptions = list(dict.fromkeys(joined.assumptions + manifest.assumptions))
         joined.replications = min(joined.replications, manifest.replications)
         joined.plans = joined.plans | manifest.plans | joined.plans
-        for key, caution in {(each.plan, each.kind): each for each in manifest.warnings}.items():
-            found.setdefault(key, (caution, []))[1].append(name)
-    joined.warnings = []
-    for caution, where in found.values():
-        place = f"In {len(where)} of {len(cells)} cells, first {where[0]}"
-        joined.warnings.append(
-            caution.model_copy(update={"message": f"{place}. {caution.message}"})
-        )
+        earlier: Counter[object] = Counter()  # a plan may have several warnings of one kind
+        for each in manifest.warnings:
+            earlier[sort := (each.plan, each.kind, each.level)] += 1
+            found.setdefault((*sort, earlier[sort]), (each, []))[1].append(name)
+    joined.warnings = gravest_first(_in_cells(*each, len(cells)) for each in found.values())
     return joined
+
+
+def _in_cells(finding: Finding, where: list[str], cells: int) -> Finding:
+    return finding.after(
+        "In {cells_with_it} of {cells} cells, first {first_cell}.",
+        cells_with_it=len(where),
+        cells=cells,
+        first_cell=where[0],
+    )

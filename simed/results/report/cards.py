@@ -35,7 +35,7 @@ def card_pages(results: Results) -> dict[str, str | bytes]:
             "card.html",
             name=manifest.name,
             plan=plan,
-            warnings=[each.message for each in manifest.warnings if each.plan == plan],
+            warnings=[each.but(plan=None) for each in manifest.warnings if each.plan == plan],
             data=[_for_the_script(policy, table) for policy, table in tables],
             sheets=sheets_of(results, plan),
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import jinja2
 
+from simed.findings import gravest_first
 from simed.results import wording
 
 
@@ -19,7 +20,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    templates.globals |= {"wording": wording, "plotly": _plotly}
+    templates.globals |= {"wording": wording, "plotly": _plotly, "gravest_first": gravest_first}
     return templates
 
 

@@ -30,7 +30,7 @@ def test_run_prints_json_warns_on_stderr_and_keeps_the_contract(tmp_path):
     arguments = ["run", write(tmp_path, data), "--out", tmp_path / "out", "--patients"]
     done = cli(*arguments, "--json", "--set", "simulation.replications=3")
     assert {row["plan"] for row in json.loads(done.stdout)["summary"]} == set(data["plans"])
-    assert "warning: Plan '[bold]thin': Overloaded" in done.stderr
+    assert "!! DANGER: Plan '[bold]thin': Overloaded" in done.stderr
     for name, columns in CONTRACT.items():
         assert set(columns.split()) <= set(pd.read_parquet(tmp_path / "out" / f"{name}.parquet"))
     manifest = json.loads((tmp_path / "out" / "manifest.json").read_text())

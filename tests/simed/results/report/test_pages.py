@@ -71,7 +71,7 @@ def test_twelve_plans_are_drawn_tidily_and_equal_the_parquet(visit, crowded, wid
     assert page.locator("h1").text_content() == HOSTILE[0]
     assert HOSTILE[3] in page.locator("[data-key=acuity_targets] g.xtick").text_content()
     warning, answer = (page.locator(each).first.bounding_box() for each in (".warning", ".answer"))
-    assert warning["y"] < answer["y"]
+    assert answer["y"] < warning["y"] < page.locator("#comparison").bounding_box()["y"]
 
 
 def test_a_sweep_a_search_a_comparison_and_a_fit(visit, tmp_path):
