@@ -15,7 +15,7 @@ from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.tables import tabulate
-from simed.findings import Finding
+from simed.findings import Finding, note
 from simed.fingerprints import storable
 from simed.model.control import Controller
 from simed.model.department import Department

@@ -93,7 +93,7 @@ def test_a_name_that_the_code_page_lacks_is_escaped(tmp_path):
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = cli("run", path, "--out", tmp_path / "out", env=environment, encoding="cp1252")
     assert done.returncode == 0
-    assert done.stdout.startswith("\\u0141ód\\u017a \\u6025\\u8bca: means of 2")
+    assert "\\u0141ód\\u017a \\u6025\\u8bca: means of 2" in done.stdout
 
 
 @pytest.mark.parametrize("file", ["optimizers.py", "optimizers/__init__.py"])

@@ -62,7 +62,7 @@ def test_two_overloaded_plans_are_called_that_and_neither_loses_patients():
     ("shifts", "rates", "hours"),
     [
         (["07:00-02:00"], [1] * 24, "02:00-07:00"),
-        (["06:10-12:00", "12:30-22:00"], [1] * 24, "12:00-12:30, 22:00-06:10"),
+        (["06:10-12:00", "12:30-22:00"], [1] * 24, "12:00-12:30 and 22:00-06:10"),
         (["00:00-24:00 Mon-Sat", "06:00-24:00 Sun"], [1] * 24, "Sun 00:00-Sun 06:00"),
         (["08:00-20:00"], [0] * 8 + [1] * 13 + [0] * 3, "20:00-21:00"),
         (["08:00-22:00"], [0] * 8 + [1] * 13 + [0] * 3, None),
@@ -84,7 +84,7 @@ def test_a_gain_from_the_free_first_patient_says_so():
     )
     warnings = messages(results, "lengths")
     assert list(warnings) == ["short"]
-    assert "`constant`" in warnings["short"] and "typical" in warnings["short"]
+    assert "constant productivity" in warnings["short"] and "typical" in warnings["short"]
     assert "may not be real" in " ".join(favourite_of(results).remarks)
 
 

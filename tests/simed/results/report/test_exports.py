@@ -125,4 +125,4 @@ def test_a_run_with_nothing_to_show_still_has_a_report(tmp_path, data):
     )
     results = simed.run(data, out=tmp_path, engine="compiled", jobs=1)
     assert results.manifest.warnings
-    assert 'class="warning"' in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert 'class="warning ' in (tmp_path / "report.html").read_text(encoding="utf-8")
