@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from simed.model.running import ED, Patient
 from simed.options import Plugin
 from simed.registry import method_name
 
 if TYPE_CHECKING:
-    from simed.engines.simpy_engine.ed import ED, Patient
     from simed.model.department import Department
 
 MAX_STEPS = 20
 Process = Generator[Any, Any, None]
 """A SimPy process: it yields the events that it waits for."""
-Visit = Callable[["Patient"], Process]
+Visit = Callable[[Patient], Process]
 
 
 class Step(Plugin):
@@ -44,7 +44,7 @@ class Step(Plugin):
     """What the results call it. The default is its method."""
 
     @abstractmethod
-    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+    def build(self, ed: ED, rng: np.random.Generator) -> Visit:
         """Make the step's resources, once for each replication.
 
         Args:

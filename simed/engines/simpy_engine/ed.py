@@ -2,8 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -20,44 +19,12 @@ from simed.engines.ticks import HOUR, MINUTE, WEEK_MINUTES
 from simed.engines.timetable import DAYS_BEFORE
 from simed.engines.trace import Trace
 from simed.model.arrays import Floats
+from simed.model.running import HasRoom, Patient, Serve
 from simed.model.step import Process, Visit
 
 
-@dataclass(eq=False, slots=True)
-class Patient:
-    """One patient, as a step sees them.
-
-    Attributes:
-        id: Their place in order of arrival, from 0. It is the same under every plan.
-        acuity: The name of their class, or None if the department has no classes.
-        acuity_index: The place of that class in the scenario's list.
-        immediate: Whether their class is.
-        seen: Whether a provider has assessed them.
-        boarding: A step sets this while they wait for a ward, for controllers to see.
-        on_departure: Functions to call with the patient when they leave the department.
-    """
-
-    id: int
-    arrival: float
-    deadline: float
-    acuity_index: int
-    acuity: str | None
-    immediate: bool
-    seen: bool = False
-    boarding: bool = False
-    on_departure: list[Callable[["Patient"], None]] = field(default_factory=list)
-    step: int = 0
-    queued: bool = False  # at that step
-    turn: simpy.Event | None = None  # while in a queue
-
-
 class ED:
-    """The department during one replication: what a step's `build` is given.
-
-    Attributes:
-        env: The SimPy environment. Its clock counts milliseconds, so wait with `timeout`.
-        acuity_indices: The class of everyone who will come, by `Patient.id`.
-    """
+    """The department during one replication."""
 
     def __init__(self, setup: Setup, replication: Replication) -> None:
         self.env = simpy.Environment(initial_time=-24 * DAYS_BEFORE * HOUR)
@@ -81,48 +48,27 @@ class ED:
             set() if given is None else set(map(tuple, np.argwhere(given < 0).tolist()))
         )
 
-    # What a step may use.
+    # What a step may use. `model/running.py` explains each.
 
     def timeout(self, *, minutes: float = 0.0, hours: float = 0.0) -> simpy.Timeout:
-        """An event that happens so long from now, to the nearest millisecond."""
         return self.env.timeout(round((minutes + 60 * hours) * MINUTE))
 
     @property
     def time_hour(self) -> float:
-        """Hours since the first measured Monday 00:00; negative in the warm-up."""
         return self.env.now / HOUR - self.setup.horizon.measured_from
 
     def minute_of_week(self) -> int:
-        """Whole minutes since Monday 00:00."""
         return ticks.minute_of_week(self.env.now, self.setup.horizon.measured_from)
 
-    def queue(
-        self,
-        *,
-        has_room: Callable[[Patient], object],
-        serve: Callable[[Patient], None],
-        by_priority: bool = False,
-    ) -> Queue:
-        """A queue that keeps to the rule for ties, and that patients leave when patience ends.
-
-        It is looked at on the hour, and whenever a patient finishes a step or leaves.
-
-        Args:
-            has_room: Whether this patient could be served now.
-            serve: Takes what they queued for. Their `queue.turn(patient)` then happens.
-            by_priority: Use the department's priority, in place of first come, first served.
-        """
+    def queue(self, *, has_room: HasRoom, serve: Serve, by_priority: bool = False) -> Queue:
         queue = Queue(self, has_room, serve, by_priority)
         self.dispatcher.queues.append(queue)
         return queue
 
     def note_bed(self, patient: Patient, pool: int) -> None:
-        """Count a patient as in a bed, from now until they leave."""
         self.trace.bed[patient.id] = pool
 
     def look_at_queues_weekly(self, minutes: Sequence[int]) -> None:
-        """Also look at these minutes of each week, as when some beds open."""
-
         def remind(minute: int) -> Process:
             yield self.timeout(minutes=(minute - self.minute_of_week()) % WEEK_MINUTES)
             while True:
@@ -133,7 +79,6 @@ class ED:
             self.env.process(remind(minute))
 
     def as_given(self, minutes: Floats) -> list[float]:
-        """The minutes of the step being built, but for those who began it before a forecast."""
         return self.replication.as_given(len(self._visits), minutes).tolist()
 
     # The model.
@@ -162,7 +107,9 @@ class ED:
 
     def _open_the_doors(self) -> Process:
         env, drawn = self.env, self.replication.patients
-        everyone = zip(*(each.tolist() for each in drawn[:3]), strict=True)
+        everyone = zip(
+            drawn.arrival.tolist(), drawn.deadline.tolist(), drawn.acuity.tolist(), strict=True
+        )
         for number, (arrival, deadline, acuity_index) in enumerate(everyone):
             yield env.timeout(arrival - env.now)
             group = self.classes[acuity_index]
@@ -223,11 +170,11 @@ class ED:
     def _keep_time(self) -> Process:
         """On the hour: send for the shifts that start in it, and let the charge desk decide."""
         timetable = self.setup.timetable
-        coming = deque(enumerate(timetable.start[: timetable.rostered].tolist()))
+        coming = deque(range(timetable.rostered))
         for hour in range(-24 * DAYS_BEFORE, timetable.total_hours + 1):
             yield self.until(hour * HOUR)
-            while coming and coming[0][1] < (hour + 1) * HOUR:
-                self.providers.send_for(coming.popleft()[0])
+            while coming and timetable.start[coming[0]] < (hour + 1) * HOUR:
+                self.providers.send_for(coming.popleft())
             if hour >= 0:
                 self.dispatcher.before_serving(partial(self._on_the_hour, hour))
 

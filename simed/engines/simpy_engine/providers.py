@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import simpy
 
 from simed.engines.ticks import next_free
+from simed.model.running import Patient
 from simed.model.step import Process
 
 if TYPE_CHECKING:
-    from simed.engines.simpy_engine.ed import ED, Patient
+    from simed.engines.simpy_engine.ed import ED
 
 
 class Provider:

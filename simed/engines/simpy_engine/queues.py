@@ -16,16 +16,31 @@ import math
 from collections import deque
 from collections.abc import Callable
 from heapq import heappop, heappush
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import simpy
 
+from simed.model.running import HasRoom, Patient, Serve
+
 if TYPE_CHECKING:
-    from simed.engines.simpy_engine.ed import ED, Patient
+    from simed.engines.simpy_engine.ed import ED
     from simed.engines.simpy_engine.providers import Providers
 
-Line = list[tuple[float, int, "Patient", simpy.Event]]
-"""A heap: since when each has waited, their id to settle a tie, the patient and their turn."""
+
+class Place(NamedTuple):
+    """A patient's place in a line. Places sort by their first two fields."""
+
+    since: float
+    patient_id: int
+    patient: Patient
+    turn: simpy.Event
+
+    def is_given_up(self) -> bool:
+        return self.patient.turn is not self.turn
+
+
+Line = list[Place]
+"""A heap, with whoever has waited longest on top."""
 
 
 class OutOfPatience(Exception):
@@ -35,21 +50,14 @@ class OutOfPatience(Exception):
 class Queue:
     """Patients who wait at one step. `ED.queue` makes one."""
 
-    def __init__(
-        self,
-        ed: "ED",
-        has_room: Callable[["Patient"], object],
-        serve: Callable[["Patient"], None],
-        by_priority: bool,
-    ) -> None:
+    def __init__(self, ed: "ED", has_room: HasRoom, serve: Serve, by_priority: bool) -> None:
         self._ed, self._has_room, self._serve = ed, has_room, serve
         self._by_priority = by_priority
         self._lines: list[Line] = [[] for _ in ed.classes] if by_priority else [[]]
         accumulates = ed.department.priority == "accumulating"
         self._weights = [group.weight * accumulates for group in ed.department.acuity] or [0.0]
 
-    def turn(self, patient: "Patient") -> simpy.Event:
-        """Join the queue. The event happens when the patient is served; yield it at once."""
+    def turn(self, patient: Patient) -> simpy.Event:
         ed = self._ed
         now, turn = ed.env.now, simpy.Event(ed.env)
         patient.queued = True
@@ -57,12 +65,8 @@ class Queue:
         if patient.deadline <= now and not patient.seen:
             return turn.fail(OutOfPatience())
         patient.turn = turn
-        if self._by_priority:
-            heappush(
-                self._lines[patient.acuity_index], (patient.arrival, patient.id, patient, turn)
-            )
-        else:
-            heappush(self._lines[0], (now, patient.id, patient, turn))
+        line, since = (patient.acuity_index, patient.arrival) if self._by_priority else (0, now)
+        heappush(self._lines[line], Place(since, patient.id, patient, turn))
         ed.dispatcher.look()
         return turn
 
@@ -70,15 +74,15 @@ class Queue:
         """The line whose first patient is to be served now, if there is room for any."""
         best = None
         for line in self._lines:
-            while line and line[0][2].turn is not line[0][3]:  # they gave up
+            while line and line[0].is_given_up():
                 heappop(line)
-            if not line or not self._has_room(line[0][2]):
+            if not line or not self._has_room(line[0].patient):
                 continue
-            if best is None or self._claim(line[0][2]) > self._claim(best[0][2]):
+            if best is None or self._claim(line[0].patient) > self._claim(best[0].patient):
                 best = line
         return best
 
-    def _claim(self, patient: "Patient") -> float:
+    def _claim(self, patient: Patient) -> float:
         """Equal claims go by the order of the classes. Under strict priority all are 0."""
         if patient.immediate:
             return math.inf

@@ -1,24 +1,21 @@
 """The `assessment` step."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simed.model.department import Department
+from simed.model.running import ED, Patient
 from simed.model.step import Process, Step, Visit
-
-if TYPE_CHECKING:
-    from simed.engines.simpy_engine.ed import ED, Patient
 
 
 class Assessment(Step):
     """The first contact with a provider. The wait runs from arrival to here."""
 
-    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+    def build(self, ed: ED, rng: np.random.Generator) -> Visit:
         queue = ed.queue(has_room=ed.providers.can_see, serve=ed.providers.see, by_priority=True)
 
-        def visit(patient: "Patient") -> Process:
+        def visit(patient: Patient) -> Process:
             # The provider is now busy for a while, but the patient moves on at once.
             yield queue.turn(patient)
 

@@ -1,7 +1,7 @@
 """The `bed` step."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,10 +9,8 @@ from simed.errors import InputError
 from simed.model.acuity import class_flags
 from simed.model.arrays import Flags
 from simed.model.department import Department
+from simed.model.running import ED, Patient
 from simed.model.step import Process, Step, Visit
-
-if TYPE_CHECKING:
-    from simed.engines.simpy_engine.ed import ED, Patient
 
 
 @dataclass
@@ -26,7 +24,7 @@ class Pool:
     open_by_minute: Flags
     in_use: int = 0
 
-    def give_back(self, _: "Patient") -> None:
+    def give_back(self, _: Patient) -> None:
         self.in_use -= 1
 
     def opening_minutes(self) -> list[int]:
@@ -53,10 +51,10 @@ class Bed(Step):
 
     skipped_if_immediate: ClassVar[bool] = False
 
-    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+    def build(self, ed: ED, rng: np.random.Generator) -> Visit:
         pools = pools_of(ed.department)
 
-        def pool_for(patient: "Patient") -> Pool | None:
+        def pool_for(patient: Patient) -> Pool | None:
             minute = ed.minute_of_week()
             suitable = [pool for pool in pools if pool.takes[patient.acuity_index]]
             open_now = [pool for pool in suitable if pool.open_by_minute[minute]]
@@ -66,7 +64,7 @@ class Bed(Step):
             # An immediate patient is squeezed in, and the pool is over its count for a time.
             return (open_now or suitable)[0] if patient.immediate else None
 
-        def take(patient: "Patient") -> None:
+        def take(patient: Patient) -> None:
             pool = pool_for(patient)
             assert pool is not None
             pool.in_use += 1
@@ -76,7 +74,7 @@ class Bed(Step):
         queue = ed.queue(has_room=pool_for, serve=take, by_priority=True)
         ed.look_at_queues_weekly([minute for pool in pools for minute in pool.opening_minutes()])
 
-        def visit(patient: "Patient") -> Process:
+        def visit(patient: Patient) -> Process:
             yield queue.turn(patient)
 
         return visit

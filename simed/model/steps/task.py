@@ -1,6 +1,6 @@
 """The steps in which time passes: `task` and `boarding`."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
@@ -9,12 +9,10 @@ from simed.errors import InputError, under
 from simed.model.acuity import ClassNames, check_class_names, class_flags
 from simed.model.arrays import Floats, Ints
 from simed.model.department import Department
+from simed.model.running import ED, Patient
 from simed.model.step import Process, Step, Visit
 from simed.model.steps.minutes import Minutes, MinutesLike
 from simed.options import Options, Share, Whole, as_list
-
-if TYPE_CHECKING:
-    from simed.engines.simpy_engine.ed import ED, Patient
 
 NOT_NEEDED = -1.0
 _Count = Annotated[Whole, Field(le=1_000_000)]
@@ -104,18 +102,18 @@ class Task(TimedStep):
         """Empty if there is no limit."""
         return np.resize(self.staff, 24).tolist() if self.staff else []
 
-    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+    def build(self, ed: ED, rng: np.random.Generator) -> Visit:
         minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
         staff = self.staff_by_hour()
         being_served: set[Patient] = set()
 
-        def someone_is_free(_: "Patient") -> bool:
+        def someone_is_free(_: Patient) -> bool:
             # When the staff fall on the hour, those at work finish their patients first.
             return len(being_served) < staff[ed.minute_of_week() // 60 % 24]
 
         queue = ed.queue(has_room=someone_is_free, serve=being_served.add) if staff else None
 
-        def visit(patient: "Patient") -> Process:
+        def visit(patient: Patient) -> Process:
             if minutes[patient.id] == NOT_NEEDED:
                 return
             if queue is not None:
@@ -131,10 +129,10 @@ class Boarding(TimedStep):
 
     _usual_share: ClassVar[float | None] = None
 
-    def build(self, ed: "ED", rng: np.random.Generator) -> Visit:
+    def build(self, ed: ED, rng: np.random.Generator) -> Visit:
         minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
 
-        def visit(patient: "Patient") -> Process:
+        def visit(patient: Patient) -> Process:
             if minutes[patient.id] != NOT_NEEDED:
                 patient.boarding = True
                 yield ed.timeout(minutes=minutes[patient.id])
