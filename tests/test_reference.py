@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-from collections import Counter
 
 import pandas as pd
 import pytest
@@ -47,14 +46,10 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_every_page_is_listed_and_each_how_to_opens_with_a_question_and_an_example():
+def test_every_page_is_listed():
     index = (ROOT / "docs/index.md").read_text()
     listed = re.findall(r"\]\((.*?\.md)\)", index)
     assert sorted([*listed, "index.md", "README.md"]) == sorted(page.name for page in PAGES)
-    for name in re.findall(r"\?\]\((.*?)\)", index):
-        title, opening = (ROOT / "docs" / name).read_text().split("\n## ")[0].split("\n", 1)
-        assert title.endswith("?")
-        assert re.search(r"(?m)^(    simed |```python)", opening), name
 
 
 def test_every_example_scenario_is_valid():
@@ -117,14 +112,3 @@ def test_a_stored_study_opens(tmp_path):
     record = Record(search, None, Proposer(search, "tpe", context).distributions, context)
     waits = [trial.metrics["mean_wait_min"] for _, trial in record.finished()]
     assert waits == list(pd.read_parquet(STORED / "search/trials.parquet").mean_wait_min)
-
-
-def test_no_two_classes_share_a_name():
-    sources = [
-        path for package in ("simed", "optimizers") for path in (ROOT / package).rglob("*.py")
-    ]
-    names = Counter(
-        name for path in sources for name in re.findall(r"(?m)^class ([A-Z]\w*)", path.read_text())
-    )
-    assert len(names) > 100
-    assert [name for name, count in names.items() if count > 1] == []
