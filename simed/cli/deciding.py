@@ -76,7 +76,8 @@ def recommend(
 def _show_recommendation(results: "simed.Results", as_json: bool) -> None:
     from dataclasses import asdict
 
-    from simed.results.proposals import minutes, price_in_words
+    from simed.results.option_kinds import minutes
+    from simed.results.proposals import price_in_words
 
     page, folder = simed.first_page(results), results.folder or Path()
     about_the_log = [each.message for each in results.manifest.warnings if each.plan is None]

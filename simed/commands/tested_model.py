@@ -17,6 +17,7 @@ from simed.data.validating.verdict import validation_charts
 from simed.decisions.recommending.checkpoints import Checkpoints
 from simed.errors import InputError
 from simed.files import write_atomically
+from simed.findings import Finding, caution, danger
 from simed.progress import Progress
 from simed.results.wording import WAIT, figures_of
 from simed.scenario.plugin_objects import object_names
@@ -27,9 +28,15 @@ from simed.scenario.yaml_text import rewritten, to_yaml
 FITTED, FIT_PAGE, VALIDATION_PAGE = "scenario.yaml", "fit.html", "validation.html"
 _MATCHES = 0.03  # a simulated wait this near the observed one needs no calibration
 
-NO_ROSTER_IN_LOG = (
-    "The log does not show your roster, so these are changes to a proposed one. Give yours with "
-    "--roster or --shifts, and run this again."
+NO_ROSTER_IN_LOG = danger(
+    "no roster",
+    "The log does not show your roster, so these are changes to a proposed one.",
+    "Give yours with {--roster} or {--shifts}, and run this again.",
+)
+_NOT_CALIBRATED = caution(
+    "not calibrated",
+    "No observed wait is known, so the model is not calibrated, and every figure in minutes may "
+    "be far off.",
 )
 
 
@@ -39,7 +46,7 @@ class TestedModel:
     def __init__(self, checkpoints: Checkpoints, jobs: int, progress: Progress) -> None:
         self._checkpoints, self._jobs, self._progress = checkpoints, jobs, progress
         self.sentences: list[str] = []
-        self.doubts: list[str] = []
+        self.doubts: list[Finding] = []
         self.warnings: list[str] = []
         self.details: dict[str, Any] = {}
         """The fit's `findings` and `notes`, and the validation's `verdict` and `charts`."""
@@ -90,10 +97,7 @@ class TestedModel:
     def calibrated(self, scenario: Scenario, *, always: bool = False) -> Scenario:
         """Unless it has no observed wait, or gives that already."""
         if not (wait := scenario.observed and scenario.observed.mean_wait_min):
-            self.doubts.append(
-                "No observed wait is known, so the model is not calibrated, and every figure in "
-                "minutes may be far off."
-            )
+            self.doubts.append(_NOT_CALIBRATED)
             return scenario
 
         changed: list[Scenario] = []
@@ -107,7 +111,8 @@ class TestedModel:
             try:
                 found = calibrate(scenario, jobs=self._jobs, progress=self._progress)
             except InputError as error:
-                return {"doubts": [f"The model could not be calibrated: {error}"], "matches": False}
+                fault = error.findings[0].after("The model could not be calibrated:")
+                return {"doubts": [fault.but(level="danger").model_dump()], "matches": False}
             changed.append(found.scenario)
             return {
                 "text": to_yaml(found.scenario.as_written()),
@@ -150,11 +155,16 @@ class TestedModel:
         failures = [
             text for text in found.sentences if text.startswith(("It does not", "So do not"))
         ]
+        failed = danger(
+            "validation",
+            "{score} {failures}",
+            "Check first that the roster is right.",
+            score=score,
+            failures=" ".join(failures),
+        )
         return {
             "sentences": [score],
-            "doubts": [" ".join([score, *failures, "Check first that the roster is right."])]
-            if failures
-            else [],
+            "doubts": [failed.model_dump()] if failures else [],
             "details": {
                 "verdict": [found.method, *found.sentences],
                 "charts": [chart.as_data() for chart in validation_charts(found.table)],
@@ -163,7 +173,7 @@ class TestedModel:
 
     def _note(self, step: Mapping[str, Any]) -> None:
         self.sentences += step.get("sentences", [])
-        self.doubts += step.get("doubts", [])
+        self.doubts += map(Finding.model_validate, step.get("doubts", []))
         self.details |= step.get("details", {})
 
 

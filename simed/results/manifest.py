@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel
+from pydantic import AfterValidator, BaseModel, computed_field, model_validator
 
 from simed.errors import InputError
 from simed.findings import Finding, gravest_first
@@ -86,12 +86,6 @@ class SearchFacts(BaseModel):
     """By key: ranges beside the chosen value, ends included, that might be better."""
 
 
-Kind = Literal[
-    "move", "bound", "rebuild", "add", "drop", "flexible", "flexible on top", "department", "target"
-]
-"""Of an option that `simed recommend` tried."""
-
-
 class RecommendationFacts(BaseModel):
     """What `options.parquet` and `gains.parquet` do not hold."""
 
@@ -101,17 +95,32 @@ class RecommendationFacts(BaseModel):
     """Of today's plan, for a day: money or, with no costs, rostered hours."""
     basis: list[str]
     """Where the model came from and how it was tested."""
-    doubts: list[str]
-    """Reasons not to act on it yet."""
+    alerts: list[Finding]
+    """What fitting, calibrating and testing that model gave reason to doubt."""
     left_out: dict[str, str]
     models_left_out: dict[str, str]
     """These two give the reason, by name."""
+    clauses: dict[str, str] = {}
+    """Each option's change, such as "open 3 more beds"."""
     target: dict[str, float] = {}
     budget: float | None = None
     has_a_roster: bool = True
     """False if a log showed none, so that today's plan is one that was proposed."""
     of: str = ""
     """The fingerprint of the department and today's plan, whatever other plans there were."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_before_levels(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "alerts" not in data:
+            return data | {"alerts": [Finding.of(each, level="danger") for each in data["doubts"]]}
+        return data
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def doubts(self) -> list[str]:
+        """The `alerts` in sentences, without the notes."""
+        return [each.message for each in self.alerts if each.level != "note"]
 
 
 class Manifest(BaseModel):

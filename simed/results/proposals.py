@@ -1,21 +1,22 @@
 """A recommendation in plain words, the same on the terminal, in the report and in the app."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from simed.errors import InputError
+from simed.findings import Finding, gravest_first
 from simed.model.metrics import is_share, metric_of
 from simed.prose import capitalised
 from simed.results import wording
 from simed.results.flow import flow_sentences
 from simed.results.manifest import RecommendationFacts
+from simed.results.option_kinds import KINDS, minutes
 from simed.results.results import Results
 from simed.results.wording import COST, HOURS, STAY, WAIT
 
-_SERIOUS = ("overloaded", "unseen", "unfinished", "uncovered", "closing", "warm-up")
 _ABOUT_A_GAIN = ("lengths", "starts", "overloaded")
-NEAREST = "It is the nearest that the search came"
 _COUNTS = {1: "One change is", 2: "Two changes are", 3: "Three changes are"}
 
 
@@ -36,7 +37,7 @@ class FirstPage:
     headline: str
     lead: list[str]
     doubts: list[str]
-    """Reasons not to act on it yet."""
+    """Reasons not to act on it yet, the gravest first."""
     proposals: list[Proposal]
     """At most three, in order."""
     others: list[str]
@@ -57,55 +58,86 @@ def first_page(results: Results) -> FirstPage:
         >>> len(page.proposals) <= 3
         True
     """
-    if (facts := results.manifest.recommendation) is None:
-        raise InputError("these results hold no recommendation. Make one with simed recommend.")
-    baseline = next(iter(results.manifest.plans))
+    facts, alerts = _facts_of(results), alerts_of(results)
+    doubts = [each.message for each in alerts if each.level != "note"]
     chosen = results.options.dropna(subset="rank").sort_values("rank")
-    headline = "Nothing here is worth changing."
-    if len(chosen):
-        headline = f"{_COUNTS[len(chosen)]} worth considering."
-    lead = flow_sentences(results, baseline)
+    lead = [*_about_the_aim(results), *flow_sentences(results, next(iter(results.manifest.plans)))]
     if len(chosen) > 1:
-        lead = [*lead, "Each is measured alone against today, so their gains do not add up."]
-    if not len(chosen):
-        lead = [*lead, "No option gains enough, for what it costs, in every model that was tried."]
-    serious = [
-        c.message for c in results.manifest.warnings if c.plan == baseline and c.kind in _SERIOUS
-    ]
-    if len(chosen) and (facts.doubts or serious):
-        headline = f"{headline[:-1]}, but read the warning first."
+        lead.append("Each is measured alone against today, so their gains do not add up.")
+    if len(chosen):
+        ending = ", but read the warning first" if doubts else ""
+        headline = f"{_COUNTS[len(chosen)]} worth considering{ending}."
+    else:
+        headline = "Nothing here is worth changing."
+        lead.append("No option gains enough, for what it costs, in every model that was tried.")
     if not facts.has_a_roster:
         headline = "Today's roster is needed before anything can be recommended."
-    lead = [*_about_the_aim(results, facts), *lead]
     return FirstPage(
         headline=headline,
         lead=lead,
-        doubts=[*facts.doubts, *(f"Today's roster: {message}" for message in serious)],
+        doubts=doubts,
         proposals=[_proposal(results, facts, row) for row in chosen.itertuples()],
-        others=_others(results),
+        others=[
+            sentence
+            for name, kind in KINDS.items()
+            if kind.also_tried
+            for sentence in kind.also_tried(results.options[results.options.kind == name], results)
+        ],
         trust=[*facts.basis, _about_the_models(results)],
         terms=facts.terms,
     )
 
 
-def _about_the_aim(results: Results, facts: RecommendationFacts) -> list[str]:
+def _facts_of(results: Results) -> RecommendationFacts:
+    if results.manifest.recommendation is None:
+        raise InputError("these results hold no recommendation. Make one with simed recommend.")
+    return results.manifest.recommendation
+
+
+def alerts_of(results: Results) -> list[Finding]:
+    """What bears on the whole of a recommendation, dangers first."""
+    today = next(iter(results.manifest.plans))
+    about_today = [
+        each.after("Today's roster:").but(plan=None)
+        for each in _warnings(results)
+        if each.plan == today and each.level == "danger"
+    ]
+    return gravest_first([*_facts_of(results).alerts, *about_today])
+
+
+def alerts_about(results: Results, plan: str) -> list[Finding]:
+    """What bears on the gain of one option, dangers first."""
+    own = (each for each in _warnings(results) if each.plan == plan)
+    return gravest_first(each.but(plan=None) for each in own if each.kind in _ABOUT_A_GAIN)
+
+
+def _warnings(results: Results) -> list[Finding]:
+    return [Finding.model_validate(each.model_dump()) for each in results.manifest.warnings]
+
+
+def misses(target: Mapping[str, float], own: Mapping[str, wording.Figure]) -> bool:
+    """A search stops just inside its limits, so a miss within the noise is forgiven."""
+    return not all(
+        own[m].ci_high >= limit if metric_of(m).better == "more" else own[m].ci_low <= limit
+        for m, limit in target.items()
+    )
+
+
+def is_over(budget: float | None, price: float) -> bool:
+    return budget is not None and price > (1 + wording.SAME_PRICE) * budget
+
+
+def _about_the_aim(results: Results) -> Iterator[str]:
     """What someone who gave a target or a budget must not miss."""
-    sentences = []
-    if facts.budget and facts.price > (1 + wording.SAME_PRICE) * facts.budget:
-        sentences.append(
-            f"Today's plan takes {facts.price:,.0f} a day, and the budget is {facts.budget:,.0f}."
-        )
+    facts, figures = _facts_of(results), wording.figures_of(results.summary)
+    if is_over(facts.budget, facts.price):
+        yield f"Today's plan takes {facts.price:,.0f} a day, and the budget is {facts.budget:,.0f}."
     for row in results.options[results.options.kind == "target"].itertuples():
-        if row.verdict.startswith(NEAREST):
+        price = facts.price + row.extra_price
+        if misses(facts.target, figures[row.plan]) or is_over(facts.budget, price):
             given = {"the target": facts.target, "the budget": facts.budget}
             aims = [words for words, aim in given.items() if aim]
-            sentences.append(f"No plan that the search tried meets {' and '.join(aims)}.")
-    return sentences
-
-
-def minutes(value: float) -> str:
-    """With no more digits than a range over models can bear."""
-    return f"{round(value, 0 if abs(value) >= 5 else 1) + 0.0:g}"
+            yield f"No plan that the search tried meets {' and '.join(aims)}."
 
 
 def price_in_words(results: Results, extra: float) -> str:
@@ -120,8 +152,7 @@ def price_in_words(results: Results, extra: float) -> str:
 
 
 def _is_the_same_price(results: Results, extra: float) -> bool:
-    assert results.manifest.recommendation is not None
-    return abs(extra) <= wording.SAME_PRICE * results.manifest.recommendation.price
+    return abs(extra) <= wording.SAME_PRICE * _facts_of(results).price
 
 
 def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposal:
@@ -147,16 +178,13 @@ def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposa
         gain.append(f"{capitalised('; '.join(clauses))}.")
     if row.kind == "target":
         gain += _about_the_target(results, facts, row.plan)
-    cautions = [
-        c for c in results.manifest.warnings if c.plan == row.plan and c.kind in _ABOUT_A_GAIN
-    ]
     return Proposal(
         plan=row.plan,
         change=row.change,
         gain=" ".join(gain),
         cost=_cost(results, facts, row.extra_price, own[HOURS].diff),
         worse_off=row.worse_off or nobody,
-        cautions=[each.message for each in cautions],
+        cautions=[each.message for each in alerts_about(results, row.plan)],
     )
 
 
@@ -206,49 +234,9 @@ def _cost(results: Results, facts: RecommendationFacts, extra: float, hours: flo
     return f"{capitalised(worked)}, for the price of {abs(extra):.1f} rostered ones ({share})."
 
 
-def _others(results: Results) -> list[str]:
-    options, sentences = results.options, []
-    moves = options[options.kind.isin(["move", "bound"])]
-    if not moves["rank"].notna().any():
-        most = max([0.0, *moves.gain_min])
-        gives = f"at most about {minutes(most)} min" if most >= 0.5 else "nothing"
-        sentences.append(f"Moving shifts gains {gives}.")
-    for row in options[options["rank"].isna()].itertuples():
-        if row.kind == "target":
-            change = f"{row.change[0].lower()}{row.change[1:]}"
-            sentences.append(f"The search's plan was to {change} {row.verdict}")
-        elif row.kind == "drop" and row.gain_min < 0:
-            sentences.append(
-                f"Losing the least missed shift would add {minutes(-row.gain_min)} min."
-            )
-        elif row.kind == "department":
-            stay = wording.figures_of(results.summary)[row.plan][STAY].diff
-            sentences.append(
-                f"To {row.change[0].lower()}{row.change[1:-1]} would take "
-                f"{minutes(max(0, row.gain_min))} "
-                f"min off the wait and {minutes(max(0, -stay))} off the stay."
-            )
-    swaps = options[options.kind == "flexible"]
-    if len(swaps) and swaps["rank"].isna().all():
-        best = swaps.gain_min.max()
-        effect = (
-            f"add {minutes(-best)} min at best"
-            if best < 0
-            else f"save {minutes(best)} min, but not surely or not enough"
-        )
-        sentences.append(f"Trading a shift for flexible hours of the same cost would {effect}.")
-    added = options[options.kind == "add"]
-    if len(added) and added["rank"].isna().all():
-        sentences.append(
-            f"The best extra shift would save {minutes(max(0, added.gain_min.max()))} min."
-        )
-    return sentences
-
-
 def _about_the_models(results: Results) -> str:
-    models = list(dict.fromkeys(results.gains.model))
     return (
-        f"Every option was run again under {len(models)} other plausible models, and only one "
-        "that holds in all is recommended. The ranges cover those models, not every way in which "
-        "this one could be wrong."
+        f"Every option was run again under {results.gains.model.nunique()} other plausible "
+        "models, and only one that holds in all is recommended. The ranges cover those models, not "
+        "every way in which this one could be wrong."
     )

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from simed.app.workspace.drafts import today_in
+from simed.app.workspace.preview import LABELS
+from simed.app.workspace.voice import PageVoice
 from simed.decisions.recommending.today import fingerprint_of_today
 from simed.files import safe_name, write_atomically
+from simed.findings import Finding, danger
 from simed.scenario.scenario import Scenario
 
 _FILE = "basis.json"
@@ -25,10 +28,18 @@ class FitRecord:
         name = safe_name(department.removesuffix(".yaml"), "x")
         self.folder = workspace / "results" / f"{name}-fit"
 
-    def keep(self, scenario: Scenario, words: dict[str, Any], *, has_a_roster: bool) -> None:
-        """Store the `words` that say how the `scenario` was made."""
+    def keep(
+        self,
+        scenario: Scenario,
+        words: dict[str, Any],
+        alerts: list[Finding],
+        *,
+        has_a_roster: bool,
+    ) -> None:
+        """Store the `words` that say how the `scenario` was made, and its `alerts`."""
         proposed = None if has_a_roster else _todays_schedule(scenario)
         facts = {"of": fingerprint_of_today(scenario), "proposed": proposed}
+        facts["alerts"] = [each.model_dump() for each in alerts]
         write_atomically(self.folder / _FILE, json.dumps(words | facts))
 
     def words(self, scenario: Scenario) -> dict[str, Any] | None:
@@ -37,9 +48,11 @@ class FitRecord:
             return None
         if kept["sentences"] and kept["of"] != fingerprint_of_today(scenario):
             kept["sentences"].append(_CHANGED)
+        alerts = list(map(Finding.model_validate, kept.get("alerts", kept.get("doubts", []))))
         if self.lacks_a_roster(scenario):
-            kept["doubts"].insert(0, NO_ROSTER)
-        return kept
+            alerts.insert(0, danger("no roster", NO_ROSTER))
+        shown = PageVoice(LABELS).alerts(alerts)
+        return kept | {"alerts": shown, "doubts": [each["words"] for each in shown]}
 
     def lacks_a_roster(self, scenario: Scenario) -> bool:
         """Whether today's plan is still the one that a fit proposed for want of the real one."""

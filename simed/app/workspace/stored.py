@@ -11,7 +11,8 @@ from simed.decisions.recommending.today import fingerprint_of_today
 from simed.errors import InputError
 from simed.fingerprints import digest
 from simed.results.manifest import MANIFEST, Manifest, read_manifest
-from simed.results.proposals import first_page, minutes, price_in_words
+from simed.results.option_kinds import minutes
+from simed.results.proposals import first_page, price_in_words
 from simed.results.report.cards import card_names
 from simed.results.report.recommendation import options_chart
 from simed.results.report.sections import pens_of

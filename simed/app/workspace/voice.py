@@ -1,12 +1,12 @@
 """Findings in the words of a page, which has fields where the terminal has flags and keys."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from simed.app.workspace.fields import Field
 from simed.errors import InputError, Problem
-from simed.findings import Finding, Voice, settings_in
+from simed.findings import Finding, Voice, gravest_first, settings_in
 from simed.prose import capitalised
 
 
@@ -19,6 +19,11 @@ class PageVoice(Voice):
     def words(self, finding: Finding) -> str:
         """A file has no name that its user knows, and a field's problem stands beside it."""
         return capitalised(super().words(finding.but(file=None, option=None)))
+
+    def alerts(self, findings: Iterable[Finding]) -> list[dict[str, str]]:
+        """The `level` and `words` of each but the notes, dangers first."""
+        shown = (each for each in gravest_first(findings) if each.level != "note")
+        return [{"level": each.level, "words": self.words(each)} for each in shown]
 
     def option(self, name: str, value: str) -> str:
         return f"{value} under {self._labels[name]}" if value else self._labels[name]

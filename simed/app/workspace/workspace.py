@@ -23,6 +23,7 @@ from simed.decisions.recommending.checkpoints import Checkpoints
 from simed.errors import InputError
 from simed.experiment.workers import workers
 from simed.files import PathLike, safe_name, user_path, write_atomically
+from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.results.store import RESOLVED
 from simed.scenario.scenario import load_scenario
@@ -110,7 +111,9 @@ class Workspace:
                 raise refusal("wait", str(error)) from None
         department = self._add(found.scenario.as_written())
         sentences = [f"It was matched to a mean wait of {scenario.observed.mean_wait_min:g} min."]
-        self._keep_the_record(department, {"sentences": sentences, "doubts": found.warnings})
+        self._keep_the_record(
+            department, {"sentences": sentences}, list(map(Finding.of, found.warnings))
+        )
         return department
 
     def preview(
@@ -133,9 +136,12 @@ class Workspace:
             model = TestedModel(Checkpoints(Path(work)), jobs, progress)
             scenario = model.from_a_log(export, name, options, {})
             department = self._add(scenario.as_written(), Path(work) / FITTED)
-            doubts = [each for each in model.doubts + model.warnings if each != NO_ROSTER_IN_LOG]
-            words = model.details | {"sentences": model.sentences[1:], "doubts": doubts}
-            folder = self._keep_the_record(department, words, has_a_roster=model.has_a_roster)
+            alerts = [each for each in model.doubts if each.kind != NO_ROSTER_IN_LOG.kind]
+            alerts += map(Finding.model_validate, model.warnings)
+            words = model.details | {"sentences": model.sentences[1:]}
+            folder = self._keep_the_record(
+                department, words, alerts, has_a_roster=model.has_a_roster
+            )
             for page in model.files():
                 if page.suffix == ".html":
                     shutil.copyfile(page, folder / page.name)
@@ -170,12 +176,19 @@ class Workspace:
         return path.name
 
     def _keep_the_record(
-        self, department: str, words: dict[str, Any], *, has_a_roster: bool = True
+        self,
+        department: str,
+        words: dict[str, Any],
+        alerts: list[Finding],
+        *,
+        has_a_roster: bool = True,
     ) -> Path:
         for key in set(words) - {"charts"}:
             words[key] = [in_page_words(sentence, preview.LABELS) for sentence in words[key]]
         record = FitRecord(self.folder, department)
-        record.keep(load_scenario(self.folder / department), words, has_a_roster=has_a_roster)
+        record.keep(
+            load_scenario(self.folder / department), words, alerts, has_a_roster=has_a_roster
+        )
         return record.folder
 
 

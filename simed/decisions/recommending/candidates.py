@@ -1,22 +1,22 @@
 """The options: what a department could do, each as a plan with its shifts written out."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from simed.decisions.recommending.departments import DEPARTMENT_CHANGES
+from simed.decisions.recommending.departments import DEPARTMENT_CHANGES, DepartmentChange
 from simed.decisions.recommending.sentences import roster_change
 from simed.decisions.recommending.today import Block, Today
 from simed.engines.choice import can_be_compiled
 from simed.errors import InputError
 from simed.experiment.workers import with_progress
+from simed.findings import TERMINAL
 from simed.model.roster import EVERY_DAY, Roster, hours_per_day
 from simed.model.shift_blocks import written
 from simed.progress import Progress
-from simed.prose import capitalised, listed
-from simed.results.manifest import Kind
+from simed.prose import listed
 from simed.scenario.scenario import Scenario
 from simed.scenario.solving.methods import CALLING, EXTENDING, Context, Solution
 from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
@@ -28,13 +28,16 @@ _COUNTS = {1: "one", 2: "two", 3: "three"}
 
 @dataclass(frozen=True)
 class Option:
-    kind: Kind
-    change: str
-    """In a sentence."""
+    kind: str
+    """One of `KINDS`."""
+    clause: str
+    """The change, such as "open 3 more beds"."""
     plan: Block
     flexible_hours: float | None = None
     """What its last policy may add in a day, if that has a budget."""
     note: str = ""
+    department_change: Callable[[Scenario], DepartmentChange] | None = None
+    """How to make it in any model, if it changes the department."""
 
 
 class OptionFinder:
@@ -57,7 +60,9 @@ class OptionFinder:
         for name, change_of in DEPARTMENT_CHANGES.items():
             if (change := change_of(self.today.scenario)).keys:
                 plan = self.today.plan | {"changes": change.keys}
-                self.add(name, Option("department", f"{capitalised(change.words)}.", plan))
+                self.add(
+                    name, Option("department", change.words, plan, department_change=change_of)
+                )
             else:
                 self.left_out[name] = change.words
 
@@ -151,27 +156,27 @@ class OptionFinder:
         try:
             today.with_plans({f"{today.name} changed": plan})
         except InputError as error:
-            self.left_out[name] = _reason(error)
+            self.left_out[name] = TERMINAL.reason(error.findings[0])
             return
         clauses = [*roster_change(today.roster, roster), policy_in_words(policy, hours)]
-        kind: Kind = "flexible on top" if roster == today.roster else "flexible"
-        self.add(name, Option(kind, f"{capitalised(', and '.join(clauses))}.", plan, hours))
+        kind = "flexible on top" if roster == today.roster else "flexible"
+        self.add(name, Option(kind, ", and ".join(clauses), plan, hours))
 
-    def _try(self, name: str, kind: Kind, schedule: Block, if_refused: str = "") -> None:
+    def _try(self, name: str, kind: str, schedule: Block, if_refused: str = "") -> None:
         today = self.today
         try:
             solution = self._solve(schedule, name)
         except InputError as error:
-            self.left_out[name] = if_refused or _reason(error)
+            self.left_out[name] = if_refused or TERMINAL.reason(error.findings[0])
             return
         roster = solution.answer
         if (same := self._rosters.get(roster)) is not None:
             self.left_out[name] = f"it found nothing better than '{same}'"
             return
         self._rosters[roster] = name
-        change = f"{capitalised(listed(roster_change(today.roster, roster)))}."
+        change = listed(roster_change(today.roster, roster))
         if kind == "rebuild":
-            change = f"Replace the roster with {listed([shift.span for shift in roster])}."
+            change = f"replace the roster with {listed([shift.span for shift in roster])}"
         note = ""
         if kind == "bound" and solution.gap is not None:
             note = f"Benders proved it within {solution.gap:.1%} of the best on a simpler queue."
@@ -208,12 +213,6 @@ def _often(a_day: float) -> str:
         f"about {'once' if times == '1' else 'twice' if times == '2' else f'{times} times'} a "
         f"{period}"
     )
-
-
-def _reason(error: InputError) -> str:
-    """Its first sentence. The mend that follows is about keys that the user never wrote."""
-    message = error.problems[0].message if error.problems else str(error)
-    return message.split(". ")[0].rstrip(".")
 
 
 def _solutions(scenario: Scenario, plan: str, known: Solutions) -> dict[str, Solution[Any]]:

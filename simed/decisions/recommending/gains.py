@@ -10,7 +10,6 @@ import numpy as np
 
 from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.checkpoints import Checkpoints
-from simed.decisions.recommending.departments import DEPARTMENT_CHANGES
 from simed.decisions.recommending.models import OtherModel, other_models
 from simed.decisions.recommending.today import Today
 from simed.engines.choice import can_be_compiled
@@ -97,8 +96,8 @@ class Reruns:
             return []
         figures = {self.today.name: (base := rough_figures(scenario, current))}
         for name, option in self.options.items():
-            if option.kind == "department":
-                changes = DEPARTMENT_CHANGES[name.removesuffix(" instead")](scenario).keys
+            if option.department_change:
+                changes = option.department_change(scenario).keys
                 figures[name] = rough_figures(
                     scenario, self.plans[name], scenario.changed(changes).department
                 )

@@ -1,13 +1,12 @@
 """What the user will accept, and what they are aiming for."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError, field_validator
 
-from simed.errors import InputError, Problem, under
+from simed.errors import InputError, about_option
 from simed.model import clock
 from simed.model.metrics import is_share, metric_of, refuse_percent
 from simed.options import OR_PERCENT, NonNegative, Number, Options, Positive, Share
@@ -84,21 +83,9 @@ class Terms(Options):
 
 
 def terms_of(**given: Any) -> Terms:
-    with naming_the_flag():
-        return Terms.model_validate({key: each for key, each in given.items() if each is not None})
-
-
-@contextmanager
-def naming_the_flag(*keys: str) -> Iterator[None]:
-    """An error's first key is the argument at fault."""
     try:
-        with under(*keys):
-            yield
-    except (ValidationError, InputError) as error:
-        at, message = (
-            explain(error.errors()[0])
-            if isinstance(error, ValidationError)
-            else (error.at, str(error))
-        )
-        flag = f"--{str(at[0]).replace('_', '-')}"
-        raise InputError(f"{flag}: {message}", problems=[Problem(message, at[:1])]) from None
+        return Terms.model_validate({key: each for key, each in given.items() if each is not None})
+    except ValidationError as error:
+        at, fault = explain(error.errors()[0])
+        with about_option(str(at[0])):
+            raise InputError(fault) from None

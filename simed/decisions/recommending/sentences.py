@@ -15,19 +15,21 @@ def roster_change(before: Roster, after: Roster) -> list[str]:
     """A clause for each change, such as "move the 07:00-15:00 shift to 09:00"."""
     found = Counter(each for each in changes(before, after) if each.now != each.was)
     moved = sum(count for change, count in found.items() if all(change))
-    clauses = [f"move {moved} of the {len(before)} shifts"] if moved > _MOST_TO_LIST else []
+    by_verb: dict[str, list[str]] = {"add": [], "change": [], "drop": [], "move": []}
+    if moved > _MOST_TO_LIST:
+        by_verb["move"].append(f"{moved} of the {len(before)} shifts")
     for (now, was), count in found.items():
         if now and not was:
-            clauses.append(f"add {_some(now, count, 'a')}")
+            by_verb["add"].append(_some(now, count, "a"))
         elif was:
             old = _some(was, count, "the" if before.count(was) == 1 else "one")
             if not now:
-                clauses.append(f"drop {old}")
+                by_verb["drop"].append(old)
             elif moved <= _MOST_TO_LIST:
                 is_alike = replace(now, start_hour=was.start_hour) == was
                 verb, new = ("move", format_time(now.start_hour)) if is_alike else ("change", now)
-                clauses.append(f"{verb} {old} to {new}")
-    return sorted(clauses, key=lambda clause: clause.split()[0])
+                by_verb[verb].append(f"{old} to {new}")
+    return [f"{verb} {what}" for verb, objects in by_verb.items() for what in objects]
 
 
 def _days(shift: Shift) -> str:
@@ -39,7 +41,7 @@ def _some(shift: Shift, count: int, article: str) -> str:
     whose = "" if shift.provider == PHYSICIAN else f" ({shift.provider})"
     days = "" if shift.days == EVERY_DAY else f" on {_days(shift)}"
     if article == "a":
-        start, end = shift.span.split("-")
+        start, end = format_time(shift.start_hour), format_time(shift.start_hour + shift.hours)
         return (
             f"{'a shift' if count == 1 else f'{count} shifts'}{whose} from {start} to {end}{days}"
         )

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from simed.decisions.recommending.candidates import Option, policy_in_words
-from simed.decisions.recommending.preferences import Terms, naming_the_flag
+from simed.decisions.recommending.preferences import Terms
 from simed.decisions.recommending.sentences import roster_change
 from simed.decisions.recommending.today import Block, Today
-from simed.errors import InputError
+from simed.errors import InputError, about_option
 from simed.model.metrics import check_measured
 from simed.model.shift_blocks import written
-from simed.prose import capitalised, listed
+from simed.prose import listed
 from simed.results import wording
 from simed.results.results import Results
 from simed.results.tables import roster_of
@@ -24,7 +24,7 @@ _HARDLY_ANY = 0.02  # calls answered in a day
 
 
 def check_target(scenario: Scenario, terms: Terms) -> None:
-    with naming_the_flag("target"):
+    with about_option("target"):
         for metric in terms.target:
             check_measured(metric, scenario.department)
 
@@ -121,5 +121,4 @@ def option_from(today: Today, searched: Results) -> Option:
         plan["policies"] = [*plan.get("policies", []), call | {"alpha": alphas[0]}]
         hours = calls * call["shift_hours"]
         words.append(policy_in_words(call, hours))
-    change = capitalised(", and ".join(words) or "keep the roster as it is")
-    return Option("target", f"{change}.", plan, hours)
+    return Option("target", ", and ".join(words) or "keep the roster as it is", plan, hours)

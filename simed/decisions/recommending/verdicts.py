@@ -11,11 +11,11 @@ import pandas as pd
 from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.today import Today
 from simed.model import clock
-from simed.prose import listed
+from simed.prose import capitalised, listed
 from simed.results import wording
 from simed.results.hourly import daily_waits
-from simed.results.manifest import Kind
-from simed.results.proposals import NEAREST
+from simed.results.option_kinds import KINDS, Kind
+from simed.results.proposals import is_over, misses
 from simed.results.results import Results
 from simed.results.wording import COST, HOURS, WAIT
 
@@ -24,7 +24,6 @@ _LEAST_GAIN_MIN, _LEAST_GAIN = 1.0, 0.03  # in minutes, and as a share of the wa
 _NOTICED_MIN, _NOTICED = 2.0, 0.05  # the same, for a longer wait
 _MOSTLY = 0.5
 _ENOUGH_OF_THE_BEST = 0.8  # the share of the best moves' gain at which fewer moves are preferred
-_PAID_KINDS: tuple[Kind, ...] = ("add", "flexible on top")
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Judge:
         """Those of `options.parquet`."""
         judged = [self._judged(name, option) for name, option in options.items()]
         best = self._best_of_each_kind(judged)
-        chosen = [each.name for each in self._in_order(best)[:MOST_RECOMMENDED]]
+        chosen = [each.name for each in sorted(best.values(), key=self._place)[:MOST_RECOMMENDED]]
         rows = []
         for each in judged:
             verdict = each.objection or "It holds in every model, but is not among the best three."
@@ -66,7 +65,7 @@ class Judge:
                     "plan": each.name,
                     "kind": each.option.kind,
                     "rank": chosen.index(each.name) + 1 if each.name in chosen else math.nan,
-                    "change": each.option.change,
+                    "change": f"{capitalised(each.option.clause)}.",
                     "gain_min": each.gain,
                     "gain_low": min(gains),
                     "gain_high": max(gains),
@@ -81,12 +80,9 @@ class Judge:
         own = self._gains[self._gains.plan == name]
         by_model = dict(zip(own.model, own.gain_min, strict=True))
         gain = -self._figures[name][WAIT].diff
-        price = (
-            math.nan
-            if option.kind == "department"
-            else self.price(name) - self.price(self._today.name)
-        )
-        objection = self._objection(name, option.kind, gain, by_model, price)
+        kind, extra = KINDS[option.kind], self.price(name) - self.price(self._today.name)
+        price = math.nan if kind.cost == "unknown" else extra
+        objection = self._objection(name, kind, gain, by_model, price)
         return Judged(name, option, gain, by_model, price, objection)
 
     def price(self, plan: str) -> float:
@@ -107,22 +103,21 @@ class Judge:
     def _objection(
         self, name: str, kind: Kind, gain: float, by_model: Mapping[str, float], price: float
     ) -> str:
-        own = self._figures[name]
+        terms, own = self._today.terms, self._figures[name]
         if own["unseen"].mean > 0 or math.isnan(gain):
             return "It cannot keep up: some patients are never reached."
-        if kind == "target":
+        if kind.must == "meet the aim":
             return self._objection_to_the_search(name)
-        budget = self._today.terms.budget
-        is_over = budget and self.price(name) > (1 + wording.SAME_PRICE) * budget
-        if is_over and kind not in ("bound", "department"):
+        is_bought = kind.cost != "unknown" and kind.must != "only be shown"
+        if is_bought and is_over(terms.budget, self.price(name)):
             return "It is over the budget."
-        if kind == "drop":
+        if kind.must == "not be missed":
             worst = -min([gain, *by_model.values()])
             is_missed = worst > max(_NOTICED_MIN, _NOTICED * self._wait)
             return "It is missed: waits get noticeably longer." if is_missed else ""
         if own[WAIT].change >= 0:
             return "It makes waits longer." if own[WAIT].change else "Its gain is within the noise."
-        if kind == "bound":
+        if kind.must == "only be shown":
             return "It is here to show roughly the most that moving shifts can give."
         if gain < max(_LEAST_GAIN_MIN, _LEAST_GAIN * self._wait):
             return "Its gain is too small to be worth a change."
@@ -130,27 +125,21 @@ class Judge:
             return "More patients leave without being seen."
         if lost := [model for model, each in by_model.items() if not each > 0]:
             return f"It does not shorten the wait with {listed(lost)}."
-        if kind in _PAID_KINDS and self._beds_are_short:
+        if kind.cost == "more" and self._beds_are_short:
             return "Most of the wait is for a bed, so beds come before more staff."
-        if (
-            kind in _PAID_KINDS
-            and (saved := self._hours_saved(gain, price)) < self._today.terms.worth
-        ):
+        if kind.cost == "more" and (saved := self._hours_saved(gain, price)) < terms.worth:
             return (
                 f"For the price of a rostered hour it saves {saved:.1f} hours of waiting, and "
-                f"{self._today.terms.worth:g} are asked."
+                f"{terms.worth:g} are asked."
             )
         return ""
 
     def _objection_to_the_search(self, name: str) -> str:
-        """A search stops just inside its limits, so a miss within the noise is forgiven."""
         terms, own = self._today.terms, self._figures[name]
-        hopeful = {metric: own[metric].ci_low for metric in terms.limits("less")}
-        hopeful |= {metric: own[metric].ci_high for metric in terms.limits("more")}
-        if not terms.meets_the_target(hopeful):
-            return f"{NEAREST}, and it misses the target."
-        if terms.budget and self.price(name) > (1 + wording.SAME_PRICE) * terms.budget:
-            return f"{NEAREST}, and it is over the budget."
+        if misses(terms.target, own):
+            return "It is the nearest that the search came, and it misses the target."
+        if is_over(terms.budget, self.price(name)):
+            return "It is the nearest that the search came, and it is over the budget."
         is_unchanged = own[WAIT].diff_low == own[WAIT].diff_high == 0
         return "The search found nothing better than today's plan." if is_unchanged else ""
 
@@ -160,28 +149,24 @@ class Judge:
         an_hour = self._today.price_of_an_hour(self._today.main_type)
         return gain / 60 * patients * an_hour / price if price > 0 else math.inf
 
-    def _best_of_each_kind(self, judged: list[Judged]) -> dict[Kind, Judged]:
+    def _best_of_each_kind(self, judged: list[Judged]) -> dict[str, Judged]:
         best = {}
         for kind in dict.fromkeys(each.option.kind for each in judged if not each.objection):
             sound = [each for each in judged if each.option.kind == kind and not each.objection]
             most = max(sound, key=self._value)
-            if kind == "move":  # they are in order of how many move
+            if KINDS[kind].prefers_the_first:
                 most = next(each for each in sound if each.gain >= _ENOUGH_OF_THE_BEST * most.gain)
             best[kind] = most
         return best
 
     def _value(self, judged: Judged) -> float:
-        is_paid = judged.option.kind in _PAID_KINDS
+        is_paid = KINDS[judged.option.kind].cost == "more"
         return self._hours_saved(judged.gain, judged.price) if is_paid else judged.gain
 
-    def _in_order(self, best: Mapping[Kind, Judged]) -> list[Judged]:
-        """What was asked for, then what is free, the simplest first; then what must be paid for."""
-        paid = sorted((k for k in _PAID_KINDS if k in best), key=lambda k: -self._value(best[k]))
-        kinds = ["target", "move", "flexible", "rebuild", "drop", *paid, "department"]
-        if self._beds_are_short:
-            kinds.insert(1, kinds.pop())
-        ordered = {kind: place for place, kind in enumerate(kinds)}
-        return sorted(best.values(), key=lambda each: ordered[each.option.kind])
+    def _place(self, judged: Judged) -> tuple[float, float]:
+        kind = KINDS[judged.option.kind]
+        is_urgent = kind.frees_beds and self._beds_are_short
+        return KINDS["target"].turn + 0.5 if is_urgent else kind.turn, -self._value(judged)
 
     def _worse_off(self, name: str) -> str:
         hourly, found = self._results.hourly, []

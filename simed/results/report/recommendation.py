@@ -6,6 +6,7 @@ import pandas as pd
 
 from simed.results import proposals, wording
 from simed.results.advice import plans_with_tables
+from simed.results.option_kinds import minutes
 from simed.results.report.cards import sheets_of
 from simed.results.report.style import GREY, INK, Chart, Pen, axis, dots, layout, text
 from simed.results.results import Results
@@ -29,7 +30,7 @@ def page_values(results: Results) -> dict[str, Any]:
         "page": proposals.first_page(results),
         "options": options,
         "prices": [proposals.price_in_words(results, each) for each in options.extra_price],
-        "minutes": proposals.minutes,
+        "minutes": minutes,
         "waits_today": dict(zip(today.model, today.mean_wait_min, strict=True)),
         "gains": {plan: gains[gains.plan == plan].gain_min.tolist() for plan in options.plan},
         "card": card,
