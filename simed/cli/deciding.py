@@ -16,6 +16,7 @@ from simed.cli.flags import (
     ScenarioArgument,
     Scheduler,
     Settings,
+    Verbose,
     overrides_of,
 )
 from simed.cli.log_flags import flag, reads_a_log
@@ -49,6 +50,7 @@ def recommend(
     scheduler: Scheduler = None,
     force: Force = False,
     json: Json = False,
+    verbose: Verbose = False,
     **log_options: Any,
 ) -> None:
     """From an export or a scenario to the changes worth making. It resumes."""
@@ -70,25 +72,37 @@ def recommend(
             progress=progress,
             **log_options,
         )
-    _show_recommendation(results, json)
+    _show_recommendation(results, json, verbose)
 
 
-def _show_recommendation(results: "simed.Results", as_json: bool) -> None:
+def _show_recommendation(results: "simed.Results", as_json: bool, verbose: bool) -> None:
     from dataclasses import asdict
 
     from simed.results.option_kinds import minutes
-    from simed.results.proposals import price_in_words
+    from simed.results.proposals import alerts_about, alerts_of, price_in_words
 
     page, folder = simed.first_page(results), results.folder or Path()
-    about_the_log = [each.message for each in results.manifest.warnings if each.plan is None]
-    printing.warn([*about_the_log, *page.doubts])
     if as_json:
         tables = {
             name: results.table(name).to_dict("records") for name in ("options", "gains", "summary")
         }
         paths = {"folder": str(folder), "report": str(folder / "report.html")}
         printing.show_json(paths | asdict(page) | tables | {"warnings": results.warnings})
+    else:
+        printing.say(" ".join([page.headline, *page.lead]))
+        print()
+    alerts = alerts_of(results)
+    rest = [each for each in results.manifest.findings if each.plan is None or each.level == "note"]
+    printing.warn([*alerts, *(each for each in rest if each not in alerts)], verbose=verbose)
+    if as_json:
         return
+    for number, proposal in enumerate(page.proposals, start=1):
+        printing.say(f"{number}. {proposal.change}")
+        for sentence in proposal.gain, f"Cost: {proposal.cost}", f"Worse off: {proposal.worse_off}":
+            printing.say(f"   {sentence}")
+        for each in alerts_about(results, proposal.plan):
+            printing.say(f"   {'!! DANGER' if each.level == 'danger' else 'Caution'}: {each}")
+        print()
     rows = [
         (
             row.plan,
@@ -99,14 +113,6 @@ def _show_recommendation(results: "simed.Results", as_json: bool) -> None:
         for row in results.options.itertuples()
     ]
     printing.show_table(["Option", "Minutes saved", "Across the models", "Cost a day"], rows)
-    printing.say(" ".join([page.headline, *page.lead]))
-    for number, proposal in enumerate(page.proposals, start=1):
-        print()
-        printing.say(f"{number}. {proposal.change}")
-        facts = [proposal.gain, f"Cost: {proposal.cost}", f"Worse off: {proposal.worse_off}"]
-        for sentence in [*facts, *proposal.cautions]:
-            printing.say(f"   {sentence}")
-    print()
     for sentences in filter(None, [page.others, page.trust, page.terms]):
         printing.say(" ".join(sentences))
     print(f"\nOptions: {folder / 'options.yaml'}\nReport: {folder / 'report.html'}")
@@ -157,11 +163,11 @@ def forecast(
         cells = [f"{first.waiting:.0f}", band, _wait(first.mean_wait_min)]
         cells += [f"{row.waiting:.0f} ({_wait(row.mean_wait_min)})" for row in rest]
         rows.append([format_time(found.time_hour + hours), *cells])
-    printing.say(f"{found.situation}\n")
-    printing.show_table(["Time", "Waiting", "9 days in 10", "Wait", *others], rows)
-    for sentence in found.sentences:
+    for sentence in [found.situation, *found.answer, ""]:
         printing.say(sentence)
-    print(f"\nPage, with what this assumes: {found.report}")
+    printing.warn(found.alerts)
+    printing.show_table(["Time", "Waiting", "9 days in 10", "Wait", *others], rows)
+    print(f"Page, with what this assumes: {found.report}")
 
 
 def _wait(minutes: float) -> str:

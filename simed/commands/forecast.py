@@ -1,8 +1,7 @@
 """What happens in the next 24 hours, from the department as it is now."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,11 @@ from simed.decisions.tonight import courses, sentences
 from simed.decisions.tonight.census import census_of
 from simed.decisions.tonight.courses import Course, Now
 from simed.decisions.tonight.outlook import outlook
-from simed.errors import InputError, Problem
+from simed.errors import InputError, about_option, refusal
 from simed.experiment.evaluation import assumptions_of
 from simed.experiment.pinning import pinned
 from simed.files import PathLike, user_path, write_atomically
+from simed.findings import TERMINAL, Finding
 from simed.jit import announcing_compilation
 from simed.model import clock
 from simed.model.department import Department
@@ -57,6 +57,13 @@ class Forecast:
     """What it rests on."""
     report: Path | None = None
     """The page, if one was written."""
+    alerts: list[Finding] = field(default_factory=list)
+    """What makes it unsafe to act on, such as an overloaded roster. `sentences` opens with them."""
+
+    @property
+    def answer(self) -> list[str]:
+        """The `sentences` that follow those of the `alerts`."""
+        return self.sentences[len(self.alerts) :]
 
 
 def forecast(
@@ -94,16 +101,16 @@ def forecast(
         "14:00, under 'current', with 9 waiting."
     """
     if replications < 2:
-        raise InputError(f"--replications must be 2 or more; found {replications}.")
+        raise refusal("must be 2 or more; found {n}.", option="replications", n=replications)
     loaded = pinned(load_scenario(scenario, overrides), plan, progress=progress)
     name, department, seed = next(iter(loaded.plans)), loaded.department, loaded.simulation.seed
-    with announcing_compilation(progress), _naming_the_argument():
-        weekday, time = _moment(at)
+    with about_option("at"):
+        weekday, time = clock.parse_moment(at)
+    with announcing_compilation(progress):
         worked = solve_plans(loaded.recipes, Context.of(loaded, 1, progress))[name].plan
         if weekday is None and _weekdays_differ(department, worked):
-            raise InputError(
-                f'--at: weekdays differ here. Give the day, as in "Sat {at}".', at=("at",)
-            )
+            mend = 'Give the day, as in "Sat {time}".'
+            raise refusal("weekdays differ here.", mend, option="at", time=at)
         now = Now.of(weekday or 0, time, worked)
         turns, missing = courses.turns_of(worked, now, as_list(absent))
         standing = Course(name, "", turns, department)
@@ -114,13 +121,15 @@ def forecast(
         table, summary = outlook(
             possible, worked, now, census, seed=seed, replications=replications, progress=progress
         )
+    alerts = list(sentences.about_overload(department, worked, summary))
     found = Forecast(
+        alerts=alerts,
         table=table,
         summary=summary,
         time_hour=time,
         situation=sentences.situation(standing, now, census, missing, weekday, time),
         sentences=[
-            *sentences.about_overload(department, worked, summary),
+            *map(str, alerts),
             *sentences.as_things_stand(table, summary, time),
             *sentences.gains(possible, summary),
             *impossible,
@@ -128,26 +137,6 @@ def forecast(
         assumptions=[*assumed, *sentences.assumptions(possible, worked), *assumptions_of(loaded)],
     )
     return found if out is None else _written(found, loaded.name, user_path(out))
-
-
-@contextmanager
-def _naming_the_argument() -> Iterator[None]:
-    """An error about an argument begins with its flag, which a page would not show."""
-    try:
-        yield
-    except InputError as error:
-        if not error.at or not str(error).startswith("--"):
-            raise
-        raise InputError(
-            str(error), problems=[Problem(str(error).partition(": ")[2], error.at)]
-        ) from None
-
-
-def _moment(at: str | float) -> tuple[int | None, float]:
-    try:
-        return clock.parse_moment(at)
-    except InputError as error:
-        raise InputError(f"--at: {error}", at=("at",)) from None
 
 
 def _weekdays_differ(department: Department, plan: Plan) -> bool:
@@ -169,7 +158,7 @@ def _courses(standing: Course, plan: Plan, now: Now) -> tuple[list[Course], list
                 course = replace(course, name=f"{course.name} too")
             possible.append(course)
         except InputError as error:
-            impossible.append(f"{noun} was not tried: {str(error).split('. ')[0].rstrip('.')}.")
+            impossible.append(f"{noun} was not tried: {TERMINAL.reason(error.findings[0])}")
     return possible, impossible
 
 

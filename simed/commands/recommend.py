@@ -18,7 +18,7 @@ from simed.decisions.recommending.gains import Reruns, rough_figures
 from simed.decisions.recommending.preferences import Terms, terms_of
 from simed.decisions.recommending.today import Today, fingerprint_of_today
 from simed.decisions.recommending.verdicts import Judge
-from simed.errors import InputError
+from simed.errors import InputError, refusal
 from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
@@ -166,10 +166,8 @@ def _scenario_in(
     source: ScenarioLike, overrides: Mapping[str, Any] | None, log_options: Mapping[str, Any]
 ) -> Scenario:
     for name in _in_use(log_options):
-        raise InputError(
-            f"--{name.replace('_', '-')} is for reading a log, and this is a scenario. Remove it, "
-            "or change the scenario with --set."
-        )
+        says = "it is for reading a log, and this is a scenario."
+        raise refusal(says, "Remove it, or change the scenario with {--set}.", option=name)
     return load_scenario(source, overrides)
 
 

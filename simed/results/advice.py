@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from simed.errors import InputError, suggest
+from simed.errors import InputError, about_option, refusal, suggest
 from simed.model.clock import WEEK_HOURS, format_time, parse_moment
 from simed.prose import plural
 from simed.results.manifest import PolicyFacts
@@ -34,17 +34,18 @@ def advice_for(
 ) -> list[dict[str, Any]]:
     """A row for each of the plan's policies."""
     if isinstance(waiting, bool) or waiting < 0 or waiting % 1:
-        raise InputError(f"--waiting must be a whole number, 0 or more; found {waiting}.")
+        raise refusal("give a whole number, 0 or more; found {n}.", option="waiting", n=waiting)
     plan, policies = _choose(results, plan)
-    day, hour = _moment(at, "--at")
+    day, hour = _moment(at, "at")
     if day is None and any(policy.cycle_hours == WEEK_HOURS for policy in policies):
-        raise InputError(f"'{plan}' differs by weekday. Give the day, as in --at \"Sat {at}\".")
+        mend = 'Give the day, as in "Sat {time}".'
+        raise refusal("'{plan}' differs by weekday.", mend, option="at", plan=plan, time=at)
     now = 24 * (day or 0) + hour
     rows, table = [], results.thresholds
     for policy in policies:
-        flag, times = ("--extended", extended) if policy.extension else ("--answered", answered)
+        option, times = ("extended", extended) if policy.extension else ("answered", answered)
         own = thresholds_of(table, plan, policy.method)
-        recent = _history(policy, now, times, flag, dated=day is not None)
+        recent = _history(policy, now, times, option, dated=day is not None)
         history = ",".join(map(str, recent[: policy.depth]))
         row = {"plan": plan, **_look_up(policy, own, now, history, int(waiting))}
         if policy.pool and sum(recent) >= policy.pool:
@@ -69,7 +70,8 @@ def _choose(results: Results, plan: str | None) -> tuple[str, list[PolicyFacts]]
             "extension-mdp, and run it again."
         )
     if plan is None and len(plans) > 1:
-        raise InputError(f"several plans have policies. Name one with --plan: {', '.join(plans)}.")
+        mend = "Name one with {--plan}: {plans}."
+        raise refusal("several plans have policies.", mend, plans=", ".join(plans))
     if plan is not None and plan not in plans:
         known = plan in results.manifest.plans
         fault = f"'{plan}' has no table of thresholds" if known else f"there is no plan '{plan}'"
@@ -78,25 +80,24 @@ def _choose(results: Results, plan: str | None) -> tuple[str, list[PolicyFacts]]
     return plan, plans[plan]
 
 
-def _moment(time: Time, flag: str) -> tuple[int | None, int]:
+def _moment(time: Time, option: str) -> tuple[int | None, int]:
     """The weekday, if given, and the hour in progress."""
-    try:
+    with about_option(option):
         day, hour = parse_moment(time)
-        return day, int(hour)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
+    return day, int(hour)
 
 
 def _history(
-    policy: PolicyFacts, now: int, times: Sequence[Time], flag: str, *, dated: bool
+    policy: PolicyFacts, now: int, times: Sequence[Time], option: str, *, dated: bool
 ) -> list[int]:
-    moments = [_moment(time, flag) for time in times]
+    moments = [_moment(time, option) for time in times]
     ages = Counter(
         (now - 24 * (d or 0) - h) % (WEEK_HOURS if dated and d is not None else 24)
         for d, h in moments
     )
     if ages[0]:
-        raise InputError(f"{flag} {format_time(now)} is this hour. Give only earlier hours.")
+        mend = "Give only earlier hours."
+        raise refusal("{time} is this hour.", mend, option=option, time=format_time(now))
     history = [ages[age] for age in range(1, policy.hours_back + 1)]
     for age, count in enumerate(history, start=1):
         most = len(policy.offers[(now - age) % len(policy.offers)]) if policy.offers else 1
@@ -104,10 +105,15 @@ def _history(
             mend = "One call goes out each hour. Give the time of each call once."
             if policy.extension:
                 mend = (
-                    f"This plan decides on {most} then. Give the time of the decision, "
-                    f"{policy.extension['notice_hours']} hours before the shift was due to end."
+                    "This plan decides on {most} then. Give the time of the decision, {notice} "
+                    "hours before the shift was due to end."
                 )
-            raise InputError(f"{flag} names {count} at {format_time(now - age)}. {mend}")
+            figures: dict[str, Any] = {
+                "most": most,
+                "notice": (policy.extension or {}).get("notice_hours"),
+            }
+            figures |= {"count": count, "time": format_time(now - age)}
+            raise refusal("it names {count} at {time}.", mend, option=option, **figures)
     return history
 
 

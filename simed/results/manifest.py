@@ -147,12 +147,17 @@ class Manifest(BaseModel):
 
     @property
     def findings(self) -> list[Finding]:
-        """The warnings, and then the solvers' notes."""
-        return self.warnings + [
-            Finding.of(sentence, kind="solver", level="note", plan=plan)
-            for plan, facts in self.plans.items()
-            for sentence in facts.notes[bool(facts.change) :]
-        ]
+        """The warnings, and then the notes of the solvers and of any recommendation."""
+        alerts = self.recommendation.alerts if self.recommendation else []
+        return (
+            self.warnings
+            + [each for each in alerts if each.level == "note"]
+            + [
+                Finding.of(sentence, kind="solver", level="note", plan=plan)
+                for plan, facts in self.plans.items()
+                for sentence in facts.notes[bool(facts.change) :]
+            ]
+        )
 
 
 @cache

@@ -96,23 +96,18 @@ def _facts_of(results: Results) -> RecommendationFacts:
 
 def alerts_of(results: Results) -> list[Finding]:
     """What bears on the whole of a recommendation, dangers first."""
-    today = next(iter(results.manifest.plans))
-    about_today = [
-        each.after("Today's roster:").but(plan=None)
-        for each in _warnings(results)
-        if each.plan == today and each.level == "danger"
+    today, warnings = next(iter(results.manifest.plans)), results.manifest.warnings
+    of_the_run = [each for each in warnings if each.plan is None and each.level == "danger"]
+    of_today = [
+        each.after("Today's roster:").but(plan=None) for each in warnings if each.plan == today
     ]
-    return gravest_first([*_facts_of(results).alerts, *about_today])
+    return gravest_first([*_facts_of(results).alerts, *of_the_run, *of_today])
 
 
 def alerts_about(results: Results, plan: str) -> list[Finding]:
     """What bears on the gain of one option, dangers first."""
-    own = (each for each in _warnings(results) if each.plan == plan)
+    own = (each for each in results.manifest.warnings if each.plan == plan)
     return gravest_first(each.but(plan=None) for each in own if each.kind in _ABOUT_A_GAIN)
-
-
-def _warnings(results: Results) -> list[Finding]:
-    return [Finding.model_validate(each.model_dump()) for each in results.manifest.warnings]
 
 
 def misses(target: Mapping[str, float], own: Mapping[str, wording.Figure]) -> bool:

@@ -112,8 +112,8 @@ class Judge:
         if is_bought and is_over(terms.budget, self.price(name)):
             return "It is over the budget."
         if kind.must == "not be missed":
-            worst = -min([gain, *by_model.values()])
-            is_missed = worst > max(_NOTICED_MIN, _NOTICED * self._wait)
+            noticed = max(_NOTICED_MIN, _NOTICED * self._wait)
+            is_missed = not all(-each <= noticed for each in [gain, *by_model.values()])
             return "It is missed: waits get noticeably longer." if is_missed else ""
         if own[WAIT].change >= 0:
             return "It makes waits longer." if own[WAIT].change else "Its gain is within the noise."
@@ -140,8 +140,15 @@ class Judge:
             return "It is the nearest that the search came, and it misses the target."
         if is_over(terms.budget, self.price(name)):
             return "It is the nearest that the search came, and it is over the budget."
-        is_unchanged = own[WAIT].diff_low == own[WAIT].diff_high == 0
-        return "The search found nothing better than today's plan." if is_unchanged else ""
+        today = self.price(self._today.name)
+        means = {metric: figure.mean for metric, figure in self._base.items()}
+        if not terms.meets_the_target(means) or is_over(terms.budget, today):
+            is_better = not own[WAIT].diff_low == own[WAIT].diff_high == 0
+        elif terms.target:  # today's plan meets it, so only a saving is worth a change
+            is_better = self.price(name) < (1 - wording.SAME_PRICE) * today
+        else:
+            is_better = own[WAIT].change < 0
+        return "" if is_better else "The search found nothing better than today's plan."
 
     def _hours_saved(self, gain: float, price: float) -> float:
         """Of waiting, for what one rostered hour costs."""

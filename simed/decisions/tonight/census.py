@@ -6,7 +6,7 @@ from simed.decisions.tonight.courses import Now
 from simed.decisions.tonight.present import Census, open_pools
 from simed.engines.draws import Setup
 from simed.engines.measuring.counts import HOURLY
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.experiment.replications import Experiment
 from simed.model.department import Department
 from simed.model.horizon import Horizon
@@ -66,25 +66,24 @@ def _later_steps(department: Department) -> list[TimedStep]:
 
 
 def _check(department: Department, beds: int, **counts: int | None) -> None:
-    def refusal(name: str, fault: str) -> InputError:
-        return InputError(f"--{name.replace('_', '-')}: {fault}", at=(name,))
-
     later = _later_steps(department)
     for name, count in counts.items():
         if count is None:
             continue
         if isinstance(count, bool) or count % 1 or not 0 <= count <= _MOST_WAITING:
-            raise refusal(name, f"give a whole number from 0 to {_MOST_WAITING:,}; found {count}.")
+            says = "give a whole number from 0 to {most:,}; found {count}."
+            raise refusal(says, option=name, most=_MOST_WAITING, count=count)
         if name != "waiting" and count and not (department.beds and later):
-            raise refusal(
-                name, "the model has no beds, or no step that is taken in one. Leave it out."
-            )
+            says = "the model has no beds, or no step that is taken in one."
+            raise refusal(says, "Leave it out.", option=name)
         if name != "waiting" and count > beds:
-            raise refusal(name, f"the model has {beds} beds open at that time. Give at most that.")
+            says = "the model has {beds} beds open at that time."
+            raise refusal(says, "Give at most that.", option=name, beds=beds)
     if counts["boarding"] and not any(isinstance(step, Boarding) for step in later):
-        raise refusal("boarding", "nobody boards in the model. Leave it out.")
+        raise refusal("nobody boards in the model.", "Leave it out.", option="boarding")
     if counts["in_beds"] is not None and (counts["boarding"] or 0) > counts["in_beds"]:
-        raise refusal("boarding", "boarders are among those in beds, so they cannot be more.")
+        says = "boarders are among those in beds, so they cannot be more."
+        raise refusal(says, option="boarding")
 
 
 def _usual_at(department: Department, plan: Plan, now: Now, seed: int) -> dict[str, float]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from simed.errors import InputError
+from simed.errors import InputError, refusal
 from simed.model import clock
 from simed.model.department import Department
 from simed.model.horizon import Horizon
@@ -68,16 +68,12 @@ def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[tuple[Turn, .
         named = [turn for turn in coming if _is_named(turn.shift, str(name))]
         if not named:
             labels = ", ".join(dict.fromkeys(turn.shift.label for turn in coming))
-            mend = f"Choose from: {labels}." if labels else "Nor is any other."
-            raise InputError(
-                f"--absent: no shift '{name}' is at work or due in the next day. {mend}",
-                at=("absent",),
-            )
-        if len(spans := dict.fromkeys(turn.shift.span for turn in named)) > 1:
-            raise InputError(
-                f"--absent: '{name}' could be {' or '.join(spans)}. Give its end too.",
-                at=("absent",),
-            )
+            says = "no shift '{name}' is at work or due in the next day."
+            mend = "Choose from: {labels}." if labels else "Nor is any other."
+            raise refusal(says, mend, option="absent", name=name, labels=labels)
+        if len(spans := list(dict.fromkeys(turn.shift.span for turn in named))) > 1:
+            says = "'{name}' could be {spans:or}."
+            raise refusal(says, "Give its end too.", option="absent", name=name, spans=spans)
         missing.append(min(named, key=lambda turn: (turn.start, turn.shift.provider != PHYSICIAN)))
         turns.remove(missing[-1])
     return tuple(turns), missing
@@ -109,7 +105,7 @@ def with_a_call(standing: Course, plan: Plan, now: Now) -> Course:
     if int(start) % 24 in department.closed_hours() and not any(
         turn.start <= start < turn.end for turn in standing.turns
     ):
-        raise InputError(f"the department is closed at {clock.format_time(start)}")
+        raise refusal("the department is closed at {time}.", time=clock.format_time(start))
     department.productivity_of(shift).pace(shift.hours)
     # A type of their own gives them draws of their own, and leaves everyone else's luck alone.
     alike = f"{terms.provider}, called"
@@ -131,7 +127,7 @@ def with_an_extension(standing: Course, plan: Plan, now: Now) -> Course:
         turn for turn in at_work if terms.allows(turn.shift, department.productivity_of(turn.shift))
     ]
     if not able:
-        raise InputError("nobody who is on duty could stay" if at_work else "nobody is on duty")
+        raise InputError("nobody who is on duty could stay." if at_work else "nobody is on duty.")
     turn = min(able, key=lambda each: (each.end, each.shift.provider != PHYSICIAN))
     turns = list(standing.turns)
     turns[turns.index(turn)] = Turn(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from simed.decisions.tonight.courses import Course, Now, Turn
 from simed.decisions.tonight.present import Census
+from simed.findings import Finding, danger
 from simed.model import clock
 from simed.model.department import Department
 from simed.model.plan import Plan
@@ -28,14 +29,17 @@ def situation(
     return f"{day}{clock.format_time(time)}, under '{standing.name}', with {', '.join(facts)}."
 
 
-def about_overload(department: Department, plan: Plan, summary: pd.DataFrame) -> Iterator[str]:
+def about_overload(department: Department, plan: Plan, summary: pd.DataFrame) -> Iterator[Finding]:
     arrivals, capacity = department.arrivals_per_day(), department.capacity(plan.roster).sum() / 7
     if capacity < arrivals and not (department.overtime or plan.controllers):
-        yield f"The roster can take {capacity:.0f} patients a day, and {arrivals:.0f} come."
+        says = "The roster can take {capacity:.0f} patients a day, and {arrivals:.0f} come."
+        yield danger("overloaded", says, capacity=capacity, arrivals=arrivals)
     if summary.unreached[0] >= 0.5:
-        yield (
-            f"About {summary.unreached[0]:.0f} are still waiting when the simulation ends, days "
-            "later. They count with their wait so far, so the waits and savings here are too low."
+        yield danger(
+            "unseen",
+            "About {count:.0f} are still waiting when the simulation ends, days later. They count "
+            "with their wait so far, so the waits and savings here are too low.",
+            count=summary.unreached[0],
         )
 
 

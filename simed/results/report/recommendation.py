@@ -1,5 +1,6 @@
 """The report of a recommendation: its first page, every option, and the evidence."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -28,6 +29,8 @@ def page_values(results: Results) -> dict[str, Any]:
     card = next(iter(with_cards.plan), None)
     return {
         "page": proposals.first_page(results),
+        "alerts": proposals.alerts_of(results),
+        "alerts_about": partial(proposals.alerts_about, results),
         "options": options,
         "prices": [proposals.price_in_words(results, each) for each in options.extra_price],
         "minutes": minutes,

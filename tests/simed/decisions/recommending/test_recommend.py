@@ -173,7 +173,7 @@ def test_an_interruption_loses_no_finished_step_and_a_target_is_met(tmp_path):
         ({"target": "120"}, "as in p90_wait_min=120"),
         ({"response_rate": 30}, "--response-rate: must be at most 1"),
         ({"allowed_starts": "early"}, "--allowed-starts: "),
-        ({"seen": "Seen"}, "--seen is for reading a log"),
+        ({"seen": "Seen"}, "--seen: it is for reading a log"),
     ],
 )
 def test_a_bad_argument_is_refused_before_any_work(tmp_path, options, words):
