@@ -1,23 +1,25 @@
 """From a visit log to a scenario and a fit report."""
 
-from collections.abc import Mapping, Sequence
+import inspect
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from simed.commands.logs import LOG_OPTIONS, check_outputs, export_of
+from simed.commands.logs import check_outputs, export_of, takes_log_options
 from simed.data.fitting.estimates import Estimates, estimate
 from simed.data.fitting.page import findings, fit_page
 from simed.data.fitting.writing import scenario_data, scenario_text
 from simed.data.reading.export import Export
-from simed.data.reading.request import DateOrder
+from simed.data.reading.request import LOG_OPTIONS, Request
 from simed.files import PathLike, user_path, write_atomically
+from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.scenario.scenario import Scenario, load_scenario
 
-Names = str | Sequence[str] | None
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +48,7 @@ class Fit:
     notes: list[str]
     """How the file was read, and what was assumed."""
     warnings: list[str]
-    """Doubts about the log or the estimates."""
+    """Doubts about the log or the estimates, the gravest first."""
     path: Path | None
     """The scenario file, if one was written."""
     report: Path | None
@@ -55,96 +57,52 @@ class Fit:
     """`acuity share mean_wait_min lwbs_rate immediate patience_hours weight`"""
     stays: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`acuity visits treatment_min treatment_sd admitted boarding_min boarding_sd`"""
+    alerts: list[Finding] = field(default_factory=list)
+    """The `warnings` and then the `notes` as data, each with its `level` and `kind`."""
 
 
+def _with_each_option(command: Command) -> Command:
+    """Spell the `**options` out in its signature and its docstring, for `help` to show."""
+    signature = inspect.signature(command)
+    *own, _ = signature.parameters.values()
+    every = [*own, *inspect.signature(Request).parameters.values()]
+    vars(command)["__signature__"] = signature.replace(parameters=every)
+    lines = "\n    ".join(f"{name}: {option.help}" for name, option in LOG_OPTIONS.items())
+    command.__doc__ = (inspect.getdoc(command) or "").format(options=lines)
+    return command
+
+
+@_with_each_option
+@takes_log_options
 def fit(
     log: PathLike,
     *,
     out: PathLike | None = None,
-    arrival: Names = None,
-    seen: Names = None,
-    wait: str | None = None,
-    physician: str | None = None,
-    outcome: str | None = None,
-    acuity: str | None = None,
-    count: str | None = None,
-    visit: str | None = None,
-    event: str | None = None,
-    time: Names = None,
-    left: Names = None,
-    where: Mapping[str, Any] | None = None,
-    roster: PathLike | None = None,
-    weekly: bool = False,
-    productivity: Literal["hourly", "weibull"] = "hourly",
-    dates: DateOrder | None = None,
-    timezone: str | None = None,
-    utc: bool = False,
-    duplicates: Literal["keep", "drop"] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
     force: bool = False,
-    roomed: Names = None,
-    decided: Names = None,
-    departed: Names = None,
-    role: str | None = None,
-    beds: int | str | None = None,
-    acuity_order: Names = None,
-    shifts: Names = None,
-    shift_codes: str | Mapping[str, str] | None = None,
-    ignore: Names = None,
     progress: Progress = silent,
+    **options: Any,
 ) -> Fit:
     """Estimate what a log allows: arrivals, classes, shifts, productivity, stays and beds.
 
     Columns are found by their names and cells. Name one only if the choice is wrong, and a date
-    and a time as "DATE+TIME".
+    and a time as "DATE+TIME". `where` maps each column to the values of the rows to use.
 
     Args:
         log: A CSV, Excel, OpenDocument or Parquet file, of visits, events or hourly counts.
         out: The scenario file to write. A report goes beside it.
-        arrival: The column of the time of arrival or, in a log of events, that event.
-        seen: The same for first seeing a provider.
-        wait: The column of waits, in place of `seen`.
-        physician: The column of who saw the patient.
-        outcome: The column that shows who left without being seen, and who was admitted.
-        acuity: The column of triage classes.
-        count: The column of arrivals, if a row is an hour.
-        visit: The column of visits' ids.
-        event: In a log of events, the column of their kinds.
-        time: In a log of events, the column of their times.
-        left: The outcomes that mean leaving without being seen.
-        where: Use only the rows that have these values, by column.
-        roster: A file of the shifts worked, as a list or a grid.
-        weekly: Give each weekday its own rates.
-        productivity: The model to write: hourly curves, or Weibull gaps.
-        dates: The order of day, month and year, if no date settles it.
-        timezone: The department's, such as "Europe/Oslo".
-        utc: Times that name no zone are in UTC.
-        duplicates: What to do with identical rows that have no id.
-        sheet: The workbook's sheet.
-        encoding: The text's code page.
         force: Replace the files at `out`.
-        roomed: The column of the time of getting a bed.
-        decided: The column of the time of the decision to admit.
-        departed: The column of the time of leaving the department.
-        role: The column of the provider's type, such as PA.
-        beds: The number of beds, or a column that names each visit's bed.
-        acuity_order: The classes, the most urgent first.
-        shifts: Today's shifts, such as "07:00-15:00,15:00-23:00", in place of `roster`.
-        shift_codes: The roster's codes, such as "D=07:00-15:00,N=23:00-07:00".
-        ignore: Columns to leave unread, such as one that would be taken for something it is not.
         progress: Called with a task, the share done and a status.
+        {options}
 
     Example:
         >>> found = simed.fit("scenarios/example-log.csv", out="ours.yaml")
         >>> list(found.scenario.plans)[0]
         'current'
     """
-    options = {name: value for name, value in locals().items() if name in LOG_OPTIONS}
     path = None if out is None else user_path(out)
     report = path and path.with_name(f"{path.stem}-fit.html")
     if path and report:
-        check_outputs([path, report], [log, roster], force=force)
+        check_outputs([path, report], [log, options.get("roster")], force=force)
     name = path.stem if path else "fitted"
     return fit_of(export_of(log, options, progress), options, name, (path, report), progress)
 
@@ -178,7 +136,8 @@ def _result(found: Estimates, scenario: Scenario, path: Path | None, report: Pat
         regression=speeds.regression if speeds else pd.DataFrame(),
         left_out=pd.DataFrame(left_out, columns=["of", "reason", "rows"]),
         findings=findings(found),
-        notes=notes.reading + notes.assumptions,
+        notes=[each.message for each in notes.alerts if each.level == "note"],
+        alerts=notes.alerts,
         warnings=notes.warnings,
         classes=found.classes.table,
         stays=found.stays.table if found.stays else pd.DataFrame(),

@@ -1,79 +1,69 @@
 """The options of every command that reads a log, and reading it by them."""
 
+import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import wraps
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, ParamSpec, TypeVar
 
 from simed.data.reading.export import Export, OnTable, read_export
-from simed.data.reading.request import DateOrder, Request
-from simed.data.reading.shift_cells import listed_shifts
+from simed.data.reading.request import LOG_OPTIONS, Request
 from simed.data.reading.zones import check_zone
-from simed.errors import InputError, check_choice, suggest
+from simed.errors import InputError, check_choice, refusal, suggest
 from simed.files import PathLike, check_free, user_path
-from simed.options import as_list
 from simed.progress import Progress
 
-_COLUMNS = (
-    *("arrival", "seen", "wait", "physician", "outcome", "acuity", "count", "visit", "event"),
-    *("time", "roomed", "decided", "departed", "role"),
-)
-_AS_GIVEN = ("dates", "timezone", "utc", "duplicates", "sheet", "encoding")
-LOG_OPTIONS = (
-    *(*_COLUMNS, *_AS_GIVEN, "left", "where", "roster", "weekly", "productivity"),
-    *("beds", "acuity_order", "shifts", "shift_codes", "ignore"),
-)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def takes_log_options(command: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Refuse a keyword that is neither the `command`'s own nor an option for reading a log."""
+    own = inspect.signature(command).parameters.values()
+    known = [*(each.name for each in own if each.kind != each.VAR_KEYWORD), *LOG_OPTIONS]
+
+    @wraps(command)
+    def checked(*args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        for name in keywords:
+            if name not in known:
+                raise TypeError(f"unexpected argument '{name}'. {suggest(name, known)}")
+        return command(*args, **keywords)
+
+    return checked
+
+
+def in_use(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that change what is read or fitted. The command line passes all, given or not."""
+    _request_of(options)  # a bad one is refused, even if the work is found done
+    return {n: value for n, value in options.items() if value and value != LOG_OPTIONS[n].default}
 
 
 def export_of(
     log: PathLike, options: Mapping[str, Any], progress: Progress, on_table: OnTable | None = None
 ) -> Export:
-    """`options` are some of the `LOG_OPTIONS`, which `simed.fit` explains."""
-    for name in options:
-        if name not in LOG_OPTIONS:
-            raise TypeError(f"unexpected argument '{name}'. {suggest(name, LOG_OPTIONS)}")
-    given = {name: value for name, value in options.items() if value is not None}
-    check_choice("productivity", given.get("productivity", "hourly"), ("hourly", "weibull"))
-    check_choice("dates", given.get("dates", "day-first"), get_args(DateOrder))
-    check_choice("duplicates", given.get("duplicates", "keep"), ("keep", "drop"))
-    if "timezone" in given:
-        check_zone(given["timezone"])
-    if given.get("roster") and given.get("shifts"):
-        raise InputError("give either --roster or --shifts. Remove one.")
-    shifts = listed_shifts(";".join(as_list(given["shifts"]))) if "shifts" in given else ()
-    beds = _beds(given.get("beds"))
-    roster = user_path(given["roster"]) if given.get("roster") else None
-    export = read_export(user_path(log), roster, _request(given, beds), progress, on_table)
-    return replace(export, shifts=shifts, beds=beds if isinstance(beds, int) else export.beds)
+    """`options` are some of the fields of a `Request`."""
+    return read_export(user_path(log), _request_of(options), progress, on_table)
 
 
-def _beds(beds: object) -> int | str | None:
-    """A number, or the name of a column."""
-    if beds is None or not re.fullmatch(r"[-+\d.\s]+", str(beds)):
-        return None if beds is None else str(beds)
-    if not str(beds).strip().isdecimal() or not 1 <= int(str(beds)) <= 100_000:
-        raise InputError(f"--beds is a whole number above 0, or a column; found {beds}.")
-    return int(str(beds))
-
-
-def _request(given: Mapping[str, Any], beds: int | str | None) -> Request:
-    columns = {role: list(as_list(given[role])) for role in _COLUMNS if given.get(role)}
-    order, codes = given.get("acuity_order", ()), given.get("shift_codes", {})
-    if isinstance(codes, str):
-        pairs = [part.partition("=") for part in re.split("[,;]", codes) if part.strip()]
-        codes = {code.strip(): span for code, _, span in pairs}
-    return Request(
-        columns=columns | ({"beds": [beds]} if isinstance(beds, str) else {}),
-        where={n: list(map(str, as_list(values))) for n, values in given.get("where", {}).items()},
-        ignore=tuple(map(str, as_list(given.get("ignore")))),
-        left=tuple(map(str, as_list(given.get("left")))),
-        acuity_order=tuple(
-            str(n).strip() for n in (order.split(",") if isinstance(order, str) else order)
-        ),
-        shift_codes=codes,
-        **{name: given[name] for name in _AS_GIVEN if name in given},
-    )
+def _request_of(options: Mapping[str, Any]) -> Request:
+    request = Request(**{name: value for name, value in options.items() if value is not None})
+    for name, option in LOG_OPTIONS.items():
+        if option.choices and options.get(name) is not None:
+            check_choice(name, options[name], option.choices)
+    if request.timezone is not None:
+        check_zone(request.timezone)
+    if request.roster and request.shifts:
+        raise refusal(
+            "the shifts are given twice.", "Give either {--roster} or {--shifts}. Remove one."
+        )
+    if not re.fullmatch(r"[-+\d.\s]+", beds := str(request.beds)):
+        return request
+    if not beds.strip().isdecimal() or not 1 <= int(beds) <= 100_000:
+        fault = "expected a whole number above 0, or a column; found {beds}."
+        raise refusal(fault, option="beds", beds=beds)
+    return replace(request, beds=int(beds))
 
 
 def check_outputs(paths: list[Path], inputs: list[PathLike | None], *, force: bool) -> None:

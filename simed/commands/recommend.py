@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from simed.commands import output
+from simed.commands.logs import in_use, takes_log_options
 from simed.commands.search import search
 from simed.commands.tested_model import TestedModel
 from simed.decisions.recommending import target as targets
@@ -39,6 +40,7 @@ OPTIONS = "options.yaml"
 _FEWEST_REPLICATIONS = 10
 
 
+@takes_log_options
 def recommend(
     source: ScenarioLike,
     *,
@@ -101,7 +103,7 @@ def recommend(
     log, given = _log_in(source), None
     if log:
         files = [_contents(each) for each in (log, log_options.get("roster")) if each]
-        identity: Any = [log.name, files, _in_use(log_options) | {"roster": None}, overrides or {}]
+        identity: Any = [log.name, files, in_use(log_options) | {"roster": None}, overrides or {}]
     else:
         given = _scenario_in(source, overrides, log_options)
         targets.check_target(given, terms)
@@ -157,15 +159,10 @@ def _contents(file: PathLike) -> str:
         raise InputError(f"{file}: cannot be read ({error.strerror}). Check its name.") from None
 
 
-def _in_use(log_options: Mapping[str, Any]) -> dict[str, Any]:
-    """The command line passes every flag, given or not."""
-    return {name: value for name, value in log_options.items() if value and value != "hourly"}
-
-
 def _scenario_in(
     source: ScenarioLike, overrides: Mapping[str, Any] | None, log_options: Mapping[str, Any]
 ) -> Scenario:
-    for name in _in_use(log_options):
+    for name in in_use(log_options):
         says = "it is for reading a log, and this is a scenario."
         raise refusal(says, "Remove it, or change the scenario with {--set}.", option=name)
     return load_scenario(source, overrides)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from simed.commands.calibrate import calibrate
-from simed.commands.logs import check_outputs, export_of
+from simed.commands.logs import check_outputs, export_of, takes_log_options
 from simed.data.fitting.estimates import estimate
 from simed.data.fitting.writing import scenario_data
 from simed.data.reading.export import Export, showing_columns
@@ -50,6 +50,7 @@ class Validation:
     """The page, if one was written."""
 
 
+@takes_log_options
 def validate(
     log: PathLike,
     *,
@@ -99,7 +100,7 @@ def validation_of(
     if not found.staffing.roster:
         raise InputError(
             f"{export.source}: nothing shows which shifts were worked. Name the physicians' column "
-            f"with --physician, or give --roster or --shifts.\n{export.notes.chosen()}"
+            "with --physician, or give --roster or --shifts."
         )
     data = scenario_data(found, name, options.get("productivity", "hourly"))
     calibration = calibrate(data, jobs=jobs, progress=progress)

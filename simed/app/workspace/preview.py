@@ -6,65 +6,47 @@ from typing import Any
 
 import numpy as np
 
-from simed.app.workspace.fields import Field, Values, beside_fields, in_page_words, refusal, text_in
+from simed.app.workspace.fields import Field, Values, refusal, text_in
+from simed.app.workspace.voice import PageVoice, beside_fields
 from simed.commands.logs import export_of
 from simed.data.reading.columns import Columns
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import LOG_OPTIONS, LogOption, Request
 from simed.data.reading.table import Table
 from simed.errors import InputError, Problem
+from simed.findings import Finding, caution
 from simed.progress import Progress
 
 _ROWS, _MOST_COLUMNS, _LONGEST_CELL, _MOST_VALUES = 5, 200, 60, 40
-_COLUMNS, _SHIFTS, _MORE = "Columns", "Today's roster", "More ways to read the file"
-_TIMES = ("arrival", "seen", "roomed", "decided", "departed", "time")
-_PURPOSES = {
-    "arrival": ("Time of arrival", _COLUMNS),
-    "seen": ("Time first seen", _COLUMNS),
-    "wait": ("Or the wait", _COLUMNS),
-    "physician": ("Who saw them", _COLUMNS),
-    "role": ("Their type, such as PA", _COLUMNS),
-    "acuity": ("Triage class", _COLUMNS),
-    "outcome": ("Who left unseen", _COLUMNS),
-    "roomed": ("Time given a bed", _COLUMNS),
-    "decided": ("Time of decision to admit", _COLUMNS),
-    "departed": ("Time of departure", _COLUMNS),
-    "visit": ("Visit number", _MORE),
-    "count": ("Count of arrivals", _MORE),
-    "event": ("Kind of event", _MORE),
-    "time": ("Time of event", _MORE),
-}
+_NO_PHYSICIANS = caution(
+    "no roster",
+    "No column says who saw each patient, so the export does not show your roster.",
+    "Type {--shifts} below, or drop in a roster.",
+)
 
 
-def _menu(key: str, label: str, *choices: str) -> Field:
-    words = {"": "Decide for me"} | {each: each for each in choices}
-    return Field(key, label, "choice", choices=words, group=_MORE)
+def _field(key: str, option: LogOption) -> Field:
+    text = Field(key, option.label, hint=option.hint, group=option.group)
+    if option.choices:
+        choices = {"": "Decide for me"} | {each: each for each in option.choices}
+        return replace(text, kind="choice", choices=choices)
+    match option.kind:
+        case "moment" | "column":
+            return replace(text, kind="choice")
+        case "columns":
+            return replace(text, kind="several", value=[])
+        case "flag":
+            return replace(text, kind="flag", value=False)
+        case "number":
+            return replace(text, kind="number")
+    return text
 
 
-FIELDS = [
-    *(Field(key, label, "choice", group=group) for key, (label, group) in _PURPOSES.items()),
-    Field(
-        "shifts",
-        "Today's shifts",
-        hint="Only if the export does not say who saw each patient, and you have no roster "
-        "file. Like 07:00-15:00 x2, 3p-11p, 23:00-07:00",
-        group=_SHIFTS,
-    ),
-    Field("shift_codes", "Shift codes", hint="Like D=07:00-15:00, N=23:00-07:00", group=_MORE),
-    Field("left", "Words for leaving unseen", hint="Part them with commas.", group=_MORE),
-    Field("acuity_order", "Order of urgency", hint="The most urgent first.", group=_MORE),
-    Field("where", "Only these rows", hint="Like Site=Main", group=_MORE),
-    Field("beds", "Beds", "number", group=_MORE),
-    _menu("dates", "Order of dates", "day-first", "month-first", "year-first"),
-    _menu("duplicates", "Identical rows", "keep", "drop"),
-    Field("timezone", "Time zone", hint="Like America/Edmonton", group=_MORE),
-    Field("sheet", "Sheet", group=_MORE),
-    Field("encoding", "Encoding", hint="Like cp1252", group=_MORE),
-    Field("utc", "Times are in UTC", "flag", False, group=_MORE),
-    Field("weekly", "Weekdays differ", "flag", False, group=_MORE),
-    Field("ignore", "Columns to ignore", "several", [], group=_MORE),
-]
-LABELS = [*FIELDS, Field("roster", "Roster file"), Field("export", "Export")]
+_OFFERED = [_field(key, option) for key, option in LOG_OPTIONS.items() if option.label]
+FIELDS = [each for each in _OFFERED if LOG_OPTIONS[each.key].kind != "file"]
+LABELS = [*_OFFERED, Field("export", "Export")]
 """For messages, which may also name the files."""
+VOICE = PageVoice(LABELS)
 
 
 @dataclass(kw_only=True)
@@ -78,6 +60,8 @@ class Preview:
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     """Why it cannot be fitted as it stands."""
+    alerts: list[Finding] = field(default_factory=list)
+    """The `warnings` and then the `notes` as data."""
 
 
 def log_options(values: Values, roster: Path | None) -> dict[str, Any]:
@@ -117,16 +101,13 @@ def preview_of(export: Path, roster: Path | None, values: Values, progress: Prog
         found.problems = list(error.problems)
     table, notes = read[0] if read else (Table("", {}, np.empty(0, int)), Notes())
     found.chosen = {
-        key: [name for name in taken.split(" + ") if name in table.columns]
-        for key, taken in notes.columns.items()
+        key: [name for name in taken if name in table.columns] for key, taken in notes.taken.items()
     }
-    found.notes = [in_page_words(each, LABELS) for each in notes.reading]
-    found.warnings = [in_page_words(each, LABELS) for each in notes.warnings]
-    if not (found.problems or "physician" in notes.columns or roster or text_in(values, "shifts")):
-        found.warnings.append(
-            "No column says who saw each patient, so the export does not show your roster. Type "
-            "“Today's shifts” below, or drop in a roster."
-        )
+    if not (found.problems or "physician" in notes.taken or roster or text_in(values, "shifts")):
+        notes.add(_NO_PHYSICIANS)
+    found.alerts = notes.alerts
+    for each in found.alerts:
+        (found.notes if each.level == "note" else found.warnings).append(VOICE.words(each))
     moments = _moments(table, notes)
     found.fields = [_filled(each, values, found.header, moments, notes) for each in FIELDS]
     return found
@@ -144,11 +125,12 @@ def _filled(
     blank: Field, values: Values, header: list[str], moments: list[str], notes: Notes
 ) -> Field:
     value, choices = values.get(blank.key, blank.value), blank.choices
-    if blank.key == "ignore":
+    kind = LOG_OPTIONS[blank.key].kind
+    if kind == "columns":
         choices = {name: name for name in header}
-    elif blank.key in _PURPOSES:
+    elif kind in ("moment", "column"):
         taken = notes.columns.get(blank.key)
-        names = [*header, *(moments if blank.key in _TIMES else []), *filter(None, [value])]
+        names = [*header, *(moments if kind == "moment" else []), *filter(None, [value])]
         automatic = "Decide for me" if value else f"{taken} (found)" if taken else "None found"
         choices = {"": automatic} | {name: name for name in names}
     return replace(blank, value=value, choices=choices)

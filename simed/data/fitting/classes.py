@@ -8,17 +8,18 @@ import pandas as pd
 
 from simed.data.fitting.demand import fit_patience
 from simed.data.reading.details import label
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import Request
 from simed.data.reading.stamps import tick
 from simed.data.reading.vocabulary import urgency
-from simed.errors import InputError, suggest
+from simed.errors import refusal, suggest
 from simed.model.acuity import NEVER
 from simed.model.arrays import Floats
 
 _MOST_CLASSES, _ENOUGH_PATIENTS = 20, 20
 _RARE = 0.02  # of the visits: an unknown label on so few can go last
 _STRICT_BELOW = 0.05  # of the choices between two classes, those that went to the less urgent
-_ASK = 'Give it, the most urgent first, as in --acuity-order "A,B,C".'
+_ASK = 'Give it, the most urgent first, as {--acuity-order:"A,B,C"}.'
 
 
 class Classes(NamedTuple):
@@ -34,8 +35,9 @@ class Classes(NamedTuple):
 
 def fit_classes(visits: pd.DataFrame, request: Request, notes: Notes) -> Classes:
     order = _order(visits, request, notes) if "acuity" in visits else []
-    if request.acuity_order and "acuity" not in visits:
-        raise InputError("--acuity-order: no column of acuity was found. Name it with --acuity.")
+    if request.classes and "acuity" not in visits:
+        mend = "Name it with {--acuity}."
+        raise refusal("no column of acuity was found.", mend, option="acuity_order")
     table = pd.DataFrame({"acuity": pd.Series(order, dtype=object)})
     table = table.assign(share=np.nan, mean_wait_min=np.nan, lwbs_rate=np.nan, immediate=False)
     table = table.assign(patience_hours=None, weight=1.0)
@@ -55,9 +57,12 @@ def fit_classes(visits: pd.DataFrame, request: Request, notes: Notes) -> Classes
         table["patience_hours"] = _own_patience(visits, order, bool(table.immediate[0]))
     first, last = table.mean_wait_min.iloc[[0, -1]]
     if first > 1.2 * last:
-        notes.warnings.append(
-            f"Class '{order[0]}' is listed as the most urgent, but waits longer than "
-            f"'{order[-1]}'. If the order is wrong, give it with --acuity-order."
+        notes.caution(
+            "class order",
+            "Class '{first}' is listed as the most urgent, but waits longer than '{last}'.",
+            "If the order is wrong, give it with {--acuity-order}.",
+            first=order[0],
+            last=order[-1],
         )
     return Classes(table)
 
@@ -66,23 +71,28 @@ def _order(visits: pd.DataFrame, request: Request, notes: Notes) -> list[str]:
     """The most urgent first; empty if the column is not to be used."""
     sizes = visits.groupby("acuity", observed=True)["count"].sum()
     if not 0 < len(sizes) <= _MOST_CLASSES or not sizes.sum():
-        notes.read(f"The acuity column has {len(sizes):,} different values, and was not used.")
+        notes.read("The acuity column has {count:,} values, and was not used.", count=len(sizes))
         return []
-    if request.acuity_order:
-        return _as_given(list(sizes.index), request.acuity_order)
+    if request.classes:
+        return _as_given(list(sizes.index), request.classes)
     ranks = {name: urgency(name) for name in sizes.index}
     order = sorted(ranks, key=lambda name: (ranks[name], name))
     unknown = [name for name in order if math.isinf(ranks[name])]
     if len(unknown) > len(order) / 2 and "acuity" not in request.columns:
         # They could be anything, such as the triage nurses' names, so they are not repeated.
-        notes.warnings.append(
-            f"The order of urgency of the values in '{notes.columns['acuity']}' is not known, so "
-            f"all patients are fitted as one class. {_ASK}"
+        notes.caution(
+            "class order",
+            "The order of urgency of the values in '{column}' is not known, so all patients are "
+            "fitted as one class.",
+            _ASK,
+            column=notes.columns["acuity"],
         )
         return []
     if 0 in ranks.values():
-        notes.warnings.append(
-            "Acuity 0 is listed as the most urgent. If it means untriaged, use --acuity-order."
+        notes.caution(
+            "class order",
+            "Acuity 0 is listed as the most urgent.",
+            "If it means untriaged, use {--acuity-order}.",
         )
     tied = len(set(ranks.values()) - {math.inf}) < len(order) - len(unknown)
     if sizes[unknown].sum() > _RARE * sizes.sum() or tied:
@@ -91,21 +101,20 @@ def _order(visits: pd.DataFrame, request: Request, notes: Notes) -> list[str]:
             waits = visits.groupby("acuity", observed=True).wait.mean().fillna(math.inf)
             by = "mean wait"
             order.sort(key=lambda name: (0 if unknown else ranks[name], waits[name]))
-        notes.assumptions.append(
-            f"The acuity classes' urgency is not known. They are in order of {by}."
-        )
-        notes.warnings.append(f"The order of the acuity classes is not known. {_ASK}")
+        notes.assume("The acuity classes' urgency is not known. They are in order of {by}.", by=by)
+        notes.caution("class order", "The order of the acuity classes is not known.", _ASK)
     return order
 
 
-def _as_given(found: list[str], given: tuple[str, ...]) -> list[str]:
+def _as_given(found: list[str], given: list[str]) -> list[str]:
     by_label = {label(name): name for name in found}
     for name in given:
         if label(name) not in by_label:
-            raise InputError(f"--acuity-order: no visit has '{name}'. {suggest(name, found)}")
+            fault, hint = "no visit has '{name}'.", suggest(name, found)
+            raise refusal(fault, "{hint}", option="acuity_order", name=name, hint=hint)
     order = list(dict.fromkeys(by_label[label(name)] for name in given))
     if missing := [name for name in found if name not in order]:
-        raise InputError(f"--acuity-order leaves out {', '.join(missing)}. Add them.")
+        raise refusal("it leaves out {names}.", "Add them.", option="acuity_order", names=missing)
     return order
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from simed.data.reading.coverage import Coverage, closed_days
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.model.arrays import Floats
 from simed.model.clock import WEEKDAYS
 from simed.statistics import Interval
@@ -29,7 +29,7 @@ def from_a_profile(coverage: Coverage, notes: Notes) -> Demand:
     if len(rates) > 1:  # from a Monday; a weekday that is left out is closed
         rates = np.zeros((7, 24))
         rates[coverage.weekdays] = coverage.counts
-    notes.assumptions.append(
+    notes.assume(
         "The file gives only the mean arrivals in each hour. Days are taken to vary no more than "
         "chance, which understates waits."
     )
@@ -40,14 +40,14 @@ def from_a_profile(coverage: Coverage, notes: Notes) -> Demand:
 def fit_arrivals(coverage: Coverage, weekly: bool, source: str, notes: Notes) -> Demand:
     counts, exposure, weekdays = coverage.counts, coverage.exposure, coverage.weekdays
     if weekly and (absent := [WEEKDAYS[day] for day in range(7) if day not in weekdays]):
-        raise InputError(
-            f"{source}: it covers no whole {' or '.join(absent)}. Export more weeks, or leave out "
-            "--weekly."
-        )
+        mend = "Export more weeks, or leave out {--weekly}."
+        raise refusal("it covers no whole {days:or}.", mend, file=source, days=absent)
     if not weekly and (closed := closed_days(coverage)):
-        notes.warnings.append(
-            f"Nobody arrives on {' or '.join(closed)}. These rates are those of the other days; "
-            "add --weekly to model the week as it is."
+        notes.caution(
+            "weekdays",
+            "Nobody arrives on {days:or}. These rates are those of the other days.",
+            "Use {--weekly} to model the week as it is.",
+            days=closed,
         )
         kept = ~np.isin(weekdays, [WEEKDAYS.index(day) for day in closed])
         counts, exposure, weekdays = counts[kept], exposure[kept], weekdays[kept]
@@ -60,9 +60,8 @@ def fit_arrivals(coverage: Coverage, weekly: bool, source: str, notes: Notes) ->
     totals, expected = counts.sum(axis=1), (rates[groups] * exposure).sum(axis=1)
     cv = _daily_cv(totals[expected > 0], expected[expected > 0], int(rates.any(axis=1).sum()))
     if len(counts) < 28:
-        notes.warnings.append(
-            f"The log covers only {len(counts)} whole days, so every estimate is rough."
-        )
+        says = "The log covers only {days} whole days, so every estimate is rough."
+        notes.caution("few days", says, days=len(counts))
     if not weekly:
         _mention_weekdays(totals, weekdays, notes)
     # A Poisson interval, widened for the variation between days.
@@ -89,9 +88,13 @@ def _mention_weekdays(totals: Floats, weekdays: np.ndarray, notes: Notes) -> Non
     if len(groups) < 2 or min(map(len, groups)) < 3 or max(means) < 1.1 * min(means):
         return
     if not all(map(np.var, groups)) or stats.f_oneway(*groups).pvalue < 0.01:
-        notes.warnings.append(
-            f"Weekdays differ, from {min(means):.0f} to {max(means):.0f} arrivals a day. Here that "
-            "counts as chance variation; add --weekly to give each its own rates."
+        notes.caution(
+            "weekdays",
+            "Weekdays differ, from {fewest:.0f} to {most:.0f} arrivals a day. Here that counts as "
+            "chance variation.",
+            "Use {--weekly} to give each its own rates.",
+            fewest=min(means),
+            most=max(means),
         )
 
 

@@ -12,7 +12,7 @@ from simed.data.fitting.delay import Delay, fit_delay
 from simed.data.fitting.staffing import Staffing, classes_seen, fit_staffing
 from simed.data.fitting.stays import BedCount, Stays, fit_beds, fit_stays, rooms_first
 from simed.data.reading.export import Export, showing_columns
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.model.arrays import Floats
 from simed.progress import Progress
 from simed.statistics import Interval
@@ -60,9 +60,11 @@ def estimate(export: Export, progress: Progress, *, weekly: bool) -> Estimates:
         if found.stays:
             found.beds = fit_beds(visits, export.beds, notes)
         elif export.beds:
-            notes.warnings.append(
-                "--beds was not used: without times seen and departures, nothing shows how long a "
-                "bed is held. Name them with --seen and --departed."
+            notes.caution(
+                "beds",
+                "The number of beds was not used: without times seen and departures, nothing shows "
+                "how long a bed is held.",
+                "Name them with {--seen} and {--departed}.",
             )
         progress("Fitting", 0.6, "shifts and productivity")
         found.staffing = fit_staffing(export, weekly, ready, sees)

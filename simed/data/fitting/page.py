@@ -13,7 +13,7 @@ from simed.data.fitting.writing import period
 from simed.model.productivity import mean_counts
 from simed.model.roster import PHYSICIAN, hours_per_day
 from simed.model.weibull import WeibullProductivity
-from simed.prose import plural
+from simed.prose import capitalised, plural
 from simed.results.report.html import render
 from simed.results.report.rosters import roster_chart
 from simed.results.report.style import (
@@ -38,9 +38,7 @@ def findings(found: Estimates) -> list[str]:
     rates, cv = found.demand.rates.per_hour, found.demand.daily_cv
     varying = f"Days vary by {cv:.1%} beyond chance." if cv else "Days vary no more than chance."
     varying = "" if found.export.log.is_a_profile else f" {varying}"
-    sentences = [
-        f"{period(found).replace('the', 'The', 1)}: {24 * rates.mean():.2f} a day.{varying}"
-    ]
+    sentences = [f"{capitalised(period(found))}: {24 * rates.mean():.2f} a day.{varying}"]
     if "mean_wait_min" in found.observed:
         sentences.append(f"The mean wait was {found.observed['mean_wait_min']:.1f} min.")
     if found.physicians:
@@ -90,10 +88,7 @@ def _about_the_department(found: Estimates) -> Iterator[str]:
                 f"{everyone.boarding_min:.0f} min."
             )
     if found.beds and found.beds.evidence:
-        yield (
-            f"The log suggests {found.beds.number} beds: {found.beds.evidence}. --beds "
-            "changes that."
-        )
+        yield f"The log suggests {found.beds.number} beds: {found.beds.evidence}."
 
 
 def fit_page(found: Estimates, name: str, left_out: pd.DataFrame) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from simed.data.fitting.estimates import Estimates
 from simed.data.fitting.staffing import Speeds
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.model.roster import PHYSICIAN, hours_per_day
 
 THESIS_CURVES = {  # Table 3.3 of Ganjoughaghi (2024)
@@ -22,15 +22,18 @@ def provider_keys(found: Estimates, method: str) -> Block:
     """`productivity` and, where the log shows them, `productivity_by_start` and `providers`."""
     staffing, speeds = found.staffing, found.staffing.speeds
     if method == "weibull" and (speeds is None or speeds.weibull is None):
-        raise InputError(
-            "--productivity weibull needs times seen, physicians, and 15 or more shifts of one "
-            "length with up to 60 patients each. Leave the flag out."
+        raise refusal(
+            "weibull needs times seen, physicians, and 15 or more shifts of one length with up to "
+            "60 patients each.",
+            "Leave {--productivity} out.",
+            option="productivity",
         )
     if not staffing.roster:
-        found.notes.assumptions.append(
+        found.notes.assume(
             "The log does not show who saw patients when. Productivity is that of a Calgary "
             "department (Ganjoughaghi 2024, Table 3.3), and the plan is a proposal, not your "
-            "roster. Give yours with --roster or --shifts."
+            "roster.",
+            "Give yours with {--roster} or {--shifts}.",
         )
         curves = {"method": "hourly", "patients_per_hour": dict(THESIS_CURVES)}
         return {"productivity": curves | {"assumed": list(THESIS_CURVES), "factor": 1.0}}
@@ -55,9 +58,10 @@ def _classes_seen(found: Estimates) -> dict[str, list[str]]:
     sees = {name: own for name, own in found.staffing.sees.items() if name in types}
     seen = {each for name in types for each in sees.get(name, classes)}
     if others := sorted(types - {PHYSICIAN}) if "role" not in found.export.log.visits else []:
-        found.notes.assumptions.append(
-            f"The log does not show which classes a {' or '.join(others)} sees. They are taken to "
-            "see all; list them under providers if not."
+        found.notes.assume(
+            "The log does not show which classes a {types:or} sees. They are taken to see all.",
+            "If they do not, list their classes under {key:providers}.",
+            types=others,
         )
     return sees if seen == set(classes) else {}
 
@@ -71,8 +75,8 @@ def _measured(found: Estimates, speeds: Speeds, method: str) -> dict[str, Block]
         blocks[name] = _hourly(by_type.get(name, by_type[speeds.main_type]), lengths)
         if name not in by_type:
             blocks[name]["factor"] = 1.0 if name == PHYSICIAN else _OTHERS_SPEED
-            found.notes.assumptions.append(
-                f"The log shows no shifts of a {name}. Their speed is assumed."
+            found.notes.assume(
+                "The log shows no shifts of a {name}. Their speed is assumed.", name=name
             )
     if method == "weibull" and speeds.weibull:
         blocks[speeds.main_type] = speeds.weibull | {"factor": 1.0}
@@ -99,13 +103,13 @@ def _typical(found: Estimates) -> dict[str, Block]:
     if "role" in visits and (seen := visits.role.value_counts().reindex(types)).gt(0).all():
         work = seen
     elif len(types) > 1:
-        found.notes.assumptions.append(
+        found.notes.assume(
             "Other types are taken to see half as many patients an hour as physicians (Pines and "
             "others, 2020)."
         )
     a_day = 24 * found.demand.rates.per_hour.mean() * (1 - found.observed.get("lwbs_rate", 0))
     rates = (a_day / _FIRST_GUESS_AT_THE_LOAD * work / work.sum() / hours).clip(0.01, 1000)
-    found.notes.assumptions.append(
+    found.notes.assume(
         "The log does not show who saw patients when, so the speed of work is not measured. It is "
         "set to keep up with arrivals."
     )

@@ -10,6 +10,7 @@ from simed.data.fitting.curves import HoursOfShifts
 from simed.data.reading.stamps import DAY
 
 COLUMNS = ["term", "coefficient", "standard_error", "ratio", "ratio_low", "ratio_high", "p_value"]
+_NIGHT, _WAITING = "night shift", "each patient waiting"
 _FEWEST_SHIFTS, _MOST_SHIFTS, _MOST_PHYSICIANS = 20, 3000, 120
 
 
@@ -33,10 +34,7 @@ def regress(found: HoursOfShifts) -> pd.DataFrame:
     start = found.shifts.start.to_numpy()[shift] % DAY / 3600
     terms = {f"hour {each + 1}": hour == each for each in hours[1:]}
     people = [np.ones(len(shift)), *(physician == each for each in busiest)]
-    further = {
-        "night shift": (start >= 20) | (start < 4),
-        "each patient waiting": found.waiting[shift, hour],
-    }
+    further = {_NIGHT: (start >= 20) | (start < 4), _WAITING: found.waiting[shift, hour]}
     # If some physicians work only nights, their own terms already say all that night would.
     every = np.column_stack([*terms.values(), *people, *further.values()]).astype(float)
     adds = _add_something(every)
@@ -71,7 +69,7 @@ def _add_something(design: np.ndarray) -> list[bool]:
 def verdict(table: pd.DataFrame) -> str:
     if table.empty:
         return "There are too few shifts to test whether productivity falls over a shift."
-    last = table[table.term.str.startswith("hour")].iloc[-1]
+    last = table[~table.term.isin([_NIGHT, _WAITING])].iloc[-1]
     size = (
         f"{last.ratio:.0%} of the first hour's patients (95% interval {last.ratio_low:.0%} to "
         f"{last.ratio_high:.0%})"

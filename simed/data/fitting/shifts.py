@@ -8,9 +8,9 @@ import pandas as pd
 
 from simed.data.reading.details import Log
 from simed.data.reading.export import Export
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.model.arrays import Floats, Ints
 from simed.model.roster import PHYSICIAN
 
@@ -76,10 +76,12 @@ def rostered_shifts(export: Export, roster: pd.DataFrame, days: Ints) -> Worked:
     matched = pd.merge_asof(seen.sort_values("seen"), begins, on="seen", by="physician")
     inside = matched.seen < matched.start + (matched.hours + 1) * _HOUR
     if inside.mean() < 0.5:
-        raise InputError(
-            f"{export.roster_source}: only {inside.mean():.0%} of the patients were seen in one "
-            "of these shifts. Check that both files name physicians alike, and cover the same "
-            "dates on the same clock. A roster in UTC needs UTC in its columns' names."
+        raise refusal(
+            "only {share:.0%} of the patients were seen in one of these shifts.",
+            "Check that both files name physicians alike, and cover the same dates on the same "
+            "clock. A roster in UTC needs UTC in its columns' names.",
+            file=export.roster_source,
+            share=inside.mean(),
         )
     notes.leave_out((~inside).sum(), "seen outside the physician's rostered shifts", "productivity")
     patients = matched[inside].astype({"shift": int}).sort_values(["shift", "seen", "wait"])
@@ -110,9 +112,10 @@ def inferred_shifts(log: Log, days: Ints, notes: Notes) -> Worked:
     in_use = np.isin(shifts.start // DAY, days)
     for _, group in shifts[in_use].groupby([shifts.start % DAY, shifts.provider]):
         shifts.loc[group.index, "hours"] = _lengths(spans[group.index], group.start)
-    notes.assumptions.append(
+    notes.assume(
         "The shifts were inferred from when each physician took patients. A last hour in which "
-        "nobody is ever taken cannot be seen. Check the current roster, or give --roster."
+        "nobody is ever taken cannot be seen.",
+        "Check the current roster, or give {--roster}.",
     )
     return _on_days(shifts, seen, days, notes)
 

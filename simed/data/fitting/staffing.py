@@ -11,8 +11,9 @@ from simed.data.fitting.gaps import fit_weibull
 from simed.data.fitting.shifts import Worked, dated_shifts, inferred_shifts, rostered_shifts
 from simed.data.fitting.usual_roster import usual_roster
 from simed.data.reading.export import Export
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.model import clock
 from simed.model.arrays import Floats, Ints
 from simed.model.providers import MAX_TYPES
@@ -82,40 +83,47 @@ def fit_staffing(
     notes, coverage, visits = export.notes, export.coverage, export.log.visits
     closed = coverage.days[coverage.counts.sum(axis=1) == 0] if weekly else coverage.days[:0]
     given = export.shifts or _from_the_file(export, closed)
-    notes.warnings += _uncovered_hours(given, coverage.counts.sum(axis=0))
+    _check_the_cover(given, coverage.counts.sum(axis=0), notes)
     if (worked := worked_shifts(export)) is None:
         return Staffing(given, None, sees)
     is_enough = len(worked.patients) >= 0.3 * visits.seen.notna().sum()
     usual = usual_roster(worked.shifts, coverage.inner_days(), closed, notes) if is_enough else ()
     if not usual:
-        notes.warnings.append("No shifts could be made out. Check --physician, or give --roster.")
+        mend = "Check {--physician}, or give {--roster}."
+        notes.danger("no shifts", "No shifts could be made out.", mend)
         return Staffing(given, None, sees)
     if (share := notes.lost["productivity"] / visits.seen.notna().sum()) > 0.05:
-        notes.warnings.append(
-            f"{share:.0%} of the patients seen belong to no shift, so productivity or the roster "
-            "is understated. Check the physicians' names, and any roster file's dates."
+        notes.caution(
+            "outside shifts",
+            "{share:.0%} of the patients seen belong to no shift, so productivity or the roster is "
+            "understated.",
+            "Check the physicians' names, and any roster file's dates.",
+            share=share,
         )
     speeds = _speeds(worked, usual, visits, ready, sees)
     if (speeds.curves.capacity == speeds.curves.taken).mean() > 0.25:
-        notes.warnings.append(
+        notes.caution(
+            "seldom busy",
             "Patients waited too seldom to show how fast physicians can work, so parts of the "
-            "curves are only what they took. Export more weeks."
+            "curves are only what they took.",
+            "Export more weeks.",
         )
     return Staffing(given or usual, speeds, sees)
 
 
-def _uncovered_hours(roster: Roster, arrivals: Floats) -> list[str]:
-    """A warning, if many come while nobody works: the surest sign of a roster that was misread."""
+def _check_the_cover(roster: Roster, arrivals: Floats, notes: Notes) -> None:
+    """Many who come while nobody works are the surest sign of a roster that was misread."""
     middles = np.arange(24) + 0.5
     covered = [any((hour - s.start_hour) % 24 < s.hours for s in roster) for hour in middles]
     empty = np.logical_not(covered) & (arrivals > 0)
-    if not roster or (share := arrivals[empty].sum() / arrivals.sum()) < 0.05:
-        return []
-    return [
-        "Nobody is on duty in "
-        f"{', '.join(clock.format_spans(np.tile(empty, 7).tolist()))}, when {share:.0%} "
-        "of patients arrive. Check the roster: write a night as 23:00-07:00 or 11p-7a."
-    ]
+    if roster and (share := arrivals[empty].sum() / arrivals.sum()) >= 0.05:
+        notes.danger(
+            "roster gap",
+            "Nobody is on duty in {spans}, when {share:.0%} of patients arrive.",
+            "Check the roster: write a night as 23:00-07:00 or 11p-7a.",
+            spans=clock.format_spans(np.tile(empty, 7).tolist()),
+            share=share,
+        )
 
 
 def _from_the_file(export: Export, closed: Ints) -> Roster:
@@ -124,16 +132,15 @@ def _from_the_file(export: Export, closed: Ints) -> Roster:
     if roster is None or (export.log.physicians and _names_people_on_dates(roster)):
         return ()
     if roster.role.nunique() >= MAX_TYPES:
-        raise InputError(f"{export.roster_source}: it has too many roles. Give under {MAX_TYPES}.")
+        fault, mend = "it has too many roles.", "Give under {most}."
+        raise refusal(fault, mend, file=export.roster_source, most=MAX_TYPES)
     if len(dated := dated_shifts(roster)):
         days: Ints = np.unique(dated.start // DAY).astype(np.int64)
         if len(shared := np.intersect1d(days, export.coverage.days)) >= min(7, len(days)):
             days = shared
         elif days.min() >= 0:
-            notes.warnings.append(
-                "The roster file is for other dates than the log. Check that the same "
-                "shifts were worked."
-            )
+            says = "The roster file is for other dates than the log."
+            notes.caution("roster dates", says, "Check that the same shifts were worked.")
         return usual_roster(dated, days, closed, notes)
     shifts = make_roster(
         Shift(row.start_hour, row.hours, row.weekdays, row.role or PHYSICIAN)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.model.arrays import Floats
 
@@ -41,10 +41,8 @@ def fit_stays(visits: pd.DataFrame, classes: list[str], notes: Notes) -> Stays |
     stay, was_seen = stay_seconds(visits), visits.wait.notna()
     notes.leave_out((was_seen & stay.isna()).sum(), "no departure after the time seen", "stays")
     if stay.count() < max(_FEWEST, 0.5 * was_seen.sum()):
-        notes.warnings.append(
-            "Most visits have no departure after their time seen, so stays were not fitted. Check "
-            "--departed."
-        )
+        says = "Most visits have no departure after their time seen, so stays were not fitted."
+        notes.caution("stays", says, "Check {--departed}.")
         return None
     parts = _parts(visits[stay.notna()], notes)
     everyone = _figures(parts, pd.Series(dtype=float))
@@ -65,14 +63,12 @@ def _parts(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     else:  # a time that nearly all have is that of any disposition
         parts["admitted"] = has_a_decision & (has_a_decision.mean() < 0.7)
     if not parts.admitted.any():
-        notes.assumptions.append(
-            "The log does not show who was admitted, so any boarding counts as treatment."
-        )
+        notes.assume("The log does not show who was admitted, so any boarding counts as treatment.")
     elif has_a_decision[parts.admitted].mean() > 0.5:
         boarding = ((visits.departed - visits.decided) / 60).clip(upper=parts.after)
         parts["boarding"] = boarding.where(parts.admitted & (boarding >= 0))
     else:
-        notes.assumptions.append(
+        notes.assume(
             "The log has no time of the decision to admit. Boarding is taken as what an admitted "
             "patient's stay adds to a discharged one's."
         )
@@ -111,7 +107,8 @@ def fit_beds(visits: pd.DataFrame, given: int | None, notes: Notes) -> BedCount 
         if given is None:
             notes.read(
                 "With no time of rooming the number of beds cannot be told, so beds are taken to "
-                "be unlimited. Give --roomed or --beds."
+                "be unlimited.",
+                "Give {--roomed} or {--beds}.",
             )
         return None if given is None else BedCount(given, "")
     if given is not None:
@@ -119,9 +116,10 @@ def fit_beds(visits: pd.DataFrame, given: int | None, notes: Notes) -> BedCount 
     known = visits[(visits.departed >= visits.roomed) & (visits.departed < _LONGEST_STAY)]
     taken, freed = ((known.arrival + known[stage]).to_numpy() for stage in ("roomed", "departed"))
     if roomed < 0.9 * visits.wait.count():
-        notes.warnings.append(
-            "Many patients have no time of rooming, but in the model all need a bed. Add the "
-            "chairs and hallway places that they used to beds."
+        notes.caution(
+            "beds",
+            "Many patients have no time of rooming, but in the model all need a bed.",
+            "Count the chairs and hallway places that they used in {--beds}.",
         )
     return BedCount(*_ceiling(np.sort(taken), np.sort(freed)), rooms_first(visits))
 

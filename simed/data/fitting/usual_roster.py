@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from simed.data.reading.coverage import weekday
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.model.arrays import Floats, Ints
 from simed.model.roster import Roster, Shift, roster_by_weekday
@@ -25,9 +25,11 @@ def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -
     mean = np.array([counts[group].mean(axis=0) for group in groups])
     unusual = np.abs(counts - usual[weekday(days)]).sum() / counts.sum()
     if unusual > 0.25 or abs((usual - mean).sum(axis=0) @ hours) > 0.07 * mean.sum(axis=0) @ hours:
-        notes.warnings.append(
+        notes.danger(
+            "average roster",
             "The shifts differ from day to day, so the current roster is an average that was never "
-            "worked. Replace it with the roster that you want to compare against."
+            "worked.",
+            "Replace it with the roster that you want to compare against.",
         )
         usual = np.diff(np.floor(np.cumsum(mean, axis=1) + 0.5), axis=1, prepend=0)
     clock = [Shift(float(start), float(length), provider=name) for start, length, name in kinds]

@@ -8,6 +8,8 @@ import pandas as pd
 
 from simed.data.fitting.estimates import Estimates
 from simed.data.fitting.provider_keys import THESIS_CURVES, provider_keys
+from simed.data.reading.notes import ASSUMPTION
+from simed.findings import TERMINAL
 from simed.model.clock import format_time
 from simed.model.roster import Roster, on_duty
 from simed.model.shift_blocks import written
@@ -27,17 +29,15 @@ _MOST_TO_OPTIMISE = 40  # shifts a day
 
 
 def scenario_data(found: Estimates, name: str, productivity: str) -> dict[str, Any]:
-    rates, assumptions = found.demand.rates.per_hour.round(3).tolist(), found.notes.assumptions
-    data: dict[str, Any] = {"name": name, "assumptions": assumptions}
+    rates, notes = found.demand.rates.per_hour.round(3).tolist(), found.notes
+    data: dict[str, Any] = {"name": name, "assumptions": []}
     data["arrivals"] = {"per_hour": rates, "daily_cv": round(found.demand.daily_cv, 3)}
     data |= provider_keys(found, productivity)
-    assumptions.append(UNCALIBRATED)
+    notes.assume(UNCALIBRATED)
     if found.patience:
         data["patience"] = {"mean_hours": float(f"{found.patience.mean:.3g}")}
     else:
-        assumptions.append(
-            "Mean patience could not be estimated, so nobody leaves without being seen."
-        )
+        notes.assume("Mean patience could not be estimated, so nobody leaves without being seen.")
     data |= _class_keys(found) | _pathway_keys(found)
     if found.observed:
         data["observed"] = dict(sorted(found.observed.items()))
@@ -46,7 +46,8 @@ def scenario_data(found: Estimates, name: str, productivity: str) -> dict[str, A
     data["simulation"] = {"days": 70, "warmup_days": 7, "replications": replications, "seed": 1}
     roster = found.staffing.roster
     data["plans"] = _compared(roster) if roster else _proposed(rates)
-    return data
+    # Without their mends, as a scenario is shown where those cannot be made.
+    return data | {"assumptions": list(map(TERMINAL.reason, notes.of_kind(ASSUMPTION)))}
 
 
 def _class_keys(found: Estimates) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def _class_keys(found: Estimates) -> dict[str, Any]:
         own |= {"weight": row.weight} if found.classes.accumulating and not row.immediate else {}
         classes.append(own)
     if len(classes) > 1 and "mean_wait_min" not in found.observed:
-        found.notes.assumptions.append(
+        found.notes.assume(
             "The log has no waits, so the classes are taken to be seen in strict order. That "
             "overstates how much longer the less urgent wait."
         )
@@ -73,24 +74,27 @@ def _pathway_keys(found: Estimates) -> dict[str, Any]:
         keys["beds"] = beds.number
         steps.insert(0 if beds.before_the_assessment else 1, {"method": "bed"})
         if beds.evidence:
-            found.notes.assumptions.append(
-                f"There are taken to be {beds.number} beds, always open to every class: "
-                f"{beds.evidence}."
+            found.notes.assume(
+                "There are taken to be {beds} beds, always open to every class: {evidence}.",
+                "{--beds} changes that.",
+                beds=beds.number,
+                evidence=beds.evidence,
             )
     if (delay := found.delay).mean:
         steps.insert(
             0, {"method": "task", "name": "intake", "minutes": _minutes(delay.mean, delay.sd)}
         )
-        found.notes.assumptions.append(
-            f"Intake takes {delay.mean:.0f} minutes on average however many are on duty. That is "
-            "estimated from patients who came when the fewest were waiting."
+        found.notes.assume(
+            "Intake takes {minutes:.0f} minutes on average however many are on duty. That is "
+            "estimated from patients who came when the fewest were waiting.",
+            minutes=delay.mean,
         )
     if found.stays:
         table = found.stays.table.set_index("acuity")
         steps.append({"method": "task", "name": "treatment", **_by_class(table, "treatment")})
         if table.boarding_min.iloc[0] > 0:
             steps.append({"method": "boarding", **_by_class(table, "boarding")})
-        found.notes.assumptions.append(
+        found.notes.assume(
             "Treatment and boarding take as long as they did in the log, whatever the staffing."
         )
     return keys | {"pathway": steps} if len(steps) > 1 else {}

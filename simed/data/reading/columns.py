@@ -12,7 +12,8 @@ import pandas as pd
 import pyarrow as pa
 
 from simed.data.reading import names
-from simed.data.reading.request import DateOrder, Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import DateOrder, Request, for_role
 from simed.data.reading.stamps import DAY, Stamps, read_stamps
 from simed.data.reading.table import Table
 from simed.data.reading.zones import utc_offsets
@@ -22,6 +23,8 @@ from simed.model.arrays import Flags, Floats
 _MOST_UNREADABLE = 0.05
 _A_TIME = re.compile(r"(?i)\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d ?[ap]\.?m|\d[- ]?[a-z]{3}[- ]?\d\d")
 _KINDS = ("stamp", "date", "clock")
+_NAME_BOTH = "Name the date's column and the time's, as {--$role:DATE+TIME}."
+CANDIDATES = "The candidates are: {candidates}."
 
 
 class Moments(NamedTuple):
@@ -49,7 +52,7 @@ class Columns:
         given = self.request.columns.get(role, [])
         if len(given) == 1 and not any(names.same_name(given[0], c) for c in self.table.columns):
             given = re.split("[+,]", given[0])
-        return [self.table.find(name.strip(), f"--{role}") for name in given]
+        return [self.table.find(name.strip(), role) for name in given]
 
     def free(self) -> list[str]:
         given = [name for each in self.request.columns.values() for name in each]
@@ -59,7 +62,7 @@ class Columns:
     def take(self, role: str, found: list[str]) -> list[str]:
         if found:
             self.used.update(found)
-            self.notes.columns[self.prefix + role] = " + ".join(found)
+            self.notes.taken[self.prefix + role] = found
         return found
 
     def plain(self, role: str, suits: Callable[[str], bool] | None = None) -> str | None:
@@ -110,9 +113,8 @@ class Columns:
         for group in groups:
             stamps, dates, clocks = self.by_kind(group)
             if len(stamps) > 1 and names.same_name(stamps[0], stamps[1].rpartition(" (")[0]):
-                raise self.table.error(
-                    f"two columns are named '{stamps[0]}'. Choose one with --{role}."
-                )
+                mends = for_role(role, "Choose one with {--$role}.")
+                raise self.table.error("two columns are named '{name}'.", *mends, name=stamps[0])
             for found in [*([stamp] for stamp in stamps), *([*dates[:1], c] for c in clocks)]:
                 if suits(found):
                     return self.take(role, found)
@@ -177,17 +179,17 @@ class Columns:
             every = [] if others else [n for n in self.free() if self.kind(n) == "date"]
             every = [name for name in every if not names.names_another_moment(name)]
             if not (others := others or every * (len(every) == 1)):
-                mend = f"Name the date's column too, as in --{role} DATE+TIME."
-                if every:
-                    mend += f" The candidates are: {', '.join(every)}."
-                raise self.table.error(f"there are times but no dates. {mend}", column=found[0])
+                mends = for_role(role, _NAME_BOTH) + ([CANDIDATES] if every else [])
+                raise self.table.error(
+                    "there are times but no dates.", *mends, column=found[0], candidates=every
+                )
             parts = {others[0]: self._stamps(others[0])} | parts
             self.take(role, list(parts))
         dates = [each for each in parts.values() if each.mostly(each.day)]
         clocks = [each for each in parts.values() if each.mostly(each.second)]
         if not clocks:
-            mend = f"Name the time's column too, as in --{role} DATE+TIME."
-            raise self.table.error(f"there are dates but no times. {mend}", column=found[0])
+            mends = for_role(role, _NAME_BOTH)
+            raise self.table.error("there are dates but no times.", *mends, column=found[0])
         clock = max(clocks, key=lambda each: np.nanstd(each.second))
         second = clock.second
         if dates and clock is dates[0]:  # a spreadsheet writes midnight as the date alone
@@ -198,8 +200,8 @@ class Columns:
         if self.request.utc or any("utc" in names.words(name) for name in parts):
             offset = np.nan_to_num(offset)
         if not dates and np.isfinite(offset).any() and self.request.timezone:
-            mend = f"Name the date's column too, as in --{role} DATE+TIME."
-            raise self.table.error(f"these UTC times have no dates. {mend}", column=found[0])
+            mends = for_role(role, _NAME_BOTH)
+            raise self.table.error("these UTC times have no dates.", *mends, column=found[0])
         if dates:
             wall, offset = self._localised(wall, offset, found[-1])
         return Moments(wall, offset if dates else offset * np.nan, clock.blank, bool(dates))
@@ -217,17 +219,19 @@ class Columns:
         stamps = read_stamps(self.table, column, self.request.dates, self.order)
         if stamps.order:
             self.order = stamps.order
-            self.notes.read(f"Dates were read {stamps.order}; --dates changes that.")
+            self.notes.read("Dates were read {order}.", "{--dates} changes that.", order=self.order)
         bad = ~stamps.blank & np.isnan(stamps.day) & np.isnan(stamps.second)
         texts = self.table.columns[column].filter(pa.array(bad))
         if bad.sum() > max(3, _MOST_UNREADABLE * (~stamps.blank).sum()) and (
             len(texts.unique()) > 3 or bad.mean() > 0.5
         ):
             raise self.table.error(
-                f"cannot read '{texts[0].as_py()[:40]}' as a date or a time, nor {bad.sum() - 1:,} "
-                "more cells. Write them like 2025-01-31 14:30, or check --dates and the column.",
-                bad.argmax(),
-                column,
+                "cannot read '{text}' as a date or a time, nor {more:,} more cells.",
+                "Write them like 2025-01-31 14:30, or check {--dates} and the column.",
+                row=bad.argmax(),
+                column=column,
+                text=texts[0].as_py()[:40],
+                more=bad.sum() - 1,
             )
         return stamps
 
@@ -235,21 +239,15 @@ class Columns:
         zoned, zone = np.isfinite(offset) & np.isfinite(wall), self.request.timezone
         if zone is None:
             if zoned.any() and not offset[zoned].any():
-                fault = "these times are in UTC"
+                fault = "these times are in UTC, and a roster runs on the local clock."
                 if unknown := self.table.unknown_zones.get(column):
-                    fault = f"its time zone, '{unknown}', is not one that is known here"
-                raise self.table.error(
-                    f"{fault}, and a roster runs on the local clock. Add the "
-                    "department's zone, as in --timezone America/Edmonton, or --timezone UTC.",
-                    zoned.argmax(),
-                    column,
-                )
+                    fault = "its time zone, '{zone}', is not one that is known here."
+                mend = "Give the department's zone, or UTC, as in {--timezone:America/Edmonton}."
+                raise self.table.error(fault, mend, row=zoned.argmax(), column=column, zone=unknown)
             return wall, np.where(zoned, offset, np.nanmedian(offset) if zoned.any() else np.nan)
         if not zoned.any():
-            self.notes.read(
-                f"The times name no zone, and were read as local to {zone}. If they are UTC, add "
-                "--utc."
-            )
+            says = "The times name no zone, and were read as local to {zone}."
+            self.notes.read(says, "If they are UTC, use {--utc}.", zone=zone)
         instants = np.where(zoned, wall - offset, wall - utc_offsets(wall, zone, local=True))
         offset = utc_offsets(instants, zone, local=False)
         return instants + offset, offset

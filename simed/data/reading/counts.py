@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from simed.data.reading import names
-from simed.data.reading.columns import Columns, Moments
+from simed.data.reading.columns import CANDIDATES, Columns, Moments
 from simed.data.reading.duplicates import identities
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, amounts, blanks, tick
 from simed.data.reading.table import Table
 from simed.model.arrays import Floats, Ints
@@ -30,14 +30,14 @@ def count_column(columns: Columns, arrival: Moments) -> str | None:
     if len(candidates) > 1:
         raise columns.table.error(
             "the rows look like counts, as no two are for the same time and group, but it is not "
-            f"clear which column counts. Name it with --count. The candidates are: "
-            f"{', '.join(candidates)}."
+            "clear which column counts.",
+            "Name it with {--count}.",
+            CANDIDATES,
+            candidates=candidates,
         )
     if candidates:
-        columns.notes.read(
-            f"No two rows are for the same time and group, so '{candidates[0]}' was taken to "
-            "count the arrivals; --count changes that."
-        )
+        says = "No two rows are for the same time and group, so '{name}' was taken as the count."
+        columns.notes.read(says, "{--count} changes that.", name=candidates[0])
     return next(iter(columns.take("count", candidates)), None)
 
 
@@ -49,8 +49,10 @@ def _unless_rivalled(columns: Columns, found: str, arrival: Moments) -> str:
     ]
     if others:
         columns.notes.read(
-            f"'{found}' was taken to count all arrivals. If it leaves some out, add them as in "
-            f'--count "{found}+{others[0]}".'
+            "'{name}' was taken to count all arrivals.",
+            'If it leaves some out, add them as in {--count:"{name}+{other}"}.',
+            name=found,
+            other=others[0],
         )
     rivals = _unnamed_counts(columns, arrival) if names.core(found) in _VAGUE else []
     if not rivals:
@@ -63,9 +65,11 @@ def _unless_rivalled(columns: Columns, found: str, arrival: Moments) -> str:
     is_a_level = np.nanvar(steps) < np.nanmean(own) or np.mean(steps >= 0) > 0.9
     if smaller and is_a_level and not is_their_sum:
         raise table.error(
-            f"'{found}' looks like a running total or the number present, not the arrivals in each "
-            "hour. Name their column with --count. The candidates are: "
-            f"{', '.join([*rivals, found])}."
+            "'{name}' looks like a running total or the number present, not each hour's arrivals.",
+            "Name their column with {--count}.",
+            CANDIDATES,
+            name=found,
+            candidates=[*rivals, found],
         )
     return found
 
@@ -81,8 +85,11 @@ def only_arrivals(table: Table, notes: Notes) -> Table:
         if any(arrivals) and any(re.search(_OTHER_MEASURES, text) for text in texts):
             unwanted = [not each for each in arrivals]
         if any(unwanted) and not all(unwanted):
-            left_out = ", ".join(compress(texts, unwanted))
-            notes.read(f"Rows were left out where '{name}' is {left_out}; --where chooses others.")
+            says, values = (
+                "Rows were left out where '{name}' is {values:or}.",
+                [*compress(texts, unwanted)],
+            )
+            notes.read(says, "{--where} chooses others.", name=name, values=values)
             notes.leave_out(np.array(unwanted)[rows].sum(), "a total, or another measure")
             table = table.only(~np.array(unwanted)[rows])
     return table
@@ -134,9 +141,8 @@ def counts_in(table: Table, column: str) -> Floats:
     counts = amounts(table, column)
     if (bad := ~blanks(table.columns[column]) & ~((counts >= 0) & (counts < 1e6))).any():
         text = table.columns[column][int(bad.argmax())].as_py()[:40]
+        mend = "Export the true number; hiding small ones biases the rates."
         raise table.error(
-            f"'{text}' is not a count. Export the true number; hiding small ones biases the rates.",
-            bad.argmax(),
-            column,
+            "'{text}' is not a count.", mend, row=bad.argmax(), column=column, text=text
         )
     return counts

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from simed.data.reading.details import Log
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.data.reading.zones import clock_hours
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.clock import WEEKDAYS
 
@@ -48,7 +48,7 @@ def weekday(days: Ints) -> Ints:
 def find_coverage(log: Log, source: str, zone: str | None, notes: Notes) -> Coverage:
     arrival = log.visits.arrival.to_numpy()
     if not len(arrival):
-        raise InputError(f"{source}: no row has a usable time of arrival. Check --arrival.")
+        raise refusal("no row has a usable time of arrival.", "Check {--arrival}.", file=source)
     first = int(arrival.min() // DAY)
     days = np.arange(first, int(arrival.max() // DAY) + 1)
     hours = (arrival // 3600).astype(np.int64) - 24 * first
@@ -70,13 +70,11 @@ def find_coverage(log: Log, source: str, zone: str | None, notes: Notes) -> Cove
     if log.counted:
         counts, exposure = _spread(counts, exposure, rows, notes)
     if not counts[whole].any():
-        raise InputError(f"{source}: it covers no whole day with arrivals. Export some weeks.")
+        raise refusal("it covers no whole day with arrivals.", "Export some weeks.", file=source)
     notes.leave_out(rows[~whole].sum(), "on a day that the log covers only in part")
     if missing := int((~whole & ~counts.any(axis=1)).sum()):
-        notes.read(
-            f"{missing:,} days with no arrivals were taken as missing from the export, not as "
-            "quiet."
-        )
+        says = "{days:,} days with no arrivals were taken as missing from the export, not as quiet."
+        notes.read(says, days=missing)
     return Coverage(days[whole], counts[whole], exposure[whole])
 
 
@@ -84,10 +82,13 @@ def _refuse_a_scattering(rows: Floats, source: str) -> None:
     a_day = rows.sum(axis=1)
     occupied = a_day[a_day > 0]
     if len(occupied) < 0.5 * len(a_day) and np.median(occupied) <= 2:
-        raise InputError(
-            f"{source}: its {a_day.sum():,.0f} rows are scattered over {len(a_day) / 365.25:.1f} "
-            "years, so arrival rates from it would be meaningless. The dates look shifted for "
-            "privacy, or the rows are a sample. Export every visit of some weeks, with true dates."
+        raise refusal(
+            "its {rows:,.0f} rows are scattered over {years:.1f} years, so arrival rates from it "
+            "would be meaningless. The dates look shifted for privacy, or the rows are a sample.",
+            "Export every visit of some weeks, with true dates.",
+            file=source,
+            rows=a_day.sum(),
+            years=len(a_day) / 365.25,
         )
 
 
@@ -104,7 +105,7 @@ def _spread(counts: Floats, exposure: Floats, rows: Floats, notes: Notes) -> tup
     size = 24 // len(starts)
     if not 1 < size < 24 or not np.array_equal(starts, np.arange(starts[0], 24, size)):
         return counts, exposure
-    notes.read(f"Each count was taken to cover {size} hours, and spread evenly over them.")
+    notes.read("Each count was taken to cover {size} hours, and spread evenly.", size=size)
     counts, exposure = (
         np.roll(np.repeat(a[:, starts], size, axis=1), starts[0], axis=1)
         for a in (counts, exposure)
@@ -115,9 +116,8 @@ def _spread(counts: Floats, exposure: Floats, rows: Floats, notes: Notes) -> tup
 def _listed_hours(rows: Floats, days: Ints, notes: Notes) -> Floats:
     """An hour with no row was not counted, unless that hour of the week never has one."""
     if (rows > 1).sum() > 0.05 * (rows > 0).sum():
-        notes.read(
-            "Most hours have several rows. Their counts were added; --where picks among them."
-        )
+        says = "Most hours have several rows. Their counts were added."
+        notes.read(says, "{--where} picks among them.")
         rows = np.minimum(rows, 1)
     exposure, listed = rows.copy(), rows.sum(axis=1) > 0
     for day in range(7):

@@ -22,11 +22,10 @@ _MOST_NAMED = 50_000
 
 
 class Ambiguous(Exception):
-    """`index` is that of a date that shows the trouble."""
+    """`index` is that of a date that shows the trouble, and the rest is as for a `refusal`."""
 
-    def __init__(self, index: int, message: str) -> None:
-        super().__init__(message)
-        self.index = index
+    def __init__(self, index: int, says: str, mend: str, **figures: str) -> None:
+        self.index, self.templates, self.figures = index, (says, mend), figures
 
 
 def read_dates(
@@ -61,15 +60,19 @@ def read_dates(
         if (differ := np.isfinite(days) & (readings[other] != days)).any():
             raise Ambiguous(
                 int(differ.argmax()),
-                f"could be {order} or {other}, and no date in the column settles it. Add --dates "
-                f"{order} or --dates {other}.",
+                "'{text}' could be {order} or {other}, and no date in the column settles it.",
+                "Use {--dates:{order}} or {--dates:{other}}.",
+                order=order,
+                other=other,
             )
     for other in ("day-first", "month-first"):
         if rows[only := np.isnan(days) & np.isfinite(readings[other])].sum() > 0.005 * rows.sum():
             raise Ambiguous(
                 int(only.argmax()),
-                f"can only be {other}, but other dates can only be {order}. Export the dates in "
-                "one form, such as 2025-01-31.",
+                "'{text}' can only be {other}, but other dates can only be {order}.",
+                "Export the dates in one form, such as 2025-01-31.",
+                order=order,
+                other=other,
             )
     return days, order
 

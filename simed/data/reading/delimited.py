@@ -13,13 +13,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simed.data.reading import table as tables
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.table import Table
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.files import marked_encoding
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SAMPLE_BYTES = 300_000
+_NOT_A_TABLE = ("this is not a table.", "Save it as CSV, .xlsx or Parquet.")
 
 
 def read_delimited(
@@ -33,13 +34,13 @@ def read_delimited(
     tables.check_size(source, lines, tables.MAX_ROWS, "rows")
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     if binary or sample.lstrip().startswith(("<", "{", "[{", "%PDF")):
-        raise InputError(f"{source}: this is not a table. Save it as CSV, .xlsx or Parquet.")
+        raise refusal(*_NOT_A_TABLE, file=source)
     separator, rows, ends = max(
         (_split(sample, each) for each in _SEPARATORS), key=lambda split: _fit(split[1], asked)
     )
     index, _ = tables.header_row(rows[: tables.HEADER_WITHIN], asked)
     if index < 0:
-        raise InputError(f"{source}: no header was found. Add a first row that names the columns.")
+        raise refusal(*tables.NO_HEADER, file=source)
     header, width = rows[index], max(map(len, rows[index:])) + 2
     tables.check_size(source, lines * (width - 2), tables.MAX_CELLS, "cells")
     body = b"".join(data.split(b"\n", ends[index])[ends[index] :])
@@ -58,9 +59,7 @@ def delimited_rows(source: str, raw: bytes, encoding: str | None, notes: Notes) 
             list(csv.reader(io.StringIO(text, newline=None), delimiter=s)) for s in _SEPARATORS
         ]
     except csv.Error:
-        raise InputError(
-            f"{source}: this is not a table. Save it as CSV, .xlsx or Parquet."
-        ) from None
+        raise refusal(*_NOT_A_TABLE, file=source) from None
     return max(readings, key=lambda rows: (sum(len(row) > 1 for row in rows), sum(map(len, rows))))
 
 
@@ -70,13 +69,15 @@ def _as_utf8(source: str, raw: bytes, encoding: str | None, notes: Notes) -> byt
         text = raw.decode(encoding or "utf-8")
         return text.encode() if encoding else raw
     except LookupError:
-        raise InputError(f"--encoding: '{encoding}' is unknown. Try utf-8 or cp1252.") from None
+        mend = "Try utf-8 or cp1252."
+        raise refusal("'{name}' is unknown.", mend, option="encoding", name=encoding) from None
     except UnicodeError:
         if encoding:
-            mend = "Name its encoding with --encoding, or save it as UTF-8."
-            raise InputError(f"{source}: this is not {encoding} text. {mend}") from None
+            mend = "Name its encoding with {--encoding}, or save it as UTF-8."
+            raise refusal("this is not {name} text.", mend, file=source, name=encoding) from None
     guess = _code_page(raw)
-    notes.read(f"The file is not Unicode. It was read as {guess}; --encoding changes that.")
+    says = "The file is not Unicode. It was read as {guess}."
+    notes.read(says, "{--encoding} changes that.", guess=guess)
     return raw.decode(guess, errors="replace").encode()
 
 
@@ -125,11 +126,11 @@ def _parse(source: str, body: bytes, separator: str, width: int, before: int) ->
             low_memory=False,
         )
         parts = [[pa.array(chunk[i], pa.large_string()) for i in range(width)] for chunk in chunks]
-    except pd.errors.ParserError as error:
+    except pd.errors.ParserError as error:  # pandas gives the row only in its message
         found = re.search(r"(line|row) (\d+)", str(error))
-        row = f", row {int(found[2]) + before - (found[1] == 'line')}" if found else ""
-        fault = "a quote is never closed" if "EOF" in str(error) else "more cells than the header"
-        raise InputError(f"{source}{row}: {fault}. Mend that row, or remove it.") from None
+        row = f"row {int(found[2]) + before - (found[1] == 'line')}" if found else ""
+        fault = "a quote is never closed." if "EOF" in str(error) else "more cells than the header."
+        raise refusal(fault, "Mend that row, or remove it.", file=source, place=row) from None
     return [pa.chunked_array(column)[1:] for column in zip(*parts, strict=True)]
 
 
@@ -138,5 +139,5 @@ def _refuse_swallowed_rows(table: Table, separator: str, width: int) -> None:
         swallowed = tables.flat(pc.count_substring(cells, separator)) >= max(2, width - 1)
         swallowed &= tables.flat(pc.match_substring(cells, "\n"))
         if swallowed.any():
-            fault = "a stray quote makes several rows into one cell. Remove the quote."
-            raise table.error(fault, swallowed.argmax(), name)
+            fault = "a stray quote makes several rows into one cell."
+            raise table.error(fault, "Remove the quote.", row=swallowed.argmax(), column=name)

@@ -55,9 +55,10 @@ def repeated_rows(
         return np.zeros(len(table), bool)
     if by_chance > 0.005 * len(table):
         raise table.error(
-            f"{repeats.sum():,} rows repeat an earlier one. That is more than chance, but with no "
-            "visit id some are different patients. Export the id, or add --duplicates keep or "
-            "--duplicates drop.",
-            repeats.argmax(),
+            "{count:,} rows repeat an earlier one. That is more than chance, but with no visit id "
+            "some are different patients.",
+            "Export the id, or use {--duplicates:keep} or {--duplicates:drop}.",
+            row=repeats.argmax(),
+            count=repeats.sum(),
         )
     return repeats

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from simed.data.reading import names
-from simed.data.reading.columns import Columns
-from simed.data.reading.request import Notes
+from simed.data.reading.columns import CANDIDATES, Columns
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, amounts, blanks, each_distinct
 from simed.data.reading.table import Table
 from simed.model.arrays import Flags, Floats
@@ -47,8 +47,10 @@ def wait_column(columns: Columns) -> str | None:
         )
     if len(candidates) > 1:
         raise columns.table.error(
-            "it is not clear which column holds the wait from arrival to first seeing a provider. "
-            f"Name it with --wait. The candidates are: {', '.join(candidates)}."
+            "it is not clear which column holds the wait from arrival to first seeing a provider.",
+            "Name it with {--wait}.",
+            CANDIDATES,
+            candidates=candidates,
         )
     return next(iter(columns.take("wait", candidates)), None)
 
@@ -89,24 +91,28 @@ def durations(
     values = amounts(table, column)
     bare, blank = np.isfinite(values), blanks(cells)
     if unit is None and bare.any() and not _layout_of(column):
-        notes.read(f"'{column}' was read as minutes. Put another unit in its name to change that.")
+        mend = "Put another unit in its name to change that."
+        notes.read("'{name}' was read as minutes.", mend, name=column)
         if doubt := _doubt_about_minutes(values[bare]):
-            mend = f"If so, put the unit in its name, as in '{column} ({doubt})'."
+            mend = "If so, put the unit in its name, as in '{name} ({unit})'."
             if not was_named:
-                mend += " If they are minutes, name it with --wait."
-                raise table.error(f"these waits look like {doubt}. {mend}", column=column)
-            notes.warnings.append(f"The waits in '{column}' look like {doubt}. {mend}")
+                mends = (mend, "If they are minutes, name it with {--wait}.")
+                raise table.error(
+                    "these waits look like {unit}.", *mends, column=column, name=column, unit=doubt
+                )
+            notes.danger(
+                "unit", "The waits in '{name}' look like {unit}.", mend, name=column, unit=doubt
+            )
     seconds = _seconds(table, column, unit or 60)
     for code in _CODES_FOR_NONE:
         if (coded := values == code).sum() > 3 + (np.abs(values - code) < 0.1 * code).sum() / 2:
-            notes.read(f"A wait of {code} is too common to be real, and was read as none.")
+            notes.read("A wait of {n} is too common to be real, and was read as none.", n=code)
             seconds, blank = np.where(coded, np.nan, seconds), blank | coded
     if (bad := np.isnan(seconds) & ~blank).mean() > 0.2:
-        fault = (
-            f"cannot read '{cells[int(bad.argmax())].as_py()[:40]}' as a wait. Write minutes, "
-            "such as 42."
+        fault, text = "cannot read '{text}' as a wait.", cells[int(bad.argmax())].as_py()[:40]
+        raise table.error(
+            fault, "Write minutes, such as 42.", row=bad.argmax(), column=column, text=text
         )
-        raise table.error(fault, bad.argmax(), column)
     last_hours = (seconds >= 22 * 3600) & (seconds < DAY) & ~bare
     if last_hours.sum() > 3 + 2 * ((seconds >= 16 * 3600) & (seconds < 22 * 3600)).sum():
         notes.read("Waits of nearly 24:00 are too common to be real, and were read as negative.")

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from simed.data.reading import names, vocabulary
-from simed.data.reading.columns import Columns
+from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.details import STAGES, Log, codes, label
 from simed.data.reading.duplicates import identities
 from simed.data.reading.labels import with_labels
 from simed.data.reading.moments import first_moment
+from simed.data.reading.request import for_role, texts_of
 from simed.data.reading.stamps import missing_ids
 from simed.errors import suggest
 from simed.model.arrays import Flags
@@ -75,7 +76,7 @@ def from_events(columns: Columns, event: str) -> Log:
         rows[stage] = _is(columns, event, stage)
     rows = with_labels(columns, rows)
     texts, which = table.distinct(event)
-    asked = set(map(label, columns.request.left))
+    asked = set(map(label, texts_of(columns.request.left)))
     leaves = np.array(
         [label(text) in asked or bool(vocabulary.means_left(text)) for text in texts]
     )[which]
@@ -107,11 +108,9 @@ def _visit_column(columns: Columns, event: str) -> str:
     arrivals = _is(columns, event, "arrival").sum()
     likely = [name for name in columns.free() if 0.7 * arrivals < values(name) < 1.1 * arrivals]
     if len(likely) != 1:
-        candidates = f" The candidates are: {', '.join(likely)}." if likely else ""
-        raise table.error(
-            "each row is an event, but its visit id was not found. Name it with "
-            f"--visit.{candidates}"
-        )
+        mends = ["Name it with {--visit}.", *([CANDIDATES] if likely else [])]
+        fault = "each row is an event, but its visit id was not found."
+        raise table.error(fault, *mends, candidates=likely)
     return columns.take("visit", likely)[0]
 
 
@@ -131,16 +130,17 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
         else next(iter(groups), [])
     )
     if not found and (asked or role == "arrival"):
-        mend = suggest(asked[0] if asked else "", texts[:30])
-        raise columns.table.error(f"name the {role} event with --{role}. {mend}", column=event)
+        hint = suggest(asked[0] if asked else "", texts[:30])
+        fault, mends = "the {role} event was not found.", for_role(role, "Name it with {--$role}.")
+        raise columns.table.error(fault, *mends, "{hint}", column=event, role=role, hint=hint)
     if found:
-        columns.notes.columns[role] = (
-            f"the event '{found[0]}'"
-            if asked or not re.search(r"(?i)\b(dr|doctor|md)\b.", found[0])
-            else f"events in '{event}'"
-        )
+        names_nobody = asked or not re.search(r"(?i)\b(dr|doctor|md)\b.", found[0])
+        columns.notes.taken[role] = [
+            f"the event '{found[0]}'" if names_nobody else f"events in '{event}'"
+        ]
     elif role == "seen":
-        columns.notes.warnings.append("No event was recognised as being seen. Name it with --seen.")
+        says = "No event was recognised as being seen."
+        columns.notes.caution("no waits", says, "Name it with {--seen}.")
     return np.isin(texts, found)[rows]
 
 

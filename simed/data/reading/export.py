@@ -10,13 +10,16 @@ import pandas as pd
 
 from simed.data.reading.coverage import Coverage, find_coverage
 from simed.data.reading.details import Log
+from simed.data.reading.notes import Notes
 from simed.data.reading.outcomes import settle_outcomes
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.request import Request, texts_of
 from simed.data.reading.rosters import read_roster
+from simed.data.reading.shift_cells import listed_shifts
 from simed.data.reading.sources import read_table
 from simed.data.reading.table import Table
 from simed.data.reading.visits import read_log
 from simed.errors import InputError
+from simed.files import user_path
 from simed.model.roster import Roster
 from simed.progress import Progress
 
@@ -48,12 +51,12 @@ OnTable = Callable[[Table, Notes], None]
 
 def read_export(
     path: Path,
-    roster: Path | None,
     request: Request,
     progress: Progress,
     on_table: OnTable | None = None,
 ) -> Export:
-    notes = Notes()
+    notes, roster = Notes(), user_path(request.roster) if request.roster else None
+    shifts = () if request.shifts is None else listed_shifts(";".join(texts_of(request.shifts)))
     with showing_columns(notes):
         progress("Reading", 0, path.name)
         table = read_table(path, request, notes)
@@ -78,7 +81,8 @@ def read_export(
         coverage=coverage,
         roster=entries,
         roster_source=str(roster or ""),
-        beds=log.beds,
+        shifts=shifts,
+        beds=request.beds if isinstance(request.beds, int) else log.beds,
     )
 
 
@@ -88,4 +92,11 @@ def showing_columns(notes: Notes) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{error}\n{notes.chosen()}") from None
+        if not notes.taken:
+            raise
+        found = error.findings[0]
+        chosen = "; ".join(f"{role}: {column}" for role, column in notes.columns.items())
+        mends = (*found.mends, "{key:Columns chosen: {chosen}.}")
+        raise InputError(
+            found.but(mends=mends, figures=found.figures | {"chosen": chosen})
+        ) from None

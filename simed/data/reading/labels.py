@@ -12,8 +12,8 @@ import pandas as pd
 from simed.data.reading import names, vocabulary
 from simed.data.reading.columns import Columns
 from simed.data.reading.details import label, whole_if_so
+from simed.data.reading.request import texts_of
 from simed.data.reading.table import distinct
-from simed.errors import suggest
 from simed.model.arrays import Flags
 from simed.model.providers import MAX_TYPES
 
@@ -87,8 +87,9 @@ def _role_column(columns: Columns) -> str | None:
 
     if given := columns.named("role"):
         if (count := len(columns.table.columns[given[0]].unique())) > MAX_TYPES:
-            fault = f"it has {count:,} values, and at most {MAX_TYPES} types can be fitted"
-            raise columns.table.error(f"--role: {fault}. Name another.", column=given[0])
+            fault = "it has {count:,} values, and at most {most} types can be fitted."
+            mend = "Name another with {--role}."
+            raise columns.table.error(fault, mend, column=given[0], count=count, most=MAX_TYPES)
         return columns.take("role", given[:1])[0]
     usual = [name for group in names.candidates("role", columns.free()) for name in group]
     # "Dr A", "Dr B" are people: by its cells alone, a column must name a type other than that.
@@ -112,7 +113,7 @@ def _admitted(columns: Columns, visits: pd.DataFrame) -> Flags | None:
     # A time of decision that most visits have is that of any disposition, home included.
     if "decided" not in visits or not 0 < visits.decided.notna().mean() < 0.6:
         return said
-    columns.notes.columns.setdefault("admitted", columns.notes.columns["decided"])
+    columns.notes.taken.setdefault("admitted", columns.notes.taken["decided"])
     return visits.decided.notna().to_numpy() | (False if said is None else said)
 
 
@@ -129,14 +130,14 @@ def _said_to_be_admitted(columns: Columns) -> Flags | None:
             _share(columns, name, test, _MOST_OUTCOMES) > 0
             and not (found := _flags(columns, name, test)).all()
         ):
-            columns.notes.columns["admitted"] = name
+            columns.notes.taken["admitted"] = [name]
             return found
     return None
 
 
 def _left(columns: Columns, unseen: Flags | None) -> Flags | None:
     """`unseen` is where the time seen is blank, if it ever is."""
-    asked = set(map(label, columns.request.left))
+    asked = set(map(label, texts_of(columns.request.left)))
     usual = [name for group in names.candidates("outcome", columns.free()) for name in group]
     usual = [name for name in usual if not columns.has_stamps(name)]
 
@@ -157,9 +158,8 @@ def _left(columns: Columns, unseen: Flags | None) -> Flags | None:
     found = {name: _flags(columns, name, reason_in(name)) for name in named[:1] or usual + others}
     if not found:
         if asked:
-            raise columns.table.error(
-                f"--left: no row has '{min(asked)}'. Name its column with --outcome."
-            )
+            mend = "Check {--left}, or name its column with {--outcome}."
+            raise columns.table.error("no row has '{value}'.", mend, value=min(asked))
         return None
 
     def likelihood(name: str) -> tuple[float, float]:
@@ -170,16 +170,16 @@ def _left(columns: Columns, unseen: Flags | None) -> Flags | None:
     name = max(found, key=likelihood)
     texts = columns.table.columns[columns.take("outcome", [name])[0]].unique().to_pylist()
     if missing := asked - set(map(label, texts)):
-        mend = suggest(min(missing), texts[:30])
-        raise columns.table.error(f"--left: no row has '{min(missing)}'. {mend}", column=name)
-    reasons = ", ".join(sorted(set(map(reason_in(name), texts)) - {""})) or "no outcome"
-    columns.notes.read(f"Left without being seen: {reasons} in '{name}'; --left changes that.")
+        raise columns.table.lacks(min(missing), name, "left")
+    reasons = sorted(set(map(reason_in(name), texts)) - {""}) or ["no outcome"]
+    says = "Left without being seen: {reasons} in '{name}'."
+    columns.notes.read(says, "{--left} changes that.", reasons=reasons, name=name)
     left = found[name]
     if (
         vocabulary.means_left(name) and not asked
     ):  # a flag, of which there may be one for each stage
         for other in (each for each in found if each != name and vocabulary.means_left(each)):
-            columns.notes.read(f"Those marked in '{other}' count as having left too.")
+            columns.notes.read("Those marked in '{name}' count as having left too.", name=other)
             left = left | found[other]
     if (
         unseen is not None and not asked

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simed.data.reading import names
-from simed.data.reading.columns import Columns, Moments
+from simed.data.reading.columns import CANDIDATES, Columns, Moments
+from simed.data.reading.request import for_role
 from simed.data.reading.stamps import DAY, amounts, numbers
 from simed.data.reading.table import Table
 from simed.errors import InputError
@@ -87,18 +88,22 @@ def first_moment(columns: Columns, role: str) -> list[str]:
         earliest = [each for each in likely if _all_follow(columns, each, options)]
         if len(earliest) == 1:
             columns.notes.read(
-                f"'{' + '.join(earliest[0])}' was taken for the {role} by its cells, as no name "
-                f"said so; --{role} changes that."
+                "'{name}' was taken for the {role} by its cells, as no name said so.",
+                *for_role(role, "{--$role} changes that."),
+                name=" + ".join(earliest[0]),
+                role=role,
             )
             return columns.take(role, earliest[0])
     if dates and not options and role == "arrival":
         raise _dates_alone(columns, dates[0])
-    candidates = ", ".join("+".join(each) for each in options)
     raise columns.table.error(
-        f"no column was recognised as the time of {'an event' if role == 'time' else role}. Name "
-        f"it with --{role}, or a date and a time with --{role} DATE+TIME. "
-        + (f"The candidates are: {candidates}. " if options else "")
-        + f"The columns are: {', '.join(columns.table.columns)}."
+        "no column was recognised as the time of {what}.",
+        *for_role(role, "Name it with {--$role}, or a date and a time as {--$role:DATE+TIME}."),
+        *([CANDIDATES] if options else []),
+        "The columns are: {columns}.",
+        what="an event" if role == "time" else role,
+        candidates=["+".join(each) for each in options],
+        columns=list(columns.table.columns),
     )
 
 
@@ -127,13 +132,14 @@ def _dates_alone(columns: Columns, dates: str) -> InputError:
     counts = [amounts(table, name) for name in columns.free() if columns.kind(name) != "date"]
     if days >= 0.9 * len(table) and len(counts := [c for c in counts if np.isfinite(c).all()]) == 1:
         a_day = float(counts[0].mean())
-    figure = f"{a_day:.1f}" if a_day else "N"
     return table.error(
-        "there are dates but no times of day, and daily totals give no hourly profile. Export the "
-        "time or the hour of each arrival too; if a column has it, name both with --arrival "
-        f"DATE+TIME. Or write a scenario with arrivals: {{per_day: {figure}}}, which borrows the "
-        "shape of the day from another department.",
+        "there are dates but no times of day, and daily totals give no hourly profile.",
+        "Export the time or the hour of each arrival too; if a column has it, name both as "
+        "{--arrival:DATE+TIME}.",
+        "Or write a scenario with {key:{keys}}, which borrows the shape of the day from another "
+        "department.",
         column=dates,
+        keys=f"arrivals: {{per_day: {f'{a_day:.1f}' if a_day else 'N'}}}",
     )
 
 
@@ -162,9 +168,8 @@ def other_later_moments(columns: Columns, arrival: list[str]) -> list[str]:
     return [name for name in stamps + clocks if follows(columns, [name], arrival)]
 
 
-def rival_moments(columns: Columns, arrival: list[str], seen: list[str]) -> list[str]:
-    """Warnings, where a name that only hints at its role was chosen over other times."""
-    found = []
+def check_rivals(columns: Columns, arrival: list[str], seen: list[str]) -> None:
+    """Warn where a name that only hints at its role was chosen over other times."""
     unused = columns.by_kind([name for name in columns.free() if columns.has_stamps(name)])[0]
     unused = [name for name in unused if not names.names_another_moment(name)]
     for role, chosen in {"arrival": arrival, "seen": seen}.items():
@@ -178,11 +183,14 @@ def rival_moments(columns: Columns, arrival: list[str], seen: list[str]) -> list
         else:
             rivals = []
         if rivals:
-            found.append(
-                f"'{chosen[-1]}' was taken for the {'time seen' if role == 'seen' else role}, but "
-                f"it could be {' or '.join(rivals)}. Check it, and name the column with --{role}."
+            columns.notes.caution(
+                "rival columns",
+                "'{name}' was taken for the {what}, but it could be {rivals:or}.",
+                *for_role(role, "Check it, and name the column with {--$role}."),
+                name=chosen[-1],
+                what="time seen" if role == "seen" else role,
+                rivals=rivals,
             )
-    return found
 
 
 def _seconds_after(first: Moments, second: Moments) -> Floats:

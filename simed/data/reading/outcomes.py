@@ -3,7 +3,7 @@
 import pandas as pd
 
 from simed.data.reading.misreadings import check_outcomes
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 
 _LONGEST_WAIT = 48 * 3600
 
@@ -15,10 +15,8 @@ def settle_outcomes(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if assumed := "left" not in visits:
         visits = visits.assign(left=visits.blank)
         if visits.left.any():
-            notes.assumptions.append(
-                "Every visit with no time seen is taken to have left without being seen."
-            )
-    notes.warnings += check_outcomes(visits, assumed)
+            notes.assume("Every visit with no time seen is taken to have left without being seen.")
+    check_outcomes(visits, assumed, notes)
     good = ~visits.left
     notes.leave_out((visits.left & visits.wait.notna()).sum(), "left, yet has a time seen", "waits")
     for reason, bad in {
@@ -30,14 +28,15 @@ def settle_outcomes(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         notes.leave_out((good & bad).sum(), reason, "waits")
         good &= ~bad
     if (doubtful := (~good & ~visits.left).mean()) > 0.1:
-        notes.warnings.append(
-            f"{doubtful:.0%} of visits have no usable wait, so productivity is understated and the "
-            "waits may be biased. Check the column of times seen."
+        notes.danger(
+            "unusable waits",
+            "{share:.0%} of visits have no usable wait, so productivity is understated and the "
+            "waits may be biased.",
+            "Check the column of times seen.",
+            share=doubtful,
         )
     if assumed and not visits.left.any():
-        notes.read(
-            "Nothing shows who left without being seen, so that share is unknown. If a column "
-            "does, name it with --outcome and --left."
-        )
+        says = "Nothing shows who left without being seen, so that share is unknown."
+        notes.read(says, "If a column does, name it with {--outcome} and {--left}.")
         visits = visits.drop(columns="left")
     return visits.assign(wait=visits.wait.where(good), seen=visits.seen.where(good))

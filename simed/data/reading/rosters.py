@@ -11,12 +11,13 @@ from simed.data.reading import axes, names, vocabulary
 from simed.data.reading import shift_cells as cells
 from simed.data.reading.columns import Columns
 from simed.data.reading.details import label
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import Request
 from simed.data.reading.roster_sheets import Entry, SheetReader
 from simed.data.reading.shift_cells import Sheet
 from simed.data.reading.sources import read_sheets, read_table
 from simed.data.reading.stamps import DAY, amounts, read_stamps
-from simed.errors import InputError
+from simed.errors import InputError, refusal
 from simed.model.roster import EVERY_DAY
 
 _HOUR = 3600
@@ -29,7 +30,7 @@ def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.Dat
     entries = _from_named_columns(path, request, notes)
     if entries is None:
         sheets = [_tidied(sheet) for sheet in read_sheets(path, request.encoding, Notes())]
-        key = cells.key_of(sheets, request.shift_codes)
+        key = cells.key_of(sheets, request.spans)
         readers = [SheetReader(sheet, key, request, year) for sheet in sheets]
         found = [(reader, list(reader.entries())) for reader in readers]
         # There may be a sheet for each month. One with no dates is then the key.
@@ -42,7 +43,7 @@ def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.Dat
         texts = (cell for sheet in sheets for row in sheet for cell in row)
         one_of_each = {cells.spans_in(text): text for text in texts}
         if doubt := cells.doubt_about_the_clock(list(one_of_each.values())):
-            notes.warnings.append(f"In the roster, {doubt} It was taken as the first.")
+            notes.add(doubt.after("The roster was read by the first of two meanings:"))
     supports = entries.role.map(vocabulary.only_supports).astype(bool)
     for reason, rows in {
         "leave, on call or the like": entries.away.astype(bool),
@@ -50,12 +51,13 @@ def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.Dat
     }.items():
         if rows.any() and not rows.all():
             notes.leave_out(rows.sum(), reason, "the roster file")
-            notes.read(f"{rows.sum():,} of the roster's entries were left out: {reason}.")
+            says = "{count:,} of the roster's entries were left out: {reason}."
+            notes.read(says, count=rows.sum(), reason=reason)
             entries = entries[~rows[entries.index]]
     good = entries.hours.between(1, 24) & entries.start_hour.notna()
     notes.leave_out((~good).sum(), "no usable start and end", "the roster file")
     if not good.any():
-        raise InputError(f"{path}: no row has a usable start and end. Write them like 07:00.")
+        raise refusal("no row has a usable start and end.", "Write them like 07:00.", file=path)
     entries = entries[good]
     twice = entries.duplicated(["day", "start_hour", "weekdays", "person"]) & (entries.person != "")
     return entries[~twice].reset_index(drop=True)
@@ -68,32 +70,44 @@ def _has_dates(entries: list[Entry]) -> bool:
 def _account_for(readers: list[SheetReader], count: int, path: Path, notes: Notes) -> None:
     unknown = [code for reader in readers for code in reader.unknown]
     if len(unknown) > _MOST_UNKNOWN * (count + len(unknown)):
-        codes = list(pd.Series(unknown).value_counts().index[:8])
-        raise InputError(
-            f"{path}: no times were found for {', '.join(code[:20] for code in codes)}. If those "
-            f'are shift codes, add a key to the file, or --shift-codes "{codes[0][:20]}='
-            '07:00-15:00,...". A code for a day off needs none, but most cells must be understood.'
+        codes = [code[:20] for code in pd.Series(unknown).value_counts().index[:8]]
+        raise refusal(
+            "no times were found for {codes}.",
+            'If those are shift codes, add a key to the file, or give {--shift-codes:"{code}='
+            '07:00-15:00,..."}.',
+            "A code for a day off needs none, but most cells must be understood.",
+            file=path,
+            codes=codes,
+            code=codes[0],
         )
     if not count:
-        raise InputError(
-            f"{path}: no shifts were found. Write each like 07:00-15:00, or give columns named "
-            "start and end. They may be a list, or a grid of dates by shifts or by people."
+        raise refusal(
+            "no shifts were found.",
+            "Write each like 07:00-15:00, or give columns named start and end. They may be a list, "
+            "or a grid of dates by shifts or by people.",
+            file=path,
         )
     unread = Counter(unknown + [code for reader in readers for code in reader.passed_over])
     regular = [c for c, n in unread.items() if n >= 5 and len(c) <= _LONGEST_CODE]
     if regular:
-        notes.warnings.append(
-            f"The roster gives no times for {', '.join(regular[:8])}, taken as days off. If any is "
-            f'a shift, add --shift-codes "{regular[0]}=23:00-07:00".'
+        notes.caution(
+            "roster codes",
+            "The roster gives no times for {codes}, taken as days off.",
+            'If any is a shift, give {--shift-codes:"{code}=23:00-07:00"}.',
+            codes=regular[:8],
+            code=regular[0],
         )
     if nameless := sum(len(reader.nameless) for reader in readers):
         notes.leave_out(nameless, "a row or column with no name", "the roster file")
-        notes.warnings.append(
+        notes.caution(
+            "nameless shifts",
             "The roster has times in a row or column with no name, and they were left out "
-            f"({nameless:,} in all). If they are shifts that are worked, name it, say Locum."
+            "({count:,} in all).",
+            "If they are shifts that are worked, name it, say Locum.",
+            count=nameless,
         )
     notes.leave_out(len(unknown), "a code with no times, taken as a day off", "the roster file")
-    notes.columns["roster"] = next(reader.layout for reader in readers if reader.layout)
+    notes.taken["roster"] = [next(reader.layout for reader in readers if reader.layout)]
 
 
 def _from_named_columns(path: Path, request: Request, notes: Notes) -> pd.DataFrame | None:
@@ -144,8 +158,8 @@ def _from_named_columns(path: Path, request: Request, notes: Notes) -> pd.DataFr
     if count := next(filter(cells.names_a_headcount, columns.free()), None):
         times = np.nan_to_num(amounts(table, count), nan=1).clip(0, 100).astype(int)
         entries = entries.loc[entries.index.repeat(times)].reset_index(drop=True)
-    notes.columns |= own.columns
-    notes.reading += [sentence for sentence in own.reading if sentence not in notes.reading]
+    notes.taken |= own.taken
+    notes.add(*own.findings)
     return entries
 
 

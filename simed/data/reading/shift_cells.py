@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from simed.data.reading import names, vocabulary
 from simed.data.reading.details import label
-from simed.errors import InputError
+from simed.errors import InputError, refusal
+from simed.findings import Finding, caution
 from simed.model import clock
 from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift, make_roster
 
@@ -37,6 +38,7 @@ _HEADCOUNTS |= {"physicians", "doctors", "providers", "people"}
 _OFF = names.MISSING | {"off", "x", "0", "o", "rest", "rdo", "leave", "al", "a/l", "vac", "pto"}
 _OFF |= {"vacation", "holiday", "sick", "study", "cme", "admin", "closed", "/", "open", "vacant"}
 _LIKELIER_THAN_HOURS = 14
+_LIKE_THESE = 'Write them like "07:00-15:00 x2, 10:00-18:00 Mon-Fri, 12:00-22:00 (pa)".'
 
 
 class Span(NamedTuple):
@@ -150,20 +152,19 @@ def listed_shifts(text: str) -> Roster:
             or times_in(part) > 100
             or (unread and not (days_in(part) or type_in(part)))
         ):
-            raise InputError(
-                f"--shifts: '{part.strip()}' is not a shift. Write them like "
-                '"07:00-15:00 x2, 10:00-18:00 Mon-Fri, 12:00-22:00 (pa)".'
+            raise refusal(
+                "'{text}' is not a shift.", _LIKE_THESE, option="shifts", text=part.strip()
             )
         provider = vocabulary.type_of(named[1]) if named else type_in(part) or PHYSICIAN
         shifts += [Shift(*spans[0], days_in(part) or EVERY_DAY, provider)] * times_in(part)
     if not shifts:
-        raise InputError('--shifts names no shift. Write them like "07:00-15:00,15:00-23:00".')
+        raise refusal("no shift is named.", _LIKE_THESE, option="shifts")
     if doubt := doubt_about_the_clock(_each_shift(text)):
-        raise InputError(f"--shifts: {doubt}")
+        raise InputError(doubt.but(option="shifts"))
     return make_roster(shifts)
 
 
-def doubt_about_the_clock(texts: Sequence[str]) -> str | None:
+def doubt_about_the_clock(texts: Sequence[str]) -> Finding | None:
     """About a bare span, such as "11-7", that would fill the day's one gap if it were the night."""
     texts = [text for text in texts if len(spans_in(text)) == 1]
     spans = [spans_in(text)[0] for text in texts]
@@ -177,7 +178,8 @@ def doubt_about_the_clock(texts: Sequence[str]) -> str | None:
         later = Span((span.start_hour + 12) % 24, span.hours)
         if not has_a_hint and _cover_the_day([*spans[:place], later, *spans[place + 1 :]]):
             day, night = Shift(*span).span, Shift(*later).span
-            return f"'{match[0]}' could be {day} or {night}. Write it as one of those."
+            says, mend = "'{text}' could be {day} or {night}.", "Write it as one of those."
+            return caution("roster clock", says, mend, text=match[0], day=day, night=night)
     return None
 
 
@@ -227,7 +229,8 @@ def key_of(sheets: list[Sheet], given: Mapping[str, str]) -> dict[str, str]:
     key |= {label(code): span for cell in set(cells) for code, span in _KEY.findall(cell)}
     for code, span in given.items():
         if len(spans_in(span)) != 1:
-            raise InputError(f"--shift-codes: '{span}' is not a shift. Write D=07:00-15:00.")
+            mend = "Write D=07:00-15:00."
+            raise refusal("'{span}' is not a shift.", mend, option="shift_codes", span=span)
         key[label(code)] = span
     return key
 

@@ -13,10 +13,11 @@ import pyarrow.parquet as pq
 
 from simed.data.reading import table as tables
 from simed.data.reading.delimited import delimited_rows, read_delimited
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import Request
 from simed.data.reading.table import Table, check_size
 from simed.data.reading.workbooks import read_workbook, workbook_rows
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.files import arrow_file
 
 _ZIP, _OLD_EXCEL, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
@@ -24,7 +25,7 @@ MAX_ROSTER_BYTES = 20_000_000
 
 
 def read_table(path: Path, request: Request, notes: Notes) -> Table:
-    asked = [*request.where, *(name for names in request.columns.values() for name in names)]
+    asked = [*request.conditions, *(name for names in request.columns.values() for name in names)]
     asked += [part for name in asked for part in re.split("[+,]", name)]
     with _opened(path, tables.MAX_BYTES) as mark:
         if mark == _PARQUET:
@@ -34,7 +35,7 @@ def read_table(path: Path, request: Request, notes: Notes) -> Table:
         else:
             table = read_delimited(str(path), _bytes_of(path), asked, request.encoding, notes)
     if not len(table):
-        raise table.error("there are no rows below the header. Export it again.")
+        raise table.error("there are no rows below the header.", "Export it again.")
     return table
 
 
@@ -58,13 +59,12 @@ def _opened(path: Path, most_bytes: int) -> Iterator[bytes]:
         with path.open("rb") as file:
             mark = file.read(4)
         if mark.startswith(_GZIP):
-            raise InputError(f"{path}: this is compressed. Unpack it first.")
+            raise refusal("this is compressed.", "Unpack it first.", file=path)
         yield mark
     except OSError as error:
         reason = error.strerror or "it is damaged"
-        raise InputError(
-            f"{path}: cannot be read ({reason}). Name a CSV, Excel or Parquet file."
-        ) from None
+        mend = "Name a CSV, Excel or Parquet file."
+        raise refusal("cannot be read ({reason}).", mend, file=path, reason=reason) from None
 
 
 def _bytes_of(path: Path) -> bytes:
@@ -82,7 +82,7 @@ def _read_parquet(path: Path, notes: Notes) -> Table:
         check_size(str(path), unpacked, tables.MAX_BYTES, "bytes once unpacked")
         data = file.read()
     except pa.ArrowException:
-        raise InputError(f"{path}: this Parquet file is damaged. Export it again.") from None
+        raise refusal("this Parquet file is damaged.", "Export it again.", file=path) from None
     header, cells, zones = [], [], {}
     for name, column in zip(data.column_names, data.columns, strict=True):
         if pa.types.is_duration(column.type):
@@ -95,7 +95,7 @@ def _read_parquet(path: Path, notes: Notes) -> Table:
         except pa.ArrowException:  # a list or a blob, which no role could use
             continue
     if not any(header):
-        raise InputError(f"{path}: it has no column of times. Export it again.")
+        raise refusal("it has no column of times.", "Export it again.", file=path)
     table = tables.make_table(str(path), header, cells, 1, notes)
     return replace(table, unknown_zones={name: zone for name, zone in zones.items() if zone})
 

@@ -121,7 +121,8 @@ def read_stamps(
         days, order = read_dates(texts, np.bincount(rows), told, hint)
     except Ambiguous as doubt:
         row = (rows == doubt.index).argmax()
-        raise table.error(f"'{texts[doubt.index]}' {doubt}", row, column) from None
+        figures = doubt.figures | {"text": texts[doubt.index]}
+        raise table.error(*doubt.templates, row=row, column=column, **figures) from None
     day, placeholder = days[rows], np.array([bool(re.match(_NO_DATE, t)) for t in texts])[rows]
     if placeholder.sum() > 0.9 * (~blank).sum():  # a database's way to store a clock time alone
         return Stamps(day * np.nan, second, day * np.nan, blank)

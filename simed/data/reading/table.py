@@ -10,14 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simed.data.reading import axes, names
-from simed.data.reading.request import Notes
-from simed.errors import InputError, suggest
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import for_role
+from simed.errors import InputError, refusal, suggest
 from simed.model.arrays import Flags, Ints
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_CELLS = 60_000_000
 HEADER_WITHIN = 60
+NO_HEADER = ("no header was found.", "Add a first row that names the columns.")
 _AN_AXIS = 99  # a row of hours or of dates is a surer header than any names
 _PADDING = " \t\r\n\x00\x1a\ufeff\u200b\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 _A_TOTAL = r"^(grand |sub-?)?(totals?|sum|average|mean)\b"
@@ -43,12 +45,20 @@ class Table:
         columns = {name: cells.filter(pa.array(keep)) for name, cells in self.columns.items()}
         return replace(self, columns=columns, lines=self.lines[keep])
 
-    def find(self, name: str, flag: str) -> str:
-        """The column that the user meant."""
+    def find(self, name: str, option: str) -> str:
+        """The column that the user meant by the `name` given for an `option`."""
         found = [own for own in self.columns if names.same_name(own, name)]
         if name in self.columns or found:
             return name if name in self.columns else found[0]
-        raise self.error(f"{flag}: there is no column '{name}'. {suggest(name, self.columns)}")
+        fault, hint = "there is no column '{name}'.", suggest(name, self.columns)
+        mends = ["{hint}", *for_role(option, "Check {--$role}.")]
+        raise self.error(fault, *mends, name=name, hint=hint)
+
+    def lacks(self, value: str, column: str, option: str) -> InputError:
+        """The refusal of a `value`, given for an `option`, that is not in a `column`."""
+        hint = suggest(value, self.distinct(column)[0][:30])
+        mends = ["{hint}", *for_role(option, "Check {--$role}.")]
+        return self.error("no row has '{value}'.", *mends, column=column, value=value, hint=hint)
 
     def probe(self, rows: int = 2000) -> "Table":
         """Some rows from all through it, and some runs of rows, for a quick look."""
@@ -63,13 +73,13 @@ class Table:
     def distinct(self, column: str) -> tuple[list[str], Ints]:
         return distinct(self.columns[column])
 
-    def error(self, message: str, row: Any = None, column: str | None = None) -> InputError:
-        place = self.source
-        if row is not None:
-            place += f", row {self.lines[row]}"
-        if column:
-            place += f", column {column!r}"
-        return InputError(f"{place}: {message}")
+    def error(
+        self, says: str, /, *mends: str, row: Any = None, column: str = "", **fields: Any
+    ) -> InputError:
+        """A `refusal` of this file, at any `row` and `column`."""
+        place = [] if row is None else [f"row {self.lines[row]}"]
+        place += [f"column {column!r}"] if column else []
+        return refusal(says, *mends, file=self.source, place=", ".join(place), **fields)
 
 
 def distinct(cells: pa.Array) -> tuple[list[str], Ints]:
@@ -84,9 +94,13 @@ def flat(values: pa.Array) -> Any:
 
 def check_size(source: str, amount: float, limit: int, unit: str) -> None:
     if amount > limit:
-        raise InputError(
-            f"{source}: it holds {amount:,.0f} {unit}; the limit is {limit:,}. Export fewer "
-            "months, or only the columns that are needed."
+        raise refusal(
+            "it holds {amount:,.0f} {unit}; the limit is {limit:,}.",
+            "Export fewer months, or only the columns that are needed.",
+            file=source,
+            amount=amount,
+            unit=unit,
+            limit=limit,
         )
 
 
@@ -126,7 +140,7 @@ def make_table(
     too_long = np.any([np.zeros(len(count), bool), *filled[len(titles) :]], axis=0)
     if too_long.sum() > max(2, 0.02 * len(count)):
         mend = "Put quotes around cells that hold the separator, or save the file as Excel."
-        raise table.error(f"more cells than the header has names. {mend}", too_long.argmax())
+        raise table.error("more cells than the header has names.", mend, row=too_long.argmax())
     named = next(index for index, title in enumerate(titles) if title)
     totals = [flat(pc.match_substring_regex(c, _A_TOTAL, ignore_case=True)) for c in arrays[:2]]
     words = pa.array(["Total", "TOTAL", "total", "Grand Total"], pa.large_string())

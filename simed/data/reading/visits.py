@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simed.data.reading import names
-from simed.data.reading.columns import Columns, Moments
+from simed.data.reading.columns import CANDIDATES, Columns, Moments
 from simed.data.reading.counts import count_column, counts_in, only_arrivals
 from simed.data.reading.details import STAGES, Log, codes, label
 from simed.data.reading.duplicates import repeated_rows
@@ -16,28 +16,28 @@ from simed.data.reading.events import event_column, from_events
 from simed.data.reading.labels import with_labels
 from simed.data.reading.misreadings import check_rows
 from simed.data.reading.moments import (
+    check_rivals,
     first_moment,
     later_moment,
     other_later_moments,
-    rival_moments,
     with_dates_joined,
 )
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import Request, texts_of
 from simed.data.reading.stamps import blanks
 from simed.data.reading.table import Table
 from simed.data.reading.waits import clock_change, waits_until
 from simed.data.reading.wide import as_hourly_counts
-from simed.errors import suggest
 from simed.model.arrays import Flags
 
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:
-    table = _without(_selected(table, request, notes), request.ignore)
+    table = _without(_selected(table, request, notes), texts_of(request.ignore))
     if wide := as_hourly_counts(table, request, notes):
-        (long, is_a_profile), chosen = wide, dict(notes.columns)
-        own = Request(columns={"arrival": ["time"], "count": ["count"]}, duplicates="keep")
-        log = _row_by_row(Columns(long, replace(own, timezone=request.timezone), notes))
-        notes.columns = chosen
+        (long, is_a_profile), chosen = wide, dict(notes.taken)
+        own = Request(arrival="time", count="count", duplicates="keep", timezone=request.timezone)
+        log = _row_by_row(Columns(long, own, notes))
+        notes.taken = chosen
         return replace(log, is_a_profile=is_a_profile)
     columns = Columns(with_dates_joined(table), request, notes)
     if "count" not in request.columns and (event := event_column(columns)):
@@ -60,10 +60,12 @@ def _row_by_row(columns: Columns) -> Log:
     keep = _timed(arrival, notes)
     if keep.mean() < 0.5:
         raise table.error(
-            f"only {keep.sum():,} of {len(table):,} rows have a time of arrival. Fill the others "
-            "in, remove them, or name another column with --arrival.",
-            keep.argmin(),
-            found[0],
+            "only {timed:,} of {rows:,} rows have a time of arrival.",
+            "Fill the others in, remove them, or name another column with {--arrival}.",
+            row=keep.argmin(),
+            column=found[0],
+            timed=keep.sum(),
+            rows=len(table),
         )
     once_each = visit is not None and len(table.columns[visit].unique()) == len(table)
     check_rows(columns, log, None if once_each else visit)
@@ -76,30 +78,29 @@ def _row_by_row(columns: Columns) -> Log:
         notes.leave_out((keep & log.visits["count"].isna()).sum(), "no count")
         keep &= log.visits["count"].notna().to_numpy()
         if log.visits["count"].isna().mean() > 0.02:
-            notes.warnings.append(
-                "Many counts are empty. If small ones were hidden, the rates are wrong: export "
-                "them."
-            )
+            says = "Many counts are empty. If small ones were hidden, the rates are wrong."
+            notes.caution("empty counts", says, "Export them.")
     return replace(log, visits=log.visits[keep].reset_index(drop=True))
 
 
 def _selected(table: Table, request: Request, notes: Notes) -> Table:
-    for name, wanted in request.where.items():
-        texts, rows = table.distinct(column := table.find(name, "--where"))
+    for name, wanted in request.conditions.items():
+        texts, rows = table.distinct(column := table.find(name, "where"))
         for value in wanted:
             if label(value) not in map(label, texts):
-                mend = suggest(value, texts[:30])
-                raise table.error(f"--where: no row has '{value}'. {mend}", column=column)
+                raise table.lacks(value, column, "where")
         keep = np.isin([label(text) for text in texts], [label(each) for each in wanted])[rows]
-        notes.leave_out((~keep).sum(), f"not chosen by --where on '{column}'")
+        notes.leave_out((~keep).sum(), f"not among the values chosen in '{column}'")
         table = table.only(keep)
     return table
 
 
-def _without(table: Table, ignored: tuple[str, ...]) -> Table:
-    gone = {table.find(name, "--ignore") for name in ignored}
+def _without(table: Table, ignored: list[str]) -> Table:
+    gone = {table.find(name, "ignore") for name in ignored}
     if len(gone) == len(table.columns):
-        raise table.error("--ignore names every column. Leave at least the time of arrival.")
+        raise table.error(
+            "every column is ignored.", "Leave the time of arrival out of {--ignore}."
+        )
     return replace(table, columns={n: cells for n, cells in table.columns.items() if n not in gone})
 
 
@@ -137,7 +138,7 @@ def _with_details(
     visits = with_labels(columns, visits)
     if "seen" not in visits:
         _seek_the_time_seen(columns, visits, arrival, arrives)
-    columns.notes.warnings += rival_moments(columns, arrives, seen)
+    check_rivals(columns, arrives, seen)
     physicians: tuple[str, ...] = ()
     if "seen" in visits and (
         physician := columns.plain("physician", lambda name: len(table.columns[name].unique()) > 2)
@@ -165,19 +166,18 @@ def _seek_the_time_seen(
         if (blanks(columns.table.columns[name]) != left).sum() < 0.2 * left.sum()
     ]
     if len(telling) == 1:
-        columns.notes.read(
-            f"'{telling[0]}' was taken for the time seen, as it is blank for those who left; "
-            "--seen changes that."
-        )
+        says = "'{name}' was taken for the time seen, as it is blank for those who left."
+        columns.notes.read(says, "{--seen} changes that.", name=telling[0])
         _add_seen(columns, visits, arrival, columns.take("seen", telling))
         return
-    message = "No time seen and no wait was found. If there is one, name it with --seen or --wait."
+    says = "No time seen and no wait was found."
+    mend = "If there is one, name it with {--seen} or {--wait}."
     later += [
         name
         for name in columns.free()
         if name not in later and could_be_the_wait(columns.table, name, left)
     ]
     if later:
-        columns.notes.warnings.append(f"{message} The candidates are: {', '.join(later)}.")
+        columns.notes.caution("no waits", says, mend, CANDIDATES, candidates=later)
     else:
-        columns.notes.read(message)
+        columns.notes.read(says, mend)

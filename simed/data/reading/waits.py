@@ -3,7 +3,7 @@
 import numpy as np
 
 from simed.data.reading.columns import Moments
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, tick
 from simed.model.arrays import Flags, Floats
 
@@ -24,20 +24,18 @@ def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, 
         )
         if very_long < max(5, just_before / 2):
             return np.where(waits >= DAY - _ROLLS_OVER, waits - DAY, waits), blank
-        warning = (
+        notes.caution(
+            "undated times",
             "Some times have no date and come over 12 hours after the arrival. Any that came a "
-            "day or more after it are read as too early. Export the dates too."
+            "day or more after it are read as too early.",
+            "Export the dates too.",
         )
-        if warning not in notes.warnings:
-            notes.warnings.append(warning)
         return waits, blank
     waits = wall - arrival.wall - clock_change(arrival, seen)
     days_later, far_back = wall // DAY - arrival.wall // DAY, waits < -_ROLLS_OVER
     if far_back.sum() > 0.5 * np.isfinite(waits).sum() > 10:
-        notes.warnings.append(
-            "Most later times come hours before the arrival, as if in another zone. Check "
-            "--timezone and --utc."
-        )
+        says = "Most later times come hours before the arrival, as if in another zone."
+        notes.danger("zones", says, "Check {--timezone} and {--utc}.")
     elif (far_back & (days_later == 0)).sum() > (days_later == 1).sum():
         notes.read("Times after midnight carry the arrival's date. They were moved on a day.")
         return np.where(far_back & (days_later == 0), waits + DAY, waits), blank

@@ -5,8 +5,10 @@ import pandas as pd
 import pyarrow as pa
 
 from simed.data.reading import axes, names
+from simed.data.reading.columns import CANDIDATES
 from simed.data.reading.counts import only_arrivals
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import Request
 from simed.data.reading.stamps import amounts, blanks
 from simed.data.reading.table import Table
 from simed.model.arrays import Floats
@@ -14,6 +16,7 @@ from simed.model.arrays import Floats
 A_MONDAY = 4  # in days since 1970. A profile is read as the week that it begins
 _OTHER_FIGURES = {"census", "occupancy", "stay", "los", "departures", "staff", "age"}
 _MOST_ROWS, _MOST_IN_A_DAY = 40_000, 2000
+_SCALE = "Scale them to the arrivals in a day, so that each is the mean arrivals in its hour."
 
 
 def as_hourly_counts(table: Table, request: Request, notes: Notes) -> tuple[Table, bool] | None:
@@ -45,11 +48,9 @@ def _hours_across(
     others = [name for name in table.columns if name not in counted]
     dated, days = _days_of_rows(table, others, request)
     if days is None:
-        raise table.error(
-            "the columns are hours, but no column of dates or weekdays was found. Add one."
-        )
-    notes.columns["arrival"] = f"{dated or 'one day'}, and the hours across the top"
-    notes.columns["count"] = "the cells"
+        raise table.error("the columns are hours, but no column has dates or weekdays.", "Add one.")
+    notes.taken["arrival"] = [f"{dated or 'one day'}, and the hours across the top"]
+    notes.taken["count"] = ["the cells"]
     cells = np.array([table.columns[name].to_pylist() for name in counted]).T
     times = 24 * days[:, None] + hours[np.isfinite(hours)]
     return _long(table, times, cells, np.repeat(table.lines, len(counted)), notes)
@@ -76,7 +77,7 @@ def _hours_down_a_column(
         days = A_MONDAY + weekdays
     if days is not None:
         counted = [other for other, day in zip(others, days, strict=True) if pd.notna(day)]
-        notes.columns |= {"arrival": f"{name}, and the days across the top", "count": "the cells"}
+        notes.taken |= {"arrival": [f"{name}, and the days across the top"], "count": ["the cells"]}
         times: Floats = 24 * days[np.isfinite(days)] + hours[:, None]
     else:
         dated, days = _days_of_rows(table, others, request)
@@ -85,7 +86,7 @@ def _hours_down_a_column(
         if days is None and len(set(hours)) < len(hours):
             return None
         counted = _rates_column(table, [other for other in others if other != dated], request)
-        notes.columns |= {"arrival": " + ".join(filter(None, [dated, name])), "count": counted[0]}
+        notes.taken |= {"arrival": [dated, name] if dated else [name], "count": counted}
         times = (24 * (A_MONDAY if days is None else days) + hours)[:, None]
     cells = np.array([table.columns[other].to_pylist() for other in counted]).T
     return _long(table, times, cells, np.repeat(table.lines, len(counted)), notes)
@@ -93,7 +94,7 @@ def _hours_down_a_column(
 
 def _rates_column(table: Table, others: list[str], request: Request) -> list[str]:
     if given := request.columns.get("count"):
-        return [table.find(given[0], "--count")]
+        return [table.find(given[0], "count")]
     numeric = [
         name
         for name in others
@@ -109,15 +110,14 @@ def _rates_column(table: Table, others: list[str], request: Request) -> list[str
         if "%" in found[0] or {"percent", "percentage", "pct", "share"} & set(
             names.words(found[0])
         ):
-            raise table.error(
-                "these are shares of a day. Scale them to the arrivals in a day, so that each is "
-                "the mean arrivals in its hour.",
-                column=found[0],
-            )
+            raise table.error("these are shares of a day.", _SCALE, column=found[0])
         return found
     raise table.error(
         "there is a row for each hour of the day, but it is not clear which column holds the "
-        f"arrivals. Name it with --count. The candidates are: {', '.join(numeric) or 'none'}."
+        "arrivals.",
+        "Name it with {--count}.",
+        CANDIDATES,
+        candidates=numeric or ["none"],
     )
 
 
@@ -145,16 +145,19 @@ def _check_they_are_rates(long: Table, days: int, notes: Notes) -> None:
     values = amounts(long, "count")
     a_day = np.nansum(values) / days
     are_shares = abs(a_day - 1) < 0.02 or (abs(a_day - 100) < 0.06 and np.nansum(values % 1) > 0)
-    if a_day > _MOST_IN_A_DAY or are_shares:
-        fault, mend = "totals over many days", "Divide them by the number of days"
-        if are_shares:
-            fault, mend = "shares of a day", "Scale them to the arrivals in a day"
+    if are_shares:
+        fault = "these figures add up to {a_day:,.0f} a day, so they look like shares of a day."
+        raise long.error(fault, _SCALE, a_day=a_day)
+    if a_day > _MOST_IN_A_DAY:
         raise long.error(
-            f"these figures add up to {a_day:,.0f} a day, so they look like {fault}. {mend}, so "
-            "that each is the mean arrivals in its hour."
+            "these figures add up to {a_day:,.0f} a day, so they look like totals over many days.",
+            "Divide them by the number of days, so that each is the mean arrivals in its hour.",
+            a_day=a_day,
         )
     if not np.nansum(values % 1):
-        notes.warnings.append(
-            f"These figures are whole numbers, and were read as means: {a_day:,.0f} arrivals a "
-            "day. If they are totals over several days or weeks, divide them by that number."
+        notes.caution(
+            "totals",
+            "These figures are whole numbers, and were read as means: {a_day:,.0f} arrivals a day.",
+            "If they are totals over several days or weeks, divide them by that number.",
+            a_day=a_day,
         )

@@ -17,9 +17,9 @@ import numpy as np
 import pyarrow as pa
 
 from simed.data.reading import table as tables
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.table import Table, check_size
-from simed.errors import InputError, suggest
+from simed.errors import refusal, suggest
 
 _MOST_ROSTER_CELLS = 2_000_000
 _FROM_1900_TO_1904 = 1462  # days
@@ -39,9 +39,8 @@ def read_workbook(path: Path, asked: Sequence[str], wanted: str | None, notes: N
     """The sheet that looks most like a log, unless one is `wanted`."""
     with _book(path) as (book, facts):
         if wanted is not None and wanted not in book.sheet_names:
-            raise InputError(
-                f"{path}: there is no sheet '{wanted}'. {suggest(wanted, book.sheet_names)}"
-            )
+            fault, hint = "there is no sheet '{name}'.", suggest(wanted, book.sheet_names)
+            raise refusal(fault, "{hint}", file=path, option="sheet", name=wanted, hint=hint)
         found = {}
         for name in [wanted] if wanted else book.sheet_names:
             sheet = book.get_sheet_by_name(name)
@@ -51,19 +50,17 @@ def read_workbook(path: Path, asked: Sequence[str], wanted: str | None, notes: N
             if index >= 0:
                 found[name] = (known, sheet.height, top[index], index, sheet)
         if not found:
-            raise InputError(
-                f"{path}: no header was found. Add a first row that names the columns."
-            )
+            raise refusal(*tables.NO_HEADER, file=path)
         header = max(found.values(), key=lambda each: each[:2])[2]
         alike = {name: each[3:] for name, each in found.items() if each[2] == header}
         if len(alike) > 1:
-            raise InputError(
-                f"{path}: the sheets {', '.join(alike)} all look like the log. Choose one with "
-                "--sheet, or put their rows on one sheet."
+            mend = "Choose one with {--sheet}, or put their rows on one sheet."
+            raise refusal(
+                "the sheets {names} all look like the log.", mend, file=path, names=[*alike]
             )
         ((name, (index, sheet)),) = alike.items()
         if len(book.sheet_names) > 1:
-            notes.read(f"The sheet '{name}' was read; --sheet changes that.")
+            notes.read("The sheet '{name}' was read.", "{--sheet} changes that.", name=name)
         plain = _without_formats(path).get_sheet_by_name(name) if facts.has_negatives else None
         cells = _columns(sheet, plain, index, len(header))
     table = tables.make_table(str(path), header, cells, index + 2, notes)
@@ -89,10 +86,8 @@ def _book(path: Path) -> Iterator[tuple[Any, _Facts]]:
             book = CalamineWorkbook.from_filelike(file)
         yield book, facts
     except (CalamineError, ElementTree.ParseError, *damage):
-        raise InputError(
-            f"{path}: this is not a workbook that can be opened. Remove any password, and save it "
-            "as .xlsx or CSV."
-        ) from None
+        mend = "Remove any password, and save it as .xlsx or CSV."
+        raise refusal("this is not a workbook that can be opened.", mend, file=path) from None
 
 
 def _without_formats(path: Path) -> Any:

@@ -1,11 +1,12 @@
 """Time zones and daylight saving."""
 
 import zoneinfo
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from simed.errors import InputError, suggest
+from simed.errors import refusal
 from simed.model.arrays import Floats
 
 
@@ -13,9 +14,11 @@ def check_zone(zone: str) -> None:
     try:
         zoneinfo.ZoneInfo(zone)
     except (KeyError, ValueError, OSError):
-        near = suggest(zone, zoneinfo.available_timezones())
-        mend = near if near.startswith("Did") else "Name it like America/Edmonton."
-        raise InputError(f"--timezone: there is no zone '{zone}'. {mend}") from None
+        known = {name.lower(): name for name in zoneinfo.available_timezones()}
+        near = [known[name] for name in get_close_matches(zone.lower(), known, n=1)]
+        mend = "Did you mean '{near}'?" if near else "Name it like America/Edmonton."
+        fault = "there is no zone '{zone}'."
+        raise refusal(fault, mend, option="timezone", zone=zone, near=near) from None
 
 
 def utc_offsets(seconds: Floats, zone: str, *, local: bool) -> Floats:

@@ -12,7 +12,7 @@ from simed.data.fitting.staffing import worked_shifts
 from simed.data.fitting.stays import stay_seconds
 from simed.data.reading.coverage import weekday
 from simed.data.reading.export import Export
-from simed.data.reading.request import Notes
+from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.engines.choice import simulator
 from simed.engines.draws import Setup, draw_patients

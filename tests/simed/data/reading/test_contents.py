@@ -159,11 +159,11 @@ def test_counts_by_class_are_told_from_visits_by_the_hour(fit, visits):
         ),
         (
             lambda log: pd.DataFrame({"a": log[ARRIVAL], "b": log[ARRIVAL][::-1].to_numpy()}),
-            "--arrival.*candidates are: a, b",
+            "--arrival.*candidates are: a and b",
         ),
         (
             lambda log: log[[ARRIVAL]].assign(wait_a=minutes(log), wait_b=2 * minutes(log)),
-            "--wait. The candidates are: wait_a, wait_b.\nColumns chosen: arrival: Arrival Time",
+            "--wait. The candidates are: wait_a and wait_b. Columns chosen: arrival: Arrival Time",
         ),
         (lambda log: pd.DataFrame({"hour": range(24), "total": range(900, 924)}), "many days"),
     ],

@@ -110,7 +110,7 @@ def test_a_file_that_is_not_what_it_seems_is_refused(fit, visits):
     unknown = as_events(visits).replace({"Event": {"Arrival": "QR", "Triage": "T"}})
     for log, words in [
         (pd.DataFrame({"time": hours, "antall": 5}), "--count"),
-        (unknown, "name the arrival event with --arrival"),
+        (unknown, "arrival event was not found. Name it with --arrival"),
         (written(visits, "%Y-%m-%d %I:%M"), "12-hour clock"),
         (written(visits, "week %W of %Y"), "cannot read 'week 01"),
     ]:

@@ -33,7 +33,7 @@ def test_dates_that_could_be_either_need_the_flag(fit, visits):
         (b"", "no header"),
         (b"arrival,seen\n", "no rows"),
         (b"2025-01-01 10:00,3\n2025-01-01 11:00,4\n", "no header"),
-        (b"when,who\n2025-01-01 10:00,a\n", "--arrival.*when, who"),
+        (b"when,who\n2025-01-01 10:00,a\n", "--arrival.*when and who"),
         (b"arrival\n10:00\n11:00\n", "no dates"),
         (b'arrival,note\n2025-01-01 10:00,"open\n2025-01-01 11:00,b\n', "row 2: a quote"),
         (b"date,hour,count\n2025-01-01,0,-3\n", "row 2, column 'count': '-3' is not a count"),

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import simed
-from simed.data.reading.request import Notes, Request
+from simed.data.reading.notes import Notes
+from simed.data.reading.request import Request
 from simed.data.reading.rosters import read_roster
 from studies.example_log import DEPARTMENT, export
 from tests.simed.data.fitting.test_recovery import roster_of
