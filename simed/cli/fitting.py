@@ -7,7 +7,7 @@ import typer
 
 import simed
 from simed.cli import printing
-from simed.cli.flags import Force, JobsFlag, Json, ScenarioArgument, Settings, overrides_of
+from simed.cli.flags import Force, JobsFlag, Json, ScenarioArgument, Settings, Verbose, overrides_of
 from simed.cli.log_flags import LogFile, flag, reads_a_log
 from simed.cli.progress import showing_progress
 
@@ -16,12 +16,17 @@ NewScenario = Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenari
 
 @reads_a_log
 def fit(
-    log: LogFile, out: NewScenario, force: Force = False, json: Json = False, **options: Any
+    log: LogFile,
+    out: NewScenario,
+    force: Force = False,
+    json: Json = False,
+    verbose: Verbose = False,
+    **options: Any,
 ) -> None:
     """Make a scenario and a fit report from a log of visits."""
     with showing_progress() as progress:
         found = simed.fit(log, out=out, force=force, progress=progress, **options)
-    _show_fit(found, json)
+    _show_fit(found, json, verbose)
 
 
 @reads_a_log
@@ -70,8 +75,11 @@ def validate(
         printing.say(sentence)
 
 
-def _show_fit(found: "simed.Fit", as_json: bool) -> None:
-    printing.warn(found.warnings)
+def _show_fit(found: "simed.Fit", as_json: bool, verbose: bool) -> None:
+    from simed.data.reading.notes import ASSUMPTION
+
+    assumed = [each for each in found.alerts if each.kind == ASSUMPTION]
+    printing.warn([each for each in found.alerts if each not in assumed], verbose=verbose)
     if as_json:
         tables = ("arrivals", "productivity", "regression", "left_out", "classes", "stays")
         data = {name: getattr(found, name).to_dict("records") for name in tables}
@@ -84,7 +92,7 @@ def _show_fit(found: "simed.Fit", as_json: bool) -> None:
     if len(found.left_out):
         rows = [(row.reason, row.of, f"{row.rows:,}") for row in found.left_out.itertuples()]
         printing.show_table(["Reason", "Left out of", "Rows"], rows, text=2)
-    for sentence in [*found.findings, "", *found.notes, ""]:
+    for sentence in [*found.findings, "", *map(str, assumed), ""]:
         printing.say(sentence)
     print(f"Scenario: {found.path}\nReport: {found.report}")
     wait = (
