@@ -36,6 +36,8 @@ class Timetable(NamedTuple):
     rostered: int
     pace: Floats
     """`[extended, kind, hour of the shift]`"""
+    speed_by_queue: Floats
+    """What divides the work after a patient, by the number waiting. Empty with no speed-up."""
     overtime: bool
     overtime_gap: Floats
     """By kind: the mean time between patients in overtime."""
@@ -110,6 +112,7 @@ def lay_out(
         provider_type=np.array([types.index(each.provider) for each in kinds], np.uint32)[kind],
         rostered=rostered,
         pace=_paces(plan, department),
+        speed_by_queue=department.speed_up.by_queue if department.speed_up else np.empty(0),
         overtime=department.overtime,
         overtime_gap=np.array(gaps, dtype=float) * HOUR,
         sees=np.array([each.sees for each in department.providers.values()]),

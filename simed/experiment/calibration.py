@@ -72,7 +72,7 @@ class Baseline:
 def weighed_classes(scenario: Scenario) -> dict[str, float]:
     """The observed wait of each class whose weight can be set, if there are two or more."""
     observed = (scenario.observed and scenario.observed.wait_by_class_min) or {}
-    names = [each.name for each in scenario.acuity if each.share and not each.immediate]
+    names = [each.name for each in scenario.acuity if each.share and each.immediate < 1]
     waits = {name: observed[name] for name in names if observed.get(name)}
     return waits if len(waits) > 1 and scenario.priority == "accumulating" else {}
 

@@ -10,6 +10,7 @@ import numpy as np
 from simed.experiment.replications import Tally
 from simed.model.arrays import Floats
 from simed.model.clock import WEEK_HOURS
+from simed.model.department import hourly_factors, top_speed
 from simed.model.roster import over_the_week
 from simed.model.steps.bed import Bed, pools_of
 from simed.model.steps.task import Task, TimedStep
@@ -54,6 +55,7 @@ def _worked_out(tally: Tally) -> Floats:
         for shift, extended in zip(plan.roster, sums.extended, strict=True):
             if extended.any():
                 gain = plan.extension.gain(shift, department.productivity_of(shift))
+                gain = gain * hourly_factors(department, shift.start_hour, len(gain))
             for day in np.flatnonzero(extended).tolist():
                 added = over_the_week(24 * day + shift.start_hour, gain)
                 week[types.index(shift.provider)] += added * extended[day] * per_weekday[day]
@@ -69,7 +71,8 @@ def _worked_out(tally: Tally) -> Floats:
 def provider_load(tally: Tally) -> Load:
     setup = tally.setup
     in_overtime = tally.sums.seen_in_overtime / (tally.count * setup.horizon.days)
-    capacities = 24 * _capacity_by_type(tally).mean(axis=1) + in_overtime
+    on_shift = 24 * _capacity_by_type(tally).mean(axis=1) * top_speed(setup.department)
+    capacities = on_shift + in_overtime
     demand = setup.department.arrivals_per_day() * setup.department.class_shares()
     return _tightest(tally, setup.assessment, demand, setup.timetable.sees.tolist(), capacities)
 
@@ -102,9 +105,9 @@ def _mean_minutes(tally: Tally, place: int) -> Floats:
     if not isinstance(step, TimedStep):  # nothing for a bed or an assessment; else as measured
         stayed = (tally.metrics()["arrivals"] - tally.metrics()["lwbs"]).sum()
         return np.full(classes, tally.sums.at_steps.in_step_min[place] / max(stayed, 1))
-    skips = [group.immediate and place < setup.assessment for group in department.acuity] or [False]
+    skips = [group.immediate * (place < setup.assessment) for group in department.acuity] or [0]
     needs = zip(step.needs(department), skips, strict=True)
-    return np.array([0.0 if skip else share * minutes.mean for (share, minutes), skip in needs])
+    return np.array([(1 - skip) * share * minutes.mean for (share, minutes), skip in needs])
 
 
 def _tightest(

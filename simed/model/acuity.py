@@ -28,6 +28,16 @@ def _hours_or_never(value: Any) -> float | str:
         raise InputError(f"expected hours above 0, or never; found {value!r}.") from None
 
 
+def _all_none_or_a_share(value: Any) -> bool | float:
+    try:
+        share: bool | float = TypeAdapter(bool | Share).validate_python(value)
+    except ValidationError:
+        raise InputError(
+            f"expected true, false, or a share such as 60%; found {value!r}."
+        ) from None
+    return bool(share) if share in (0, 1) else share
+
+
 PatienceHours = Annotated[
     Any,
     BeforeValidator(_hours_or_never),
@@ -52,12 +62,13 @@ class AcuityClass(Options):
     """Its mean patience, in place of the scenario's; or never."""
     weight: Positive = newer_key(1.0)
     """Under accumulating priority, how fast its waiting counts."""
-    immediate: bool = newer_key(False)
-    """Its patients go straight to a bed and a provider, even if none is free."""
+    immediate: Annotated[bool | Share, BeforeValidator(_all_none_or_a_share)] = newer_key(False)
+    """Whether its patients go straight to a bed and a provider, even if none is free; or the share
+    of them who do."""
 
     @model_validator(mode="after")
     def _the_immediate_never_leave(self) -> Self:
-        if self.immediate and self.patience_hours not in (None, NEVER):
+        if self.immediate == 1 and self.patience_hours not in (None, NEVER):
             raise InputError(
                 "an immediate patient never leaves. Remove this.", at=("patience_hours",)
             )
@@ -65,7 +76,8 @@ class AcuityClass(Options):
 
     def own_patience_hours(self) -> float | None:
         """Infinite for never, and None where the scenario's patience holds."""
-        return math.inf if self.immediate or self.patience_hours == NEVER else self.patience_hours
+        never_leaves = self.immediate == 1 or self.patience_hours == NEVER
+        return math.inf if never_leaves else self.patience_hours
 
 
 def check_class_names(names: Iterable[str] | None, classes: Sequence[AcuityClass]) -> None:

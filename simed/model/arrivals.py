@@ -66,6 +66,16 @@ class PoissonArrivals(Arrivals):
     daily_cv: Annotated[NonNegative, Field(le=2), OR_PERCENT] = 0.0
     """Coefficient of variation of a gamma factor, of mean 1, on each day's rates."""
 
+    by_weekday: list[Annotated[NonNegative, OR_PERCENT]] | None = newer_key(None)
+    """Seven factors, from Monday, that multiply each day's rates."""
+
+    @field_validator("by_weekday")
+    @classmethod
+    def _fill_a_week(cls, factors: list[float] | None) -> list[float] | None:
+        if factors is not None and len(factors) != 7:
+            raise InputError(f"found {len(factors)} factors. Give 7, from Monday.")
+        return factors
+
     @field_validator("per_hour")
     @classmethod
     def _fill_a_cycle(cls, rates: list[float] | None) -> list[float] | None:
@@ -81,19 +91,27 @@ class PoissonArrivals(Arrivals):
             raise InputError("'per_hour' is missing. Add it, or give the daily total as 'per_day'.")
         if self.per_hour is not None and self.per_day is not None:
             raise InputError("give either 'per_day' or 'per_hour'. Remove one.", at=("per_day",))
+        if self.by_weekday and len(self.per_hour or ()) == WEEK_HOURS:
+            raise InputError(
+                "the 168 rates already give each weekday its own. Remove this, or give 24 rates.",
+                at=("by_weekday",),
+            )
         return self
 
     def rates(self) -> Floats:
         if self.per_day is not None:
-            return self.per_day * self.scale * _SHAPE_OF_A_DAY / _SHAPE_OF_A_DAY.sum()
-        return np.array(self.per_hour) * self.scale
+            rates = self.per_day * self.scale * _SHAPE_OF_A_DAY / _SHAPE_OF_A_DAY.sum()
+        else:
+            rates = np.array(self.per_hour) * self.scale
+        return np.outer(self.by_weekday or 1.0, rates).ravel()
 
     def assumptions(self) -> list[str]:
         if self.per_day is None:
             return []
+        alike = "" if self.by_weekday else ", and all weekdays are alike"
         return [
             "Only the daily total of arrivals was given. The shape of the day is that of a Calgary "
-            "department (Sun, Liu and Ouyang, SSRN 3963226), and all weekdays are alike."
+            f"department (Sun, Liu and Ouyang, SSRN 3963226){alike}."
         ]
 
     def draw(self, rng: np.random.Generator, *, first_weekday: int, days: int) -> Floats:

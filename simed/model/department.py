@@ -15,9 +15,10 @@ from simed.model.arrivals import Arrivals, PoissonArrivals
 from simed.model.beds import BedPool
 from simed.model.clock import WEEK_HOURS
 from simed.model.patience import Patience
-from simed.model.productivity import Productivity, mean_counts
+from simed.model.productivity import Productivity, mean_counts, work_by_hour
 from simed.model.providers import ProviderType, multiplied, start_factor
 from simed.model.roster import PHYSICIAN, Roster, Shift, over_the_week
+from simed.model.speed_up import SpeedUp
 from simed.model.step import Step
 
 
@@ -54,6 +55,12 @@ class Department:
     """Empty if the model ends at the assessment, and so knows nothing of stays."""
     stay_target_hours: float | None = None
     """The stay within which patients should leave."""
+    speed_up: SpeedUp | None = None
+    """None if providers work at one pace however many wait."""
+    productivity_by_hour: tuple[float, ...] = ()
+    """A factor on everyone's pace for each hour of the clock. Empty if they are all 1."""
+    productivity_daily_cv: float = 0.0
+    """The coefficient of variation of a factor on everyone's pace that is drawn for each day."""
 
     @cached_property
     def providers(self) -> dict[str, ProviderType]:
@@ -131,12 +138,32 @@ class Department:
         return capacity
 
     def curve_of(self, shift: Shift) -> Floats:
-        """The mean new patients in each hour of a `shift`, if they never run out."""
+        """The mean new patients in each hour of a `shift`, if they never run out and the pace is
+        that of the usual queue."""
         factor = start_factor(self.productivity_by_start, shift.start_hour)
-        if (key := (shift.provider, factor, shift.hours)) not in self._curves:
-            self._curves[key] = mean_counts(self.productivity_of(shift), shift.hours)
+        start = shift.start_hour if self.productivity_by_hour else 0.0
+        if (key := (shift.provider, factor, shift.hours, start)) not in self._curves:
+            model = self.productivity_of(shift)
+            allowed = work_by_hour(model.pace(shift.hours), shift.hours)
+            allowed = allowed * hourly_factors(self, start, len(allowed))
+            self._curves[key] = mean_counts(model, shift.hours, allowed)
         return self._curves[key]
 
     @cached_property
-    def _curves(self) -> dict[tuple[str, float, float], Floats]:
+    def _curves(self) -> dict[tuple[str, float, float, float], Floats]:
         return {}
+
+
+def hourly_factors(department: Department, start_hour: float, hours: int) -> Floats:
+    """The mean of `productivity_by_hour` over each of so many `hours` from a `start_hour`."""
+    factors = np.array(department.productivity_by_hour or [1.0])
+    clock = np.take(factors, math.floor(start_hour) + np.arange(hours + 1), mode="wrap")
+    return clock[:-1] + start_hour % 1 * np.diff(clock)
+
+
+def top_speed(department: Department) -> float:
+    """The speed-up with a full waiting room, which is taken to be six hours' arrivals."""
+    if department.speed_up is None:
+        return 1.0
+    waiting = max(department.arrivals_per_day() / 4, department.speed_up.usual_waiting)
+    return float(department.speed_up.by_queue.take(math.ceil(min(waiting, 1e9)), mode="clip"))

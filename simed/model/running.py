@@ -23,7 +23,7 @@ class Patient:
         id: Their place in order of arrival, from 0. It is the same under every plan.
         acuity: The name of their class, or None if the department has no classes.
         acuity_index: The place of that class in the scenario's list.
-        immediate: Whether their class is.
+        immediate: Whether they go straight to a bed and a provider.
         seen: Whether a provider has assessed them.
         boarding: A step sets this while they wait for a ward, for controllers to see.
         on_departure: Functions to call with the patient when they leave the department.

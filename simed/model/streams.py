@@ -19,6 +19,8 @@ class Purpose(IntEnum):
     STEPS = 10
     OVERTIME = 11
     PRESENT = 12
+    IMMEDIATE = 13
+    SLOW_DAYS = 14
 
 
 class Draws(IntEnum):

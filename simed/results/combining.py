@@ -15,6 +15,7 @@ from simed.statistics import Interval, interval, unpaired_difference
 _NOT_PLANS = (
     *("arrivals", "productivity", "productivity_by_start", "patience", "acuity", "priority"),
     *("providers", "overtime", "beds", "pathway", "stay_target_hours", "days", "warmup_days"),
+    *("speed_up", "productivity_by_hour", "productivity_daily_cv"),
 )
 
 

@@ -20,6 +20,7 @@ from simed.model.clock import parse_span
 from simed.model.department import Department
 from simed.model.providers import MAX_TYPES, ProviderType, multiplied, start_factor
 from simed.model.roster import PHYSICIAN
+from simed.model.speed_up import SpeedUp
 from simed.model.step import MAX_STEPS
 from simed.model.steps.assessment import Assessment, assessment_in
 from simed.model.steps.bed import Bed, pools_of
@@ -90,6 +91,23 @@ class DepartmentKeys(Options):
     """The steps that a patient takes. The default is the assessment alone."""
     stay_target_hours: Positive | None = newer_key(None)
     """The stay within which a patient should have left, such as 4."""
+    speed_up: SpeedUp | None = newer_key(None)
+    """How much faster providers work when more patients wait. The default is a fixed pace."""
+    productivity_by_hour: list[Annotated[NonNegative, Field(le=10), OR_PERCENT]] | None = newer_key(
+        None
+    )
+    """24 factors, from midnight, on the pace of whoever is on duty in that hour."""
+    productivity_daily_cv: Annotated[NonNegative, Field(le=1), OR_PERCENT] = newer_key(0.0)
+    """Slow days: the coefficient of variation of one factor a day on every provider's pace."""
+
+    @field_validator("productivity_by_hour")
+    @classmethod
+    def _fill_a_day(cls, factors: list[float] | None) -> list[float] | None:
+        if factors is not None and len(factors) != 24:
+            raise InputError(f"found {len(factors)} factors. Give 24, from midnight.")
+        if factors is not None and not any(factors):
+            raise InputError("every factor is 0, so no work is ever done. The usual pace is 1.")
+        return factors
 
     @field_validator("acuity")
     @classmethod
@@ -137,6 +155,9 @@ class DepartmentKeys(Options):
             beds=self.beds or {},
             pathway=tuple(self.pathway or ()),
             stay_target_hours=self.stay_target_hours,
+            speed_up=self.speed_up,
+            productivity_by_hour=tuple(self.productivity_by_hour or ()),
+            productivity_daily_cv=self.productivity_daily_cv,
         )
 
     def productivity_models(self) -> dict[str, Any]:

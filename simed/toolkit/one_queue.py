@@ -2,7 +2,8 @@
 
 In each hour of the clock, a share of those waiting stay, arrivals join them, and every provider
 on duty takes as many as they would if the queue never emptied. Provider types and the time at
-which a shift starts change only those counts. Classes change only the share who stay.
+which a shift starts change only those counts, as does the hour. Classes change only the share who
+stay. The pace is that of the usual queue and an average day.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 
 from simed.engines.timetable import overtime_gap_hours
 from simed.model.arrays import Floats, Ints
-from simed.model.department import Department
+from simed.model.department import Department, hourly_factors
 from simed.model.exponential_gaps import poisson_chances
 from simed.model.productivity import mean_counts, saturated_counts, work_by_clock_hour
 from simed.model.roster import Shift
@@ -52,7 +53,7 @@ class OneQueue:
 
     def _parts_of_the_queue(self) -> Floats:
         department, shares = self.department, self.department.class_shares()
-        waits = np.array([not group.immediate for group in department.acuity] or [True], float)
+        waits = np.array([1 - group.immediate for group in department.acuity] or [1], float)
         if department.priority == "accumulating":  # in a long queue, all are seen at one score
             return shares * waits / ([group.weight for group in department.acuity] or 1)
         spare = 1 - _USUAL_LOAD * np.cumsum(shares)  # Cobham's formula for strict priority
@@ -61,10 +62,10 @@ class OneQueue:
     def work(self, shift: Shift, extension: ExtensionTerms | None = None) -> Floats:
         """What each hour of the clock allows a `shift`, after any `extension`."""
         model = self.department.productivity_of(shift)
-        if extension is None:
-            return work_by_clock_hour(model.pace(shift.hours), shift.hours, shift.start_hour)
-        hours = shift.hours + extension.extra_hours
-        return work_by_clock_hour(extension.pace(shift, model), hours, shift.start_hour)
+        pace = extension.pace(shift, model) if extension else model.pace(shift.hours)
+        hours = shift.hours + (extension.extra_hours if extension else 0)
+        work = work_by_clock_hour(pace, hours, shift.start_hour)
+        return work * hourly_factors(self.department, math.floor(shift.start_hour), len(work))
 
     def even_shares(self, shift: Shift) -> Floats:
         """The share of a `shift` that falls in each hour of the clock that it touches."""
@@ -110,6 +111,8 @@ class OneQueue:
             parts.append("the queues before the assessment")
         if department.overtime and not department.arrivals.rates().all():
             parts.append("how long overtime lasts")
+        if department.speed_up and department.speed_up.exponent:
+            parts.append("that providers work faster when more wait")
         coming = department.class_shares() > 0
         parts += [
             f"that '{name}' does not see every class"

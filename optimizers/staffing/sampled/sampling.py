@@ -105,7 +105,7 @@ def _draws(
     numbers: dict[tuple[int, Shift, int], int] = {}
     draws = _Draws([], np.full(space.usable.shape, NO_DRAW))
     alike = {
-        shift: (shift if each_start else kind_of(shift), id(department.productivity_of(shift)))
+        shift: (shift, 0) if each_start else _likeness(shift, department)
         for shift in space.every_shift
     }
     for slot, shifts in enumerate(space.shifts):
@@ -116,6 +116,12 @@ def _draws(
                     draws.shifts.append((slot, shift))
                 draws.draw_of[slot, option] = numbers[key]
     return draws
+
+
+def _likeness(shift: Shift, department: Department) -> tuple[Shift, int]:
+    """Equal for shifts that take as many patients in each of their hours."""
+    kind = shift if department.productivity_by_hour else kind_of(shift)
+    return kind, id(department.productivity_of(shift))
 
 
 def _suits_the_clock(draws: _Draws, department: Department, sampling: Sampling) -> bool:
@@ -170,7 +176,7 @@ class _Counts:
 
     def _quantiles(self, shift: Shift) -> Ints:
         """`[hour, level of luck]`"""
-        key = kind_of(shift), id(self._queue.department.productivity_of(shift))
+        key = _likeness(shift, self._queue.department)
         if key not in self._by_luck:
             levels = np.round(_LEVELS_OF_LUCK * self._queue.count_chances(shift).cumsum(axis=1))
             counts = np.arange(levels.shape[1], dtype=np.min_scalar_type(levels.shape[1]))

@@ -9,7 +9,7 @@ from simed.errors import InputError
 from simed.experiment.pinning import only_plans, with_stretching_curves
 from simed.fingerprints import digest
 from simed.model import clock
-from simed.model.department import Department
+from simed.model.department import Department, top_speed
 from simed.model.providers import start_factor
 from simed.model.roster import Roster, commonest_length, hours_per_day, main_type, make_roster
 from simed.scenario.scenario import Scenario
@@ -70,7 +70,7 @@ class Today:
             or department.staying_by_class().min() < 1
         ):
             return 0.0
-        capacity = department.capacity(roster).sum() / 7
+        capacity = department.capacity(roster).sum() / 7 * top_speed(department)
         capacity *= 1 + flexible_hours / max(hours_per_day(roster), 1e-9)
         return max(0.0, department.arrivals_per_day() - float(capacity))
 

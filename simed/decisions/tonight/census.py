@@ -37,7 +37,7 @@ def census_of(
     if len(shares) > 1 or (holds_beds and None in (in_beds, boarding)):
         usual = _usual_at(department, plan, now, seed)
     if len(shares) > 1:
-        waits = [usual[f"mean_wait_min_{c.name}"] * (not c.immediate) for c in department.acuity]
+        waits = [usual[f"mean_wait_min_{c.name}"] * (c.immediate < 1) for c in department.acuity]
         queue = shares * (np.nan_to_num(waits) + 1e-9)
         shares = queue / queue.sum()
         assumed.append("Those who are waiting are of the classes that usually wait.")

@@ -105,7 +105,7 @@ class Present:
         since = min((turn.start for turn in at_work), default=hour)
         turns = [turn.shift for turn in begun if turn.end > since]
         most = sum(mean_counts(department.productivity_of(s), s.hours).sum() for s in turns)
-        can_wait = [not group.immediate for group in department.acuity] or [True]
+        can_wait = [group.immediate < 1 for group in department.acuity] or [True]
         seen = (
             np.flatnonzero(np.logical_and(department.providers[s.provider].sees, can_wait))
             for s in turns
@@ -135,7 +135,9 @@ class Present:
         drawn = draw_patients(department, horizon, seed, number, (came / HOUR, classes))
         deadline = came + (drawn.deadline - drawn.arrival)
         deadline[: self.staged] = np.repeat([tick - _STAND_INS_GO, tick - _ALL_ARE_SEEN], sizes[:2])
-        patients = drawn._replace(arrival=came, deadline=deadline)
+        immediate = drawn.immediate.copy()
+        immediate[: sizes[0]] = False
+        patients = drawn._replace(arrival=came, deadline=deadline, immediate=immediate)
         given = np.full((len(self._steps), sum(sizes)), NOT_NEEDED)
         given[:, sizes[0] : self.staged] = left_min
         assessment = assessment_in(self._steps)

@@ -21,6 +21,11 @@ def class_of(s: State, patient: int) -> int:
 
 
 @piece
+def is_immediate(s: State, patient: int) -> bool:
+    return len(s.patients.immediate) > 0 and s.patients.immediate[patient]
+
+
+@piece
 def type_of(s: State, shift: int) -> int:
     return 0 if len(s.types) == 1 else s.timetable.provider_type[shift]
 

@@ -4,8 +4,14 @@ import math
 
 from simed.engines.compiled_engine import lines
 from simed.engines.compiled_engine.events import PATIENCE_ENDS, TASK_ENDS, schedule
-from simed.engines.compiled_engine.facts import class_of, first_line_of, kind_of, step_of
-from simed.engines.compiled_engine.state import BED, DELAY, NOBODY, STAFFED_TASK, State
+from simed.engines.compiled_engine.facts import (
+    class_of,
+    first_line_of,
+    is_immediate,
+    kind_of,
+    step_of,
+)
+from simed.engines.compiled_engine.state import ASSESSMENT, BED, DELAY, NOBODY, STAFFED_TASK, State
 from simed.engines.ticks import HOUR
 from simed.engines.trace import NO_BED
 from simed.jit import piece
@@ -18,7 +24,7 @@ def arrive(s: State, patient: int, next_hour: int) -> None:
     s.visits[patient].step, s.visits[patient].in_queue = 0, False
     s.classes[class_of(s, patient)].waiting += 1
     s.totals[0].waiting += 1
-    s.totals[0].immediate_waiting += s.classes[class_of(s, patient)].immediate
+    s.totals[0].immediate_waiting += is_immediate(s, patient)
     s.totals[0].to_follow_up += s.patients.arrival[patient] < s.timetable.measured_until * HOUR
     if s.patients.deadline[patient] < s.totals[0].next_review:
         _note_the_patience(s, patient, next_hour)
@@ -66,7 +72,7 @@ def walk_on(s: State, patient: int, now: float) -> None:
         place = step_of(s, patient)
         step, kind = s.steps[place], kind_of(s, place)
         duration = 0.0 if kind >= BED else s.durations[place, patient]
-        hurried = s.classes[acuity].immediate and place < s.layout.assessment
+        hurried = is_immediate(s, patient) and place < s.layout.assessment
         needed = duration > 0 if kind == DELAY else duration >= 0
         if not needed or (hurried and step.skipped_if_immediate):
             visit.step += 1
@@ -78,10 +84,12 @@ def walk_on(s: State, patient: int, now: float) -> None:
             return
         line, since = first_line_of(s, place), now
         if kind != STAFFED_TASK:  # by priority
-            line, since = line + acuity, s.patients.arrival[patient]
+            line += acuity
+            since = -math.inf if is_immediate(s, patient) else s.patients.arrival[patient]
         lines.join(s, line, since, patient)
         visit.in_queue = True
         step.waiting += 1
+        s.classes[acuity].ready += kind == ASSESSMENT
         return
     _depart(s, patient, now)
 
@@ -102,6 +110,7 @@ def give_up(s: State, patient: int, now: float) -> None:
     if visit.in_queue and visit.step <= s.layout.assessment:
         visit.in_queue = False  # they drop out of their line when they reach its head
         s.steps[visit.step].waiting -= 1
+        s.classes[class_of(s, patient)].ready -= visit.step == s.layout.assessment
         s.trace.ended[visit.step, patient] = now
         _depart(s, patient, now)
 
@@ -110,7 +119,7 @@ def give_up(s: State, patient: int, now: float) -> None:
 def stop_waiting(s: State, patient: int) -> None:
     s.classes[class_of(s, patient)].waiting -= 1
     s.totals[0].waiting -= 1
-    s.totals[0].immediate_waiting -= s.classes[class_of(s, patient)].immediate
+    s.totals[0].immediate_waiting -= is_immediate(s, patient)
 
 
 @piece

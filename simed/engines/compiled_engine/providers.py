@@ -5,11 +5,12 @@ import math
 from simed.engines import ticks
 from simed.engines.compiled_engine import lines
 from simed.engines.compiled_engine.events import SHIFT_ENDS, schedule, schedule_coming_free
-from simed.engines.compiled_engine.facts import class_of, type_of
+from simed.engines.compiled_engine.facts import class_of, is_immediate, type_of
 from simed.engines.compiled_engine.state import NOBODY, State
 from simed.jit import piece
 
 _next_free = piece(ticks.next_free)
+_time_in_overtime = piece(ticks.overtime_gap)
 
 
 @piece
@@ -37,10 +38,10 @@ def come_free(s: State, shift: int, now: float) -> None:
 
 
 @piece
-def can_see(s: State, acuity: int) -> bool:
+def can_see(s: State, patient: int) -> bool:
     for index in range(len(s.types)):
-        able = s.types[index].on_duty if s.classes[acuity].immediate else s.types[index].free
-        if able and s.timetable.sees[index, acuity]:
+        able = s.types[index].on_duty if is_immediate(s, patient) else s.types[index].free
+        if able and s.timetable.sees[index, class_of(s, patient)]:
             return True
     return False
 
@@ -55,15 +56,26 @@ def see(s: State, patient: int, now: float) -> None:
     s.trace.seen_at[patient], s.trace.seen_by[patient] = now, shift
     s.trace.provider_idle_since[patient] = provider.free_at if was_idle else now
     provider.patients += 1
-    provider.last_patient = patient
+    provider.last_patient, provider.speed = patient, _speed_for_the_queue(s, shift)
     if provider.on_overtime:
-        free_at = max(now, provider.free_at) + _overtime_gap(s, shift)
+        free_at = max(now, provider.free_at) + _overtime_gap(s, shift, now)
     else:
         if provider.is_free:
             provider.busy_since, provider.work = now, 0.0
-        provider.work += _next_amount(s, shift)
+        provider.work += _next_amount(s, shift) / provider.speed
         free_at = _when_work_is_done(s, shift)
     _come_free_at(s, shift, free_at)
+
+
+@piece
+def _speed_for_the_queue(s: State, shift: int) -> float:
+    speeds = s.timetable.speed_by_queue
+    if len(speeds) == 0:
+        return 1.0
+    waiting = 0
+    for acuity in range(len(s.classes)):
+        waiting += s.classes[acuity].ready * s.timetable.sees[type_of(s, shift), acuity]
+    return speeds[min(waiting, len(speeds) - 1)]
 
 
 @piece
@@ -141,7 +153,7 @@ def end_shifts(s: State, now: float) -> bool:
             record_the_end(s, shift, now)
             provider.on_overtime = True
             if not provider.is_free:
-                _come_free_at(s, shift, now + _overtime_gap(s, shift))
+                _come_free_at(s, shift, now + _overtime_gap(s, shift, now))
         else:
             _send_home(s, shift, now)
         changed = True
@@ -204,16 +216,18 @@ def _next_amount(s: State, shift: int) -> float:
 def _when_work_is_done(s: State, shift: int) -> float:
     provider = s.providers[shift]
     pace = s.timetable.pace[int(s.trace.extended[shift]), s.timetable.kind[shift]]
-    return _next_free(pace, s.timetable.start[shift], provider.busy_since, provider.work)
+    start = s.timetable.start[shift]
+    return _next_free(pace, s.work.tempo, start, provider.busy_since, provider.work)
 
 
 @piece
-def _overtime_gap(s: State, shift: int) -> float:
+def _overtime_gap(s: State, shift: int, now: float) -> float:
     patient = s.providers[shift].last_patient
     if patient <= NOBODY:
         return 0.0
     mean_gap = s.timetable.overtime_gap[s.timetable.kind[shift]]
-    return float(math.floor(s.patients.overtime_work[patient] * mean_gap))
+    gap = s.patients.overtime_work[patient] * mean_gap / s.providers[shift].speed
+    return _time_in_overtime(s.work.tempo, now, gap)
 
 
 @piece

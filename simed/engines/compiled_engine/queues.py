@@ -5,7 +5,13 @@ import math
 from simed.engines import ticks
 from simed.engines.compiled_engine import lines, patients, providers
 from simed.engines.compiled_engine.events import TASK_ENDS, schedule
-from simed.engines.compiled_engine.facts import class_of, first_line_of, kind_of, step_of
+from simed.engines.compiled_engine.facts import (
+    class_of,
+    first_line_of,
+    is_immediate,
+    kind_of,
+    step_of,
+)
 from simed.engines.compiled_engine.state import ASSESSMENT, BED, NOBODY, STAFFED_TASK, State
 from simed.engines.trace import NO_BED
 from simed.jit import piece
@@ -23,9 +29,9 @@ def next_to_serve(s: State, now: float) -> int:
             continue
         best_line, best_claim = NOBODY, -1.0
         for acuity in range(1 if kind == STAFFED_TASK else len(s.classes)):
-            if not lines.is_empty(s, first_line + acuity) and _has_room(s, place, acuity):
-                patient = _first_in_line(s, first_line + acuity)
-                claim = -1.0 if patient <= NOBODY else _claim(s, patient, now)
+            patient = _first_in_line(s, first_line + acuity)
+            if patient > NOBODY and _has_room(s, place, patient):
+                claim = _claim(s, patient, now)
                 if claim > best_claim:
                     best_line, best_claim = first_line + acuity, claim
         if best_line > NOBODY:
@@ -46,11 +52,12 @@ def serve(s: State, patient: int, now: float) -> bool:
         schedule(s, now + s.durations[place, patient], TASK_ENDS, patient)
         return False
     if kind == BED:
-        pool = s.trace.bed[patient] = _pool_for(s, class_of(s, patient))
+        pool = s.trace.bed[patient] = _pool_for(s, patient)
         s.pools[pool].in_use += 1
     else:
         patients.stop_waiting(s, patient)
         providers.see(s, patient, now)
+        s.classes[class_of(s, patient)].ready -= 1
     return True
 
 
@@ -66,24 +73,25 @@ def _first_in_line(s: State, line: int) -> int:
 
 @piece
 def _claim(s: State, patient: int, now: float) -> float:
-    group = s.classes[class_of(s, patient)]
-    return math.inf if group.immediate else group.weight * (now - s.patients.arrival[patient])
+    if is_immediate(s, patient):
+        return math.inf
+    return s.classes[class_of(s, patient)].weight * (now - s.patients.arrival[patient])
 
 
 @piece
-def _has_room(s: State, place: int, acuity: int) -> bool:
+def _has_room(s: State, place: int, patient: int) -> bool:
     if kind_of(s, place) == ASSESSMENT:
-        return providers.can_see(s, acuity)
+        return providers.can_see(s, patient)
     if kind_of(s, place) == BED:
-        return _pool_for(s, acuity) != NO_BED
+        return _pool_for(s, patient) != NO_BED
     return s.steps[place].being_served < s.steps[place].staff
 
 
 @piece
-def _pool_for(s: State, acuity: int) -> int:
+def _pool_for(s: State, patient: int) -> int:
     first_suitable = first_open = NO_BED
     for pool in range(len(s.pools)):
-        if not s.layout.takes[pool, acuity]:
+        if not s.layout.takes[pool, class_of(s, patient)]:
             continue
         if first_suitable == NO_BED:
             first_suitable = pool
@@ -92,7 +100,7 @@ def _pool_for(s: State, acuity: int) -> int:
                 return pool
             if first_open == NO_BED:
                 first_open = pool
-    if not s.classes[acuity].immediate:
+    if not is_immediate(s, patient):
         return NO_BED
     return first_suitable if first_open == NO_BED else first_open
 

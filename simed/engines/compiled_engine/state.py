@@ -32,7 +32,11 @@ _STEP = _record(
     being_served="i8",
     staff="i8",  # in this hour
 )
-_CLASS = _record(weight="f8", immediate="?", waiting="i8")  # a weight of 0 is strict priority
+_CLASS = _record(
+    weight="f8",  # 0 is strict priority
+    waiting="i8",
+    ready="i8",  # of those, the ones who have reached the assessment
+)
 _POOL = _record(count="i8", in_use="i8", is_open="?")
 _TYPE = _record(breadth="i8", on_duty="i8", free="i8")
 _VISIT = _record(
@@ -44,6 +48,7 @@ _PROVIDER = _record(
     end="f8",
     busy_since="f8",
     work="f8",
+    speed="f8",
     free_at="f8",
     patients="u4",
     last_patient="i8",
@@ -128,11 +133,7 @@ def layout_of(setup: Setup) -> Layout:
     department, sees = setup.department, setup.timetable.sees
     classes = np.zeros(sees.shape[1], _CLASS)
     for index, group in enumerate(department.acuity):
-        classes[index] = (
-            group.weight * (department.priority == "accumulating"),
-            group.immediate,
-            0,
-        )
+        classes["weight"][index] = group.weight * (department.priority == "accumulating")
     types = np.zeros(len(sees), _TYPE)
     types["breadth"] = sees.sum(axis=1)
     steps, staff = np.zeros(len(setup.steps), _STEP), np.zeros((len(setup.steps), 24), np.int64)

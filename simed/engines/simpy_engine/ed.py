@@ -30,8 +30,7 @@ class ED:
         self.env = simpy.Environment(initial_time=-24 * DAYS_BEFORE * HOUR)
         self.setup, self.replication, self.department = setup, replication, setup.department
         self.acuity_indices = replication.patients.acuity
-        named = [(group.name, group.immediate) for group in self.department.acuity]
-        self.classes: Sequence[tuple[str | None, bool]] = named or [(None, False)]
+        self.classes: list[str | None] = [each.name for each in self.department.acuity] or [None]
         self._arrays = Trace.blank(len(setup.steps), len(self.acuity_indices), setup.timetable)
         self.trace = Trace._make(array.data for array in self._arrays)  # quicker, item by item
         self.present: dict[int, Patient] = {}
@@ -110,10 +109,11 @@ class ED:
         everyone = zip(
             drawn.arrival.tolist(), drawn.deadline.tolist(), drawn.acuity.tolist(), strict=True
         )
-        for number, (arrival, deadline, acuity_index) in enumerate(everyone):
+        immediate = set(np.flatnonzero(drawn.immediate).tolist())
+        for number, (arrival, deadline, group) in enumerate(everyone):
             yield env.timeout(arrival - env.now)
-            group = self.classes[acuity_index]
-            env.process(self._visit(Patient(number, arrival, deadline, acuity_index, *group)))
+            name, is_immediate = self.classes[group], number in immediate
+            env.process(self._visit(Patient(number, arrival, deadline, group, name, is_immediate)))
 
     def _visit(self, patient: Patient) -> Process:
         """One patient's process: they arrive, walk the pathway, and leave."""
@@ -130,9 +130,11 @@ class ED:
                 continue
             patient.step, patient.queued = place, False
             trace.joined[cell] = trace.began[cell] = joined
+            self.providers.ready_by_class[patient.acuity_index] += place == assessment
             try:
                 yield from self._visits[place](patient)
             except OutOfPatience:  # in the step's queue
+                self.providers.ready_by_class[patient.acuity_index] -= place == assessment
                 trace.ended[cell] = env.now
                 break
             if patient.queued or env.now > joined:

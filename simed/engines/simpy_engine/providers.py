@@ -2,11 +2,12 @@
 
 import heapq
 import math
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import simpy
 
-from simed.engines.ticks import next_free
+from simed.engines.ticks import next_free, overtime_gap
 from simed.model.running import Patient
 from simed.model.step import Process
 
@@ -29,8 +30,9 @@ class Provider:
         self._pace = timetable.pace[0, self._kind].tolist()
         self._amounts = iter(drawn.amounts[drawn.first[shift] : drawn.last[shift]].tolist())
         self._last_patient: Patient | None = None
+        self._speed = 1.0
         self._busy_since, self._work = self.start, next(self._amounts, math.inf)
-        self.free_at = next_free(self._pace, self.start, self._busy_since, self._work)
+        self.free_at = self._when_work_is_done()
         self._next_patient: simpy.Event | None = None
         self._seeing: simpy.Process
         self.end_is_settled: simpy.Event
@@ -74,14 +76,26 @@ class Provider:
         trace.seen_at[patient.id], trace.seen_by[patient.id] = now, self.shift
         trace.provider_idle_since[patient.id] = self.free_at if was_idle else now
         self.patients += 1
-        self._last_patient = patient
+        self._last_patient, self._speed = patient, self._speed_for_the_queue()
         if self.on_overtime:
             self._come_free_at(max(now, self.free_at) + self._overtime_gap())
             return
         if self.is_free:
             self._busy_since, self._work = now, 0.0
-        self._work += next(self._amounts, math.inf)
-        self._come_free_at(next_free(self._pace, self.start, self._busy_since, self._work))
+        self._work += next(self._amounts, math.inf) / self._speed
+        self._come_free_at(self._when_work_is_done())
+
+    def _speed_for_the_queue(self) -> float:
+        """It counts the patient being taken, and the others ready whom this provider may see."""
+        speeds = self.ed.setup.timetable.speed_by_queue
+        if not len(speeds):
+            return 1.0
+        waiting = sum(compress(self.ed.providers.ready_by_class, self.sees))
+        return float(speeds[min(waiting, len(speeds) - 1)])
+
+    def _when_work_is_done(self) -> float:
+        tempo = self.ed.providers.tempo
+        return next_free(self._pace, tempo, self.start, self._busy_since, self._work)
 
     def extend(self) -> None:
         timetable = self.ed.setup.timetable
@@ -89,7 +103,7 @@ class Provider:
         self.end += timetable.extra
         self._pace = timetable.pace[1, self._kind].tolist()
         if not self.is_free:
-            self._come_free_at(next_free(self._pace, self.start, self._busy_since, self._work))
+            self._come_free_at(self._when_work_is_done())
 
     def stay_on(self) -> None:
         """Begin overtime. From here on the gaps have the shift's mean length."""
@@ -108,7 +122,8 @@ class Provider:
         if self._last_patient is None:
             return 0.0
         work = self.ed.replication.patients.overtime_work[self._last_patient.id]
-        return float(math.floor(work * self.ed.setup.timetable.overtime_gap[self._kind]))
+        gap = work * self.ed.setup.timetable.overtime_gap[self._kind] / self._speed
+        return overtime_gap(self.ed.providers.tempo, self.ed.env.now, gap)
 
     def _come_free_at(self, time: float) -> None:
         was_busy, self.is_free, self.free_at = not self.is_free, False, time
@@ -132,6 +147,9 @@ class Providers:
         self.free_by_type: list[list[tuple[float, int, Provider]]] = [[] for _ in sees]
         """Heaps, with the one free longest on top."""
         self.past_their_end: list[Provider] = []
+        self.ready_by_class = [0] * sees.shape[1]
+        """The patients who have reached the assessment, and wait for it."""
+        self.tempo: list[float] = ed.replication.work.tempo.tolist()
 
     def send_for(self, shift: int) -> None:
         self.by_shift[shift] = Provider(self._ed, shift)
@@ -159,6 +177,7 @@ class Providers:
         patient.seen = True
         self._ed.waiting_by_class[patient.acuity_index] -= 1
         provider.take(patient, self._ed.env.now)
+        self.ready_by_class[patient.acuity_index] -= 1
 
     def _rank(self, free: list[tuple[float, int, Provider]]) -> tuple[int, float, int]:
         since, shift, provider = free[0]

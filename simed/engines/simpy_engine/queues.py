@@ -65,7 +65,9 @@ class Queue:
         if patient.deadline <= now and not patient.seen:
             return turn.fail(OutOfPatience())
         patient.turn = turn
-        line, since = (patient.acuity_index, patient.arrival) if self._by_priority else (0, now)
+        line, since = 0, now
+        if self._by_priority:
+            line, since = patient.acuity_index, -math.inf if patient.immediate else patient.arrival
         heappush(self._lines[line], Place(since, patient.id, patient, turn))
         ed.dispatcher.look()
         return turn

@@ -70,7 +70,7 @@ def _drains(tally: Tally, load: Load) -> bool:
     staying = [
         share
         for share, group in zip_longest(department.staying_by_class(), department.acuity)
-        if group is None or (not group.immediate and group.name in (load.classes or [group.name]))
+        if group is None or (group.immediate < 1 and group.name in (load.classes or [group.name]))
     ]
     return any(share < 1 for share in staying)
 

@@ -43,16 +43,30 @@ surge = st.fixed_dictionaries(
 )
 
 
+changes_of_pace = st.fixed_dictionaries(
+    {},
+    optional={
+        "speed_up": st.fixed_dictionaries(
+            {"exponent": st.sampled_from([0, 0.25, 1]), "usual_waiting": st.sampled_from([1, 4])}
+        ),
+        "productivity_by_hour": st.sampled_from([[0.5, 1, 2] * 8, [0, 1.3, 0.9, 1] * 6]),
+        "productivity_daily_cv": st.just("30%"),
+    },
+)
+
+
 @st.composite
 def departments(draw):
     roster = [{"start": draw(st.integers(0, 23)), "hours": 6}, *draw(st.lists(shifts, max_size=8))]
     per_hour = draw(st.lists(rates, min_size=24, max_size=24))
     classes = draw(st.integers(0, 3))
+    week = draw(st.sampled_from([{}, {"by_weekday": [2, 1, 0, 1, 1, 0.5, 1]}]))
     return small(
         roster,
         [policy for policy in (draw(st.none() | extension), draw(st.none() | surge)) if policy],
         arrivals={
-            "per_hour": draw(st.sampled_from([per_hour, per_hour * 6 + [1] * 24])),
+            "per_hour": per_hour if week or draw(st.booleans()) else per_hour * 6 + [1] * 24,
+            **week,
             "daily_cv": draw(st.sampled_from([0, 0.5])),
         },
         productivity=draw(productivity),
@@ -65,6 +79,7 @@ def departments(draw):
             "replications": 2,
             "seed": draw(st.integers(0, 1000)),
         },
+        **draw(changes_of_pace),
     )
 
 
@@ -103,6 +118,7 @@ def whole_departments(draw):
     data["acuity"][0] |= draw(
         st.sampled_from([{}, {"immediate": True}, {"patience_hours": "never"}])
     )
+    data["acuity"][1]["immediate"] = draw(st.sampled_from([False, "40%"]))
     data["arrivals"] = OnTheMinute(per_hour=draw(st.sampled_from([1, 3, 6])))
     data["productivity"] = draw(st.just(RoundGaps()) | productivity)
     data["patience"] = draw(st.sampled_from([None, RoundPatience()]))
@@ -167,7 +183,7 @@ def test_in_a_whole_department_they_agree_and_no_limit_is_broken(data):
     assert ((timetable.start[shifts] <= at) & (at <= trace.went_home[shifts])).all()
     assert department.overtime or (at < trace.finished[shifts]).all()
     assert (at < patients.deadline[seen]).all()
-    immediate = np.array([each.immediate for each in department.acuity])[patients.acuity]
+    immediate = np.resize(patients.immediate, len(seen))
     for step, began, ended in zip(setup.steps, trace.began, trace.ended, strict=True):
         served = np.isfinite(began)
         if step.method == "task" and step.staff:
@@ -184,7 +200,7 @@ def test_in_a_whole_department_they_agree_and_no_limit_is_broken(data):
 
 
 def test_a_difference_between_the_engines_is_an_error(monkeypatch):
-    compile_the_kernels("compiled")
+    compile_the_kernels("auto")
     simulate = CompiledPlan.simulate
 
     def one_late(self, replication):

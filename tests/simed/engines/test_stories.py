@@ -39,6 +39,7 @@ def run(engine, shifts, arrivals, deadlines=None, classes=None, controllers=(), 
         np.round(np.array(deadlines or [NEVER] * len(arrivals), dtype=float) * HOUR),
         np.array(classes or [0] * len(arrivals), dtype=np.uint8),
         np.ones(len(arrivals)),
+        np.array([department.acuity[own].immediate for own in classes or ()], bool),
     )
     return setup.timetable, simulator(setup, engine)(setup.draw(1, 0, patients))
 

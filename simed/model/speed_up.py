@@ -1,0 +1,34 @@
+"""Providers who work faster when more patients wait."""
+
+from functools import cached_property
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from simed.model.arrays import Floats
+from simed.options import NonNegative, Options, Positive
+
+SLOWEST, FASTEST = 0.5, 2.0
+_LONGEST_QUEUE = 10_000  # a longer one speeds nobody up further
+
+
+class SpeedUp(Options):
+    """The work after each patient is divided by (waiting / usual_waiting) ** exponent, kept
+    between a half and 2. `waiting` counts that patient, and the others who are ready and whom
+    that provider may see."""
+
+    exponent: Annotated[NonNegative, Field(le=2)]
+    """At 0.2, providers work 15% faster when twice as many wait. At 0 their pace is fixed."""
+    usual_waiting: Annotated[Positive, Field(le=_LONGEST_QUEUE)]
+    """The number waiting at which providers work at the pace of their productivity curve."""
+
+    @cached_property
+    def by_queue(self) -> Floats:
+        """The speed for each number waiting. The last holds for any longer queue.
+
+        Both engines read this one table, so that they agree to the last digit.
+        """
+        waiting = np.arange(_LONGEST_QUEUE + 1).clip(min=1)
+        speeds = np.clip((waiting / self.usual_waiting) ** self.exponent, SLOWEST, FASTEST)
+        return speeds[: max(1, int(speeds.argmax())) + 1]
