@@ -94,8 +94,8 @@ class SimulationSearch(RosterBuilder):
         space = next(filter(None, week.spaces)) if is_alike else None
         sample = draw_sample(context.department, space, Sampling(), context.seed) if space else None
         starts = self._starts(week, sample, context)
-        today = week.roster(starts[0]) if self._is_today(week, starts[0]) else model
         first = week.roster(starts[0])
+        today = first if self.like is not None and starts[0] == week.unchanged else model
         quick = tuple(policy.for_many_rosters(first, context) for policy in context.policies)
         scorer = Scorer(replace(context, policies=quick), self.replications, self.minimize)
         found = SimulatedSearch(week, scorer, self.evaluations, today, deadline).improve(starts)
@@ -123,17 +123,12 @@ class SimulationSearch(RosterBuilder):
             repeatable=not timed_out,
         )
 
-    def _is_today(self, week: Week, days: Days) -> bool:
-        unchanged = tuple(space.unchanged if space else () for space in week.spaces)
-        return self.like is not None and days == unchanged
-
     def _starts(self, week: Week, sample: Sample | None, context: Context) -> list[Days]:
         """The rosters to begin with, today's first. `sample` serves every day, if one can."""
         department, seed, starts = context.department, context.seed, []
-        if self.like is not None and not (self.add or self.remove):
-            unchanged = tuple(space.unchanged if space else () for space in week.spaces)
-            if all(s.affords(own) for s, own in zip(week.spaces, unchanged, strict=True) if s):
-                starts.append(unchanged)
+        keeps_its_shifts = self.like is not None and not (self.add or self.remove)
+        if keeps_its_shifts and all(each.affords(each.unchanged) for each in week.spaces if each):
+            starts.append(week.unchanged)
         if sample:
             for choice in [_best_on(sample, seed), *starts_by_provider_type(sample, seed)]:
                 starts.append(tuple(choice if space else () for space in week.spaces))

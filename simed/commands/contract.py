@@ -156,9 +156,7 @@ def _check_step(step: Step, data: dict[str, Any], *, is_given: bool) -> None:
     data["pathway"] = steps
     if isinstance(step, Bed):
         data.setdefault("beds", 20)
-    if (
-        not is_given
-    ):  # few patients, so that a slow step with one server is not blamed for its queue
+    if not is_given:  # few patients, lest a slow step with one server be blamed for its queue
         data["arrivals"] = {"per_hour": [0.25] * 24}
     try:
         results = evaluate(data, jobs=1)

@@ -11,11 +11,10 @@ from simed.experiment.searching.block import search_of
 from simed.experiment.sweeping.grid import checked_cells
 from simed.files import user_path, write_atomically
 from simed.registry import KINDS, installed, load_plugin, package_of
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from simed.scenario.scenario import Scenario, ScenarioLike
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -51,7 +50,7 @@ def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -
     return written
 
 
-def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = None) -> "Scenario":
+def check(scenario: ScenarioLike, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Load a scenario, and check every cell of its sweep and the keys of its search too.
 
     Args:
@@ -62,8 +61,6 @@ def check(scenario: "ScenarioLike", *, overrides: Mapping[str, Any] | None = Non
         >>> simed.check("scenarios/growth.yaml").name
         'growth'
     """
-    from simed.scenario.scenario import load_scenario
-
     loaded = load_scenario(scenario, overrides)
     if loaded.sweep:
         checked_cells(loaded)

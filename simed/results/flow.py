@@ -1,6 +1,6 @@
 """Where a plan's patients spend their time, and what they wait for, in plain words."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from simed.prose import listed
 from simed.results import wording
@@ -13,20 +13,28 @@ _WORTH_NAMING = 0.02  # of the stay
 _MOSTLY = 0.6  # of the wait
 
 
+class Part(NamedTuple):
+    """Of a stay."""
+
+    name: str
+    is_a_queue: bool
+
+
 def has_a_pathway(results: Results) -> bool:
     return wording.is_measured(results.summary, wording.STAY)
 
 
-def time_spent(steps: "pd.DataFrame", assessment: str) -> dict[str, float]:
+def time_spent(steps: "pd.DataFrame", assessment: str) -> dict[Part, float]:
     """One plan's mean minutes in each queue and each step. They add up to the stay."""
     parts = {}
     for step in steps.fillna(0).itertuples():
         waits_for = (
             "a provider" if step.step == assessment else "a bed" if step.step == "bed" else None
         )
-        parts[f"waiting for {waits_for or step.step}"] = step.share * step.mean_wait_min
-        parts[f"in {step.step}"] = step.share * step.mean_time_min
-    return {name: minutes for name, minutes in parts.items() if minutes > 0}
+        queue = Part(f"waiting for {waits_for or step.step}", is_a_queue=True)
+        parts[queue] = step.share * step.mean_wait_min
+        parts[Part(f"in {step.step}", is_a_queue=False)] = step.share * step.mean_time_min
+    return {part: minutes for part, minutes in parts.items() if minutes > 0}
 
 
 def flow_sentences(results: Results, plan: str) -> list[str]:
@@ -36,7 +44,7 @@ def flow_sentences(results: Results, plan: str) -> list[str]:
         return []
     steps = results.steps[results.steps.plan == plan]
     parts = sorted(time_spent(steps, facts.assessment).items(), key=lambda part: -part[1])
-    named = [f"{_duration(time)} {name}" for name, time in parts if time >= _WORTH_NAMING * stay]
+    named = [f"{_duration(t)} {part.name}" for part, t in parts if t >= _WORTH_NAMING * stay]
     sentences = [f"Of a mean stay of {_duration(stay)}, patients spend {listed(named)}."]
     wait = figures[wording.WAIT].mean
     if wait >= 1:

@@ -37,35 +37,23 @@ DEFAULT_METHODS = {
 }
 
 
-def _chosen(kind: str, base: type[Plugin]) -> BeforeValidator:
+def _plugin(kind: str, base: type[Plugin]) -> tuple[object, ...]:
+    """How a block of this kind is built, marked in the schema, and stored with all its keys."""
+
     def build(block: Any) -> Plugin:
         borrows = kind == "schedules" and isinstance(block, dict) and "from" in block
         return build_plugin(kind, base, block, "from" if borrows else DEFAULT_METHODS.get(kind))
 
-    return BeforeValidator(build)
+    return SerializeAsAny(), BeforeValidator(build), WithJsonSchema({PLUGIN_MARK: kind})  # type: ignore[type-arg]
 
 
-def _marked(kind: str) -> WithJsonSchema:
-    return WithJsonSchema({PLUGIN_MARK: kind})
-
-
-ArrivalsBlock = Annotated[
-    SerializeAsAny[Arrivals], _chosen("arrivals", Arrivals), _marked("arrivals")
-]
-ProductivityBlock = Annotated[
-    SerializeAsAny[Productivity], _chosen("productivity", Productivity), _marked("productivity")
-]
-PatienceBlock = Annotated[
-    SerializeAsAny[Patience], _chosen("patience", Patience), _marked("patience")
-]
-ScheduleBlock = Annotated[
-    SerializeAsAny[ScheduleMethod], _chosen("schedules", ScheduleMethod), _marked("schedules")
-]
-StepBlock = Annotated[SerializeAsAny[Step], _chosen("steps", Step), _marked("steps")]
-PolicyBlock = Annotated[SerializeAsAny[Policy], _chosen("policies", Policy), _marked("policies")]
-SearchBlock = Annotated[
-    SerializeAsAny[SearchMethod], _chosen("searches", SearchMethod), _marked("searches")
-]
+ArrivalsBlock = Annotated[Arrivals, *_plugin("arrivals", Arrivals)]
+ProductivityBlock = Annotated[Productivity, *_plugin("productivity", Productivity)]
+PatienceBlock = Annotated[Patience, *_plugin("patience", Patience)]
+ScheduleBlock = Annotated[ScheduleMethod, *_plugin("schedules", ScheduleMethod)]
+StepBlock = Annotated[Step, *_plugin("steps", Step)]
+PolicyBlock = Annotated[Policy, *_plugin("policies", Policy)]
+SearchBlock = Annotated[SearchMethod, *_plugin("searches", SearchMethod)]
 
 
 class PlanBlock(Options):

@@ -27,7 +27,7 @@ _TAG = "tag:yaml.org,2002:"
 class _AtLine(Exception):
     def __init__(self, mark: Any, message: str) -> None:
         super().__init__(message)
-        self.line = mark.line + 1
+        self.line = mark.line + 1 if mark else 1
 
 
 def read_yaml(path: Path) -> tuple[Any, Lines]:
@@ -111,11 +111,7 @@ def _explaining(text: str) -> Iterator[None]:
             mend = f"Close the bracket or quote opened on line {error.context_mark.line + 1}."
         raise _AtLine(mark, f"not valid YAML ({error.problem}). {mend}") from None
     except AssertionError as error:  # how the parser refuses an unknown %YAML version
-        raise _AtLine(_Top, f"not valid YAML ({error}). Remove the %YAML line.") from None
-
-
-class _Top:
-    line = 0
+        raise _AtLine(None, f"not valid YAML ({error}). Remove the %YAML line.") from None
 
 
 def _check_limits(text: str) -> None:

@@ -9,7 +9,7 @@ def any_choice(space: Space) -> Choice | None:
     """It keeps as near as it can to the roster that is being changed."""
     if space.allows(space.unchanged):
         return space.unchanged
-    from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load, and seldom needed
+    from scipy.optimize import LinearConstraint, milp  # slow to load, and seldom needed
 
     slots, options = np.nonzero(space.usable & ~space.follows[:, None])  # a group's first slot
     sizes, (uses, least, most) = [group.size for group in space.groups], space.limits
@@ -22,7 +22,6 @@ def any_choice(space: Space) -> Choice | None:
         space.hours_moved[slots, options] > 0,
         constraints=[LinearConstraint(*rule) for rule in rules if len(rule[0])],
         integrality=1,
-        bounds=Bounds(0, np.inf),
         options={"mip_rel_gap": 1},
     )
     if found.x is None:

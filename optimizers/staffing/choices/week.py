@@ -28,6 +28,10 @@ class Week:
     """Held over the whole week, as a day's cover depends on the night before."""
     open_hours: tuple[bool, ...] = (True,)
 
+    @property
+    def unchanged(self) -> Days:
+        return tuple(space.unchanged if space else () for space in self.spaces)
+
     def roster(self, days: Days) -> Roster:
         rosters = [s.roster(own) if s else () for s, own in zip(self.spaces, days, strict=True)]
         if len(rosters) == 1:

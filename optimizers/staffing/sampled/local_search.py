@@ -54,11 +54,8 @@ def local_search(
             found.append(end)
             report(index / (len(origins) + _FINALISTS), rank(min(found, key=rank))[1])
         ranked = sorted(set(found), key=rank)
-        finalists = {
-            *ranked[:_FINALISTS],
-            min(ranked, key=objective),
-            found[1],
-        }  # today's, improved
+        todays_improved = found[1]
+        finalists = {*ranked[:_FINALISTS], min(ranked, key=objective), todays_improved}
         found.extend(pool.map(lambda choice: strict.from_(choice, THOROUGH), finalists))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # so that Ctrl-C need not wait for all

@@ -68,10 +68,10 @@ class Mixes:
         ]
         if len(self._parts) == len(self._space.groups) and not by_type:  # there is only one
             return np.array([group.size for group in self._space.groups])
-        from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load
+        from scipy.optimize import LinearConstraint, milp  # slow to load
 
         constraints = [LinearConstraint(*rule) for rule in rules if len(rule[0])]
-        found = milp(-worth, constraints=constraints, integrality=1, bounds=Bounds(0, np.inf))
+        found = milp(-worth, constraints=constraints, integrality=1)
         return None if found.x is None else np.round(found.x).astype(int)
 
     def _placed(self, mix: Ints, rng: np.random.Generator) -> Choice:

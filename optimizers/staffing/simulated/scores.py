@@ -33,9 +33,9 @@ class Score(NamedTuple):
         free = self.lwbs <= limits.lwbs and self.added_hours <= limits.added_hours + 1e-9
         return free and self.overloaded <= limits.overloaded
 
-    def beats(self, other: "Score", clear: float = CLEAR) -> bool:
+    def beats(self, other: "Score") -> bool:
         gain = other.values - self.values
-        return bool(gain.mean() > clear * gain.std(ddof=1) / math.sqrt(len(gain)))
+        return bool(gain.mean() > CLEAR * gain.std(ddof=1) / math.sqrt(len(gain)))
 
 
 @dataclass(frozen=True)

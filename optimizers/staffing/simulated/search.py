@@ -87,7 +87,9 @@ class SimulatedSearch:
         if rosters[0] == self.today:
             return scores[0]
         known = scores + (self.scorer.scores([self.today]) if self.today else [])
-        lwbs, hours = np.nan_to_num([score[1:3] for score in known]).max(axis=0)
+        lwbs, hours = np.nan_to_num([(score.lwbs, score.added_hours) for score in known]).max(
+            axis=0
+        )
         return Score(
             scores[0].values, _LEEWAY * lwbs, _LEEWAY * hours, all(s.overloaded for s in scores)
         )

@@ -17,6 +17,7 @@ from simed.results.report.style import (
     clock_axis,
     dots,
     hour_name,
+    hourly_line,
     layout,
     line,
     numbers,
@@ -45,14 +46,12 @@ def capacity_charts(hourly: pd.DataFrame, pens: dict[str, Pen], cycle: int) -> I
 
 def wait_chart(hourly: pd.DataFrame, pens: dict[str, Pen], cycle: int) -> Chart:
     middles = [hour + 0.5 for hour in range(cycle)]
-    names = [hour_name(hour, cycle) for hour in range(cycle)]
     bands, lines = [], []
     for plan, pen in pens.items():
         own = hourly[hourly.plan == plan]
         if len(pens) <= _MOST_BANDS:
             bands.append(band(pen, middles, own.wait_low, own.wait_high))
-        hover = {"text": names, "hovertemplate": "%{text}: %{y:.1f} min"}
-        lines.append(line(plan, pen, middles, own.mean_wait_min, **hover))
+        lines.append(hourly_line(plan, pen, own.mean_wait_min, "%{y:.1f} min"))
     frame = layout(
         clock_axis("Time of arrival", cycle),
         axis("Mean wait (min)", rangemode="tozero"),
@@ -77,9 +76,8 @@ def observed_chart(own: pd.DataFrame, plan: str, pen: Pen, observed: list[float 
 
 def heat_maps(hourly: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]:
     peaks = hourly.mean_wait_min.fillna(0).groupby(hourly.plan).max()
-    top = (
-        float(min(peaks.max(), 1.5 * peaks.median())) or 1
-    )  # one bad plan must not bleach the rest
+    # One bad plan must not bleach the rest.
+    top = float(min(peaks.max(), 1.5 * peaks.median())) or 1
     for plan, pen in pens.items():
         waits = hourly[hourly.plan == plan].mean_wait_min.to_numpy().reshape(7, 24)
         trace = {

@@ -1,6 +1,7 @@
 """The gain against the number of shifts moved."""
 
 from collections.abc import Iterator
+from textwrap import wrap
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ def _moves_chart(plan: str, pen: Pen, rows: pd.DataFrame) -> Chart:
     factor = -sign_of(name) * (100 if metric.unit == "%" else 1)
     gain, ends = factor * rows["diff"], [factor * rows.diff_low, factor * rows.diff_high]
     low, high = ends if factor > 0 else ends[::-1]
-    words = ["<br>".join(map(text, each.split("; ")[:12])) for each in rows.changes]
+    words = ["<br>".join(map(text, wrap(each, 60, max_lines=12))) for each in rows.changes]
     trace = dots(plan, pen, rows.moves, gain, (low, high), mode="lines+markers", text=words)
     trace["hovertemplate"] = "%{y:.3~r}<br>%{text}<extra></extra>"
     unit = {"%": " (points)", "min": " (min)", "": ""}[metric.unit]

@@ -16,6 +16,7 @@ from simed.results.report.style import (
     clock_axis,
     layout,
     numbers,
+    row_bars,
     text,
 )
 from simed.results.tables import roster_of
@@ -25,16 +26,15 @@ _MOST_ROWS = 60
 
 def roster_charts(shifts: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]:
     rosters = {plan: roster_of(shifts[shifts.plan == plan]) for plan in pens}
-    baseline, *_ = rosters
-    for plan, pen in pens.items():
-        chart = roster_chart(
-            plan, rosters[plan], pen, None if plan == baseline else rosters[baseline]
-        )
-        chart.note = chart.note.replace("the baseline", f"'{baseline}'")
-        yield chart
+    baseline, *others = rosters
+    yield roster_chart(baseline, rosters[baseline], pens[baseline])
+    for plan in others:
+        yield roster_chart(plan, rosters[plan], pens[plan], rosters[baseline], baseline)
 
 
-def roster_chart(title: str, roster: Roster, pen: Pen, baseline: Roster | None = None) -> Chart:
+def roster_chart(
+    title: str, roster: Roster, pen: Pen, baseline: Roster | None = None, its_name: str = ""
+) -> Chart:
     pairs = changes(roster if baseline is None else baseline, roster)
     rows = [(now, was, count) for (now, was), count in Counter(pairs).items()]
     cycle = cycle_hours((*roster, *(baseline or ())))
@@ -53,36 +53,27 @@ def roster_chart(title: str, roster: Roster, pen: Pen, baseline: Roster | None =
         for now, _, count in rows
     ]
     frame = layout(clock_axis("Time", cycle), _rows(names), height=_height(rows), barmode="overlay")
-    note = "" if baseline is None else _what_changed(pairs)
+    note = "" if baseline is None else _what_changed(pairs, its_name)
     return Chart(f"roster/{title}", title, traces, frame, note=note, wide=cycle > 24)
 
 
-def _what_changed(pairs: list[Change]) -> str:
+def _what_changed(pairs: list[Change], baseline: str) -> str:
     kinds = Counter(
         "added" if was is None else "dropped" if now is None else "changed"
         for now, was in pairs
         if now != was
     )
     if not kinds:
-        return "The same shifts as the baseline."
+        return f"The same shifts as '{baseline}'."
     counts = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
-    return f"Against the baseline: {counts}. Pale shifts stay; outlines show where shifts were."
+    return f"Against '{baseline}': {counts}. Pale shifts stay; outlines show where shifts were."
 
 
 def _bars(name: str, shifts: list[tuple[int, Shift]], cycle: int, marker: Spec) -> Spec:
     parts = [(row, shift, *part) for row, shift in shifts for part in _parts(shift, cycle)]
-    return {
-        "type": "bar",
-        "orientation": "h",
-        "name": text(name),
-        "y": [part[0] for part in parts],
-        "base": numbers(part[2] for part in parts),
-        "x": numbers(part[3] for part in parts),
-        "width": 0.7,
-        "marker": marker,
-        "hovertext": [text(part[1]) for part in parts],
-        "hoverinfo": "text",
-    }
+    rows, worked, starts, lengths = zip(*parts, strict=True) if parts else ((),) * 4
+    hover = {"hovertext": list(map(text, worked)), "hoverinfo": "text"}
+    return row_bars(name, lengths, marker, y=list(rows), base=numbers(starts), width=0.7, **hover)
 
 
 def _parts(shift: Shift, cycle: int) -> Iterator[tuple[float, float]]:
@@ -109,13 +100,7 @@ def idle_charts(shifts: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Chart]:
     for plan, pen in pens.items():
         own = shifts[shifts.plan == plan]
         names = list(map(text, roster_of(own)))
-        trace: Spec = {
-            "type": "bar",
-            "orientation": "h",
-            "name": text(plan),
-            "marker": {"color": pen.colour},
-        }
-        trace |= {"y": list(range(len(own))), "x": numbers(own.idle_min), "hoverinfo": "x"}
+        trace = row_bars(plan, own.idle_min, {"color": pen.colour}, hoverinfo="x")
         frame = layout(
             axis("Idle minutes in a shift", range=[0, top]), _rows(names), height=_height(names)
         )

@@ -34,36 +34,28 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
     pens, cycle = dict(islice(all_pens.items(), MOST_PLANS)), manifest.cycle_hours
     if manifest.recommendation:
         pens = {plan: pens[plan] for plan in recommendation.plans_to_chart(results)}
-    hourly, stays = results.hourly, has_a_pathway(results)
-    sections = {
-        "Every option": [recommendation.options_chart(results, all_pens)]
-        if manifest.recommendation
-        else [],
-        "The search": [search.search_chart(results, manifest.search, all_pens)]
-        if manifest.search
-        else [],
-        "Rosters": list(rosters.roster_charts(results.shifts, pens)),
-        "How many shifts to move": list(moves.moves_charts(results.moves, pens)),
-        "Arrivals against capacity": list(hours.capacity_charts(results.hourly, pens, cycle)),
-        "Waits": _waits(results, pens),
-        "Where the time goes": [pathway.time_chart(results.steps, pens, manifest)] if stays else [],
-        "Who is in the department": list(pathway.census_charts(hourly, pens, cycle))
-        if stays
-        else [],
-        "Policies": [
-            chart
-            for plan, pen in pens.items()
-            for policy in manifest.plans[plan].policies
-            if len(table := thresholds_of(results.thresholds, plan, policy.method))
-            for chart in policies.policy_charts(plan, pen, policy, table)
-        ],
-        "Idle time": [
-            *([pathway.utilisation_chart(hourly, pens, cycle)] if hourly.utilisation.any() else []),
-            *rosters.idle_charts(results.shifts, pens),
-        ],
-    }
+    hourly, sections = results.hourly, {}
     if manifest.recommendation:
-        del sections["Idle time"]
+        sections["Every option"] = [recommendation.options_chart(results, all_pens)]
+    if manifest.search:
+        sections["The search"] = [search.search_chart(results, manifest.search, all_pens)]
+    sections["Rosters"] = list(rosters.roster_charts(results.shifts, pens))
+    sections["How many shifts to move"] = list(moves.moves_charts(results.moves, pens))
+    sections["Arrivals against capacity"] = list(hours.capacity_charts(hourly, pens, cycle))
+    sections["Waits"] = _waits(results, pens)
+    if has_a_pathway(results):
+        sections["Where the time goes"] = [pathway.time_chart(results.steps, pens, manifest)]
+        sections["Who is in the department"] = list(pathway.census_charts(hourly, pens, cycle))
+    sections["Policies"] = [
+        chart
+        for plan, pen in pens.items()
+        for policy in manifest.plans[plan].policies
+        if len(table := thresholds_of(results.thresholds, plan, policy.method))
+        for chart in policies.policy_charts(plan, pen, policy, table)
+    ]
+    if not manifest.recommendation:
+        busy = [pathway.utilisation_chart(hourly, pens, cycle)] if hourly.utilisation.any() else []
+        sections["Idle time"] = [*busy, *rosters.idle_charts(results.shifts, pens)]
     return {title: charts for title, charts in sections.items() if charts}
 
 

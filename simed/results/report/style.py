@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -63,6 +63,11 @@ def text(words: object) -> str:
     return html.escape(str(words), quote=False).replace("%", "&#37;")
 
 
+def shortened(name: str) -> str:
+    """A user's name for an axis, as `text`."""
+    return text(name if len(name) <= 30 else f"{name[:29]}\N{HORIZONTAL ELLIPSIS}")
+
+
 def numbers(values: Iterable[float], digits: int = 3) -> list[float | None]:
     return [round(float(v), digits) if math.isfinite(v) else None for v in values]
 
@@ -109,15 +114,22 @@ def clock_axis(title: str, cycle: int = 24) -> Spec:
     return axis(title, tickvals=ticks, ticktext=names, tickangle=0, range=[0, cycle])
 
 
+def _trace(kind: str, name: str, x: Iterable[float], y: Iterable[float]) -> Spec:
+    return {"type": kind, "name": text(name), "x": numbers(x), "y": numbers(y)}
+
+
 def line(name: str, pen: Pen, x: Iterable[float], y: Iterable[float], **more: Any) -> Spec:
-    points = {"x": numbers(x), "y": numbers(y)}
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": text(name),
-        "line": pen.line(),
-        **points,
-    } | more
+    return _trace("scatter", name, x, y) | {"mode": "lines", "line": pen.line()} | more
+
+
+def hourly_line(name: str, pen: Pen, by_hour: Collection[float], shown: str, **more: Any) -> Spec:
+    """Through the middle of each hour of the day or week. `shown` formats a value for Plotly."""
+    hours = range(len(by_hour))
+    hover = {
+        "text": [hour_name(h, len(hours)) for h in hours],
+        "hovertemplate": f"%{{text}}: {shown}",
+    }
+    return line(name, pen, [hour + 0.5 for hour in hours], by_hour, **hover, **more)
 
 
 def band(pen: Pen, x: Iterable[float], low: Iterable[float], high: Iterable[float]) -> Spec:
@@ -164,5 +176,10 @@ def error_bars(pen: Pen, middle: Any, low: Any, high: Any) -> Spec:
 
 
 def bars(name: str, pen: Pen, x: Iterable[float], y: Iterable[float], **more: Any) -> Spec:
-    points = {"x": numbers(x), "y": numbers(y)}
-    return {"type": "bar", "name": text(name), "marker": {"color": pen.tint(0.6)}, **points} | more
+    return _trace("bar", name, x, y) | {"marker": {"color": pen.tint(0.6)}} | more
+
+
+def row_bars(name: str, lengths: Collection[float], marker: Spec, **more: Any) -> Spec:
+    """Level bars, one to a row unless `y` gives their rows."""
+    trace = _trace("bar", name, lengths, range(len(lengths)))
+    return trace | {"orientation": "h", "marker": marker} | more

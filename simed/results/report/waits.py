@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from simed.results.report.style import Chart, Pen, axis, dots, layout, line, text
+from simed.results.report.style import Chart, Pen, axis, dots, layout, line, shortened
 
 
 def distribution_chart(waits: pd.DataFrame, pens: dict[str, Pen]) -> Chart:
@@ -26,12 +26,10 @@ def target_chart(acuity: pd.DataFrame, pens: dict[str, Pen]) -> Chart:
     for index, (plan, pen) in enumerate(pens.items()):
         own = acuity[acuity.plan == plan]
         rows = own.acuity.map(place).astype(float) + 0.7 * ((index + 0.5) / len(pens) - 0.5)
-        shares = (100 * own[name] for name in ("within_target", "within_low", "within_high"))
-        middle, *ends = shares
-        trace = dots(plan, pen, rows, middle, (ends[0], ends[1]), hovertemplate="%{y:.1f}%")
-        traces.append(trace)
+        middle, ends = 100 * own.within_target, (100 * own.within_low, 100 * own.within_high)
+        traces.append(dots(plan, pen, rows, middle, ends, hovertemplate="%{y:.1f}%"))
     names = [
-        f"{text(_short(row.acuity))}<br>{row.target_minutes:g} min" for row in classes.itertuples()
+        f"{shortened(row.acuity)}<br>{row.target_minutes:g} min" for row in classes.itertuples()
     ]
     ticks = {"tickvals": np.arange(len(names)).tolist(), "ticktext": names, "showgrid": False}
     frame = layout(
@@ -41,7 +39,3 @@ def target_chart(acuity: pd.DataFrame, pens: dict[str, Pen]) -> Chart:
     return Chart(
         "acuity_targets", "Acuity targets met", traces, frame, dict(pens), "With 95% intervals."
     )
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= 30 else f"{name[:29]}\N{HORIZONTAL ELLIPSIS}"
