@@ -10,7 +10,7 @@ from typing import Any
 
 import simed
 from benchmarks.harness import heading, in_new_process, median_seconds, row, side_by_side
-from simed.cache import kept_draws
+from simed.cache import forget
 
 RATE, SERVERS, SERVICE, PATIENCE_HOURS = 161 / 24, 4, 1.8, 70
 NURSES, BEDS, TRIAGE_MIN, TREATMENT_MIN, ADMITTED, BOARDING_MIN = 2, 40, 6, 150, 0.3, 300
@@ -94,7 +94,7 @@ def run_simed(engine: Any, data: dict[str, Any], jobs: int = 1) -> Callable[[], 
     """Drawing, simulating and measuring, with the set-up and the tables."""
 
     def run() -> Any:
-        kept_draws.clear()  # or each repeat would reuse the last one's
+        forget()  # or each repeat would reuse the last one's
         return simed.evaluate(data, engine=engine, jobs=jobs)
 
     return run

@@ -1,19 +1,26 @@
 """What a process keeps: answers, by the fingerprint of the call that gave them, and draws."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
-from functools import wraps
+from contextlib import suppress
+from operator import itemgetter
 from typing import Any, ParamSpec, TypeVar
+
+from cachetools import LRUCache, cached
 
 from simed.fingerprints import fingerprint
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_answers: dict[Callable[..., Any], OrderedDict[str, Any]] = {}
+_caches: list[LRUCache[Any, Any]] = []
 _lock = threading.Lock()
 _BYTES_FOR_A_KEY = 600  # with its entry and its arrays' headers
+
+
+def _new_cache(most: int, size_of: Callable[[Any], int] | None = None) -> LRUCache[Any, Any]:
+    _caches.append(LRUCache(most, size_of))
+    return _caches[-1]
 
 
 def remembered(most: int) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
@@ -28,23 +35,9 @@ def remembered(most: int) -> Callable[[Callable[Arguments, Result]], Callable[Ar
     """
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-        answers = _answers[function] = OrderedDict()
-
-        @wraps(function)
-        def answer(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
-            key = fingerprint(arguments, options)
-            with _lock:
-                if key in answers:
-                    answers.move_to_end(key)
-                    return answers[key]
-            result = function(*arguments, **options)
-            with _lock:
-                answers[key] = result
-                if len(answers) > most:
-                    answers.popitem(last=False)
-            return result
-
-        return answer
+        return cached(_new_cache(most), lambda *own, **named: fingerprint(own, named), _lock)(
+            function
+        )
 
     return decorate
 
@@ -52,12 +45,11 @@ def remembered(most: int) -> Callable[[Callable[Arguments, Result]], Callable[Ar
 class KeptDraws:
     """Random numbers that the next plan, trial or calibration step would only draw again.
 
-    Those unused for longest go first. Nobody may change what they get from here.
+    Threads share them, so nobody may change what they get from here.
     """
 
     def __init__(self, most_bytes: int) -> None:
-        self.most_bytes, self.bytes = most_bytes, 0
-        self._kept: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._kept = _new_cache(most_bytes, itemgetter(1))
 
     def get(self, key: Hashable) -> Any:
         """None if it is not here."""
@@ -65,51 +57,21 @@ class KeptDraws:
 
     def get_each(self, keys: Iterable[Hashable]) -> list[Any]:
         with _lock:
-            found = [(key, self._kept.get(key)) for key in keys]
-            for key, kept in found:
-                if kept:
-                    self._kept.move_to_end(key)
-        return [kept and kept[0] for _, kept in found]
+            return [self._kept.get(key, (None,))[0] for key in keys]
 
     def put(self, key: Hashable, drawn: Any, size: int) -> None:
         """`size` is in bytes."""
-        size += _BYTES_FOR_A_KEY
-        with _lock:
-            self.bytes += size - self._kept.pop(key, (None, 0))[1]
-            self._kept[key] = drawn, size
-            while self.bytes > self.most_bytes:
-                self.bytes -= self._kept.popitem(last=False)[1][1]
-
-    def clear(self) -> None:
-        with _lock:
-            self._kept.clear()
-            self.bytes = 0
+        with _lock, suppress(ValueError):  # it is larger than the whole cache
+            self._kept[key] = drawn, size + _BYTES_FOR_A_KEY
 
 
 kept_draws = KeptDraws(most_bytes=128_000_000)
-
-
-class Latest(OrderedDict[str, Any]):
-    """A dictionary that drops its oldest entries beyond `most`."""
-
-    def __init__(self, most: int) -> None:
-        super().__init__()
-        self._most = most
-
-    def __setitem__(self, key: str, value: Any) -> None:
-        super().__setitem__(key, value)
-        while len(self) > self._most:
-            self.popitem(last=False)
-
-
-recent_solutions = Latest(40)
+recent_solutions = _new_cache(40)
 """For the app, which asks about the same plans again and again."""
 
 
 def forget() -> None:
     """Drop all that this process has kept."""
-    kept_draws.clear()
-    recent_solutions.clear()
     with _lock:
-        for answers in _answers.values():
-            answers.clear()
+        for each in _caches:
+            each.clear()

@@ -1,15 +1,19 @@
 """Writing files so that none is ever seen half written, and telling their encoding."""
 
 import codecs
+import hashlib
+import json
 import os
 import re
 import unicodedata
 import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from simed.errors import InputError
+from simed.errors import InputError, refusal
+from simed.fingerprints import digest, storable
 
 PathLike = str | os.PathLike[str]
 _MARKS = (
@@ -44,14 +48,44 @@ def marked_encoding(raw: bytes) -> str | None:
     return None if raw[:2].count(0) != 1 else "utf-16-le" if raw[0] else "utf-16-be"
 
 
-def check_free(paths: Iterable[Path], *, force: bool) -> None:
+def check_free(paths: list[Path], inputs: Iterable[PathLike | None] = (), *, force: bool) -> None:
+    """Even with `force`, none of the `paths` may be a folder or one of the command's `inputs`."""
+    read = [user_path(each) for each in inputs if each]
     for path in paths:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Give --out the name of a file.")
-        if path.exists() and not force:
-            raise InputError(
-                f"{path} exists. Choose another with --out, or replace it with --force."
+        if is_among(path, read):
+            raise refusal(
+                "writing {path} would replace an input.", "Choose another {--out}.", path=path
             )
+        if path.is_dir():
+            raise refusal("{path} is a folder.", "Choose another {--out}.", path=path)
+    for path in paths:
+        if path.exists() and not force:
+            mend = "Choose another with {--out}, or replace it with {--force}."
+            raise refusal("{path} exists.", mend, path=path)
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Whether it is one of those files, by any spelling or link."""
+    return path.exists() and any(each.exists() and each.samefile(path) for each in others)
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_checked(path: Path, data: Any) -> None:
+    """Store plain `data` with a checksum."""
+    text = json.dumps(data, default=storable)
+    write_atomically(path, f'["{digest(json.loads(text))}", {text}]')
+
+
+def read_checked(path: Path) -> Any:
+    """What `write_checked` stored, or None if it is missing or damaged."""
+    with suppress(OSError, ValueError, TypeError):
+        checksum, data = json.loads(path.read_bytes())
+        return data if digest(data) == checksum else None
+    return None
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -59,7 +93,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.part")
     try:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
-        move_into_place(draft, path)
+        flush(draft)
+        draft.replace(path)
     except PermissionError:
         if not path.is_file():
             raise
@@ -74,11 +109,6 @@ def cannot_replace(path: Path) -> str:
         f"{path} cannot be replaced. If it is open in another program, such as Excel, close it. "
         "Then run the command again."
     )
-
-
-def move_into_place(draft: Path, path: Path) -> None:
-    flush(draft)
-    draft.replace(path)
 
 
 def flush(path: Path) -> None:

@@ -9,8 +9,9 @@ import json
 import sys
 import sysconfig
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, cached_property
+from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -32,7 +33,8 @@ def code_fingerprint(*objects: object, with_ours: bool = False) -> str:
     """As `fingerprint`, but it also changes when the objects' code does.
 
     It follows classes and functions, and the variables and helpers that those use, but stops at
-    installed libraries. It cannot see into a file that the code reads.
+    installed libraries. It reads the code in memory, since a notebook's classes have no source and
+    a file may have changed since it was imported. It cannot see into a file that the code reads.
 
     Args:
         objects: Instances, classes or functions.
@@ -46,6 +48,24 @@ def code_fingerprint(*objects: object, with_ours: bool = False) -> str:
         return _Walk(follows).of(objects)
     except RecursionError:  # too tangled to tell whether it changed, so it must count as new
         return uuid.uuid4().hex[:_DIGITS]
+
+
+def source_fingerprint(modules: Iterable[str]) -> str:
+    """Of every Python file in the packages of these `modules`, as this process first saw them."""
+    packages = {module.partition(".")[0] for module in modules} - {"__main__"}
+    return digest(list(map(_source_of, sorted(packages))))
+
+
+@cache
+def _source_of(package: str) -> list[str]:
+    try:
+        spec = find_spec(package)
+    except ValueError:  # made in memory
+        spec = None
+    folders = map(Path, spec.submodule_search_locations or ()) if spec else ()
+    files = sorted(path for folder in folders for path in folder.rglob("*.py"))
+    files = files or [Path((spec and spec.origin) or "")]
+    return [hashlib.sha256(path.read_bytes()).hexdigest() for path in files if path.is_file()]
 
 
 def digest(data: Any) -> str:
@@ -160,7 +180,9 @@ class _Walk:
             yield cls.__bases__
             for name, member in list(vars(cls).items()):
                 bookkeeping = name.startswith(("__", "_abc_")) and name != "__match_args__"
-                if isinstance(member, FunctionType) or not bookkeeping:
+                # From Python 3.14, a function gives the annotations. It holds the whole class.
+                is_code = isinstance(member, FunctionType) and not name.startswith("__annotate")
+                if is_code or not bookkeeping:
                     yield name, None if type(member).__name__.endswith("descriptor") else member
 
     def _function(self, function: FunctionType) -> Iterator[Any]:
@@ -171,7 +193,6 @@ class _Walk:
             yield function.__code__, [each for each in constants if type(each) in _SIMPLE]
         elif self._reads(function):
             yield function.__code__, function.__defaults__, function.__kwdefaults__, enclosed
-            yield [each for each in function.__annotations__.values() if _is_named_tuple(each)]
             names = sorted(_names_in(function.__code__))
             used = [function.__globals__[name] for name in names if name in function.__globals__]
             yield used
@@ -187,11 +208,6 @@ def _held_by(cell: Any) -> Any:
         return cell.cell_contents
     except ValueError:  # a variable that has no value yet
         return None
-
-
-def _is_named_tuple(annotation: object) -> bool:
-    """Compiled code depends on the order of the fields of the tuples that it is given."""
-    return isinstance(annotation, type) and hasattr(annotation, "_fields")
 
 
 def _names_in(code: CodeType) -> set[str]:

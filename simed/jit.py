@@ -8,10 +8,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
 
 from simed.fingerprints import code_fingerprint
-from simed.progress import Progress
+from simed.progress import COMPILING, Progress
+
+try:
+    from numba.core.caching import FunctionCache
+except ImportError:  # it is private to Numba
+    FunctionCache = object
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _AS_A_PIECE = {
@@ -38,8 +42,8 @@ def compiled(**options: Any) -> Callable[[Function], Function]:
 
     def decorate(function: Function) -> Function:
         dispatcher = numba.njit(nogil=True, **options)(function)
-        # Numba raises this where neither the install nor the home folder is writable.
-        with suppress(RuntimeError):
+        # With no writable folder, or a Numba whose private parts have moved, each run compiles.
+        with suppress(RuntimeError, AttributeError, TypeError):
             dispatcher._cache = _Cache(function)
         return cast(Function, dispatcher)
 
@@ -60,12 +64,42 @@ def shared_piece(function: Function) -> Function:
     return cast(Function, numba.njit(**_AS_A_PIECE)(function))
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """Numba's own notices a change only in the kernel's file, and fails on a damaged entry."""
+class _CacheFiles:
+    """Numba's own notice a change only in the kernel's file.
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        all_that_it_calls = code_fingerprint(self._py_func, with_ours=True)
-        return (*super()._index_key(signature, codegen), all_that_it_calls)
+    They also index an entry before writing it, under a name that an older one may hold. So each
+    entry here says what it was compiled from.
+    """
+
+    def __init__(self, files: Any, function: Callable[..., Any]) -> None:
+        self._load, self._save, self.flush = files.load, files.save, files.flush
+        self._function, self._made_by = function, (numba.__version__, files._source_stamp)
+
+    def load(self, key: Any) -> Any:
+        key = self._whole(key)
+        entry = self._load(key)
+        return entry[1] if entry and entry[0] == key else None
+
+    def save(self, key: Any, kernel: Any) -> None:
+        key = self._whole(key)
+        self._save(key, (key, kernel))
+
+    def _whole(self, key: Any) -> Any:
+        return key, self._made_by, code_fingerprint(self._function, _fields(key), with_ours=True)
+
+
+def _fields(kind: Any) -> Any:
+    """Compiled code depends on the order of the fields of the named tuples that it is given."""
+    members = kind if isinstance(kind, tuple) else getattr(kind, "types", ())
+    return [getattr(kind, "fields", None), *map(_fields, members)] if members else None
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's own fails on a damaged entry."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CacheFiles(self._cache_file, function)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -122,7 +156,6 @@ def working_time() -> float:
 @contextmanager
 def announcing_compilation(progress: Progress) -> Iterator[None]:
     """Say so if the block has to compile, which happens once for an install."""
-    task = "Compiling, once for this install (about half a minute)"
 
     class Announcer(event.Listener):  # type: ignore[misc]
         depth = 0  # a kernel compiles those that it calls
@@ -130,12 +163,12 @@ def announcing_compilation(progress: Progress) -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             self.depth += 1
             if self.depth == 1:
-                progress(task, 0, "")
+                progress(COMPILING, 0, "")
 
         def on_end(self, _: Any) -> None:
             self.depth -= 1
             if self.depth == 0:
-                progress(task, 1, "")
+                progress(COMPILING, 1, "")
 
     with event.install_listener("numba:compile", Announcer()):
         yield

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -88,11 +89,18 @@ class _NoLock:
 
 
 def _journal(path: Path) -> JournalStorage:
-    if path.exists():
-        with path.open("r+b") as file:  # a kill may have cut the last line short
-            file.truncate(file.read().rfind(b"\n") + 1)
+    """Of its whole lines, as a kill may have cut the last. One that is damaged is begun again."""
     lock: Any = _NoLock()
-    return JournalStorage(JournalFileBackend(str(path), lock_obj=lock))
+    backend = JournalFileBackend(str(path), lock_obj=lock)
+    raw = path.read_bytes()
+    os.truncate(path, whole := raw.rfind(b"\n") + 1)
+    try:
+        for line in raw[:whole].splitlines():
+            json.loads(line)  # Optuna would pass over a bad last line, until another followed it
+        return JournalStorage(backend)
+    except Exception:
+        os.truncate(path, 0)
+        return JournalStorage(JournalFileBackend(str(path), lock_obj=lock))
 
 
 @contextmanager

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from simed.app.calls import outcome_of
-
-COMPILING = "Compiling"
+from simed.progress import COMPILING
 
 
 class _Dropped(BaseException):
@@ -47,7 +46,7 @@ def main() -> None:
     def progress(task: str, done: float, status: str) -> None:
         send({"progress": [task, done, status]})
         is_in_charge = threading.current_thread() is threading.main_thread()
-        if is_dropped.is_set() and is_in_charge and not task.startswith(COMPILING):
+        if is_dropped.is_set() and is_in_charge and task != COMPILING:
             raise _Dropped
 
     threading.Thread(target=listen, daemon=True).start()

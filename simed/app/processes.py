@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from simed.app.calls import Outcome, problem
-from simed.app.child import COMPILING
+from simed.progress import COMPILING
 
 _SECONDS_TO_STOP = 3
 # joblib's tracker would report all that it tidies after a process that was ended on purpose.
@@ -118,7 +118,7 @@ class Helper:
         def check() -> None:
             if self._running is not ticket:
                 return
-            if self.process.progress and self.process.progress[0].startswith(COMPILING):
+            if self.process.progress and self.process.progress[0] == COMPILING:
                 self._end_if_it_goes_on(ticket)  # the next call would only begin that again
             else:
                 self.process.end()

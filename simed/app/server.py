@@ -1,12 +1,14 @@
 """Starts the app on this machine's loopback address."""
 
+import ctypes
 import os
 import secrets
 import socket
+import sys
 import threading
 import webbrowser
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import uvicorn
@@ -15,6 +17,7 @@ from filelock import FileLock, Timeout
 import simed
 from simed.app.guard import Guard
 from simed.app.site import Site
+from simed.errors import refusal
 
 _LOOPBACK = "127.0.0.1"
 
@@ -51,6 +54,7 @@ def serve(folder: Path, port: int, *, browser: bool, announce: Callable[[str], N
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
         link = f"http://{_LOOPBACK}:{port}/{token}/"
         site = Site(workspace)
+        stack.enter_context(_at_the_end(site.uploads.remove_all))
         config = uvicorn.Config(
             Guard(site.under(token), token, port),
             lifespan="off",
@@ -65,13 +69,35 @@ def serve(folder: Path, port: int, *, browser: bool, announce: Callable[[str], N
         _Server(config, site).run([listener])
 
 
+@contextmanager
+def _at_the_end(tidy: Callable[[], None]) -> Iterator[None]:
+    """Also when Windows closes the console, which ends the process as soon as it has been told."""
+    if sys.platform == "win32":
+
+        def on_event(event: int) -> bool:
+            if event != 0:  # Ctrl-C, after which the block ends as usual
+                tidy()
+            return False
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(on_event)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+    try:
+        yield
+    finally:
+        tidy()
+        if sys.platform == "win32":
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)
+
+
 def _listening(port: int) -> socket.socket:
     try:
         listener = socket.create_server((_LOOPBACK, port))
     except (OSError, OverflowError) as error:
         reason = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-        raise simed.InputError(
-            f"--port {port} cannot be used ({reason}). Leave it out to take any free one."
-        ) from None
+        says, mend = (
+            "port {port} cannot be used ({reason}).",
+            "Leave out {--port} to take any free one.",
+        )
+        raise refusal(says, mend, port=port, reason=str(reason)) from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

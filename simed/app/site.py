@@ -34,7 +34,7 @@ class Site:
     def __init__(self, workspace: "simed.Workspace") -> None:
         self._workspace = workspace
         self._helper, self._jobs = Helper(workspace.folder), Jobs(workspace.folder)
-        self._uploads = Uploads(workspace, are_in_use=self._is_fitting)
+        self.uploads = Uploads(workspace, are_in_use=self._is_fitting)
 
     def under(self, token: str) -> Starlette:
         routes = [
@@ -55,7 +55,7 @@ class Site:
         """Requests that are waiting for a process are answered at once."""
         self._helper.close()
         await self._jobs.cancel()
-        self._uploads.remove_all()
+        self.uploads.remove_all()
 
     def _is_fitting(self) -> bool:
         return self._jobs.running == "add-fitted"
@@ -69,7 +69,7 @@ class Site:
         if name in WITH_FILES:
             arguments["files"] = []
             for kind in self._workspace.MOST_BYTES:
-                path = self._uploads.path_of(kind, arguments.get(kind))
+                path = self.uploads.path_of(kind, arguments.get(kind))
                 if path is None and (kind == "export" or arguments.get(kind)):
                     return problem("This file is no longer held. Drop it in again.", kind)
                 arguments["files"].append(path and str(path))
@@ -80,7 +80,7 @@ class Site:
             case "helper":
                 return await self._helper.call(name, arguments, str(arguments.get("topic", "")))
             case "job":
-                tidy = self._uploads.remove_all if name in WITH_FILES else lambda: None
+                tidy = self.uploads.remove_all if name in WITH_FILES else lambda: None
                 return self._jobs.start(name, arguments, on_success=tidy)
 
     async def _activity(self, _: Request) -> Response:
@@ -97,11 +97,11 @@ class Site:
         if self._is_fitting():
             return JSONResponse(problem("A fit is running. Wait for it, or cancel it.", kind))
         if request.method == "DELETE":
-            self._uploads.remove(kind)
+            self.uploads.remove(kind)
             return JSONResponse({"answer": None})
         declared = int(request.headers.get("content-length", 0))
         try:
-            upload = await self._uploads.receive(kind, declared, request.stream())
+            upload = await self.uploads.receive(kind, declared, request.stream())
         except TooLarge:
             megabytes = self._workspace.MOST_BYTES[kind] // 1_000_000
             words = f"This file is over {megabytes} MB. Export fewer months or columns."

@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import suppress
 
 import simed
 
@@ -22,6 +23,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it has a code page
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, lambda *_: _stop("Stopped.", 143))  # so that drafts are removed
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # by nohup
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     warnings.filterwarnings("ignore", module="joblib")  # it notes the tasks that a stop cancels
     try:
         app(prog_name="simed")
@@ -40,5 +43,6 @@ def main() -> None:
 
 
 def _stop(message: str, status: int) -> None:
-    print(message, file=sys.stderr)
+    with suppress(OSError):  # the terminal may have closed
+        print(message, file=sys.stderr)
     sys.exit(status)

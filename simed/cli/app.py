@@ -150,9 +150,10 @@ def advise(
 def report(
     folders: Annotated[list[Path], typer.Argument(metavar="RESULTS...")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write just this page.")] = None,
+    force: Force = False,
 ) -> None:
     """Rebuild the report of a results folder, or compare several."""
-    print(f"Report: {simed.build_report(*folders, out=out)}")
+    print(f"Report: {simed.build_report(*folders, out=out, force=force)}")
 
 
 @app.command()

@@ -130,6 +130,7 @@ def forecast(
     boarding: Annotated[int | None, flag("N", "Of those, waiting for a ward [usual].")] = None,
     out: Annotated[Path, flag("DIR", "For the page and the table.")] = Path("results/forecast"),
     replications: Annotated[int, flag("N", "How many times the day is simulated.")] = 200,
+    force: Force = False,
     settings: Settings = None,
     json: Json = False,
 ) -> None:
@@ -148,6 +149,7 @@ def forecast(
             out=out,
             overrides=overrides_of(settings),
             replications=replications,
+            force=force,
             progress=progress,
         )
     if json:

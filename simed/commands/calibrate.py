@@ -18,7 +18,7 @@ from simed.model.streams import Draws
 from simed.options import read_percent
 from simed.progress import Progress, silent
 from simed.scenario.plugin_objects import object_names
-from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.scenario import Scenario, ScenarioLike, files_of, load_scenario
 from simed.scenario.yaml_text import rewritten
 from simed.statistics import interval
 
@@ -84,7 +84,7 @@ def calibrate(
     """
     loaded, path = load_scenario(scenario, overrides), None if out is None else user_path(out)
     wait, lwbs = _targets(loaded, mean_wait, _share(lwbs))
-    check_free([path] if path else [], force=force)
+    check_free([path] if path else [], files_of(loaded), force=force)
     with workers(jobs, afresh=bool(object_names(loaded)), progress=progress) as count:
         baseline = Baseline(loaded, count, progress)
         values = Calibrator(baseline, wait, lwbs, progress).values()

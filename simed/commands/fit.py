@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from simed.commands.logs import check_outputs, export_of, takes_log_options
+from simed.commands.logs import export_of, takes_log_options
 from simed.data.fitting.estimates import Estimates, estimate
 from simed.data.fitting.page import findings, fit_page
 from simed.data.fitting.writing import scenario_data, scenario_text
 from simed.data.reading.export import Export
 from simed.data.reading.request import LOG_OPTIONS, Request
-from simed.files import PathLike, user_path, write_atomically
+from simed.files import PathLike, check_free, user_path, write_atomically
 from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.scenario.scenario import Scenario, load_scenario
@@ -102,7 +102,7 @@ def fit(
     path = None if out is None else user_path(out)
     report = path and path.with_name(f"{path.stem}-fit.html")
     if path and report:
-        check_outputs([path, report], [log, options.get("roster")], force=force)
+        check_free([path, report], [log, options.get("roster")], force=force)
     name = path.stem if path else "fitted"
     return fit_of(export_of(log, options, progress), options, name, (path, report), progress)
 

@@ -14,7 +14,7 @@ from simed.decisions.tonight.outlook import outlook
 from simed.errors import InputError, about_option, refusal
 from simed.experiment.evaluation import assumptions_of
 from simed.experiment.pinning import pinned
-from simed.files import PathLike, user_path, write_atomically
+from simed.files import PathLike, user_path
 from simed.findings import TERMINAL, Finding
 from simed.jit import announcing_compilation
 from simed.model import clock
@@ -25,9 +25,12 @@ from simed.options import as_list
 from simed.progress import Progress, silent
 from simed.results.report.forecast import forecast_charts
 from simed.results.report.html import render
+from simed.results.written import Written, write_own
 from simed.scenario.scenario import ScenarioLike, load_scenario
 from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import solve_plans
+
+_TABLE, _PAGE = "forecast.parquet", "forecast.html"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +81,7 @@ def forecast(
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     replications: int = 200,
+    force: bool = False,
     progress: Progress = silent,
 ) -> Forecast:
     """The next 24 hours' queue and wait: as things stand, with a call now and with an extension.
@@ -93,6 +97,7 @@ def forecast(
         out: A folder for `forecast.html` and `forecast.parquet`, which replace any earlier ones.
         overrides: New values for the scenario, by dotted key.
         replications: How many times the day is simulated.
+        force: Replace those files even if simed did not write them, or someone has changed them.
         progress: Called with a task, the share done and a status.
 
     Example:
@@ -102,6 +107,8 @@ def forecast(
     """
     if replications < 2:
         raise refusal("must be 2 or more; found {n}.", option="replications", n=replications)
+    if out is not None and not force:
+        Written(user_path(out)).refuse_to_replace([_TABLE, _PAGE])
     loaded = pinned(load_scenario(scenario, overrides), plan, progress=progress)
     name, department, seed = next(iter(loaded.plans)), loaded.department, loaded.simulation.seed
     with about_option("at"):
@@ -136,7 +143,7 @@ def forecast(
         ],
         assumptions=[*assumed, *sentences.assumptions(possible, worked), *assumptions_of(loaded)],
     )
-    return found if out is None else _written(found, loaded.name, user_path(out))
+    return found if out is None else _written(found, loaded.name, user_path(out), force)
 
 
 def _weekdays_differ(department: Department, plan: Plan) -> bool:
@@ -162,13 +169,12 @@ def _courses(standing: Course, plan: Plan, now: Now) -> tuple[list[Course], list
     return possible, impossible
 
 
-def _written(found: Forecast, name: str, folder: Path) -> Forecast:
+def _written(found: Forecast, name: str, folder: Path, force: bool) -> Forecast:
     page = render(
         "forecast.html",
         name=name,
         found=found,
         charts=forecast_charts(found.table, found.time_hour),
     )
-    write_atomically(folder / "forecast.parquet", found.table.to_parquet(index=False))
-    write_atomically(folder / "forecast.html", page)
-    return replace(found, report=folder / "forecast.html")
+    write_own(folder, {_TABLE: found.table.to_parquet(index=False), _PAGE: page}, force=force)
+    return replace(found, report=folder / _PAGE)

@@ -5,14 +5,13 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
-from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from simed.data.reading.export import Export, OnTable, read_export
 from simed.data.reading.request import LOG_OPTIONS, Request
 from simed.data.reading.zones import check_zone
-from simed.errors import InputError, check_choice, refusal, suggest
-from simed.files import PathLike, check_free, user_path
+from simed.errors import check_choice, refusal, suggest
+from simed.files import PathLike, user_path
 from simed.progress import Progress
 
 Arguments = ParamSpec("Arguments")
@@ -64,11 +63,3 @@ def _request_of(options: Mapping[str, Any]) -> Request:
         fault = "expected a whole number above 0, or a column; found {beds}."
         raise refusal(fault, option="beds", beds=beds)
     return replace(request, beds=int(beds))
-
-
-def check_outputs(paths: list[Path], inputs: list[PathLike | None], *, force: bool) -> None:
-    read = {user_path(each).resolve() for each in inputs if each}
-    for path in paths:
-        if path.resolve() in read:
-            raise InputError(f"--out {path} would replace an input. Name a new file.")
-    check_free(paths, force=force)

@@ -1,6 +1,5 @@
 """From an export or a scenario to a few changes that are worth making."""
 
-import hashlib
 import math
 import os
 import shutil
@@ -10,8 +9,9 @@ from typing import Any
 
 from simed.commands import output
 from simed.commands.logs import in_use, takes_log_options
+from simed.commands.output import OPTIONS as OPTIONS
 from simed.commands.search import search
-from simed.commands.tested_model import TestedModel
+from simed.commands.tested_model import FIT_PAGE, FITTED, VALIDATION_PAGE, TestedModel
 from simed.decisions.recommending import target as targets
 from simed.decisions.recommending.candidates import OptionFinder
 from simed.decisions.recommending.checkpoints import Checkpoints
@@ -23,7 +23,7 @@ from simed.errors import InputError, refusal
 from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
-from simed.files import PathLike, user_path
+from simed.files import PathLike, file_hash, user_path
 from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS, RECOMMENDATION_COLUMNS, make_table
@@ -36,7 +36,6 @@ from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import Solutions, solve_plans
 from simed.scenario.yaml_text import to_yaml
 
-OPTIONS = "options.yaml"
 _FEWEST_REPLICATIONS = 10
 
 
@@ -101,8 +100,11 @@ def recommend(
         worth=worth,
     )
     log, given = _log_in(source), None
+    inputs = [user_path(each) for each in (log, log_options.get("roster")) if each]
+    writes = [OPTIONS, *(f"{name}.parquet" for name in RECOMMENDATION_COLUMNS)]
     if log:
-        files = [_contents(each) for each in (log, log_options.get("roster")) if each]
+        writes += [FITTED, FIT_PAGE, VALIDATION_PAGE]
+        files = list(map(_contents, inputs))
         identity: Any = [log.name, files, in_use(log_options) | {"roster": None}, overrides or {}]
     else:
         given = _scenario_in(source, overrides, log_options)
@@ -116,6 +118,8 @@ def recommend(
         scheduler=scheduler,
         force=force,
         progress=progress,
+        writes=writes,
+        inputs=inputs,
     ) as (count, store):
         work = output.work_folder(store, given)
         checkpoints, solved = Checkpoints(work), SolutionStore(work / "solved")
@@ -151,10 +155,9 @@ def _log_in(source: ScenarioLike) -> Path | None:
     return None if path.suffix.lower() in (".yaml", ".yml") else path
 
 
-def _contents(file: PathLike) -> str:
+def _contents(file: Path) -> str:
     try:
-        with user_path(file).open("rb") as opened:
-            return hashlib.file_digest(opened, "sha256").hexdigest()
+        return file_hash(file)
     except OSError as error:
         raise InputError(f"{file}: cannot be read ({error.strerror}). Check its name.") from None
 
@@ -237,7 +240,11 @@ def _searched(
     today: Today, figures: dict[str, float], checkpoints: Checkpoints, jobs: int, progress: Progress
 ) -> Results:
     folder = checkpoints.folder / "s"  # short, as Windows limits a path's length
-    if "search" not in checkpoints:
+
+    def searched() -> None:
+        for path in folder.glob("?*.*"):  # its results may be damaged, but its trials can resume
+            path.unlink()
         search(targets.search_scenario(today, figures), out=folder, jobs=jobs, progress=progress)
-        checkpoints["search"] = True
+
+    checkpoints.once("search", searched, leaves="s/?*.*")
     return load_results(folder)

@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simed.errors import InputError
-from simed.files import PathLike, user_path, write_atomically
+from simed.errors import refusal
+from simed.files import PathLike, user_path
 from simed.results.combining import combine
-from simed.results.report.page import report_page, write_report
+from simed.results.report.page import report_files, report_page
 from simed.results.report.sections import pens_of, sections_of
 from simed.results.report.style import text
-from simed.results.results import Results, load_results
+from simed.results.results import REPORT, Results, load_results
+from simed.results.written import write_own
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -18,7 +19,10 @@ COMPARISON = "comparison.html"
 
 
 def build_report(
-    results: PathLike | Results, *others: PathLike | Results, out: PathLike | None = None
+    results: PathLike | Results,
+    *others: PathLike | Results,
+    out: PathLike | None = None,
+    force: bool = False,
 ) -> Path:
     """Write a report, and return its path.
 
@@ -29,6 +33,7 @@ def build_report(
         results: A run's `Results`, or its folder.
         *others: More of them, to compare with the first.
         out: The page to write.
+        force: Replace files even if simed did not write them, or someone has changed them.
 
     Example:
         >>> results = simed.run("scenarios/urgent-care.yaml", out="results/clinic")
@@ -38,14 +43,21 @@ def build_report(
     runs = [load_results(each) for each in (results, *others)]
     if out is None and not others:
         if runs[0].folder is None:
-            raise InputError("these results have no folder. Name the page to write, with out=.")
+            raise refusal(
+                "these results have no folder.", "Name the page to write, with {key:out=}."
+            )
         runs[0].check_folder()
-        return write_report(runs[0], runs[0].folder)
+        write_own(runs[0].folder, report_files(runs[0]), force=force)
+        return runs[0].folder / REPORT
     path = user_path(out or COMPARISON)
     if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"--out {path}: name an HTML file, such as {COMPARISON}.")
+        raise refusal(
+            "{path} is no page.",
+            "Give {--out} the name of an HTML file, such as comparison.html.",
+            path=path,
+        )
     shown, named = combine(runs) if others else (runs[0], {runs[0].manifest.name: runs[0]})
-    write_atomically(path, report_page(shown, named, []))
+    write_own(path.parent, {path.name: report_page(shown, named, [])}, force=force)
     return path
 
 

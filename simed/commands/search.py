@@ -15,6 +15,7 @@ from simed.model.metrics import sign_of
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS
 from simed.results.results import Results
+from simed.results.store import BEST
 from simed.scenario.scenario import ScenarioLike, load_scenario
 from simed.scenario.solving.searches import SearchContext, SearchMethod, Trial
 from simed.scenario.variations import refuse_overriding
@@ -64,7 +65,14 @@ def search(
     refuse_overriding(method.vary, overrides or {}, "search.vary")
     identity = [loaded.identity(), method.identity()]
     with output.workers_and_store(
-        loaded, identity, out=out, jobs=jobs, scheduler=scheduler, force=force, progress=progress
+        loaded,
+        identity,
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        force=force,
+        progress=progress,
+        writes=[BEST, "trials.parquet"],
     ) as (count, store):
         work = output.work_folder(store, loaded)
         work.mkdir(parents=True, exist_ok=True)

@@ -56,7 +56,14 @@ def sweep(
     grid = checked_cells(loaded)
     identity = [loaded.identity(), loaded.sweep]
     with output.workers_and_store(
-        loaded, identity, out=out, jobs=jobs, scheduler=scheduler, force=force, progress=progress
+        loaded,
+        identity,
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        force=force,
+        progress=progress,
+        writes=["cautions.parquet"],
     ) as (count, store):
         work = output.work_folder(store, loaded)
         files = run_cells(

@@ -78,7 +78,8 @@ class TestedModel:
                 "notes": found.notes,
             }
 
-        found = self._checkpoints.once("fit", fitted)
+        found = self._checkpoints.once("fit", fitted, leaves=FIT_PAGE)
+        write_atomically(folder / FITTED, found["text"])
         scenario = load_scenario(parse_value(found["text"]), overrides)
         self.warnings += found["warnings"]
         self.details |= {key: found[key] for key in ("findings", "notes")}
@@ -90,7 +91,11 @@ class TestedModel:
         scenario = self.calibrated(scenario, always=True)
         write_atomically(folder / FITTED, rewritten(folder / FITTED, scenario.as_written()))
         self._note(
-            self._checkpoints.once("validation", lambda: self._validation(export(), name, options))
+            self._checkpoints.once(
+                "validation",
+                lambda: self._validation(export(), name, options),
+                leaves=VALIDATION_PAGE,
+            )
         )
         return scenario
 

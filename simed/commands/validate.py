@@ -8,14 +8,14 @@ from typing import Any
 import pandas as pd
 
 from simed.commands.calibrate import calibrate
-from simed.commands.logs import check_outputs, export_of, takes_log_options
+from simed.commands.logs import export_of, takes_log_options
 from simed.data.fitting.estimates import estimate
 from simed.data.fitting.writing import scenario_data
 from simed.data.reading.export import Export, showing_columns
 from simed.data.validating.held_out import checked_on_later_days, days_to_fit
 from simed.data.validating.verdict import conclusions, validation_page
 from simed.errors import InputError
-from simed.files import PathLike, user_path, write_atomically
+from simed.files import PathLike, check_free, user_path, write_atomically
 from simed.progress import Progress, silent
 from simed.scenario.scenario import Scenario
 
@@ -78,7 +78,7 @@ def validate(
     report = None if out is None else user_path(out)
     if report:
         report = report if report.suffix.lower() in (".html", ".htm") else report / "report.html"
-        check_outputs([report], [log, options.get("roster")], force=force)
+        check_free([report], [log, options.get("roster")], force=force)
     export = export_of(log, options, progress)
     name = Path(export.source).stem
     return validation_of(export, options, name=name, report=report, jobs=jobs, progress=progress)

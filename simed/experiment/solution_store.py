@@ -1,14 +1,12 @@
 """Solutions that outlive an interruption."""
 
-import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from simed.files import write_atomically
-from simed.fingerprints import storable
+from simed.files import read_checked, write_checked
 from simed.model.roster import Roster, Shift
 from simed.model.terms import ExtensionTerms, SurgeTerms
 from simed.model.thresholds import ThresholdTable
@@ -24,13 +22,13 @@ class SolutionStore(dict[str, Solution[Any]]):
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        super().__init__((path.stem, _read(path)) for path in folder.glob("*.json"))
+        stored = ((path.stem, read_checked(path)) for path in folder.glob("*.json"))
+        super().__init__((key, _solution(data)) for key, data in stored if data)
 
     def __setitem__(self, key: str, solution: Solution[Any]) -> None:
         is_slow = type(solution.answer) is ThresholdTable and solution.seconds > _WORTH_KEEPING
         if isinstance(solution.answer, tuple) or is_slow:
-            text = json.dumps(_as_data(solution), default=storable)
-            write_atomically(self._folder / f"{key}.json", text)
+            write_checked(self._folder / f"{key}.json", _as_data(solution))
         super().__setitem__(key, solution)
 
 
@@ -45,8 +43,7 @@ def _as_data(solution: Solution[Any]) -> dict[str, Any]:
     return data
 
 
-def _read(path: Path) -> Solution[Any]:
-    data = json.loads(path.read_text(encoding="utf-8"))
+def _solution(data: dict[str, Any]) -> Solution[Any]:
     read = _roster if isinstance(data["answer"], list) else _table
     data |= {"answer": read(data["answer"]), "fresh": data["fresh"] and Interval(*data["fresh"])}
     data |= {key: tuple(data.get(key, ())) for key in ("warnings", "notes", "caveats")}

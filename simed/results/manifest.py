@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, computed_field, model_validator
 
 from simed.errors import InputError
 from simed.findings import Finding, gravest_first
+from simed.fingerprints import source_fingerprint
 from simed.model.roster import PHYSICIAN
 from simed.registry import KINDS, installed
 
@@ -162,10 +163,15 @@ class Manifest(BaseModel):
 
 @cache
 def versions() -> dict[str, str]:
-    """Python, the libraries that results depend on, and every package that supplies a plugin."""
+    """Python, the libraries that results depend on, and every package that supplies a plugin.
+
+    `source` is a hash of simed's and those packages' code, which an edit changes.
+    """
     points = [point for kind in KINDS for found in installed(kind).values() for point in found]
     plugins = {point.dist.name: point.dist.version for point in points if point.dist}
-    return {"python": platform.python_version(), **{n: version(n) for n in _LIBRARIES}, **plugins}
+    libraries = {name: version(name) for name in _LIBRARIES}
+    source = source_fingerprint(["simed", *(point.module for point in points)])[:8]
+    return {"python": platform.python_version(), **libraries, **plugins, "source": source}
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -4,7 +4,6 @@ Files are drafted in a hidden subfolder, which also holds any work that can be r
 replace the old results only when all are complete, and the manifest goes last.
 """
 
-import json
 import os
 import shutil
 from collections.abc import Iterator, Sequence
@@ -14,51 +13,66 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from simed.errors import InputError
-from simed.files import cannot_replace, flush, write_atomically
+from simed.errors import InputError, refusal
+from simed.files import cannot_replace, check_free, file_hash, flush, is_among
 from simed.progress import Progress
 from simed.results.columns import COLUMNS
 from simed.results.manifest import MANIFEST, Manifest, read_manifest
 from simed.results.results import REPORT
+from simed.results.written import HIDDEN, REBUILT, Written
 
 RESOLVED, BEST, PATIENTS = "resolved.yaml", "best.yaml", "patients.parquet"
-_HIDDEN = ".simed"
-_OURS = (MANIFEST, REPORT, RESOLVED, PATIENTS, *(f"{name}.parquet" for name in COLUMNS))
-_OURS += ("roster.csv", "summary.csv", "results.xlsx", "card.html")
+_OF_EVERY_RUN = (MANIFEST, *REBUILT, RESOLVED, PATIENTS, "card.html")
 _LONGEST_NAME = 80  # of a file in the drafts: the card of a plan with a long name
 
 
 class Store:
-    """A results folder that this process alone is writing."""
+    """A results folder that this process alone is writing.
 
-    def __init__(self, folder: Path, fingerprint: str, *, force: bool) -> None:
-        self.folder = folder
-        self.fingerprint = fingerprint
-        self.force = force
-        self.drafts = folder / _HIDDEN / "drafts"
-        self.work = folder / _HIDDEN / f"work-{fingerprint[:8]}"
+    Args:
+        folder: Where the results go.
+        fingerprint: Of the work.
+        force: Replace a different run, and files that someone has changed.
+        writes: The names of the command's files, beyond those of every run.
+        inputs: The files that the command reads, which stay even if it is forced.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        fingerprint: str,
+        *,
+        force: bool,
+        writes: Sequence[str],
+        inputs: Sequence[Path],
+    ) -> None:
+        self.folder, self.fingerprint, self.force = folder, fingerprint, force
+        self._writes, self._inputs = writes, inputs
+        self.drafts = folder / HIDDEN / "drafts"
+        self.work = folder / HIDDEN / f"work-{fingerprint[:8]}"
         """For finished parts of a long job. It outlives an interruption."""
-        self._old = folder / _HIDDEN / "old"
-        self._unplaced = folder / _HIDDEN / "new"
-        self._moving = folder / _HIDDEN / "moving.json"
+        self.keeps_resolved = False
+        """Whether the folder's resolved.yaml is the input, and already describes the work."""
+        self._old = folder / HIDDEN / "old"
+        self._unplaced = folder / HIDDEN / "new"
 
-    def refuse_other_work(self) -> None:
-        if self.force or self._own_work():  # a job that was forced once may be resumed
+    def refuse_to_lose_anything(self) -> None:
+        names = self._may_write()
+        check_free([self.folder / name for name in names], self._inputs, force=True)
+        if self.force:
             return
-        other = None
-        if (self.folder / MANIFEST).exists():
-            held = self._finished()
-            if held is None or held.fingerprint != self.fingerprint:
-                other = f"a different run ('{held.name}')" if held else f"another {MANIFEST}"
-        elif self._others_work():
-            other = "a different run that is not finished"
-        elif not self._moving.exists():
-            other = next((name for name in _OURS if (self.folder / name).exists()), None)
-        if other:
-            raise InputError(
-                f"{self.folder} already holds {other}. Choose another folder with --out, or "
-                "replace it with --force."
-            )
+        if not self._own_work():  # a job that was forced once may be resumed
+            self._refuse_other_work()
+        Written(self.folder).refuse_to_replace(name for name in names if name != BEST)
+
+    def _refuse_other_work(self) -> None:
+        mend = "Choose another folder with {--out}, or replace it with {--force}."
+        if (held := self._finished()) and held.fingerprint != self.fingerprint:
+            says = "{folder} already holds a different run ('{name}')."
+            raise refusal(says, mend, folder=self.folder, name=held.name)
+        if not held and self._others_work():
+            says = "{folder} already holds a different run that is not finished."
+            raise refusal(says, mend, folder=self.folder)
 
     def prepare(self) -> None:
         """Make room for the drafts, and find out now what would fail after the simulation."""
@@ -81,32 +95,49 @@ class Store:
 
     def commit(self, manifest: Manifest) -> Manifest:
         """Replace the folder's results with the drafts. If that fails, neither is lost."""
-        self._keep_what_would_be_lost(manifest)
+        self._keep_the_patients(manifest)
         names = sorted(
             (path.name for path in self.drafts.iterdir()), key=lambda n: (n == REPORT, n)
         )
         manifest = manifest.model_copy(update={"fingerprint": self.fingerprint, "files": names})
         (self.drafts / MANIFEST).write_text(manifest.model_dump_json(indent=1), encoding="utf-8")
-        for draft in self.drafts.iterdir():
-            flush(draft)
-        old_names = self._to_replace(names)
+        new = [name for name in [*names, MANIFEST] if not self._stays(name)]
+        for name in new:
+            flush(self.drafts / name)
+        written, old = Written(self.folder), self._to_replace(new)
+        for name in old:
+            is_edited = not self.force and written.is_someone_elses(name)
+            if is_edited or (name == BEST and name in new):
+                self._keep_a_copy(self.folder / name)
+        written.expect({name: file_hash(self.drafts / name) for name in new}, [*old, RESOLVED])
         self._old.mkdir(exist_ok=True)
-        write_atomically(self._moving, json.dumps([*old_names, *names]))
         self._move_all(
-            [(self.folder / name, self._old / name) for name in old_names]
-            + [(self.drafts / name, self.folder / name) for name in [*names, MANIFEST]]
+            [(self.folder / name, self._old / name) for name in old]
+            + [(self.drafts / name, self.folder / name) for name in new]
         )
-        self._moving.unlink()
         for folder in [self._old, self._unplaced, *self._others_work()]:
             shutil.rmtree(folder, ignore_errors=True)
         return manifest
 
-    def _to_replace(self, new_names: Sequence[str] = ()) -> list[str]:
+    def _stays(self, name: str) -> bool:
+        return name == RESOLVED and self.keeps_resolved
+
+    def _may_write(self) -> list[str]:
         """The manifest is first, so that the folder stops being finished before it changes."""
-        held = self._finished()
-        names = [MANIFEST, REPORT, *_OURS, *(held.files if held else ()), *self._half_moved()]
-        unique = dict.fromkeys(Path(name).name for name in [*names, *new_names])
-        return [name for name in unique if (self.folder / name).is_file()]
+        tables = [f"{name}.parquet" for name in COLUMNS]
+        cards = [path.name for path in self.folder.glob("card-[0-9]*-*.html")]
+        names = [*_OF_EVERY_RUN, *tables, *cards, *self._writes]
+        return [name for name in dict.fromkeys(names) if not self._stays(name)]
+
+    def _to_replace(self, new: Sequence[str] = ()) -> list[str]:
+        """Those, and what only the earlier command wrote, unless it is edited or an input."""
+        names = list(dict.fromkeys([*self._may_write(), *new]))
+        held, written = self._finished(), Written(self.folder)
+        earlier = {Path(name).name for name in held.files} - set(names) if held else ()
+        for name in earlier:
+            if not (written.is_someone_elses(name) or is_among(self.folder / name, self._inputs)):
+                names.append(name)
+        return [name for name in names if (self.folder / name).is_file()]
 
     def _move_all(self, moves: list[tuple[Path, Path]]) -> None:
         """All of them or none."""
@@ -127,8 +158,8 @@ class Store:
                 f"and the new ones are in {self._unplaced}."
             ) from None
 
-    def _keep_what_would_be_lost(self, manifest: Manifest) -> None:
-        """The same run's patients, if not asked for again, and a best.yaml that would change."""
+    def _keep_the_patients(self, manifest: Manifest) -> None:
+        """Those of the same run under the same code, if they were not asked for again."""
         held, patients = self._finished(), self.folder / PATIENTS
         same = held and (held.fingerprint, held.versions) == (self.fingerprint, manifest.versions)
         if (
@@ -139,18 +170,20 @@ class Store:
             and not (self.drafts / PATIENTS).exists()
         ):
             shutil.copyfile(patients, self.drafts / PATIENTS)
-        old, new = self.folder / BEST, self.drafts / BEST
-        if old.exists() and new.exists() and old.read_bytes() != new.read_bytes():
-            earlier = (self.folder / f"best-earlier-{number}.yaml" for number in count(1))
-            shutil.copyfile(old, next(path for path in earlier if not path.exists()))
+
+    def _keep_a_copy(self, old: Path) -> None:
+        """Of a best.yaml that would change, or a file that was edited while the command ran."""
+        new = self.drafts / old.name
+        if new.exists() and file_hash(old) == file_hash(new):
+            return
+        stem = old.stem.replace("card-", "card_")  # or it would pass for a card
+        copies = (old.with_stem(f"{stem}-earlier-{number}") for number in count(1))
+        shutil.copyfile(old, next(path for path in copies if not path.exists()))
 
     def _finished(self) -> Manifest | None:
         with suppress(InputError):
             return read_manifest(self.folder)
         return None
-
-    def _half_moved(self) -> list[str]:
-        return json.loads(self._moving.read_text()) if self._moving.exists() else []
 
     def _own_work(self) -> list[Path]:
         """The first release named it by the whole fingerprint."""
@@ -161,27 +194,30 @@ class Store:
 
 
 @contextmanager
-def claim(folder: Path, fingerprint: str, *, force: bool, progress: Progress) -> Iterator[Store]:
-    """Take a folder for writing, after any other process has finished with it."""
-    store = Store(folder, fingerprint, force=force)
+def claim(store: Store, progress: Progress) -> Iterator[None]:
+    """Take its folder for writing, after any other process has finished with it."""
     try:
-        store.refuse_other_work()
+        if not store.drafts.parent.exists():  # so that a refusal leaves no trace
+            store.refuse_to_lose_anything()
         store.drafts.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise _unusable(folder, error) from None
-    with _locked(folder / _HIDDEN / "lock", progress):
-        store.refuse_other_work()
+        raise _unusable(store.folder, error) from None
+    with _locked(store.folder / HIDDEN / "lock", progress):
+        store.refuse_to_lose_anything()
         try:
             store.prepare()
-            yield store
+            yield
         finally:
             shutil.rmtree(store.drafts, ignore_errors=True)
 
 
 def _unusable(folder: Path, error: OSError) -> InputError:
-    return InputError(
-        f"cannot write to {folder} ({error.strerror}). Choose another folder with --out. On "
-        'Windows its whole path must be under 160 characters, and hold none of < > : " | ? *.'
+    return refusal(
+        "cannot write to {folder} ({reason}).",
+        "Choose another folder with {--out}.",
+        'On Windows its whole path must be under 160 characters, and hold none of < > : " | ? *.',
+        folder=folder,
+        reason=error.strerror,
     )
 
 

@@ -177,6 +177,11 @@ def misread_shifts(scenario: Scenario) -> Iterator[Finding]:
             )
 
 
+def files_of(scenario: Scenario) -> list[Path]:
+    """Those that it was read from, which no command may replace."""
+    return [Path(scenario._source.file)] if scenario._source.file else []
+
+
 def _read(path: Path) -> Source:
     data, lines = read_yaml(path)
     if not isinstance(data, dict):

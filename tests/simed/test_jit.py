@@ -1,8 +1,10 @@
 """Numba's cache and its clock."""
 
+import runpy
 import subprocess
 import sys
 import time
+from types import ModuleType
 
 import pytest
 from numba.core import caching, event
@@ -45,6 +47,40 @@ def test_a_change_in_another_file_or_a_damaged_cache_compiles_again(tmp_path):
             path.write_bytes(b"")
         assert run(2, 3) == (32, 0)
     assert run(2, 3) == (32, 1)
+
+
+def kernel_from(path, source):
+    """As a new process would load it."""
+    path.write_text(f"from simed.jit import compiled\n{source}")
+    module = sys.modules[path.stem] = ModuleType(path.stem)
+    exec(compile(path.read_text(), path, "exec"), vars(module))
+    return module.kernel
+
+
+def test_a_failed_write_never_leaves_the_old_kernel_to_be_loaded(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError("No space left on device")
+
+    path, source = tmp_path / "scaled.py", "@compiled()\ndef kernel(x): return {} * x"
+    assert kernel_from(path, source.format(2))(1) == 2
+    with monkeypatch.context() as patch:
+        patch.setattr(caching.IndexDataCacheFile, "_save_data", full)
+        assert kernel_from(path, source.format(30))(1) == 30
+    assert kernel_from(path, source.format(30))(1) == 30
+
+
+def test_an_unchanged_kernel_is_loaded_from_the_cache(tmp_path):
+    (tmp_path / "cached.py").write_text("def double(x): return 2 * x")
+    function = runpy.run_path(str(tmp_path / "cached.py"), run_name=__name__)["double"]
+    kernels = [compiled()(function) for _ in range(2)]
+    assert [(each(2), len(each.stats.cache_hits)) for each in kernels] == [(4, 0), (4, 1)]
+
+
+@pytest.mark.parametrize("part", ["load", "save", "flush"])
+def test_a_kernel_runs_uncached_if_a_private_part_of_numba_has_gone(monkeypatch, part):
+    monkeypatch.delattr(caching.IndexDataCacheFile, part)
+    kernel = compiled()(lambda x: 2 * x)
+    assert (kernel(4), type(kernel._cache)) == (8, caching.NullCache)
 
 
 def test_the_clock_of_time_limits_stands_still_while_numba_compiles(monkeypatch):

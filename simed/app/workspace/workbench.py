@@ -33,7 +33,7 @@ from simed.experiment.pinning import only_plans, roster_of
 from simed.experiment.solution_store import SolutionStore
 from simed.experiment.workers import workers
 from simed.files import safe_name, write_atomically
-from simed.fingerprints import code_fingerprint
+from simed.fingerprints import digest
 from simed.model.roster import Roster, Shift, make_roster
 from simed.progress import Progress, silent
 from simed.results.manifest import versions
@@ -301,9 +301,7 @@ class Workbench:
 
     def _solved(self) -> SolutionStore:
         """Kept only under the code that solved them."""
-        return SolutionStore(
-            self._workspace / HIDDEN / f"solved-{code_fingerprint(versions(), [])[:6]}"
-        )
+        return SolutionStore(self._workspace / HIDDEN / f"solved-{digest(versions())[:6]}")
 
     def _roster(self, name: str, progress: Progress = silent) -> Roster:
         scenario = self._file.scenario

@@ -36,7 +36,7 @@ def run_cells(
     grid = list(cells(scenario))
     folder = work / fingerprint(engine, patients)[:4]  # short, for Windows' limit on a path
     paths = [folder / f"{number}.zip" for number in range(len(grid))]
-    missing = [n for n, path in enumerate(paths) if not path.exists()]
+    missing = [n for n, path in enumerate(paths) if not _is_whole(path)]
 
     def unfinished() -> Iterator[Scenario]:
         return (variation(scenario, grid[n], "sweep") for n in missing)
@@ -60,6 +60,14 @@ def run_cells(
         done += 1
         progress("Sweeping", done / len(grid), f"{done} of {len(grid)} cells")
     return paths
+
+
+def _is_whole(cell: Path) -> bool:
+    try:
+        with zipfile.ZipFile(cell) as archive:
+            return MANIFEST in archive.namelist() and archive.testzip() is None
+    except Exception:  # a damaged archive can raise nearly anything
+        return False
 
 
 def _share_out(jobs: int, tasks: int) -> tuple[int, int]:

@@ -1,11 +1,9 @@
 """Puts the report together, with the cards and spreadsheets that go beside it."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 import pandas as pd
 
-from simed.files import write_atomically
 from simed.model.metrics import METRICS
 from simed.model.roster import PHYSICIAN
 from simed.results import wording
@@ -22,12 +20,10 @@ from simed.results.search_summary import search_answer
 _MOST_CELLS = 500
 
 
-def write_report(results: Results, folder: Path) -> Path:
+def report_files(results: Results) -> dict[str, str | bytes]:
+    """By name."""
     beside = spreadsheets(results) | card_pages(results)
-    page = report_page(results, {results.manifest.name: results}, list(beside))
-    for file, content in [*beside.items(), (REPORT, page)]:
-        write_atomically(folder / file, content)
-    return folder / REPORT
+    return beside | {REPORT: report_page(results, {results.manifest.name: results}, list(beside))}
 
 
 def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]) -> str:

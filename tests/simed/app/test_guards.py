@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import signal
 
 import psutil
 import pytest
@@ -10,7 +11,7 @@ import simed
 from simed.app.guard import Guard
 from simed.app.uploads import TooLarge, Uploads
 from tests.simed.app.driving import Server
-from tests.support import cli, is_alive, small, wait_until, write
+from tests.support import cli, is_alive, posix_only, small, wait_until, write
 
 ADDRESSES = [
     ("GET", "/"),
@@ -127,3 +128,29 @@ def test_a_killed_server_keeps_what_was_saved_and_nothing_else(tmp_path):
     finally:
         second.stop()
     assert len(simed.Workspace(tmp_path).open("ours.yaml").draft().shifts) == 3
+
+
+@posix_only
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "nohup"), [("SIGHUP", False), ("SIGTERM", False), ("SIGHUP", True)]
+)
+def test_closing_the_terminal_removes_the_export_unless_under_nohup(tmp_path, name, nohup):
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN if nohup else signal.SIG_DFL)
+    try:
+        server = Server(tmp_path)
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    try:
+        assert server.request("/upload/export", "PUT", b"a,b\n1,2\n").status == 200
+        assert len(server.uploads()) == 1
+        server.process.send_signal(getattr(signal, name))
+        if nohup:
+            with pytest.raises(psutil.TimeoutExpired):
+                server.process.wait(0.5)
+            assert server.request("/activity").status == 200
+        else:
+            server.process.wait(30)
+        assert len(server.uploads()) == nohup
+    finally:
+        server.stop()

@@ -1,6 +1,9 @@
 import errno
 import itertools
 import json
+import os
+import shutil
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +11,8 @@ import pytest
 
 import simed
 from simed.results import results, store
-from tests.support import evaluate, posix_only, refusal, small
+from tests.released import STORED
+from tests.support import ROOT, evaluate, posix_only, refusal, small
 
 
 def run(out, seed=1, **options):
@@ -54,6 +58,135 @@ def test_someone_elses_report_is_not_overwritten(tmp_path):
     (tmp_path / "report.html").write_text("mine")
     with pytest.raises(simed.InputError, match=r"already holds report\.html"):
         run(tmp_path)
+
+
+EDITABLE = ["resolved.yaml", "report.html", "results.xlsx", "roster.csv", "summary.parquet"]
+
+
+def edit(path):
+    path.write_bytes(path.read_bytes() + b"\n# mine\n")
+    return path.read_bytes()
+
+
+def test_an_edited_file_is_refused_before_any_work_unless_forced(tmp_path):
+    run(tmp_path)
+    for name in EDITABLE:
+        edit(tmp_path / name)
+    before, said = contents(tmp_path), []
+    error = refusal(run, tmp_path, progress=lambda *each: said.append(each))
+    assert error.findings[0].figures["files"] == sorted(EDITABLE)
+    assert (contents(tmp_path), said) == (before, [])
+    run(tmp_path, force=True)
+    assert not [name for name, raw in contents(tmp_path).items() if raw.endswith(b"# mine\n")]
+    run(tmp_path)
+
+
+def test_a_file_edited_during_the_run_is_kept_beside_the_new_one(tmp_path):
+    run(tmp_path)
+    run(tmp_path, progress=lambda *_: (tmp_path / "roster.csv").write_text("mine"))
+    assert (tmp_path / "roster-earlier-1.csv").read_text() == "mine"
+    run(tmp_path)
+
+
+def test_a_rebuilt_report_replaces_only_what_simed_wrote(tmp_path):
+    folder, page = run(tmp_path / "a").folder, tmp_path / "page.html"
+    for out, path in [(None, folder / "results.xlsx"), (page, page)]:
+        simed.build_report(folder, out=out)
+        simed.build_report(folder, out=out)
+        mine = edit(path)
+        assert refusal(simed.build_report, folder, out=out).findings[0].kind == "changed file"
+        assert path.read_bytes() == mine
+        simed.build_report(folder, out=out, force=True)
+        assert path.read_bytes() != mine
+    run(folder)
+
+
+def test_a_forecast_replaces_only_an_unedited_forecast(tmp_path):
+    def forecast(waiting, **options):
+        simed.forecast(
+            small(), at="14:00", waiting=waiting, out=tmp_path, replications=2, **options
+        )
+
+    forecast(3)
+    forecast(4)
+    mine = edit(tmp_path / "forecast.html")
+    assert refusal(forecast, 5).findings[0].figures["files"] == ["forecast.html"]
+    assert (tmp_path / "forecast.html").read_bytes() == mine
+    forecast(5, force=True)
+    assert pd.read_parquet(tmp_path / "forecast.parquet").waiting[0] == 5
+
+
+@pytest.mark.parametrize("name", ["options.yaml", "scenario.yaml", "fit.html", "gains.parquet"])
+def test_a_recommendation_leaves_a_users_own_file(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    error = refusal(simed.recommend, ROOT / "scenarios/example-log.csv", out=tmp_path)
+    assert error.findings[0].figures["files"] == [name]
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.fixture
+def old_advice(tmp_path):
+    """As a release left it a day ago, with no record of what it wrote."""
+    folder = shutil.copytree(STORED / "86deeaa/recommendation", tmp_path / "advice")
+    for path in folder.iterdir():
+        os.utime(path, (time.time() - 86_400,) * 2)
+    return folder
+
+
+def test_an_edit_in_a_folder_of_a_release_is_told_by_its_time(old_advice):
+    mine = edit(old_advice / "options.yaml")
+    simed.build_report(old_advice)
+    terms = {"target": {"mean_wait_min": 0.5}, "worth": 1}
+    error = refusal(simed.recommend, STORED / "86deeaa/rural.yaml", out=old_advice, **terms)
+    assert error.findings[0].figures["files"] == ["options.yaml"]
+    run(old_advice, force=True)  # which writes no options.yaml, so need not remove it
+    assert (old_advice / "options.yaml").read_bytes() == mine
+    assert not (old_advice / "gains.parquet").exists()
+
+
+def test_what_only_seems_unedited_is_copied_before_it_is_replaced(tmp_path):
+    run(tmp_path)
+    shutil.rmtree(tmp_path / ".simed")
+    mine = edit(tmp_path / "resolved.yaml")
+    os.utime(tmp_path / "resolved.yaml", (1e9, 1e9))
+    run(tmp_path)
+    assert (tmp_path / ".simed/earlier/resolved.yaml").read_bytes() == mine
+
+
+def test_an_input_that_the_last_command_wrote_stays_when_forced(old_advice):
+    path, overrides = old_advice / "options.yaml", {"plans": small()["plans"]}
+    before = path.read_bytes()
+    simed.run(path, out=old_advice, overrides=overrides, force=True, jobs=1)
+    assert path.read_bytes() == before
+
+
+def test_a_run_is_repeated_in_place_from_its_resolved_scenario(tmp_path):
+    first, path = run(tmp_path), tmp_path / "resolved.yaml"
+    mine = edit(path)
+    for force in (False, True):
+        again = simed.run(path, out=tmp_path, force=force, jobs=1)
+        pd.testing.assert_frame_equal(again.summary, first.summary)
+    assert path.read_bytes() == mine
+
+
+def test_no_command_is_forced_to_write_over_an_input(tmp_path, monkeypatch):
+    run(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    shutil.copy("resolved.yaml", "best.yaml")
+    before, log = contents(tmp_path), ROOT / "scenarios/example-log.csv"
+    search = {"vary": {"arrivals.scale": [1, 2]}, "minimize": "mean_wait_min"}
+    for command, source, options in [
+        (simed.run, "resolved.yaml", {"overrides": {"simulation.seed": 2}}),
+        (simed.search, "best.yaml", {"overrides": {"search": search}}),
+        (simed.recommend, "resolved.yaml", {}),
+        (simed.recommend, "summary.csv", {}),
+        (simed.recommend, log, {"roster": "roster.csv"}),
+        (simed.fit, log, {"roster": "roster.csv", "out": tmp_path / "roster.csv"}),
+        (simed.calibrate, "best.yaml", {"mean_wait": 30, "out": tmp_path / "best.yaml"}),
+    ]:
+        error = refusal(command, source, force=True, **{"out": tmp_path} | options)
+        assert "would replace an input" in str(error)
+    assert contents(tmp_path) == before
 
 
 def test_a_full_disk_leaves_the_old_results_whole(tmp_path, monkeypatch):
