@@ -95,11 +95,10 @@ def _show_fit(found: "simed.Fit", as_json: bool, verbose: bool) -> None:
     for sentence in [*found.findings, "", *map(str, assumed), ""]:
         printing.say(sentence)
     print(f"Scenario: {found.path}\nReport: {found.report}")
-    wait = (
-        ""
-        if found.scenario.observed and found.scenario.observed.mean_wait_min
-        else " --mean-wait MINUTES"
-    )
+    if not verbose and len(found.notes) > len(assumed):
+        print("The report also says how the file was read, as --verbose does.")
+    observed = found.scenario.observed
+    wait = "" if observed and observed.mean_wait_min else " --mean-wait MINUTES"
     print(f"Next: simed calibrate {found.path}{wait} --out calibrated.yaml")
 
 

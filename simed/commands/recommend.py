@@ -24,7 +24,6 @@ from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
 from simed.files import PathLike, file_hash, user_path
-from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.results.columns import COLUMNS, RECOMMENDATION_COLUMNS, make_table
 from simed.results.manifest import RecommendationFacts
@@ -218,7 +217,7 @@ def _compare(
     )
     gains = make_table("gains", rows)
     judge = Judge(today, results, gains)
-    results.manifest.warnings += [Finding.of(text, kind="fit") for text in model.warnings]
+    results.manifest.warnings += [each.but(kind="fit") for each in model.warnings]
     results.manifest.recommendation = RecommendationFacts(
         terms=today.terms_in_words(),
         price=judge.price(today.name),

@@ -47,7 +47,7 @@ class TestedModel:
         self._checkpoints, self._jobs, self._progress = checkpoints, jobs, progress
         self.sentences: list[str] = []
         self.doubts: list[Finding] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Finding] = []
         self.details: dict[str, Any] = {}
         """The fit's `findings` and `notes`, and the validation's `verdict` and `charts`."""
         self.is_calibrated, self.has_a_roster = False, True
@@ -71,17 +71,18 @@ class TestedModel:
             files = (folder / FITTED, folder / FIT_PAGE)
             found = fit_of(_with_its_own_notes(export()), options, name, files, self._progress)
             text = files[0].read_text(encoding="utf-8")
+            alerts = [each.model_dump() for each in found.alerts]
             return {
                 "text": text,
-                "warnings": found.warnings,
+                "warnings": [each for each in alerts if each["level"] != "note"],
                 "findings": found.findings,
-                "notes": found.notes,
+                "notes": [each for each in alerts if each["level"] == "note"],
             }
 
         found = self._checkpoints.once("fit", fitted, leaves=FIT_PAGE)
         write_atomically(folder / FITTED, found["text"])
         scenario = load_scenario(parse_value(found["text"]), overrides)
-        self.warnings += found["warnings"]
+        self.warnings += map(Finding.model_validate, found["warnings"])
         self.details |= {key: found[key] for key in ("findings", "notes")}
         self.sentences.append(f"The model was fitted to {log.name}.")
         if "current" not in scenario.plans:

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simed.app.workspace.drafts import today_in
-from simed.app.workspace.preview import LABELS
-from simed.app.workspace.voice import PageVoice
+from simed.app.workspace.preview import VOICE
 from simed.decisions.recommending.today import fingerprint_of_today
 from simed.files import safe_name, write_atomically
 from simed.findings import Finding, danger
@@ -51,7 +50,8 @@ class FitRecord:
         alerts = list(map(Finding.model_validate, kept.get("alerts", kept.get("doubts", []))))
         if self.lacks_a_roster(scenario):
             alerts.insert(0, danger("no roster", NO_ROSTER))
-        shown = PageVoice(LABELS).alerts(alerts)
+        shown = VOICE.alerts(alerts)
+        kept["notes"] = [VOICE.words(Finding.model_validate(n)) for n in kept.get("notes", [])]
         return kept | {"alerts": shown, "doubts": [each["words"] for each in shown]}
 
     def lacks_a_roster(self, scenario: Scenario) -> bool:

@@ -10,9 +10,10 @@ from typing import Any, ClassVar
 from filelock import FileLock
 
 from simed.app.workspace import preview, typed_department
-from simed.app.workspace.fields import Field, Values, beside_fields, in_page_words, refusal, text_in
+from simed.app.workspace.fields import Field, Values, refusal, text_in
 from simed.app.workspace.fit_record import FitRecord
 from simed.app.workspace.preview import Preview
+from simed.app.workspace.voice import beside_fields
 from simed.app.workspace.workbench import HIDDEN, Workbench
 from simed.commands.calibrate import calibrate
 from simed.commands.setup import examples_folder
@@ -137,7 +138,7 @@ class Workspace:
             scenario = model.from_a_log(export, name, options, {})
             department = self._add(scenario.as_written(), Path(work) / FITTED)
             alerts = [each for each in model.doubts if each.kind != NO_ROSTER_IN_LOG.kind]
-            alerts += map(Finding.model_validate, model.warnings)
+            alerts += model.warnings
             words = model.details | {"sentences": model.sentences[1:]}
             folder = self._keep_the_record(
                 department, words, alerts, has_a_roster=model.has_a_roster
@@ -183,8 +184,6 @@ class Workspace:
         *,
         has_a_roster: bool = True,
     ) -> Path:
-        for key in set(words) - {"charts"}:
-            words[key] = [in_page_words(sentence, preview.LABELS) for sentence in words[key]]
         record = FitRecord(self.folder, department)
         record.keep(
             load_scenario(self.folder / department), words, alerts, has_a_roster=has_a_roster

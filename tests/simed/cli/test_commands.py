@@ -7,7 +7,9 @@ import sys
 import pandas as pd
 import psutil
 import pytest
+from typer.testing import CliRunner
 
+from simed.cli.app import app
 from tests.support import cli, command, plan, posix_only, small, wait_until, write
 
 CONTRACT = {
@@ -128,3 +130,15 @@ def test_whoever_is_killed_no_worker_is_left_and_no_traceback(tmp_path, victim, 
     assert main.returncode == status
     assert "Traceback" not in errors
     assert ("a worker was killed" in errors) == (victim == "worker")
+
+
+def test_a_fit_gives_dangers_first_and_notes_only_if_asked(tmp_path):
+    arrivals = pd.date_range("2025-01-06", periods=500, freq="37min")
+    pd.DataFrame({"arrival": arrivals}).to_csv(log := tmp_path / "log.csv", index=False)
+    words = ["fit", str(log), "--shifts", "7a-7p", "--out", str(tmp_path / "a.yaml"), "--force"]
+    plain, verbose = (CliRunner().invoke(app, words + more).output for more in ([], ["--verbose"]))
+    order = ["DANGER: Nobody is on duty", "warning: The log covers only", "arrivals on", "Next:"]
+    assert sorted(order, key=plain.index) == order
+    assert "speed of work is not measured" in plain
+    assert "note: No time seen" in verbose
+    assert "No time seen" not in plain
