@@ -25,9 +25,8 @@ def flag(metavar: str, summary: str) -> Any:
 
 def _parameter(name: str, option: LogOption) -> inspect.Parameter:
     summary = option.help + (f" One of: {', '.join(option.choices)}." if option.choices else "")
-    declared = typer.Option(
-        f"--{name.replace('_', '-')}", metavar=option.metavar or None, help=summary
-    )
+    spelt = f"--{name.replace('_', '-')}"  # or else a flag would gain a negative too
+    declared = typer.Option(spelt, metavar=option.metavar or None, help=summary)
     annotation = Annotated[_TYPES.get(option.kind, str | None), declared]  # type: ignore[valid-type]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation

@@ -1,7 +1,7 @@
 """From a visit log to a scenario and a fit report."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from simed.commands.logs import export_of, takes_log_options
-from simed.data.fitting.estimates import Estimates, estimate
+from simed.data.fitting.estimates import estimate
 from simed.data.fitting.page import findings, fit_page
 from simed.data.fitting.writing import scenario_data, scenario_text
 from simed.data.reading.export import Export
@@ -104,37 +104,30 @@ def fit(
     if path and report:
         check_free([path, report], [log, options.get("roster")], force=force)
     name = path.stem if path else "fitted"
-    return fit_of(export_of(log, options, progress), options, name, (path, report), progress)
+    return fit_of(export_of(log, options, progress), name, (path, report), progress)
 
 
 def fit_of(
-    export: Export,
-    options: Mapping[str, Any],
-    name: str,
-    files: tuple[Path | None, Path | None],
-    progress: Progress,
+    export: Export, name: str, files: tuple[Path | None, Path | None], progress: Progress
 ) -> Fit:
     """The same, of a log that has been read. `files` are the scenario and the report to write."""
     path, report = files
-    found = estimate(export, progress, weekly=bool(options.get("weekly")))
-    data = scenario_data(found, name, options.get("productivity", "hourly"))
-    result = _result(found, load_scenario(data), path, report)
-    if path and report:
-        write_atomically(report, fit_page(found, name, result.left_out))
-        write_atomically(path, scenario_text(data, found))
-    return result
-
-
-def _result(found: Estimates, scenario: Scenario, path: Path | None, report: Path | None) -> Fit:
+    found = estimate(export, progress)
+    data = scenario_data(found, name)
     notes, speeds = found.notes, found.staffing.speeds
-    left_out = [(of, reason, rows) for (of, reason), rows in notes.left_out.items()]
+    scenario = load_scenario(data)
+    reasons = [(of, reason, rows) for (of, reason), rows in notes.left_out.items()]
+    left_out = pd.DataFrame(reasons, columns=["of", "reason", "rows"])
+    if path and report:
+        write_atomically(report, fit_page(found, name, left_out))
+        write_atomically(path, scenario_text(data, found))
     return Fit(
         scenario=scenario,
         columns=notes.columns,
         arrivals=found.demand.rates,
         productivity=speeds.curves if speeds else pd.DataFrame(),
         regression=speeds.regression if speeds else pd.DataFrame(),
-        left_out=pd.DataFrame(left_out, columns=["of", "reason", "rows"]),
+        left_out=left_out,
         findings=findings(found),
         notes=[each.message for each in notes.alerts if each.level == "note"],
         alerts=notes.alerts,

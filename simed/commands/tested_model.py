@@ -69,7 +69,7 @@ class TestedModel:
 
         def fitted() -> dict[str, Any]:
             files = (folder / FITTED, folder / FIT_PAGE)
-            found = fit_of(_with_its_own_notes(export()), options, name, files, self._progress)
+            found = fit_of(_with_its_own_notes(export()), name, files, self._progress)
             text = files[0].read_text(encoding="utf-8")
             alerts = [each.model_dump() for each in found.alerts]
             return {
@@ -94,7 +94,7 @@ class TestedModel:
         self._note(
             self._checkpoints.once(
                 "validation",
-                lambda: self._validation(export(), name, options),
+                lambda: self._validation(export(), name),
                 leaves=VALIDATION_PAGE,
             )
         )
@@ -145,11 +145,11 @@ class TestedModel:
         is_near = abs(wait.mean - observed) <= _MATCHES * observed
         return wait.mean if is_near or wait.ci_low <= observed <= wait.ci_high else None
 
-    def _validation(self, export: Export, name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    def _validation(self, export: Export, name: str) -> dict[str, Any]:
         page = self._checkpoints.folder / VALIDATION_PAGE
         try:
             found = validation_of(
-                export, options, name=name, report=page, jobs=self._jobs, progress=self._progress
+                export, name=name, report=page, jobs=self._jobs, progress=self._progress
             )
         except InputError as error:
             reason = str(error).removeprefix(f"{export.source}: ").split(". ")[0].splitlines()[0]

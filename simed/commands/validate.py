@@ -1,6 +1,5 @@
 """Test a fitted model on days that it has not seen."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -81,28 +80,22 @@ def validate(
         check_free([report], [log, options.get("roster")], force=force)
     export = export_of(log, options, progress)
     name = Path(export.source).stem
-    return validation_of(export, options, name=name, report=report, jobs=jobs, progress=progress)
+    return validation_of(export, name=name, report=report, jobs=jobs, progress=progress)
 
 
 def validation_of(
-    export: Export,
-    options: Mapping[str, Any],
-    *,
-    name: str,
-    report: Path | None,
-    jobs: int | None,
-    progress: Progress,
+    export: Export, *, name: str, report: Path | None, jobs: int | None, progress: Progress
 ) -> Validation:
     """The same, of a log that has been read."""
     with showing_columns(export.notes):
         fitted_days = days_to_fit(export)
-    found = estimate(export.only(slice(fitted_days)), progress, weekly=bool(options.get("weekly")))
+    found = estimate(export.only(slice(fitted_days)), progress)
     if not found.staffing.roster:
         raise InputError(
             f"{export.source}: nothing shows which shifts were worked. Name the physicians' column "
             "with --physician, or give --roster or --shifts."
         )
-    data = scenario_data(found, name, options.get("productivity", "hourly"))
+    data = scenario_data(found, name)
     calibration = calibrate(data, jobs=jobs, progress=progress)
     table, checks, method = checked_on_later_days(export, found, calibration.scenario, progress)
     result = Validation(

@@ -38,14 +38,14 @@ class Estimates:
         return self.export.notes
 
 
-def estimate(export: Export, progress: Progress, *, weekly: bool) -> Estimates:
+def estimate(export: Export, progress: Progress) -> Estimates:
     notes, visits = export.notes, export.log.visits
     with showing_columns(notes):
         progress("Fitting", 0, "arrivals and classes")
         arrivals = (
             demand.from_a_profile(export.coverage, notes)
             if export.log.is_a_profile
-            else demand.fit_arrivals(export.coverage, weekly, export.source, notes)
+            else demand.fit_arrivals(export.coverage, export.request.weekly, export.source, notes)
         )
         found = Estimates(export, arrivals, fit_classes(visits, export.request, notes))
         if "left" in visits:
@@ -67,7 +67,7 @@ def estimate(export: Export, progress: Progress, *, weekly: bool) -> Estimates:
                 "Name them with {--seen} and {--departed}.",
             )
         progress("Fitting", 0.6, "shifts and productivity")
-        found.staffing = fit_staffing(export, weekly, ready, sees)
+        found.staffing = fit_staffing(export, ready, sees)
     progress("Fitting", 1, "")
     return found
 

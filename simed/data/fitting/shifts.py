@@ -80,7 +80,7 @@ def rostered_shifts(export: Export, roster: pd.DataFrame, days: Ints) -> Worked:
             "only {share:.0%} of the patients were seen in one of these shifts.",
             "Check that both files name physicians alike, and cover the same dates on the same "
             "clock. A roster in UTC needs UTC in its columns' names.",
-            file=export.roster_source,
+            file=export.request.roster,
             share=inside.mean(),
         )
     notes.leave_out((~inside).sum(), "seen outside the physician's rostered shifts", "productivity")

@@ -76,12 +76,10 @@ def _names_people_on_dates(roster: pd.DataFrame) -> bool:
     return bool(((roster.day >= 0) & (roster.person != "")).mean() > 0.5)
 
 
-def fit_staffing(
-    export: Export, weekly: bool, ready: Floats, sees: dict[str, list[str]]
-) -> Staffing:
+def fit_staffing(export: Export, ready: Floats, sees: dict[str, list[str]]) -> Staffing:
     """`ready` is when each patient could first have been seen, and `sees` is `classes_seen`."""
     notes, coverage, visits = export.notes, export.coverage, export.log.visits
-    closed = coverage.days[coverage.counts.sum(axis=1) == 0] if weekly else coverage.days[:0]
+    closed = coverage.days[(coverage.counts.sum(axis=1) == 0) & bool(export.request.weekly)]
     given = export.shifts or _from_the_file(export, closed)
     _check_the_cover(given, coverage.counts.sum(axis=0), notes)
     if (worked := worked_shifts(export)) is None:
@@ -133,7 +131,7 @@ def _from_the_file(export: Export, closed: Ints) -> Roster:
         return ()
     if roster.role.nunique() >= MAX_TYPES:
         fault, mend = "it has too many roles.", "Give under {most}."
-        raise refusal(fault, mend, file=export.roster_source, most=MAX_TYPES)
+        raise refusal(fault, mend, file=export.request.roster, most=MAX_TYPES)
     if len(dated := dated_shifts(roster)):
         days: Ints = np.unique(dated.start // DAY).astype(np.int64)
         if len(shared := np.intersect1d(days, export.coverage.days)) >= min(7, len(days)):

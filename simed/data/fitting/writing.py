@@ -28,11 +28,11 @@ _PROPOSED_LOAD = 0.85
 _MOST_TO_OPTIMISE = 40  # shifts a day
 
 
-def scenario_data(found: Estimates, name: str, productivity: str) -> dict[str, Any]:
+def scenario_data(found: Estimates, name: str) -> dict[str, Any]:
     rates, notes = found.demand.rates.per_hour.round(3).tolist(), found.notes
     data: dict[str, Any] = {"name": name, "assumptions": []}
     data["arrivals"] = {"per_hour": rates, "daily_cv": round(found.demand.daily_cv, 3)}
-    data |= provider_keys(found, productivity)
+    data |= provider_keys(found, found.export.request.productivity)
     notes.assume(UNCALIBRATED)
     if found.patience:
         data["patience"] = {"mean_hours": float(f"{found.patience.mean:.3g}")}

@@ -34,7 +34,6 @@ class Export:
     coverage: Coverage
     roster: pd.DataFrame | None = None
     """As `read_roster` gives it."""
-    roster_source: str = ""
     shifts: Roster = ()
     """Those that were typed."""
     beds: int | None = None
@@ -50,10 +49,7 @@ OnTable = Callable[[Table, Notes], None]
 
 
 def read_export(
-    path: Path,
-    request: Request,
-    progress: Progress,
-    on_table: OnTable | None = None,
+    path: Path, request: Request, progress: Progress, on_table: OnTable | None = None
 ) -> Export:
     notes, roster = Notes(), user_path(request.roster) if request.roster else None
     shifts = () if request.shifts is None else listed_shifts(";".join(texts_of(request.shifts)))
@@ -80,7 +76,6 @@ def read_export(
         log=log,
         coverage=coverage,
         roster=entries,
-        roster_source=str(roster or ""),
         shifts=shifts,
         beds=request.beds if isinstance(request.beds, int) else log.beds,
     )
@@ -97,6 +92,5 @@ def showing_columns(notes: Notes) -> Iterator[None]:
         found = error.findings[0]
         chosen = "; ".join(f"{role}: {column}" for role, column in notes.columns.items())
         mends = (*found.mends, "{key:Columns chosen: {chosen}.}")
-        raise InputError(
-            found.but(mends=mends, figures=found.figures | {"chosen": chosen})
-        ) from None
+        figures = found.figures | {"chosen": chosen}
+        raise InputError(found.but(mends=mends, figures=figures)) from None
