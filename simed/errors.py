@@ -69,6 +69,14 @@ class InputError(ValueError):
         return tuple(map(_as_a_problem, self.findings))
 
 
+def fault_of(error: BaseException) -> Finding:
+    """All that an `error` says as one finding, with any file and place among its figures."""
+    fault = error._finding.but(key=error.at) if isinstance(error, InputError) else None
+    if fault and (where := ", ".join(filter(None, [fault.file, fault.place]))):
+        return fault.after("{within}:", within=where).but(file=None, place="")
+    return fault or Finding.of(str(error))
+
+
 def _as_a_finding(fault: Problem | Finding) -> Finding:
     if isinstance(fault, Finding):
         return fault

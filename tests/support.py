@@ -87,7 +87,9 @@ def figure(results, metric, plan=None):
 
 
 def kinds_of_warning(results, plan=None):
-    return {each.kind for each in results.manifest.warnings if plan in (None, each.plan)}
+    """But for the one that every made-up department gets."""
+    kinds = {each.kind for each in results.manifest.warnings if plan in (None, each.plan)}
+    return kinds - {"not calibrated"}
 
 
 def assert_agrees(row, exact, *, precision):

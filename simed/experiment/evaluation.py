@@ -9,6 +9,7 @@ from simed.engines.choice import Engine
 from simed.experiment.bed_limit import share_of_wait_for_beds
 from simed.experiment.capacity import provider_load
 from simed.experiment.cautions.diagnostics import cautions_about
+from simed.experiment.cautions.observed_wait import against_the_observed
 from simed.experiment.cautions.shift_lengths import length_cautions
 from simed.experiment.cautions.shift_starts import start_cautions
 from simed.experiment.moves import moves_rows
@@ -55,6 +56,7 @@ def solve_and_simulate(
     cautions = [
         *misread_shifts(scenario),
         *cautions_about(experiment),
+        *against_the_observed(next(iter(experiment.tallies.values())), scenario.observed),
         *shortfall(experiment, scenario.simulation.precision),
         *length_cautions(experiment),
         *start_cautions(experiment),

@@ -13,7 +13,7 @@ from pydantic import (
     field_validator,
 )
 
-from simed.errors import InputError, suggest, under
+from simed.errors import InputError, fault_of, suggest, under
 from simed.model.acuity import AcuityClass, ClassNames, check_class_names, class_flags
 from simed.model.beds import MAX_POOLS, BedPool
 from simed.model.clock import parse_span
@@ -249,16 +249,16 @@ class DepartmentKeys(Options):
             changed = DepartmentKeys.model_validate(data)
             changed.check_department()
         except (ValidationError, InputError) as error:
-            at, message = (
+            at, fault = (
                 explain(error.errors()[0])
                 if isinstance(error, ValidationError)
-                else (error.at, str(error))
+                else (error.at, fault_of(error))
             )
             path = ".".join(map(str, at))
             to_blame = (key for key in changes if key.startswith(path) or path.startswith(key))
             blamed = next(to_blame, None)
-            place = "" if blamed == path else f"{path}: "
-            raise InputError(f"{place}{message}", at=(blamed,) if blamed else ()) from None
+            fault = fault if blamed == path else fault.after("{changed_key}:", changed_key=path)
+            raise InputError(fault, at=(blamed,) if blamed else ()) from None
         return changed
 
 

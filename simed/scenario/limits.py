@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.scenario.blocks import Simulation
 from simed.scenario.solving.methods import Outline
 from simed.scenario.solving.plans import Recipe
@@ -22,11 +22,12 @@ def check_size(
     runs = simulation.most_replications * len(outlines)
     departments = [recipe.department for recipe in recipes.values()]
     patients = max(each.arrivals_per_day() for each in departments) * days
-    fewer = "Lower simulation.days or simulation.replications"
     if not patients <= MAX_PATIENTS_PER_REPLICATION:
-        raise InputError(
-            f"one replication would hold about {patients:.3g} patients; the limit is "
-            f"{MAX_PATIENTS_PER_REPLICATION:,}. Check the rates, or lower simulation.days.",
+        raise refusal(
+            "one replication would hold about {patients:.3g} patients; the limit is {limit:,}.",
+            "Check the rates, or lower {key:simulation.days}.",
+            patients=patients,
+            limit=MAX_PATIENTS_PER_REPLICATION,
             at=("arrivals",),
         )
     steps = max(len(each.pathway) for each in departments)
@@ -36,17 +37,23 @@ def check_size(
         (days * runs, MAX_DAYS, "days"),
     ]:
         if amount > limit:
-            raise InputError(
-                f"this would simulate about {amount:,.0f} {unit}; the limit is {limit:,}. {fewer}.",
+            raise refusal(
+                "this would simulate about {amount:,.0f} {unit}; the limit is {limit:,}.",
+                "Lower {key:simulation.days} or {key:simulation.replications}.",
+                amount=amount,
+                unit=unit,
+                limit=limit,
                 at=("simulation",),
             )
     for name, outline in outlines.items():
         model_of, roster = recipes[name].department.productivity_of, outline.roster or ()
         draws = sum(model_of(shift).pace(shift.hours).sum() + 20 for shift in roster) * days
         if draws > MAX_DRAWS_PER_REPLICATION:
-            raise InputError(
-                f"these shifts could take about {draws:,.0f} patients in one replication; the "
-                f"limit is {MAX_DRAWS_PER_REPLICATION:,}. Check the productivity, or lower "
-                "simulation.days.",
+            raise refusal(
+                "these shifts could take about {draws:,.0f} patients in one replication; the "
+                "limit is {limit:,}.",
+                "Check the productivity, or lower {key:simulation.days}.",
+                draws=draws,
+                limit=MAX_DRAWS_PER_REPLICATION,
                 at=("plans", name, "schedule"),
             )

@@ -9,7 +9,8 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from simed.errors import InputError, KeyPath, Problem, without_password
+from simed.errors import InputError, KeyPath, fault_of, without_password
+from simed.findings import Finding
 from simed.scenario import dotted
 from simed.scenario.yaml_file import Lines
 
@@ -55,9 +56,9 @@ class Source:
             try:
                 changes.append((dotted.assign(data, key, value), label))
             except InputError as error:
-                problem = Problem(str(error), tuple(key.split(".")), self.file)
+                fault = fault_of(error).but(key=tuple(key.split(".")), file=self.file)
                 message = f"{self.file or 'scenario'}, {label}: {error}"
-                raise InputError(message, problems=[problem]) from None
+                raise InputError(message, problems=[fault]) from None
         return replace(self, data=data, changes=tuple(changes))
 
     def line_of(self, at: KeyPath) -> int | None:
@@ -86,13 +87,13 @@ class Source:
         except InputError as error:
             if not error.at:  # it is placed already, or is not about the scenario
                 raise
-            raise self._placed([(error.at, str(error))]) from error.__cause__
+            raise self._placed([(error.at, fault_of(error))]) from error.__cause__
 
-    def _placed(self, faults: list[tuple[KeyPath, str]]) -> InputError:
-        lines = [f"{self.place(at)}: {message}" for at, message in faults[:_MOST_ERRORS]]
+    def _placed(self, faults: list[tuple[KeyPath, Finding]]) -> InputError:
+        lines = [f"{self.place(at)}: {fault}" for at, fault in faults[:_MOST_ERRORS]]
         if len(faults) > _MOST_ERRORS:
             lines.append(f"... and {len(faults) - _MOST_ERRORS} more.")
-        problems = [Problem(message, at, self.file, self.line_of(at)) for at, message in faults]
+        problems = [each.but(key=at, file=self.file, line=self.line_of(at)) for at, each in faults]
         return InputError("\n".join(lines), problems=problems)
 
 
@@ -100,18 +101,18 @@ def _overlap(path: tuple[str, ...], keys: KeyPath) -> bool:
     return bool(path) and all(a == str(b) for a, b in zip(path, keys, strict=False))
 
 
-def explain(detail: ErrorDetails) -> tuple[KeyPath, str]:
+def explain(detail: ErrorDetails) -> tuple[KeyPath, Finding]:
     at = tuple(key for key in detail["loc"] if key != "[key]")
     context = detail.get("ctx", {})
     if cause := context.get("error"):
-        return (*at, *getattr(cause, "at", ())), str(cause)
+        return (*at, *getattr(cause, "at", ())), fault_of(cause)
     if detail["type"] == "missing":
-        return at[:-1], f"'{at[-1]}' is missing. Add it."
+        return at[:-1], Finding.of(f"'{at[-1]}' is missing. Add it.", kind="missing")
     mend = _MENDS[detail["type"]].format(**context) if detail["type"] in _MENDS else detail["msg"]
     found = f"{mend}; found {_brief(detail['input'])}."
     if context.get("le") == 1 and str(detail["input"]).replace(".", "").isdecimal():
         found += f" For a percentage, write {detail['input']}%."
-    return at, found
+    return at, Finding.of(found, kind=detail["type"])
 
 
 def _brief(value: Any) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from simed.errors import InputError
+from simed.errors import refusal
 from simed.scenario.scenario import Scenario
 
 Varied = dict[str, Any]
@@ -12,7 +12,13 @@ Varied = dict[str, Any]
 
 def refuse_overriding(varied: Iterable[str], overrides: Iterable[str], block: str) -> None:
     if key := next((key for key in overrides if key in varied), None):
-        raise InputError(f"--set {key}: this key is varied. Use --set '{block}.{key}=[...]'.")
+        raise refusal(
+            "{name}: this key is varied.",
+            "Use {--set:'{block}.{name}=[...]'}.",
+            option="set",
+            name=key,
+            block=block,
+        )
 
 
 def variation(scenario: Scenario, values: Varied, block: str) -> Scenario:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from simed.app.workspace.fields import in_page_words
 from simed.decisions.recommending.sentences import roster_change
+from simed.experiment.cautions.observed_wait import NOT_CALIBRATED
 from simed.model.metrics import sign_of
 from simed.model.roster import Roster, cycle_hours
 from simed.prose import capitalised, listed
@@ -22,7 +23,6 @@ from simed.scenario.scenario import Scenario
 ChartData = dict[str, Any]
 _NOT_ABOUT_THE_ROSTER = ("engine", "precision")
 _ABOUT_A_KEY = re.compile(r"[a-z]+_[a-z_]+ ")
-_MISSES = 0.1  # of the observed wait
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,12 +104,11 @@ def comparison_of(results: Results, own: str, *, is_final: bool, doubt: str | No
         in_page_words(each.message)
         for each in manifest.warnings
         if each.plan in (None, own) and each.kind not in _NOT_ABOUT_THE_ROSTER
+        if each.kind != NOT_CALIBRATED.kind or (is_final and not doubt)
         if not _ABOUT_A_KEY.match(each.message)
     ]
     if doubt:
         warnings.insert(0, doubt)
-    elif is_final:
-        warnings[:0] = _about_the_level(results, figures[today][wording.WAIT])
     verdict = [] if own == today else [wording.verdicts(summary, manifest)[own]]
     days = manifest.scenario["simulation"]["days"]
     pens = pens_for(dict.fromkeys([today, own]))
@@ -138,17 +137,3 @@ def _tile(
         change_interval=wording.span(metric, own.diff_low, own.diff_high, signed=True),
         is_better=own.change * sign_of(metric) < 0 if own.change and abs(own.diff) > 1e-9 else None,
     )
-
-
-def _about_the_level(results: Results, wait: wording.Figure) -> list[str]:
-    observed = (results.manifest.scenario.get("observed") or {}).get("mean_wait_min")
-    if not observed:
-        return ["The model is not matched to an observed wait, so its minutes may be far off."]
-    if math.isnan(wait.mean):
-        return ["Nobody is seen under today's roster."]
-    if abs(wait.mean - observed) <= _MISSES * observed or wait.ci_low <= observed <= wait.ci_high:
-        return []
-    return [
-        f"For today's roster the model gives a mean wait of {wait.mean:.0f} min, but "
-        f"{observed:.0f} was observed. Match the model to it before you trust these minutes."
-    ]

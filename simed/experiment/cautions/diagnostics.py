@@ -7,14 +7,14 @@ from itertools import zip_longest
 import numpy as np
 
 from simed.engines.choice import is_built_in
-from simed.experiment.capacity import Load, loads, provider_load
+from simed.experiment.capacity import Load, loads
+from simed.experiment.cautions.warm_up import short_warm_up
 from simed.experiment.replications import Experiment, Tally
 from simed.findings import Finding, caution, danger
 from simed.model.clock import WEEK_HOURS, format_spans
 from simed.model.roster import on_duty
 from simed.model.steps.bed import Bed
 
-_MATERIAL_BIAS = 0.05
 _MOST_SPANS = 7
 _FEW = 0.001  # of the arrivals
 _ALWAYS_BUSY = 0.99
@@ -51,15 +51,20 @@ def cautions_about(experiment: Experiment) -> Iterator[Finding]:
             _unfinished(tally),
             _uncovered(tally) or _left_at_closing(tally),
         ]
-        if tally.setup.plan.controllers or not is_unstable(tally):  # a policy may yet act
-            found.append(_short_warm_up(tally))
+        if tally.setup.plan.controllers or not _is_endless(tally):  # a policy may yet act
+            found.append(short_warm_up(tally))
         yield from (each.but(plan=name) for each in found if each)
 
 
 def is_unstable(tally: Tally) -> bool:
     """Whether a queue grows without end, so that the results depend on the length of the run."""
-    endless = any(load.share >= 1 and not _drains(tally, load) for load in loads(tally))
-    return endless or bool(tally.metrics()["unseen"].any()) or _unfinished(tally) is not None
+    return _is_endless(tally) or _unfinished(tally) is not None
+
+
+def _is_endless(tally: Tally) -> bool:
+    """Whether no warm-up would be long enough. Patients may be unfinished only for long stays."""
+    grows = any(load.share >= 1 and not _drains(tally, load) for load in loads(tally))
+    return grows or bool(tally.metrics()["unseen"].any())
 
 
 def _drains(tally: Tally, load: Load) -> bool:
@@ -193,51 +198,3 @@ def _unseen(tally: Tally) -> Finding | None:
         days=setup.horizon.drain_days,
         where=where if setup.assessment else "",
     )
-
-
-def _short_warm_up(tally: Tally) -> Finding | None:
-    if max(_measured_bias(tally), _expected_bias(tally)) < _MATERIAL_BIAS:
-        return None
-    days = tally.setup.horizon.warmup_days
-    return danger(
-        "warm-up",
-        "The warm-up of {days} days is too short for a load of {load:.0%}: the queue was still "
-        "building, so the waits are too low.",
-        "Raise {key:simulation.warmup_days}, to {enough} or more.",
-        days=days,
-        load=max(each.share for each in loads(tally)),
-        enough=max(7, 4 * days),
-    )
-
-
-def _measured_bias(tally: Tally) -> float:
-    """How far the queue's mean falls short of its later level, if that is beyond chance."""
-    from scipy.special import stdtrit
-
-    early, late = tally.early_and_late().T
-    growth, count = late - early, len(late)
-    if count < 2 or not growth.mean() > 0:
-        return 0.0
-    if growth.mean() < stdtrit(count - 1, 0.999) * growth.std(ddof=1) / math.sqrt(count):
-        return 0.0
-    return float(growth.mean() / 2 / late.mean())
-
-
-def _expected_bias(tally: Tally) -> float:
-    """The same from heavy-traffic theory, which needs no replications, for a fixed roster.
-
-    A reflected Brownian motion forgets its start at the rate 2·drift²/variance. Patients who
-    leave add twice their rate of leaving, or once that rate when the queue never empties.
-    """
-    department = tally.meter.department
-    horizon = tally.meter.horizon
-    share = provider_load(tally).share
-    if tally.setup.plan.controllers or department.overtime or not 0 < share < math.inf:
-        return 0.0
-    arrivals = department.arrivals_per_day()
-    spare = max(0.0, arrivals / share - arrivals)
-    staying = min(1.0, float(department.staying_by_class() @ department.class_shares()))
-    leaving = -24 * math.log(max(staying, 1e-300))
-    rate = spare**2 / arrivals + leaving * (2 if spare else 1) + 1e-12
-    remembered = math.exp(-rate * horizon.warmup_days)
-    return remembered * -math.expm1(-rate * horizon.days) / (rate * horizon.days)

@@ -4,8 +4,11 @@ import json
 from copy import deepcopy
 from typing import Any
 
+from simed.experiment.cautions.observed_wait import NOT_CALIBRATED, against_the_observed
 from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.patients import patient_sink
+from simed.experiment.precision import replicate
+from simed.experiment.replications import Experiment
 from simed.experiment.searching.choosing import rank, screen, trials_table, untried
 from simed.experiment.searching.evaluator import Evaluator
 from simed.fingerprints import storable
@@ -19,7 +22,7 @@ from simed.results.store import BEST, PATIENTS, Store
 from simed.scenario import dotted
 from simed.scenario.scenario import Scenario
 from simed.scenario.solving.methods import Context
-from simed.scenario.solving.plans import Solutions, solve_plans
+from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
 from simed.scenario.solving.searches import SearchMethod, Trial
 from simed.scenario.variations import variation
 from simed.scenario.yaml_text import to_yaml
@@ -47,6 +50,7 @@ def confirm(
             on_visits=sink,
             draws=Draws.AFTER_A_SEARCH,
         )
+    _judge_today_as_written(results, best, evaluate)
     figures = wording.figures_of(results.summary)[evaluate.plan]
     means = {metric: figure.mean for metric, figure in figures.items()}
     endless = results.manifest.plans[evaluate.plan].load >= 1 and bool(trials[chosen].fault)
@@ -71,6 +75,20 @@ def confirm(
     text = to_yaml(_repeatable(best, evaluate.solved), header=header)
     (store.drafts / BEST).write_text(text, encoding="utf-8")
     return results
+
+
+def _judge_today_as_written(results: Results, best: Scenario, evaluate: Evaluator) -> None:
+    """The observed wait is not that of a baseline that the search has changed."""
+    scenario, today = evaluate.scenario, next(iter(evaluate.scenario.plans))
+    recipes = needed_for(today, scenario.recipes)
+    if not scenario.observed or recipes == {name: best.recipes.get(name) for name in recipes}:
+        return
+    context = Context.of(scenario, evaluate.jobs, evaluate.progress)
+    plans = {today: solve_plans(recipes, context, evaluate.solved)[today]}
+    experiment = Experiment.of(plans, context, "compiled", Draws.REPORTED)
+    tally = replicate(experiment, scenario.simulation, jobs=evaluate.jobs).tallies[today]
+    others = [each for each in results.manifest.warnings if each.kind != NOT_CALIBRATED.kind]
+    results.manifest.warnings = [*others, *against_the_observed(tally, scenario.observed)]
 
 
 def _repeatable(best: Scenario, solved: Solutions) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from simed.experiment.cautions.observed_wait import NOT_CALIBRATED
 from simed.files import arrow_file
 from simed.findings import Finding, gravest_first
 from simed.results.manifest import MANIFEST, Manifest
@@ -70,7 +71,7 @@ def _write(path: Path, schema: pa.Schema, parts: Iterator[pa.Table], labels: pa.
 def _joined_manifest(cells: Sequence[Path], names: Sequence[str]) -> Manifest:
     """Each kind of warning once, with the number of cells that have it."""
     joined = _manifest(cells[0])
-    found: dict[tuple[object, ...], tuple[Finding, list[str]]] = {}
+    found: dict[tuple[object, ...], list[tuple[str, Finding]]] = {}
     for cell, name in zip(cells, names, strict=True):
         manifest = _manifest(cell)
         joined.assumptions = list(dict.fromkeys(joined.assumptions + manifest.assumptions))
@@ -79,15 +80,19 @@ def _joined_manifest(cells: Sequence[Path], names: Sequence[str]) -> Manifest:
         earlier: Counter[object] = Counter()  # a plan may have several warnings of one kind
         for each in manifest.warnings:
             earlier[sort := (each.plan, each.kind, each.level)] += 1
-            found.setdefault((*sort, earlier[sort]), (each, []))[1].append(name)
-    joined.warnings = gravest_first(_in_cells(*each, len(cells)) for each in found.values())
+            found.setdefault((*sort, earlier[sort]), []).append((name, each))
+    joined.warnings = gravest_first(f for own in found.values() for f in _in_cells(own, len(cells)))
     return joined
 
 
-def _in_cells(finding: Finding, where: list[str], cells: int) -> Finding:
-    return finding.after(
-        "In {cells_with_it} of {cells} cells, first {first_cell}.",
-        cells_with_it=len(where),
-        cells=cells,
-        first_cell=where[0],
-    )
+def _in_cells(found: list[tuple[str, Finding]], cells: int) -> Iterator[Finding]:
+    name, first = found[0]
+    if len(found) == cells and all(each == first for _, each in found):
+        yield first
+    elif len(found) == cells or first.kind != NOT_CALIBRATED.kind:  # only one cell is today's
+        yield first.after(
+            "In {count_of_cells} of {cells} cells, first {cell}.",
+            count_of_cells=len(found),
+            cells=cells,
+            cell=name,
+        )
