@@ -20,6 +20,7 @@ from simed.decisions.recommending.preferences import Terms, terms_of
 from simed.decisions.recommending.today import Today, fingerprint_of_today
 from simed.decisions.recommending.verdicts import Judge
 from simed.errors import InputError, refusal
+from simed.experiment.cautions.observed_wait import NOT_CALIBRATED
 from simed.experiment.evaluation import solve_and_simulate
 from simed.experiment.pinning import pinned
 from simed.experiment.solution_store import SolutionStore
@@ -217,6 +218,10 @@ def _compare(
     )
     gains = make_table("gains", rows)
     judge = Judge(today, results, gains)
+    # The model's own doubts say whether it is calibrated.
+    results.manifest.warnings = [
+        each for each in results.manifest.warnings if each.kind != NOT_CALIBRATED.kind
+    ]
     results.manifest.warnings += [each.but(kind="fit") for each in model.warnings]
     results.manifest.recommendation = RecommendationFacts(
         terms=today.terms_in_words(),

@@ -16,14 +16,16 @@ from simed.data.reading.export import Export
 from simed.data.validating.verdict import validation_charts
 from simed.decisions.recommending.checkpoints import Checkpoints
 from simed.errors import InputError
+from simed.experiment.cautions.observed_wait import NOT_CALIBRATED, is_near
 from simed.files import write_atomically
-from simed.findings import Finding, caution, danger
+from simed.findings import Finding, danger
 from simed.progress import Progress
 from simed.results.wording import WAIT, figures_of
 from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario, load_scenario
 from simed.scenario.yaml_file import parse_value
 from simed.scenario.yaml_text import rewritten, to_yaml
+from simed.statistics import Interval
 
 FITTED, FIT_PAGE, VALIDATION_PAGE = "scenario.yaml", "fit.html", "validation.html"
 _MATCHES = 0.03  # a simulated wait this near the observed one needs no calibration
@@ -32,11 +34,6 @@ NO_ROSTER_IN_LOG = danger(
     "no roster",
     "The log does not show your roster, so these are changes to a proposed one.",
     "Give yours with {--roster} or {--shifts}, and run this again.",
-)
-_NOT_CALIBRATED = caution(
-    "not calibrated",
-    "No observed wait is known, so the model is not calibrated, and every figure in minutes may "
-    "be far off.",
 )
 
 
@@ -103,7 +100,7 @@ class TestedModel:
     def calibrated(self, scenario: Scenario, *, always: bool = False) -> Scenario:
         """Unless it has no observed wait, or gives that already."""
         if not (wait := scenario.observed and scenario.observed.mean_wait_min):
-            self.doubts.append(_NOT_CALIBRATED)
+            self.doubts.append(NOT_CALIBRATED)
             return scenario
 
         changed: list[Scenario] = []
@@ -142,8 +139,7 @@ class TestedModel:
     def _wait_if_it_matches(self, scenario: Scenario, observed: float) -> float | None:
         results = evaluate(scenario, engine="compiled", jobs=self._jobs, progress=self._progress)
         wait = next(iter(figures_of(results.summary).values()))[WAIT]
-        is_near = abs(wait.mean - observed) <= _MATCHES * observed
-        return wait.mean if is_near or wait.ci_low <= observed <= wait.ci_high else None
+        return wait.mean if is_near(Interval(*wait[:3]), observed, _MATCHES) else None
 
     def _validation(self, export: Export, name: str) -> dict[str, Any]:
         page = self._checkpoints.folder / VALIDATION_PAGE

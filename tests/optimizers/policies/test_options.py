@@ -5,7 +5,17 @@ import pytest
 
 import simed
 from optimizers.policies.dynamics import extension_dynamics, surge_dynamics
-from tests.support import SIX_SHIFTS, evaluate, figure, messages, plan, small, solved, trace_of
+from tests.support import (
+    SIX_SHIFTS,
+    evaluate,
+    figure,
+    kinds_of_warning,
+    messages,
+    plan,
+    small,
+    solved,
+    trace_of,
+)
 
 CONSTANT = {"method": "constant", "patients_per_hour": 2}
 CALL = {"method": "surge-threshold", "waiting": 3, "lead_hours": 1, "shift_hours": 4}
@@ -119,7 +129,7 @@ def test_a_policy_spends_its_hours_on_fresh_replications(policies):
     }
     for policy in policies:
         assert spent[policy["method"]] == pytest.approx(policy["hours_per_day"], rel=0.03)
-    assert not results.warnings
+    assert not kinds_of_warning(results)
 
 
 def test_a_budget_that_cannot_be_spent_says_so():

@@ -120,7 +120,7 @@ def test_nothing_is_recommended_where_the_roster_is_at_its_best(tmp_path):
     page = simed.first_page(results)
     assert (page.headline, page.proposals) == ("Nothing here is worth changing.", [])
     assert results.manifest.recommendation.left_out["surge calls on top"] == "no call is answered"
-    assert "not calibrated" in page.doubts[0]
+    assert "never matched" in page.doubts[0]
 
 
 @pytest.mark.slow

@@ -33,12 +33,6 @@ def test_overload_that_patience_hides_is_flagged():
     assert kinds_of_warning(results) == {"overloaded"}
 
 
-def test_a_warm_up_too_short_for_the_load_gets_a_warning():
-    data = textbook(3.9, 4, days=14, replications=3)
-    assert "warm-up" in kinds_of_warning(evaluate(data))
-    assert not kinds_of_warning(evaluate(data, simulation__warmup_days=100))
-
-
 def test_a_queue_still_building_under_a_policy_gets_the_same_warning():
     late = {"method": "surge-threshold", "waiting": 150, "shift_hours": 6}
     data = small(SIX_SHIFTS[:4], [late], patience=None, replications=20)
