@@ -25,6 +25,13 @@ def literals(node, assigned):
             return literals(value, assigned)
         case ast.IfExp(_, body, orelse):
             parts = [body, orelse]
+        case ast.Call(ast.Name("for_role"), [_, *mends]):
+            texts = literals(ast.List(mends), assigned)
+            return [text and text.replace("$role", "seen") for text in texts]
+        case ast.Attribute(attr="templates"):  # only passed on
+            return []
+        case ast.BinOp(left, ast.Add(), ast.IfExp() as right):  # a list, and perhaps another
+            parts = [left, right]
         case ast.List(parts) | ast.Tuple(parts):
             pass
         case ast.Name(name) | ast.Attribute(attr=name) if name in assigned:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from simed.app.workspace.fields import in_page_words
+from simed.app.workspace.voice import PageVoice
 from simed.decisions.recommending.sentences import roster_change
 from simed.experiment.cautions.observed_wait import NOT_CALIBRATED
 from simed.model.metrics import sign_of
@@ -101,7 +102,7 @@ def comparison_of(results: Results, own: str, *, is_final: bool, doubt: str | No
         for metric in [*wording.headline(summary), *targets]
     ]
     warnings = [
-        in_page_words(each.message)
+        in_page_words(PageVoice().words(each))
         for each in manifest.warnings
         if each.plan in (None, own) and each.kind not in _NOT_ABOUT_THE_ROSTER
         if each.kind != NOT_CALIBRATED.kind or (is_final and not doubt)
