@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import simed
 from simed.scenario.yaml_file import read_yaml
-from tests.support import ROOT, small, solved, write
+from tests.support import ROOT, refusal, small, solved, write
 
 GOOD = f"""\
 name: Hôpital
@@ -166,3 +166,16 @@ def test_any_wrong_value_gives_an_input_error_that_names_the_file(data):
     except simed.InputError as error:
         message = str(error)
     assert message.startswith(str(path))
+
+
+def test_an_error_keeps_its_figures_and_mends_when_it_is_placed(tmp_path):
+    path = write(tmp_path, small(days=3650, replications=100_000))
+    (found,) = refusal(simed.load_scenario, path).findings
+    assert (found.file, found.key, found.figures["unit"]) == (
+        str(path),
+        ("simulation",),
+        "patients",
+    )
+    assert path.read_text().splitlines()[found.line - 1].startswith("simulation:")
+    assert "simulation.days" not in found.says
+    assert "{key:simulation.days}" in found.mends[0]
