@@ -26,7 +26,7 @@ class Talkative(simed.ScheduleMethod):
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    """The first plan has four caveats and a warning, which could bury the overload of the second."""
+    """The first plan has four caveats and a warning, which could bury the overload of the next."""
     thin = plan(["00:00-08:00", "08:00-16:00", "16:00-24:00"])
     data = small(plans={"solved": {"schedule": Talkative()}, "thin": thin}, replications=1)
     return simed.run(data, out=tmp_path_factory.mktemp("out"), engine="compiled", jobs=1)
