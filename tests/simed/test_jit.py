@@ -4,6 +4,7 @@ import runpy
 import subprocess
 import sys
 import time
+from collections import namedtuple
 from types import ModuleType
 
 import pytest
@@ -74,6 +75,16 @@ def test_an_unchanged_kernel_is_loaded_from_the_cache(tmp_path):
     function = runpy.run_path(str(tmp_path / "cached.py"), run_name=__name__)["double"]
     kernels = [compiled()(function) for _ in range(2)]
     assert [(each(2), len(each.stats.cache_hits)) for each in kernels] == [(4, 0), (4, 1)]
+
+
+def test_a_tuple_whose_fields_change_places_compiles_again(tmp_path):
+    (tmp_path / "fields.py").write_text("def first(outer): return outer.inner.a")
+    function = runpy.run_path(str(tmp_path / "fields.py"), run_name=__name__)["first"]
+    outer = namedtuple("Outer", "inner")
+    answers = [
+        compiled()(function)(outer(namedtuple("Inner", own)(1, 2))) for own in ("a b", "b a")
+    ]
+    assert answers == [1, 2]
 
 
 @pytest.mark.parametrize("part", ["load", "save", "flush"])

@@ -16,10 +16,10 @@ every_damage = pytest.mark.parametrize(
     "damage",
     [
         lambda raw: b"",
-        lambda raw: raw[: len(raw) // 2],
+        pytest.param(lambda raw: raw[: len(raw) // 2], marks=pytest.mark.slow),
         lambda raw: b"\xff\x00 no\n" * 9,
-        lambda raw: b"{}\n",
-        lambda raw: raw + b"no\n",
+        pytest.param(lambda raw: b"{}\n", marks=pytest.mark.slow),
+        pytest.param(lambda raw: raw + b"no\n", marks=pytest.mark.slow),
     ],
     ids=["empty", "cut", "garbage", "other data", "added to"],
 )
@@ -34,7 +34,6 @@ def job(command, out, **options):
     return getattr(simed, command)(data, out=out, jobs=1, engine="compiled", **options)
 
 
-@pytest.mark.slow
 @every_damage
 @pytest.mark.parametrize(("command", "suffix"), [("sweep", ".zip"), ("search", ".journal")])
 def test_damaged_work_is_done_again(tmp_path, command, suffix, damage):

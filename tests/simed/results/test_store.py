@@ -153,6 +153,20 @@ def test_what_only_seems_unedited_is_copied_before_it_is_replaced(tmp_path):
     assert (tmp_path / ".simed/earlier/resolved.yaml").read_bytes() == mine
 
 
+def test_a_page_of_a_release_is_replaced_and_a_strangers_is_not(tmp_path):
+    folder, page = run(tmp_path / "a").folder, tmp_path / "comparison.html"
+    page.write_text("<!doctype html><title>Mine</title>")
+    assert refusal(simed.build_report, folder, out=page).findings[0].kind == "changed file"
+    old = (
+        (folder / "report.html")
+        .read_bytes()
+        .replace(b'<meta name="generator" content="simed">\n', b"")
+    )
+    page.write_bytes(old)
+    simed.build_report(folder, out=page)
+    assert page.read_bytes() != old == (tmp_path / ".simed/earlier" / page.name).read_bytes()
+
+
 def test_an_input_that_the_last_command_wrote_stays_when_forced(old_advice):
     path, overrides = old_advice / "options.yaml", {"plans": small()["plans"]}
     before = path.read_bytes()
