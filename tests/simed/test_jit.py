@@ -77,14 +77,15 @@ def test_an_unchanged_kernel_is_loaded_from_the_cache(tmp_path):
     assert [(each(2), len(each.stats.cache_hits)) for each in kernels] == [(4, 0), (4, 1)]
 
 
-def test_a_tuple_whose_fields_change_places_compiles_again(tmp_path):
-    (tmp_path / "fields.py").write_text("def first(outer): return outer.inner.a")
+def test_a_tuple_whose_fields_change_places_compiles_again(tmp_path, monkeypatch):
+    def answer(fields):
+        pair = namedtuple("Pair", fields, module=__name__)
+        monkeypatch.setitem(globals(), "Pair", pair)  # where the cache's pickles look for it
+        return compiled()(function)((pair(1, 2), 0.5))
+
+    (tmp_path / "fields.py").write_text("def first(outer): return outer[0].a")
     function = runpy.run_path(str(tmp_path / "fields.py"), run_name=__name__)["first"]
-    outer = namedtuple("Outer", "inner")
-    answers = [
-        compiled()(function)(outer(namedtuple("Inner", own)(1, 2))) for own in ("a b", "b a")
-    ]
-    assert answers == [1, 2]
+    assert [answer("a b"), answer("b a")] == [1, 2]
 
 
 @pytest.mark.parametrize("part", ["load", "save", "flush"])
