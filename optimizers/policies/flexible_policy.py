@@ -53,12 +53,7 @@ class FlexiblePolicy(Policy):
     """The price of an hour that it adds, against a rostered one."""
 
     def cautions(self, roster: Roster, department: Department) -> tuple[str, ...]:
-        if self.cost_factor == 1 or department.has_costs:
-            return ()
-        return (
-            "cost_factor changes nothing, as no provider has a cost. Add "
-            "providers.physician.cost_per_hour.",
-        )
+        return ()
 
 
 class ExtensionPolicy(FlexiblePolicy):
@@ -133,7 +128,7 @@ class ExtensionPolicy(FlexiblePolicy):
         terms, model_of = self.terms(), department.productivity_of
         own = self._its_own(roster)
         left_out = sorted({each.hours for each in own if not terms.allows(each, model_of(each))})
-        return super().cautions(roster, department) + tuple(
+        return tuple(
             f"The {hours:g}-hour shifts are never extended: that needs a productivity curve for "
             f"{hours + self.extra_hours:g} hours, and a shift longer than the notice."
             for hours in left_out

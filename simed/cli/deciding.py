@@ -78,8 +78,7 @@ def recommend(
 def _show_recommendation(results: "simed.Results", as_json: bool, verbose: bool) -> None:
     from dataclasses import asdict
 
-    from simed.results.option_kinds import minutes
-    from simed.results.proposals import alerts_about, alerts_of, price_in_words
+    from simed.results.proposals import alerts_about, alerts_of, option_rows
 
     page, folder = simed.first_page(results), results.folder or Path()
     if as_json:
@@ -103,15 +102,7 @@ def _show_recommendation(results: "simed.Results", as_json: bool, verbose: bool)
         for each in alerts_about(results, proposal.plan):
             printing.say(f"   {'!! DANGER' if each.level == 'danger' else 'Caution'}: {each}")
         print()
-    rows = [
-        (
-            row.plan,
-            minutes(row.gain_min),
-            f"{minutes(row.gain_low)} to {minutes(row.gain_high)}",
-            price_in_words(results, row.extra_price),
-        )
-        for row in results.options.itertuples()
-    ]
+    rows = [[row[k] for k in ("plan", "saved", "range", "cost")] for row in option_rows(results)]
     printing.show_table(["Option", "Minutes saved", "Across the models", "Cost a day"], rows)
     for sentences in filter(None, [page.others, page.trust, page.terms]):
         printing.say(" ".join(sentences))

@@ -126,7 +126,7 @@ def calibrate(
             force=force,
             progress=progress,
         )
-    printing.warn(found.warnings)
+    printing.warn(found.alerts)
     if json:
         values = {"factor": found.factor, "patience_hours": found.patience_hours}
         table = {"table": found.table.to_dict("records"), "warnings": found.warnings}

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from simed.experiment.calibration import FACTOR, Baseline, Calibrator, weighed_c
 from simed.experiment.cautions.diagnostics import cautions_about
 from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
+from simed.findings import Finding, caution, danger
 from simed.model.streams import Draws
 from simed.options import read_percent
 from simed.progress import Progress, silent
@@ -49,6 +50,8 @@ class Calibration:
     """Such as a target that could not be met."""
     path: Path | None
     """The file that was written, if any."""
+    alerts: list[Finding] = field(default_factory=list)
+    """The `warnings` as data, each with its `level` and `kind`."""
 
 
 def calibrate(
@@ -102,23 +105,24 @@ def calibrate(
     values["assumptions"] = _assumptions(loaded, values[FACTOR], wait, lwbs)
     result = loaded.with_values(values, by="calibrate")
     factor = result.resolved()["productivity"]["factor"]
-    warnings = [str(caution) for caution in cautions_about(after)]
+    alerts = list(cautions_about(after))
     if not _PLAUSIBLE_FACTORS[0] < factor < _PLAUSIBLE_FACTORS[1]:
-        warnings.append(
-            f"A factor of {factor:.2f} is far from 1. Something else may set these waits, such as "
+        says = (
+            "A factor of {factor:.2f} is far from 1. Something else may set these waits, such as "
             "beds, or the roster may be wrong. Do not change a roster on this model alone."
         )
+        alerts.append(danger("factor", says, factor=factor))
     if lwbs and abs(rows[1][3] / lwbs - 1) > 0.25 and not rows[1][4] <= lwbs <= rows[1][5]:
-        warnings.append("No patience gives the observed LWBS share. Distrust figures for LWBS.")
+        says = "No patience gives the observed LWBS share. Distrust figures for LWBS."
+        alerts.append(caution("patience", says))
     level = rows[0][3] / ((loaded.observed and loaded.observed.mean_wait_min) or wait)
     if missed := [row[0] for row in rows[2:] if abs(row[3] / row[1] / level - 1) > 0.15]:
         names = ", ".join(f"'{metric.removeprefix('mean_wait_min_')}'" for metric in missed)
-        warnings.append(f"No weights give the observed wait of {names}. Distrust figures by class.")
+        says = "No weights give the observed wait of {names}. Distrust figures by class."
+        alerts.append(caution("weights", says, names=names))
     if baseline.solved.schedule.objective is not None:
-        warnings.append(
-            "The baseline is optimised, so a run may place its shifts anew. Calibrate on the "
-            "roster that was worked."
-        )
+        says = "The baseline is optimised, so a run may place its shifts anew."
+        alerts.append(caution("baseline", says, "Calibrate on the roster that was worked."))
     if path:
         original = user_path(scenario) if isinstance(scenario, str | Path) else None
         write_atomically(path, rewritten(original, result.as_written()))
@@ -129,7 +133,8 @@ def calibrate(
         table=pd.DataFrame(
             rows, columns=["metric", "observed", "before", "after", "after_low", "after_high"]
         ),
-        warnings=warnings,
+        warnings=list(map(str, alerts)),
+        alerts=alerts,
         path=path,
     )
 

@@ -222,12 +222,12 @@ def _compare(
     results.manifest.warnings = [
         each for each in results.manifest.warnings if each.kind != NOT_CALIBRATED.kind
     ]
-    results.manifest.warnings += [each.but(kind="fit") for each in model.warnings]
+    results.manifest.warnings += [w.but(kind="fit") for w in model.warnings if w.level != "note"]
     results.manifest.recommendation = RecommendationFacts(
         terms=today.terms_in_words(),
         price=judge.price(today.name),
         basis=model.sentences,
-        alerts=model.doubts,
+        alerts=model.doubts + [each for each in model.warnings if each.level == "note"],
         left_out=options.left_out,
         models_left_out=models_left_out,
         clauses={name: option.clause for name, option in options.found.items()},

@@ -13,6 +13,7 @@ from simed.commands.logs import export_of
 from simed.commands.run import evaluate
 from simed.commands.validate import validation_of
 from simed.data.reading.export import Export
+from simed.data.reading.notes import ASSUMPTION
 from simed.data.validating.verdict import validation_charts
 from simed.decisions.recommending.checkpoints import Checkpoints
 from simed.errors import InputError
@@ -45,8 +46,9 @@ class TestedModel:
         self.sentences: list[str] = []
         self.doubts: list[Finding] = []
         self.warnings: list[Finding] = []
+        """The fit's, with its notes."""
         self.details: dict[str, Any] = {}
-        """The fit's `findings` and `notes`, and the validation's `verdict` and `charts`."""
+        """The fit's `findings`, and the validation's `verdict` and `charts`."""
         self.is_calibrated, self.has_a_roster = False, True
 
     def files(self) -> list[Path]:
@@ -68,19 +70,15 @@ class TestedModel:
             files = (folder / FITTED, folder / FIT_PAGE)
             found = fit_of(_with_its_own_notes(export()), name, files, self._progress)
             text = files[0].read_text(encoding="utf-8")
-            alerts = [each.model_dump() for each in found.alerts]
-            return {
-                "text": text,
-                "warnings": [each for each in alerts if each["level"] != "note"],
-                "findings": found.findings,
-                "notes": [each for each in alerts if each["level"] == "note"],
-            }
+            # Calibration outdates some assumptions, and the scenario holds those that stand.
+            alerts = [each.model_dump() for each in found.alerts if each.kind != ASSUMPTION]
+            return {"text": text, "alerts": alerts, "findings": found.findings}
 
         found = self._checkpoints.once("fit", fitted, leaves=FIT_PAGE)
         write_atomically(folder / FITTED, found["text"])
         scenario = load_scenario(parse_value(found["text"]), overrides)
-        self.warnings += map(Finding.model_validate, found["warnings"])
-        self.details |= {key: found[key] for key in ("findings", "notes")}
+        self.warnings += map(Finding.model_validate, found["alerts"])
+        self.details["findings"] = found["findings"]
         self.sentences.append(f"The model was fitted to {log.name}.")
         if "current" not in scenario.plans:
             self.has_a_roster = False
@@ -120,7 +118,7 @@ class TestedModel:
             return {
                 "text": to_yaml(found.scenario.as_written()),
                 "sentences": [f"It is calibrated to the observed mean wait of {wait:.0f} min."],
-                "doubts": [text for text in found.warnings if not text.startswith("Plan '")],
+                "doubts": [each.model_dump() for each in found.alerts if each.plan is None],
                 "matches": True,
             }
 

@@ -16,7 +16,7 @@ from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
 from simed.experiment.tables import tabulate
-from simed.findings import Finding, note
+from simed.findings import Finding, caution, note
 from simed.fingerprints import storable
 from simed.model.control import Controller
 from simed.model.department import Department
@@ -136,6 +136,11 @@ def _plan_cautions(
                 yield Finding.of(sentence, kind="solver", plan=name, level="note")
         for sentence in _about_lengths(plan):
             yield Finding.of(sentence, kind="productivity", plan=name)
+        flexible = filter(None, [plan.plan.extension, plan.plan.surge])
+        if not plan.recipe.department.has_costs and any(t.cost_factor != 1 for t in flexible):
+            says = "The price of a flexible hour changes nothing, as no provider has a cost."
+            mend = "Add {key:providers.physician.cost_per_hour}."
+            yield caution("cost factor", says, mend).but(plan=name)
         if engine == "compiled" and experiment.tallies[name].engine != engine:
             yield note(
                 "engine",

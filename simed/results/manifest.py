@@ -97,7 +97,7 @@ class RecommendationFacts(BaseModel):
     basis: list[str]
     """Where the model came from and how it was tested."""
     alerts: list[Finding]
-    """What fitting, calibrating and testing that model gave reason to doubt."""
+    """Doubts about that model, and notes on how its log was read."""
     left_out: dict[str, str]
     models_left_out: dict[str, str]
     """These two give the reason, by name."""

@@ -135,8 +135,23 @@ def _about_the_aim(results: Results) -> Iterator[str]:
             yield f"No plan that the search tried meets {' and '.join(aims)}."
 
 
-def price_in_words(results: Results, extra: float) -> str:
-    """Short, for a table."""
+def option_rows(results: Results) -> list[dict[str, Any]]:
+    """Every option, in the words of a table."""
+    return [
+        {
+            "plan": row.plan,
+            "change": row.change,
+            "saved": minutes(row.gain_min),
+            "range": f"{minutes(row.gain_low)} to {minutes(row.gain_high)}",
+            "cost": _short_price(results, row.extra_price),
+            "verdict": row.verdict,
+            "is_chosen": not math.isnan(row.rank),
+        }
+        for row in results.options.itertuples()
+    ]
+
+
+def _short_price(results: Results, extra: float) -> str:
     if math.isnan(extra):
         return "not priced"
     if _is_the_same_price(results, extra):

@@ -1,7 +1,7 @@
 // What the fit found, how well it predicts, and the costs, beds and targets.
 
 import {about, current, open, save, showSaved, typedSettings} from "./current.js";
-import {appendCharts, bullets, el, fill, find, notify, paragraphs} from "./dom.js";
+import {appendCharts, bullets, el, fill, find, notify, warnings} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {onJobDone, startJob} from "./server.js";
 import {fileLink} from "./downloads.js";
@@ -19,9 +19,9 @@ export function showDepartment() {
   fill(find("#assumed div"), bullets(assumptions));
 }
 
-function showBasis({doubts, findings, notes, sentences, verdict, charts = []}) {
+function showBasis({alerts, findings, notes, sentences, verdict, charts = []}) {
   const more = (name, words) => el("p", el("a", {href: fileLink("fit", name), target: "_blank"}, words));
-  fill(find("#basis"), paragraphs(doubts, "p.warning"), el("div.pair",
+  fill(find("#basis"), warnings(alerts), el("div.pair",
     findings && el("div", el("h2", "What the export shows"), bullets(findings),
       el("details", el("summary", "How it was read"), bullets(notes)), more("fit.html", "The whole fit")),
     sentences?.length > 0 && el("div", el("h2", "How well the model predicts"), el("p", el("b", sentences.join(" "))),

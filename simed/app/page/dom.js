@@ -25,6 +25,8 @@ export function fill(node, ...children) {
 
 export const paragraphs = (sentences, kind = "p") => (sentences || []).map(each => el(kind, each));
 export const bullets = sentences => el("ul", paragraphs(sentences, "li"));
+export const warnings = (alerts = []) => alerts.map(
+  ({level, words}) => el(`p.warning.${level}`, level === "danger" && el("b", "Danger. "), words));
 export const button = (words, onclick, kind = "button") => el(kind, {type: "button", onclick}, words);
 
 /** Draws one of the report's charts in a node, in place of any that is there. */

@@ -1,7 +1,7 @@
 // An export: sending it, correcting how it is read, and fitting it.
 
 import {linkTo} from "./current.js";
-import {bullets, el, fill, find, findAll, notify, paragraphs} from "./dom.js";
+import {bullets, el, fill, find, findAll, notify, warnings} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {callLatest, drop, onJobDone, request, startJob} from "./server.js";
 
@@ -70,7 +70,8 @@ function showPreview(found) {
   fill(find("#rows"),
     el("tr", found.header.map(name => el(cell("th", name), purposes(name).map(each => el("small", each.label)), name))),
     found.rows.map(row => el("tr", row.map((text, place) => el(cell("td", found.header[place]), text)))));
-  fill(find(".remarks", form), paragraphs(found.warnings, "p.warning"), bullets(found.notes));
+  const alerts = found.warnings.map((words, place) => ({words, level: found.alerts[place].level}));
+  fill(find(".remarks", form), warnings(alerts), bullets(found.notes));
   for (const field of found.fields) {
     if (field.kind === "choice" && field.key !== "arrival" && chosen[field.key]?.length) {
       field.choices[NONE] = "None: ignore that column";

@@ -1,7 +1,7 @@
 // The figures of the roster that is saved: a quick answer, and then the full one.
 
 import {about, catchUp, isStale} from "./current.js";
-import {drawChart, el, fill, find, paragraphs} from "./dom.js";
+import {drawChart, el, fill, find, paragraphs, warnings} from "./dom.js";
 import {callLatest, drop} from "./server.js";
 
 const section = find("#roster");
@@ -33,7 +33,7 @@ export async function refreshFigures() {
     }
     if (!found) return;
     fill(find("#tiles"), found.tiles.map(tile));
-    fill(find("#verdict"), paragraphs(found.sentences), paragraphs(found.warnings, "p.warning"));
+    fill(find("#verdict"), paragraphs(found.sentences), warnings(found.alerts));
     drawChart(find("#waits"), found.chart, {height: 260});
     find("#method").textContent = `${found.is_final ? "" : "Refining. So far: "}${found.method}`;
     section.dataset.figures = found.is_final ? "final" : "first";

@@ -1,7 +1,7 @@
 // The recommendation: asking for one, and showing it.
 
 import {about, allSaved, current} from "./current.js";
-import {appendCharts, button, el, fill, find, paragraphs} from "./dom.js";
+import {appendCharts, button, el, fill, find, warnings} from "./dom.js";
 import {onSubmit, showFields, showProblems} from "./forms.js";
 import {openInTheTimeline} from "./roster.js";
 import {call, callLatest, onJobDone, startJob} from "./server.js";
@@ -18,10 +18,10 @@ function opener(plan, words, kind) {
 }
 
 function proposal(each, place) {
-  const facts = {Gain: each.gain, Cost: each.cost, "Worse off": each.worse_off, Caution: each.cautions.join(" ")};
+  const facts = {Gain: each.gain, Cost: each.cost, "Worse off": each.worse_off};
   return el("div.proposal", el("h3", `${place + 1}. ${each.change}`),
-    el("dl", Object.entries(facts).map(([term, words]) => words && [el("dt", term), el("dd", words)])),
-    opener(each.plan, "Open in the timeline"));
+    el("dl", Object.entries(facts).map(([term, words]) => [el("dt", term), el("dd", words)])),
+    warnings(each.alerts), opener(each.plan, "Open in the timeline"));
 }
 
 function optionsTable(options) {
@@ -42,7 +42,7 @@ export async function showRecommend() {
   place.dataset.of = current.id;
   if (!page) return fill(place);
   const titled = (title, sentences) => sentences.length > 0 && el("p", el("b", `${title} `), sentences.join(" "));
-  fill(place, el("h1", page.headline), el("p", page.lead.join(" ")), paragraphs(page.doubts, "p.warning"),
+  fill(place, el("h1", page.headline), el("p", page.lead.join(" ")), warnings(page.alerts),
     page.proposals.map(proposal), titled("Also tried.", page.others), titled("How far to trust it.", page.trust),
     titled("Assumed.", page.terms),
     page.is_current && el("p", el("a", {href: fileLink("recommendation", "report.html"), target: "_blank"}, "The whole report, with the evidence")),

@@ -1,7 +1,7 @@
 // The forecast, and the card's advice.
 
 import {about, current, news} from "./current.js";
-import {appendCharts, bullets, el, fill, find, paragraphs} from "./dom.js";
+import {appendCharts, bullets, el, fill, find, paragraphs, warnings} from "./dom.js";
 import {onSubmit, showFields, showProblems, valuesIn} from "./forms.js";
 import {callLatest, drop} from "./server.js";
 import {WEEKDAYS, clock} from "./shifts.js";
@@ -31,7 +31,7 @@ onSubmit(form, async values => {
     return outcome;
   }
   fill(place, el("div.pair",
-    el("div", el("h2", found.situation), paragraphs(found.sentences)),
+    el("div", el("h2", found.situation), paragraphs(found.answer), warnings(found.alerts)),
     el("div.card", {id: "advice"}, el("h2", "The card says"),
       found.advice.map(each => el("p", el("b", each.advice), ` ${each.reason} `, el("small", `(${each.plan})`))),
       el("p.quiet", found.about_the_card))));

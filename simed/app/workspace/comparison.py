@@ -1,16 +1,15 @@
 """A draft against today's roster: its capacity at once, and then its simulated figures."""
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from simed.app.workspace.fields import in_page_words
 from simed.app.workspace.voice import PageVoice
 from simed.decisions.recommending.sentences import roster_change
 from simed.experiment.cautions.observed_wait import NOT_CALIBRATED
+from simed.findings import Finding
 from simed.model.metrics import sign_of
 from simed.model.roster import Roster, cycle_hours
 from simed.prose import capitalised, listed
@@ -22,8 +21,7 @@ from simed.results.results import Results
 from simed.scenario.scenario import Scenario
 
 ChartData = dict[str, Any]
-_NOT_ABOUT_THE_ROSTER = ("engine", "precision")
-_ABOUT_A_KEY = re.compile(r"[a-z]+_[a-z_]+ ")
+_NOT_ABOUT_THE_ROSTER = ("precision", "cost factor")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +44,8 @@ class Comparison:
     tiles: list[Tile]
     sentences: list[str]
     warnings: list[str]
+    alerts: list[dict[str, str]]
+    """The `level` and `words` of each of the `warnings`."""
     method: str
     is_final: bool
     """Whether it has all the scenario's replications, and so equals what `run` gives."""
@@ -80,7 +80,9 @@ def capacity_chart(scenario: Scenario, rosters: dict[str, Roster]) -> ChartData:
     return chart.as_data()
 
 
-def comparison_of(results: Results, own: str, *, is_final: bool, doubt: str | None) -> Comparison:
+def comparison_of(
+    results: Results, own: str, *, is_final: bool, doubt: Finding | None
+) -> Comparison:
     """`own` is the draft's name, or today's if there is no draft. A `doubt` about today's roster
     stands in place of any about the level of the waits."""
     summary, manifest = results.summary, results.manifest
@@ -102,11 +104,10 @@ def comparison_of(results: Results, own: str, *, is_final: bool, doubt: str | No
         for metric in [*wording.headline(summary), *targets]
     ]
     warnings = [
-        in_page_words(PageVoice().words(each))
+        each
         for each in manifest.warnings
         if each.plan in (None, own) and each.kind not in _NOT_ABOUT_THE_ROSTER
         if each.kind != NOT_CALIBRATED.kind or (is_final and not doubt)
-        if not _ABOUT_A_KEY.match(each.message)
     ]
     if doubt:
         warnings.insert(0, doubt)
@@ -116,7 +117,7 @@ def comparison_of(results: Results, own: str, *, is_final: bool, doubt: str | No
     return Comparison(
         tiles=tiles,
         sentences=[*verdict, *flow_sentences(results, own)],
-        warnings=warnings,
+        **PageVoice().alerts(warnings, "warnings"),
         method=f"{manifest.replications} runs of {days} days, with the same patients under each "
         "roster. The 95% intervals cover the luck of the runs, not error in the model.",
         is_final=is_final,

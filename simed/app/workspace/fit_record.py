@@ -13,9 +13,10 @@ from simed.findings import Finding, danger
 from simed.scenario.scenario import Scenario
 
 _FILE = "basis.json"
-NO_ROSTER = (
-    "The export did not show your roster, so these shifts are only a proposal. Set your own "
-    "under “Try a roster”, and press “This is the roster that we work today”."
+NO_ROSTER = danger(
+    "no roster",
+    "The export did not show your roster, so these shifts are only a proposal.",
+    "Set your own under “Try a roster”, and press “This is the roster that we work today”.",
 )
 _CHANGED = "The department has been changed since. This describes it as it was first made."
 
@@ -49,10 +50,9 @@ class FitRecord:
             kept["sentences"].append(_CHANGED)
         alerts = list(map(Finding.model_validate, kept.get("alerts", kept.get("doubts", []))))
         if self.lacks_a_roster(scenario):
-            alerts.insert(0, danger("no roster", NO_ROSTER))
-        shown = VOICE.alerts(alerts)
-        kept["notes"] = [VOICE.words(Finding.model_validate(n)) for n in kept.get("notes", [])]
-        return kept | {"alerts": shown, "doubts": [each["words"] for each in shown]}
+            alerts.insert(0, NO_ROSTER)
+        notes = [VOICE.words(each) for each in alerts if each.level == "note"]
+        return {"notes": notes} | kept | VOICE.alerts(alerts, "doubts")
 
     def lacks_a_roster(self, scenario: Scenario) -> bool:
         """Whether today's plan is still the one that a fit proposed for want of the real one."""

@@ -8,7 +8,8 @@ from typing import Any
 from simed.app.workspace.drafts import Data, today_in
 from simed.app.workspace.fields import Field, Values, number_in, refusal, shown, text_in
 from simed.app.workspace.typed_department import DAYS_A_YEAR, typical, visits_in
-from simed.errors import InputError, KeyPath, Problem
+from simed.errors import InputError, KeyPath
+from simed.findings import Finding
 from simed.model.roster import PHYSICIAN
 from simed.model.steps.assessment import assessment_in, steps_of
 from simed.model.steps.task import Boarding, Task, TimedStep
@@ -48,7 +49,7 @@ def with_settings(scenario: Scenario, values: Values) -> Data:
     try:
         load_scenario(data)
     except InputError as error:
-        problems = [_at_its_field(each, settings, changed) for each in error.problems]
+        problems = [_at_its_field(each, settings, changed) for each in error.findings]
         raise InputError(str(error), problems=problems) from None
     return data
 
@@ -233,15 +234,10 @@ def _add_a_type(data: Data, values: Values, scenario: Scenario) -> None:
     _put(data, ("providers", name), block)
 
 
-def _at_its_field(problem: Problem, settings: list[_Setting], changed: list[_Setting]) -> Problem:
-    if " has none, so its hours would look free" in problem.message:
-        empty = (
-            s
-            for s in settings
-            if s.at[-1:] == ("cost_per_hour",) and f"'{s.at[1]}'" in problem.message
-        )
-        key = next((each.field.key for each in empty), "type_cost")
-        return Problem("Give every type a cost, or none. Its hours would look free.", (key,))
-    at = problem.key
-    near = [s for s in changed if s.at and s.at[: len(at)] == at[: len(s.at)]]
-    return Problem(problem.message, tuple(each.field.key for each in (near or changed)[:1]))
+def _at_its_field(fault: Finding, settings: list[_Setting], changed: list[_Setting]) -> Finding:
+    if fault.kind == "no cost":
+        at = ("providers", fault.figures["provider"], "cost_per_hour")
+        key = next((each.field.key for each in settings if each.at == at), "type_cost")
+        return fault.but(key=(key,), mends=("Give every type a cost, or none.",))
+    near = [s for s in changed if s.at and s.at[: len(fault.key)] == fault.key[: len(s.at)]]
+    return fault.but(key=tuple(each.field.key for each in (near or changed)[:1]))

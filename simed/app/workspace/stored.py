@@ -6,18 +6,20 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from simed.app.workspace.fields import Field, in_page_words
+from simed.app.workspace.voice import PageVoice
 from simed.decisions.recommending.today import fingerprint_of_today
 from simed.errors import InputError
+from simed.findings import danger
 from simed.fingerprints import digest
 from simed.results.manifest import MANIFEST, Manifest, read_manifest
-from simed.results.option_kinds import minutes
-from simed.results.proposals import first_page, price_in_words
+from simed.results.proposals import alerts_about, alerts_of, first_page, option_rows
 from simed.results.report.cards import card_names
 from simed.results.report.recommendation import options_chart
 from simed.results.report.sections import pens_of
 from simed.results.results import REPORT, Results, load_results
 from simed.scenario.scenario import Scenario
+
+_OUTDATED = danger("outdated", "The department has changed since this was made.", "Run it again.")
 
 
 @dataclass(frozen=True)
@@ -79,26 +81,12 @@ def words_for_files(stored: Stored | None) -> dict[str, str]:
     }
 
 
-def recommendation_page(stored: Stored, fields: list[Field]) -> dict[str, Any]:
-    """`first_page`'s fields, with a row for every option and their chart."""
+def recommendation_page(stored: Stored, voice: PageVoice) -> dict[str, Any]:
+    """`first_page`'s fields, with their `alerts`, a row for every option and their chart."""
     results = stored.open()
     page = asdict(first_page(results))
-    for key in ("doubts", "trust"):
-        page[key] = [in_page_words(sentence, fields) for sentence in page[key]]
+    page |= voice.alerts([_OUTDATED] * (not stored.is_current) + alerts_of(results), "doubts")
     for proposal in page["proposals"]:
-        proposal["cautions"] = list(map(in_page_words, proposal["cautions"]))
-    if not stored.is_current:
-        page["doubts"].insert(0, "The department has changed since this was made. Run it again.")
-    options = [
-        {
-            "plan": row.plan,
-            "change": row.change,
-            "saved": minutes(row.gain_min),
-            "range": f"{minutes(row.gain_low)} to {minutes(row.gain_high)}",
-            "cost": price_in_words(results, row.extra_price),
-            "verdict": row.verdict,
-        }
-        for row in results.options.itertuples()
-    ]
-    page["is_current"] = stored.is_current
-    return page | {"options": options, "chart": options_chart(results, pens_of(results)).as_data()}
+        proposal |= voice.alerts(alerts_about(results, proposal["plan"]), "cautions")
+    chart = options_chart(results, pens_of(results)).as_data()
+    return page | {"is_current": stored.is_current, "options": option_rows(results), "chart": chart}

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from simed.app.workspace.fields import Field, Values, in_page_words, number_in, refusal, text_in
+from simed.app.workspace.fields import Field, Values, number_in, refusal, text_in
 from simed.app.workspace.stored import Stored
+from simed.app.workspace.voice import PageVoice
 from simed.commands.advise import advise
 from simed.commands.forecast import Forecast
 from simed.model.clock import WEEKDAYS, format_time
@@ -84,7 +85,9 @@ def tonight_page(
     return {
         "situation": found.situation,
         "sentences": found.sentences,
-        "assumptions": list(map(in_page_words, found.assumptions)),
+        "answer": found.answer,
+        **PageVoice().alerts(found.alerts, "warnings"),
+        "assumptions": found.assumptions,
         "charts": [chart.as_data() for chart in forecast_charts(found.table, found.time_hour)],
         "advice": advice,
         "about_the_card": note,

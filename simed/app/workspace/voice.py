@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from simed.app.workspace.fields import Field
 from simed.errors import InputError, Problem
@@ -20,10 +21,12 @@ class PageVoice(Voice):
         """A file has no name that its user knows, and a field's problem stands beside it."""
         return capitalised(super().words(finding.but(file=None, option=None)))
 
-    def alerts(self, findings: Iterable[Finding]) -> list[dict[str, str]]:
-        """The `level` and `words` of each but the notes, dangers first."""
-        shown = (each for each in gravest_first(findings) if each.level != "note")
-        return [{"level": each.level, "words": self.words(each)} for each in shown]
+    def alerts(self, findings: Iterable[Finding | str], sentences: str) -> dict[str, Any]:
+        """All but the notes, dangers first: as `alerts`, each with its `level` and `words`, and as
+        words alone, by the name that `sentences` gives."""
+        shown = [each for each in gravest_first(findings) if each.level != "note"]
+        alerts = [{"level": each.level, "words": self.words(each)} for each in shown]
+        return {"alerts": alerts, sentences: [each["words"] for each in alerts]}
 
     def option(self, name: str, value: str) -> str:
         return f"{value} under {self._labels[name]}" if value else self._labels[name]

@@ -2,8 +2,7 @@
 
 import json
 from collections import ChainMap, Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -16,11 +15,12 @@ from simed.app.workspace.comparison import (
     comparison_of,
 )
 from simed.app.workspace.drafts import Draft
-from simed.app.workspace.fields import Field, Values, beside_fields, in_page_words, refusal
+from simed.app.workspace.fields import Field, Values, refusal
 from simed.app.workspace.fit_record import NO_ROSTER, FitRecord
 from simed.app.workspace.next_move import best_next_move
 from simed.app.workspace.scenario_file import REVISION, ScenarioFile
 from simed.app.workspace.stored import recommendation_page, stored_for, words_for_files
+from simed.app.workspace.voice import PageVoice, beside_fields
 from simed.cache import recent_solutions
 from simed.commands.calibrate import calibrate
 from simed.commands.forecast import forecast
@@ -107,7 +107,7 @@ class Workbench:
         with self._rewording():
             found = calibrate(self._file.scenario, progress=progress)
             self._file.save(found.scenario.as_written())
-        return list(map(in_page_words, found.warnings))
+        return [PageVoice().words(each) for each in found.alerts]
 
     # Rosters
 
@@ -242,7 +242,7 @@ class Workbench:
     def recommendation(self) -> dict[str, Any] | None:
         """The stored one: the fields of `first_page`, its `options` and their `chart`."""
         stored = stored_for(self._file.scenario, self._workspace).get("recommendation")
-        return recommendation_page(stored, preview.LABELS) if stored else None
+        return recommendation_page(stored, preview.VOICE) if stored else None
 
     def tonight_form(self, progress: Progress = silent) -> list[Field]:
         """The fields that `tonight` reads."""
@@ -311,7 +311,5 @@ class Workbench:
                 scenario, name, progress=progress, solved=None if is_fixed else self._solved()
             )
 
-    @contextmanager
-    def _rewording(self, fields: list[Field] | None = None) -> Iterator[None]:
-        with beside_fields([*(fields or ()), Field(REVISION, "")]):
-            yield
+    def _rewording(self, fields: list[Field] | None = None) -> AbstractContextManager[None]:
+        return beside_fields([*(fields or ()), Field(REVISION, "")])

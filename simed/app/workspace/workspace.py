@@ -21,10 +21,9 @@ from simed.commands.tested_model import FITTED, NO_ROSTER_IN_LOG, TestedModel
 from simed.data.reading.sources import MAX_ROSTER_BYTES
 from simed.data.reading.table import MAX_BYTES
 from simed.decisions.recommending.checkpoints import Checkpoints
-from simed.errors import InputError
+from simed.errors import InputError, about_option
 from simed.experiment.workers import workers
 from simed.files import PathLike, safe_name, user_path, write_atomically
-from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.results.store import RESOLVED
 from simed.scenario.scenario import load_scenario
@@ -106,15 +105,12 @@ class Workspace:
             scenario = load_scenario(typed_department.scenario_keys(values, _name_typed(values)))
             if not scenario.observed:
                 return self._add(scenario.as_written())
-            try:
+            with about_option("wait"):
                 found = calibrate(scenario, progress=progress)
-            except InputError as error:
-                raise refusal("wait", str(error)) from None
         department = self._add(found.scenario.as_written())
         sentences = [f"It was matched to a mean wait of {scenario.observed.mean_wait_min:g} min."]
-        self._keep_the_record(
-            department, {"sentences": sentences}, list(map(Finding.of, found.warnings))
-        )
+        record, saved = FitRecord(self.folder, department), load_scenario(self.folder / department)
+        record.keep(saved, {"sentences": sentences}, found.alerts, has_a_roster=True)
         return department
 
     def preview(
@@ -137,15 +133,13 @@ class Workspace:
             model = TestedModel(Checkpoints(Path(work)), jobs, progress)
             scenario = model.from_a_log(export, name, options, {})
             department = self._add(scenario.as_written(), Path(work) / FITTED)
-            alerts = [each for each in model.doubts if each.kind != NO_ROSTER_IN_LOG.kind]
-            alerts += model.warnings
+            alerts = [a for a in model.doubts + model.warnings if a.kind != NO_ROSTER_IN_LOG.kind]
             words = model.details | {"sentences": model.sentences[1:]}
-            folder = self._keep_the_record(
-                department, words, alerts, has_a_roster=model.has_a_roster
-            )
+            record, saved = FitRecord(self.folder, department), self.folder / department
+            record.keep(load_scenario(saved), words, alerts, has_a_roster=model.has_a_roster)
             for page in model.files():
                 if page.suffix == ".html":
-                    shutil.copyfile(page, folder / page.name)
+                    shutil.copyfile(page, record.folder / page.name)
         return department
 
     def _files(self) -> dict[str, Path]:
@@ -175,20 +169,6 @@ class Workspace:
             data = data | {"name": name}
             write_atomically(path, rewritten(original, data) if original else to_yaml(data))
         return path.name
-
-    def _keep_the_record(
-        self,
-        department: str,
-        words: dict[str, Any],
-        alerts: list[Finding],
-        *,
-        has_a_roster: bool = True,
-    ) -> Path:
-        record = FitRecord(self.folder, department)
-        record.keep(
-            load_scenario(self.folder / department), words, alerts, has_a_roster=has_a_roster
-        )
-        return record.folder
 
 
 def _name_typed(values: Values) -> str:

@@ -20,9 +20,10 @@ def roster_change(before: Roster, after: Roster) -> list[str]:
         by_verb["move"].append(f"{moved} of the {len(before)} shifts")
     for (now, was), count in found.items():
         if now and not was:
-            by_verb["add"].append(_some(now, count, "a"))
+            by_verb["add"].append(_new(now, count) + _days(now))
         elif was:
-            old = _some(was, count, "the" if before.count(was) == 1 else "one")
+            which = count if count > 1 else "the" if before.count(was) == 1 else "one"
+            old = f"{which} {was.span} {_shifts(was, count)}{_days(was)}"
             if not now:
                 by_verb["drop"].append(old)
             elif moved <= _MOST_TO_LIST:
@@ -33,16 +34,17 @@ def roster_change(before: Roster, after: Roster) -> list[str]:
 
 
 def _days(shift: Shift) -> str:
-    is_a_run = 2 < len(shift.days) == shift.days[-1] - shift.days[0] + 1
-    return f"{shift.day_names[0]}-{shift.day_names[-1]}" if is_a_run else ", ".join(shift.day_names)
+    names, days = shift.day_names, shift.days
+    if days == EVERY_DAY:
+        return ""
+    is_a_run = 2 < len(days) == days[-1] - days[0] + 1
+    return f" on {names[0]}-{names[-1]}" if is_a_run else f" on {', '.join(names)}"
 
 
-def _some(shift: Shift, count: int, article: str) -> str:
-    whose = "" if shift.provider == PHYSICIAN else f" ({shift.provider})"
-    days = "" if shift.days == EVERY_DAY else f" on {_days(shift)}"
-    if article == "a":
-        start, end = format_time(shift.start_hour), format_time(shift.start_hour + shift.hours)
-        return (
-            f"{'a shift' if count == 1 else f'{count} shifts'}{whose} from {start} to {end}{days}"
-        )
-    return f"{article if count == 1 else count} {shift.span} {plural('shift', count)}{whose}{days}"
+def _shifts(shift: Shift, count: int) -> str:
+    return plural("shift", count) + ("" if shift.provider == PHYSICIAN else f" ({shift.provider})")
+
+
+def _new(shift: Shift, count: int) -> str:
+    start, end = format_time(shift.start_hour), format_time(shift.start_hour + shift.hours)
+    return f"{'a' if count == 1 else count} {_shifts(shift, count)} from {start} to {end}"

@@ -66,7 +66,7 @@ def test_flexible_hours_have_their_own_type_and_price():
     expected = 24 * 200 + 80 * (4 + 2 * 1.5 + 20 * 2 + 6)
     assert figure(results, "cost_per_day")["mean"] == pytest.approx(expected)
     unpriced = evaluate(rural(CALL | {"cost_factor": 2}))
-    assert "cost_factor changes nothing" in messages(unpriced, "solver")["current"]
+    assert "no provider has a cost" in messages(unpriced, "cost factor")["current"]
 
 
 @pytest.mark.parametrize("notice", [0, 2])

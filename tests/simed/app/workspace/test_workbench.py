@@ -262,8 +262,42 @@ def test_a_proposed_roster_is_never_taken_for_the_real_one(workspace, tmp_path):
     pd.DataFrame({"arrival": times}).to_csv(log := tmp_path / "log", index=False)
     assert "does not show your roster" in workspace.preview(log, None, {}).warnings[-1]
     bench = workspace.open(workspace.add_fitted(log, None, {"name": "North"}))
-    assert bench.overview()["basis"]["doubts"][0] == NO_ROSTER
-    assert fault(bench.calibrate)[1] == fault(bench.recommend, {})[1] == NO_ROSTER
+    assert bench.overview()["basis"]["alerts"][0] == {"level": "danger", "words": NO_ROSTER.message}
+    assert fault(bench.calibrate)[1] == fault(bench.recommend, {})[1] == NO_ROSTER.message
     bench.save_draft(simed.Draft((simed.Shift(1, 12), simed.Shift(13, 12))))
     bench.make_draft_today()
-    assert NO_ROSTER not in bench.overview()["basis"]["doubts"]
+    assert NO_ROSTER.message not in bench.overview()["basis"]["doubts"]
+
+
+def test_a_warning_keeps_a_name_with_underscores_and_loses_its_keys(workspace):
+    slow = {"method": "task", "name": "x_ray", "minutes": 200, "staff": 1}
+    data = small(pathway=[{"method": "assessment"}, slow], replications=1)
+    write(workspace.folder, data, "own.yaml")
+    found = workspace.open("own.yaml").compare()
+    levels = [each["level"] for each in found.alerts]
+    assert levels == sorted(levels, key=["danger", "caution"].index)
+    assert [each["words"] for each in found.alerts] == found.warnings
+    assert (
+        sum("'x_ray'" in each["words"] for each in found.alerts if each["level"] == "danger") == 2
+    )
+    assert "One replication gives no intervals." in found.warnings
+    assert "simulation." not in " ".join(found.warnings)
+
+
+def test_a_refusal_keeps_a_column_with_underscores_and_names_fields(workspace, tmp_path):
+    times = [f"0{day}/02/2025 {hour}:00" for day in range(1, 9) for hour in (10, 11)]
+    pd.DataFrame({"arrival_time": times}).to_csv(log := tmp_path / "log", index=False)
+    key, message = fault(workspace.add_fitted, log, None, {"name": "N", "arrival": "arrival_tim"})
+    assert key == ("arrival",)
+    assert "arrival_time" in message
+
+
+def test_tonight_puts_a_fault_at_its_field_and_an_overload_among_the_dangers(workspace):
+    bench = workspace.open(workspace.add_typed(TYPED | {"visits": "30000"}))
+    now = {"day": "Mon", "at": "14:00", "waiting": "3"}
+    assert fault(bench.tonight, now | {"waiting": "20000"})[0] == ("waiting",)
+    assert fault(bench.tonight, now | {"absent": ["0 01:00-02:00"]})[0] == ("absent",)
+    page = bench.tonight(now)
+    assert page["alerts"][0]["level"] == "danger"
+    assert page["alerts"][0]["words"].endswith("patients a day, and 82 come.")
+    assert page["sentences"] == page["warnings"] + page["answer"]
