@@ -57,6 +57,11 @@ def test_every_example_scenario_is_valid():
         assert simed.load_scenario(path).name == path.stem
 
 
+def test_the_readme_shows_the_scenario_that_its_commands_run():
+    shown = re.search(r"```yaml\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
+    assert (ROOT / "scenarios/first.yaml").read_text().endswith(shown)
+
+
 def test_no_public_name_of_a_release_is_gone():
     released = (STORED / "public-names.txt").read_text().split()
     assert [name for name in released if not hasattr(simed, name)] == []
