@@ -207,7 +207,8 @@ def _compare(
     figures = rough_figures(today.scenario, current.plan)
     if terms.target or terms.budget:
         searched = _searched(today, figures, checkpoints, jobs, progress)
-        options.add(targets.option_name(terms), targets.option_from(today, searched))
+        name = "meet the target" if terms.target else "best for the budget"
+        options.add(name, targets.option_from(today, searched))
     scenario, observed = options.scenario(), today.scenario.observed
     plans = solve_plans(scenario.recipes, Context.of(scenario, jobs, progress), solved)
     wait = (model.is_calibrated and observed and observed.mean_wait_min) or figures[WAIT]

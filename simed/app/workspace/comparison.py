@@ -22,6 +22,7 @@ from simed.scenario.scenario import Scenario
 
 ChartData = dict[str, Any]
 _NOT_ABOUT_THE_ROSTER = ("precision", "cost factor")
+_MATCH_IT = "Match it to today's mean wait under “Your department”."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +105,7 @@ def comparison_of(
         for metric in [*wording.headline(summary), *targets]
     ]
     warnings = [
-        each
+        each.but(mends=(_MATCH_IT,)) if each.kind == NOT_CALIBRATED.kind else each
         for each in manifest.warnings
         if each.plan in (None, own) and each.kind not in _NOT_ABOUT_THE_ROSTER
         if each.kind != NOT_CALIBRATED.kind or (is_final and not doubt)

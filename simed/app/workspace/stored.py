@@ -37,7 +37,7 @@ class Stored:
         if not self.manifest.recommendation:
             return set()
         options = self.open().options
-        return set(options.plan[options["rank"].isna()]) - {next(iter(self.manifest.plans))}
+        return set(options.plan[options["rank"].isna()])
 
 
 def stored_for(scenario: Scenario, workspace: Path) -> dict[str, Stored]:

@@ -45,11 +45,10 @@ def tonight_fields(scenario: Scenario, roster: Roster) -> list[Field]:
 
 
 def situation_in(values: Values) -> dict[str, Any]:
-    """What was typed, as `forecast` takes it."""
+    """What was typed, as `forecast` takes it and checks it."""
     counts = {key: number_in(values, key) for key in ("waiting", "in_beds", "boarding")}
-    for key, count in counts.items():
-        if (count is None and key == "waiting") or (count and (count < 0 or count % 1)):
-            raise refusal(key, "Type a whole number of patients, 0 or more.")
+    if counts["waiting"] is None:
+        raise refusal("waiting", "Type a whole number of patients, 0 or more.")
     absent = [str(each).partition(" ")[2] for each in values.get("absent") or ()]
     return {"at": f"{text_in(values, 'day')} {text_in(values, 'at')}", "absent": absent, **counts}
 

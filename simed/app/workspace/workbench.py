@@ -232,7 +232,7 @@ class Workbench:
 
     def recommend(self, values: Values, progress: Progress = silent) -> None:
         """Run `recommend` on the terms in `values`. If interrupted, it resumes."""
-        self.check_terms(values)
+        self._need_the_real_roster()
         with self._rewording(recommend_form.FIELDS):
             given = recommend_form.terms_in(values)
             scenario = only_plans(self._file.scenario, drafts.today_in(self._file.scenario))
@@ -254,9 +254,9 @@ class Workbench:
         scenario = self._file.scenario
         with self._rewording(self.tonight_form(progress)):
             now, roster = tonight.situation_in(values), self._roster(drafts.today_in(scenario))
+            found = forecast(scenario, progress=progress, **now)
             stored = stored_for(scenario, self._workspace).values()
             advice = list(tonight.card_advice(stored, roster, values))
-            found = forecast(scenario, progress=progress, **now)
         is_recommended = any(each.is_current and each.manifest.recommendation for each in stored)
         return tonight.tonight_page(found, advice, bool(now["absent"]), is_recommended)
 

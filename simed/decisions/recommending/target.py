@@ -29,10 +29,6 @@ def check_target(scenario: Scenario, terms: Terms) -> None:
             check_measured(metric, scenario.department)
 
 
-def option_name(terms: Terms) -> str:
-    return "meet the target" if terms.target else "best for the budget"
-
-
 def search_scenario(today: Today, figures: dict[str, float]) -> Scenario:
     """It varies the number of shifts, and how readily someone is called.
 

@@ -193,6 +193,8 @@ def test_from_a_recommendation_to_tonight_and_the_files(tab, server, tmp_path):
     page.get_by_label("Calls answered (%)").fill("30")
     page.click("#terms .main")
     expect(page.locator(".proposal h3").first).to_contain_text("1. Move the 01:00-09:00 shift")
+    expect(page.locator("#proposals > .warning.caution")).to_contain_text("never matched")
+    assert "simed" not in page.inner_text("#proposals")
     page.click(".proposal >> text=Open in the timeline")
     assert_the_figures_are_those_of_a_run(page, path)
     assert "01:00-09:00" not in saved(path)

@@ -295,7 +295,8 @@ def test_a_refusal_keeps_a_column_with_underscores_and_names_fields(workspace, t
 def test_tonight_puts_a_fault_at_its_field_and_an_overload_among_the_dangers(workspace):
     bench = workspace.open(workspace.add_typed(TYPED | {"visits": "30000"}))
     now = {"day": "Mon", "at": "14:00", "waiting": "3"}
-    assert fault(bench.tonight, now | {"waiting": "20000"})[0] == ("waiting",)
+    for typed in ("", "-1", "2.5", "20000"):
+        assert fault(bench.tonight, now | {"waiting": typed})[0] == ("waiting",)
     assert fault(bench.tonight, now | {"absent": ["0 01:00-02:00"]})[0] == ("absent",)
     page = bench.tonight(now)
     assert page["alerts"][0]["level"] == "danger"
