@@ -18,6 +18,10 @@ NewScenario = Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenari
 def fit(
     log: LogFile,
     out: NewScenario,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Also match the model to the log's own days.")
+    ] = False,
+    jobs: JobsFlag = None,
     force: Force = False,
     json: Json = False,
     verbose: Verbose = False,
@@ -25,7 +29,9 @@ def fit(
 ) -> None:
     """Make a scenario and a fit report from a log of visits."""
     with showing_progress() as progress:
-        found = simed.fit(log, out=out, force=force, progress=progress, **options)
+        found = simed.fit(
+            log, out=out, calibrate=calibrate, jobs=jobs, force=force, progress=progress, **options
+        )
     _show_fit(found, json, verbose)
 
 
@@ -35,18 +41,22 @@ def validate(
     out: Annotated[
         Path | None, flag("PAGE", "Also write a report: PAGE.html, or a folder.")
     ] = None,
+    hold_out: Annotated[
+        str, flag("CHOICE", "last (the last third), or every-third-week.")
+    ] = "last",
     jobs: JobsFlag = None,
     force: Force = False,
     json: Json = False,
     **options: Any,
 ) -> None:
-    """Fit a log's first two thirds, and see whether the model predicts the rest."""
-    from simed.data.validating.verdict import figure
+    """Fit two thirds of a log, and see whether the model predicts the rest."""
+    from simed.data.validating.verdict import figure, score, size_of_a_miss
 
     with showing_progress() as progress:
-        found = simed.validate(log, out=out, jobs=jobs, force=force, progress=progress, **options)
-    printing.warn(found.warnings)
+        options |= {"hold_out": hold_out, "jobs": jobs, "force": force}
+        found = simed.validate(log, out=out, progress=progress, **options)
     if json:
+        printing.warn(found.alerts)
         tables = {name: getattr(found, name).to_dict("records") for name in ("checks", "table")}
         words = ("passed", "sentences", "method", "columns", "warnings")
         report = found.report and str(found.report)
@@ -54,8 +64,21 @@ def validate(
             {name: getattr(found, name) for name in words} | tables | {"report": report}
         )
         return
-    printing.show_table(["For", "Column"], found.columns.items(), text=2)
-    printing.say(f"{found.method}\n")
+    headline = f"On days that it had not seen, the model {score(found.checks)}."
+    for sentence in [headline, "", *found.sentences, ""]:
+        printing.say(sentence)
+    printing.warn(found.alerts)
+    rows = [
+        (
+            row.check,
+            row.verdict if row.passed else row.verdict.upper(),
+            *(size_of_a_miss(row.check, each) for each in (row.miss, row.limit, row.noise)),
+            *(figure(row.check, each) for each in (row.error, row.naive_error)),
+        )
+        for row in found.checks.itertuples()
+    ]
+    header = ["Check", "Verdict", "Miss", "Limit", "Weeks vary by", "Model's error", "Naive error"]
+    printing.show_table(header, rows, text=2)
     rows = [
         (row.check, row.group, *(figure(row.check, each) for each in row[3:]))
         for row in found.table.itertuples()
@@ -64,15 +87,10 @@ def validate(
     printing.show_table(
         ["Check", "Of", "Observed", "Predicted", "95% from", "to", "Naive"], rows, text=2
     )
-    rows = [
-        (row.check, "passes" if row.passed else "FAILS", *(figure(row.check, e) for e in row[2:4]))
-        for row in found.checks.itertuples()
-    ]
-    printing.show_table(["Check", "Verdict", "Model's error", "Naive error"], rows, text=2)
+    printing.say(f"{found.method}\n")
+    printing.show_table(["For", "Column"], found.columns.items(), text=2)
     if found.report:
-        print(f"Report: {found.report}\n")
-    for sentence in found.sentences:
-        printing.say(sentence)
+        print(f"Report: {found.report}")
 
 
 def _show_fit(found: "simed.Fit", as_json: bool, verbose: bool) -> None:
@@ -98,8 +116,14 @@ def _show_fit(found: "simed.Fit", as_json: bool, verbose: bool) -> None:
     if not verbose and len(found.notes) > len(assumed):
         print("The report also says how the file was read, as --verbose does.")
     observed = found.scenario.observed
-    wait = "" if observed and observed.mean_wait_min else " --mean-wait MINUTES"
-    print(f"Next: simed calibrate {found.path}{wait} --out calibrated.yaml")
+    if not (observed and observed.mean_wait_min):
+        print(f"Next: simed calibrate {found.path} --mean-wait MINUTES --out calibrated.yaml")
+    elif observed.usual_wait_ratio:
+        print(f"Next: simed recommend {found.path}")
+    elif "current" in found.scenario.plans:
+        print("Next: the same command with --calibrate --force, to match the model to these days.")
+    else:
+        print(f"Next: simed calibrate {found.path} --out calibrated.yaml")
 
 
 def calibrate(
@@ -112,7 +136,7 @@ def calibrate(
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Make the baseline plan give the observed mean wait and LWBS share."""
+    """Make the baseline plan give the waits and the LWBS share that were observed."""
     from simed.results.wording import label, number
 
     with showing_progress() as progress:
@@ -130,6 +154,7 @@ def calibrate(
     if json:
         values = {"factor": found.factor, "patience_hours": found.patience_hours}
         table = {"table": found.table.to_dict("records"), "warnings": found.warnings}
+        table["findings"] = found.findings
         printing.show_json({"scenario": str(out), **values, **table})
         return
     rows = [
@@ -142,6 +167,8 @@ def calibrate(
         for metric, observed, before, *after in found.table.itertuples(index=False)
     ]
     printing.show_table(["On fresh replications", "Observed", "Before", "After"], rows)
+    for sentence in found.findings:
+        printing.say(sentence)
     patience = f", mean patience {found.patience_hours:g} hours" if found.patience_hours else ""
     print(
         f"Productivity factor {found.factor:g}{patience}.\nScenario: {out}\nNext: simed run {out}"

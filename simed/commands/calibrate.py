@@ -1,7 +1,6 @@
 """Make a scenario's baseline give the waits that were observed."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,22 +8,24 @@ from typing import Any
 
 import pandas as pd
 
-from simed.errors import InputError
-from simed.experiment.calibration import FACTOR, Baseline, Calibrator, weighed_classes
+from simed.errors import refusal
+from simed.experiment.calibrating.days import UsualDays
+from simed.experiment.calibrating.figures import BY_CLASS, LWBS, MEAN_WAIT
+from simed.experiment.calibrating.outcome import calibrated
 from simed.experiment.cautions.diagnostics import cautions_about
+from simed.experiment.replications import Experiment
 from simed.experiment.workers import workers
-from simed.files import PathLike, check_free, user_path, write_atomically
-from simed.findings import Finding, caution, danger
+from simed.files import PathLike, check_free, is_among, user_path, write_atomically
+from simed.findings import Finding, caution, gravest_first
 from simed.model.streams import Draws
 from simed.options import read_percent
 from simed.progress import Progress, silent
+from simed.scenario.blocks import Observed
 from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario, ScenarioLike, files_of, load_scenario
+from simed.scenario.solving.methods import Context
 from simed.scenario.yaml_text import rewritten
 from simed.statistics import interval
-
-_PLAUSIBLE_FACTORS = (0.75, 1.33)
-_WEIGHTS = "The classes' weights are calibrated to their observed mean waits."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,8 @@ class Calibration:
     """The file that was written, if any."""
     alerts: list[Finding] = field(default_factory=list)
     """The `warnings` as data, each with its `level` and `kind`."""
+    findings: list[str] = field(default_factory=list)
+    """What was found about how the providers work, such as any speed-up, in sentences."""
 
 
 def calibrate(
@@ -65,10 +68,12 @@ def calibrate(
     force: bool = False,
     progress: Progress = silent,
 ) -> Calibration:
-    """Find the productivity factor and, given an LWBS share, the mean patience.
+    """Match a scenario's first plan, on simulated days, to whatever its `observed` block holds.
 
-    With no `mean_wait`, in minutes, both targets come from the scenario's `observed` block. Under
-    accumulating priority, the classes' weights are set to match its `wait_by_class_min`.
+    The mean wait sets the productivity factor, the LWBS share the patience, and the waits by class
+    their weights. The response to load, the spread between days and the waits by hour set the
+    speed-up, the slow days and the hourly factors, unless a `mean_wait` is given or a log has set
+    them already. With the log at hand, `fit(calibrate=True)` does better.
 
     Args:
         scenario: The path of a YAML file, the same keys as a dictionary, or a `Scenario`.
@@ -86,89 +91,80 @@ def calibrate(
         True
     """
     loaded, path = load_scenario(scenario, overrides), None if out is None else user_path(out)
-    wait, lwbs = _targets(loaded, mean_wait, _share(lwbs))
-    check_free([path] if path else [], files_of(loaded), force=force)
+    observed = _targets(loaded, mean_wait, _share(lwbs))
+    original = user_path(scenario) if isinstance(scenario, str | Path) else None
+    # The scenario's own file may be brought up to date in place.
+    inputs = [each for each in files_of(loaded) if not (original and is_among(original, [each]))]
+    check_free([path] if path else [], inputs, force=force)
+    # A replay of a log measured how providers work better than usual days can.
+    plain = mean_wait is not None or observed.usual_wait_ratio is not None
     with workers(jobs, afresh=bool(object_names(loaded)), progress=progress) as count:
-        baseline = Baseline(loaded, count, progress)
-        values = Calibrator(baseline, wait, lwbs, progress).values()
-        before, after = (baseline.simulate(each, Draws.CONFIRMING) for each in ({}, values))
-    rows = []
-    targets = {"mean_wait_min": wait, "lwbs_rate": lwbs}
-    by_class = {f"mean_wait_min_{name}": own for name, own in weighed_classes(loaded).items()}
-    for metric, target in (targets | by_class).items():
-        old, new = (
-            interval(each.tallies[baseline.name].metrics()[metric]) for each in (before, after)
-        )
-        rows.append((metric, math.nan if target is None else target, old.mean, *new))
-        if target is not None and metric in targets:
-            values[f"observed.{metric}"] = target
-    values["assumptions"] = _assumptions(loaded, values[FACTOR], wait, lwbs)
-    result = loaded.with_values(values, by="calibrate")
-    factor = result.resolved()["productivity"]["factor"]
-    alerts = list(cautions_about(after))
-    if not _PLAUSIBLE_FACTORS[0] < factor < _PLAUSIBLE_FACTORS[1]:
-        says = (
-            "A factor of {factor:.2f} is far from 1. Something else may set these waits, such as "
-            "beds, or the roster may be wrong. Do not change a roster on this model alone."
-        )
-        alerts.append(danger("factor", says, factor=factor))
-    if lwbs and abs(rows[1][3] / lwbs - 1) > 0.25 and not rows[1][4] <= lwbs <= rows[1][5]:
-        says = "No patience gives the observed LWBS share. Distrust figures for LWBS."
-        alerts.append(caution("patience", says))
-    level = rows[0][3] / ((loaded.observed and loaded.observed.mean_wait_min) or wait)
-    if missed := [row[0] for row in rows[2:] if abs(row[3] / row[1] / level - 1) > 0.15]:
-        names = ", ".join(f"'{metric.removeprefix('mean_wait_min_')}'" for metric in missed)
-        says = "No weights give the observed wait of {names}. Distrust figures by class."
-        alerts.append(caution("weights", says, names=names))
-    if baseline.solved.schedule.objective is not None:
+        days = UsualDays(loaded, observed, count, progress)
+        found = calibrated(days, progress, plain=plain)
+        before, after = (_on_fresh_days(days, each) for each in (loaded, found.scenario))
+    alerts = [*cautions_about(after), *found.alerts]
+    if days.solved.schedule.objective is not None:
         says = "The baseline is optimised, so a run may place its shifts anew."
         alerts.append(caution("baseline", says, "Calibrate on the roster that was worked."))
     if path:
-        original = user_path(scenario) if isinstance(scenario, str | Path) else None
-        write_atomically(path, rewritten(original, result.as_written()))
+        write_atomically(path, rewritten(original, found.scenario.as_written()))
     return Calibration(
-        scenario=result,
-        factor=factor,
-        patience_hours=getattr(result.patience, "mean_hours", None),
-        table=pd.DataFrame(
-            rows, columns=["metric", "observed", "before", "after", "after_low", "after_high"]
-        ),
-        warnings=list(map(str, alerts)),
-        alerts=alerts,
+        scenario=found.scenario,
+        factor=vars(found.scenario.productivity)["factor"],
+        patience_hours=getattr(found.scenario.patience, "mean_hours", None),
+        table=_table(days, before, after),
+        warnings=list(map(str, gravest_first(alerts))),
+        alerts=gravest_first(alerts),
         path=path,
+        findings=found.sentences,
     )
+
+
+def _on_fresh_days(days: UsualDays, scenario: Scenario) -> Experiment:
+    plans, context = {days.name: days.plan(scenario)}, Context.of(scenario, days.jobs)
+    experiment = Experiment.of(plans, context, "compiled", Draws.CONFIRMING)
+    return experiment.replicate(days.many, jobs=days.jobs)
+
+
+def _table(days: UsualDays, before: Experiment, after: Experiment) -> pd.DataFrame:
+    old, new = (each.tallies[days.name].metrics() for each in (before, after))
+    names = {"mean_wait_min": MEAN_WAIT, "lwbs_rate": LWBS}
+    for group in days.scenario.acuity:
+        if group.immediate < 1 and days.observed.get((BY_CLASS, group.name)):
+            names[f"mean_wait_min_{group.name}"] = BY_CLASS, group.name
+    rows = [
+        (
+            metric,
+            days.observed.get(name, math.nan),
+            interval(old[metric]).mean,
+            *interval(new[metric]),
+        )
+        for metric, name in names.items()
+    ]
+    columns = ["metric", "observed", "before", "after", "after_low", "after_high"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _share(lwbs: float | str | None) -> float | None:
     try:
-        return None if lwbs is None else float(read_percent(lwbs))
+        share = None if lwbs is None else float(read_percent(lwbs))
     except ValueError:
-        raise InputError(f"--lwbs is a share, such as 0.03 or 3%; found '{lwbs}'.") from None
+        says = "expected a share, such as 0.03 or 3%; found '{lwbs}'."
+        raise refusal(says, option="lwbs", lwbs=lwbs) from None
+    if share is not None and not 0 <= share < 1:
+        says = "expected a share from 0 to 1; found {lwbs:g}."
+        raise refusal(says, "For 3%, write 0.03.", option="lwbs", lwbs=share)
+    return share
 
 
-def _targets(
-    scenario: Scenario, wait: float | None, lwbs: float | None
-) -> tuple[float, float | None]:
-    if wait is None and scenario.observed:
-        wait = scenario.observed.mean_wait_min
-        lwbs = scenario.observed.lwbs_rate if lwbs is None else lwbs
+def _targets(scenario: Scenario, wait: float | None, lwbs: float | None) -> Observed:
+    """The scenario's own, unless a `wait` is given."""
+    observed = scenario.observed or Observed()
+    if wait is None:
+        wait, lwbs = observed.mean_wait_min, observed.lwbs_rate if lwbs is None else lwbs
     if wait is None or not 0 < wait < math.inf:
-        raise InputError("give the observed mean wait in minutes, above 0, as in --mean-wait 106.")
-    if lwbs is not None and not 0 <= lwbs < 1:
-        raise InputError(f"--lwbs is a share from 0 to 1; found {lwbs:g}. For 3%, write 0.03.")
-    return wait, lwbs
-
-
-def _assumptions(scenario: Scenario, factor: object, wait: float, lwbs: float | None) -> list[str]:
-    """Those that still hold, and what was calibrated."""
-    outdated = "The productivity factor" + ("|Mean patience" if lwbs is not None else "")
-    kept = [text for text in scenario.assumptions if not re.match(outdated, text)]
-    kept.append(
-        f"The productivity factor of {factor} is calibrated to the observed mean wait of {wait:g} "
-        "minutes."
-    )
-    if lwbs is not None:
-        kept.append(f"Mean patience is calibrated to the observed LWBS share of {lwbs:.2%}.")
-    if weighed_classes(scenario) and _WEIGHTS not in kept:
-        kept.append(_WEIGHTS)
-    return kept
+        says = "the observed mean wait is needed, in minutes above 0."
+        raise refusal(says, "Give it as in {--mean-wait:106}.")
+    if lwbs == 1:
+        raise refusal("if everyone leaves unseen, there is no wait to match.", option="lwbs")
+    return observed.model_copy(update={"mean_wait_min": wait, "lwbs_rate": lwbs})

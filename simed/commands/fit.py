@@ -11,11 +11,15 @@ import pandas as pd
 from simed.commands.logs import export_of, takes_log_options
 from simed.data.fitting.estimates import estimate
 from simed.data.fitting.page import findings, fit_page
+from simed.data.fitting.real_days import RealDays
 from simed.data.fitting.writing import scenario_data, scenario_text
-from simed.data.reading.export import Export
+from simed.data.reading.export import Export, showing_columns
+from simed.data.reading.notes import ASSUMPTION
 from simed.data.reading.request import LOG_OPTIONS, Request
+from simed.experiment.calibrating.outcome import UNCALIBRATED, calibrated
+from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
-from simed.findings import Finding
+from simed.findings import Finding, note
 from simed.progress import Progress, silent
 from simed.scenario.scenario import Scenario, load_scenario
 
@@ -32,7 +36,7 @@ class Fit:
     """
 
     scenario: Scenario
-    """Not yet calibrated to the observed wait."""
+    """It is calibrated only if that was asked for."""
     columns: dict[str, str]
     """By role: what was taken for it."""
     arrivals: pd.DataFrame
@@ -78,6 +82,8 @@ def fit(
     log: PathLike,
     *,
     out: PathLike | None = None,
+    calibrate: bool = False,
+    jobs: int | None = None,
     force: bool = False,
     progress: Progress = silent,
     **options: Any,
@@ -90,6 +96,8 @@ def fit(
     Args:
         log: A CSV, Excel, OpenDocument or Parquet file, of visits, events or hourly counts.
         out: The scenario file to write. A report goes beside it.
+        calibrate: Also match the model to the log, on a replay of its own days and shifts.
+        jobs: How many cores to use for that. The default is all of them. It changes no number.
         force: Replace the files at `out`.
         progress: Called with a task, the share done and a status.
         {options}
@@ -104,18 +112,36 @@ def fit(
     if path and report:
         check_free([path, report], [log, options.get("roster")], force=force)
     name = path.stem if path else "fitted"
-    return fit_of(export_of(log, options, progress), name, (path, report), progress)
+    export = export_of(log, options, progress)
+    if not calibrate:
+        return fit_of(export, name, (path, report), progress)
+    with workers(jobs, progress=progress) as count:
+        return fit_of(export, name, (path, report), progress, calibrating_on=count)
 
 
 def fit_of(
-    export: Export, name: str, files: tuple[Path | None, Path | None], progress: Progress
+    export: Export,
+    name: str,
+    files: tuple[Path | None, Path | None],
+    progress: Progress,
+    calibrating_on: int = 0,
 ) -> Fit:
-    """The same, of a log that has been read. `files` are the scenario and the report to write."""
+    """The same, of a log that has been read. `files` are the scenario and the report to write, and
+    `calibrating_on` is a number of cores."""
     path, report = files
     found = estimate(export, progress)
     data = scenario_data(found, name)
     notes, speeds = found.notes, found.staffing.speeds
     scenario = load_scenario(data)
+    if calibrating_on:
+        with showing_columns(notes):
+            replay = RealDays(export, scenario).replay(
+                scenario, export.coverage.days, calibrating_on
+            )
+        scenario, found.about_the_pace, alerts = calibrated(replay, progress)
+        data = scenario.as_written()
+        notes.add(*alerts)
+        notes.findings.remove(note(ASSUMPTION, UNCALIBRATED))
     reasons = [(of, reason, rows) for (of, reason), rows in notes.left_out.items()]
     left_out = pd.DataFrame(reasons, columns=["of", "reason", "rows"])
     if path and report:

@@ -209,16 +209,16 @@ def _compare(
         searched = _searched(today, figures, checkpoints, jobs, progress)
         name = "meet the target" if terms.target else "best for the budget"
         options.add(name, targets.option_from(today, searched))
-    scenario, observed = options.scenario(), today.scenario.observed
+    scenario = options.scenario()
     plans = solve_plans(scenario.recipes, Context.of(scenario, jobs, progress), solved)
-    wait = (model.is_calibrated and observed and observed.mean_wait_min) or figures[WAIT]
+    wait = model.wait or figures[WAIT]
     reruns = Reruns(today, options.found, {name: each.plan for name, each in plans.items()}, wait)
     rows, models_left_out = reruns.under_every_model(checkpoints, jobs, progress)
     results = solve_and_simulate(
         scenario, engine="auto", jobs=jobs, progress=progress, solved=solved
     )
     gains = make_table("gains", rows)
-    judge = Judge(today, results, gains)
+    judge = Judge(today, results, gains, model.doubts)
     # The model's own doubts say whether it is calibrated.
     results.manifest.warnings = [
         each for each in results.manifest.warnings if each.kind != NOT_CALIBRATED.kind

@@ -1,9 +1,10 @@
 """The model that a recommendation rests on: fitted, calibrated and validated where it can be."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,18 @@ from simed.commands.fit import fit_of
 from simed.commands.logs import export_of
 from simed.commands.run import evaluate
 from simed.commands.validate import validation_of
+from simed.data.fitting.real_days import TODAY, RealDays
 from simed.data.reading.export import Export
 from simed.data.reading.notes import ASSUMPTION
-from simed.data.validating.verdict import validation_charts
+from simed.data.validating.verdict import doubts, score, validation_charts
 from simed.decisions.recommending.checkpoints import Checkpoints
 from simed.errors import InputError
+from simed.experiment.calibrating.outcome import Outcome, about_the_pace, calibrated
 from simed.experiment.cautions.observed_wait import NOT_CALIBRATED, is_near
 from simed.files import write_atomically
-from simed.findings import Finding, danger
+from simed.findings import TERMINAL, Finding, danger
 from simed.progress import Progress
+from simed.results.proposals import FAILED_CALIBRATION
 from simed.results.wording import WAIT, figures_of
 from simed.scenario.plugin_objects import object_names
 from simed.scenario.scenario import Scenario, load_scenario
@@ -30,6 +34,7 @@ from simed.statistics import Interval
 
 FITTED, FIT_PAGE, VALIDATION_PAGE = "scenario.yaml", "fit.html", "validation.html"
 _MATCHES = 0.03  # a simulated wait this near the observed one needs no calibration
+_PACE = ("speed_up", "productivity_by_hour", "productivity_daily_cv")
 
 NO_ROSTER_IN_LOG = danger(
     "no roster",
@@ -49,7 +54,9 @@ class TestedModel:
         """The fit's, with its notes."""
         self.details: dict[str, Any] = {}
         """The fit's `findings`, and the validation's `verdict` and `charts`."""
-        self.is_calibrated, self.has_a_roster = False, True
+        self.has_a_roster = True
+        self.wait: float | None = None
+        """The mean wait that it is calibrated to give on usual days."""
 
     def files(self) -> list[Path]:
         """Those that belong beside the report."""
@@ -80,91 +87,103 @@ class TestedModel:
         self.warnings += map(Finding.model_validate, found["alerts"])
         self.details["findings"] = found["findings"]
         self.sentences.append(f"The model was fitted to {log.name}.")
-        if "current" not in scenario.plans:
+        if TODAY not in scenario.plans:
             self.has_a_roster = False
             self.doubts.append(NO_ROSTER_IN_LOG)
             return scenario
-        scenario = self.calibrated(scenario, always=True)
+        given = {key.partition(".")[0] for key in overrides}
+
+        def on_its_own_days() -> Outcome:
+            days = export().coverage.days
+            replay = RealDays(export(), scenario).replay(scenario, days, self._jobs)
+            return calibrated(replay, self._progress, plain=not given.isdisjoint(_PACE))
+
+        if "observed" in given or not (scenario.observed and scenario.observed.mean_wait_min):
+            scenario = self.calibrated(scenario)
+        else:
+            scenario = self._calibrated_by(on_its_own_days, scenario)
         write_atomically(folder / FITTED, rewritten(folder / FITTED, scenario.as_written()))
         self._note(
             self._checkpoints.once(
-                "validation",
-                lambda: self._validation(export(), name),
-                leaves=VALIDATION_PAGE,
+                "validation", lambda: self._validation(export(), name), leaves=VALIDATION_PAGE
             )
         )
         return scenario
 
-    def calibrated(self, scenario: Scenario, *, always: bool = False) -> Scenario:
-        """Unless it has no observed wait, or gives that already."""
-        if not (wait := scenario.observed and scenario.observed.mean_wait_min):
+    def calibrated(self, scenario: Scenario) -> Scenario:
+        """On usual days, unless it has no observed wait, or gives what was observed already."""
+        if not (observed := scenario.observed) or not (wait := observed.mean_wait_min):
             self.doubts.append(NOT_CALIBRATED)
             return scenario
+        is_measured = observed.response_to_load is None or observed.speed_up_interval
+        usual = wait * (observed.usual_wait_ratio or 1)
+        if is_measured and (own := self._wait_if_it_matches(scenario, usual)):
+            self.sentences += [
+                f"The model gives a mean wait of {own:.0f} min, and {wait:.0f} was observed.",
+                *islice(about_the_pace(scenario), 1),
+            ]
+            self.wait = usual
+            return scenario
 
-        changed: list[Scenario] = []
+        def on_usual_days() -> Outcome:
+            found = calibrate(scenario, jobs=self._jobs, progress=self._progress)
+            alerts = [each for each in found.alerts if each.plan is None]
+            return Outcome(found.scenario, found.findings, alerts)
 
-        def calibration() -> dict[str, Any]:
-            if not always and (own := self._wait_if_it_matches(scenario, wait)):
-                words = (
-                    f"The model gives a mean wait of {own:.0f} min, and {wait:.0f} was observed."
-                )
-                return {"sentences": [words], "matches": True}
+        return self._calibrated_by(on_usual_days, scenario)
+
+    def _calibrated_by(self, calibration: Callable[[], Outcome], scenario: Scenario) -> Scenario:
+        made: list[Scenario] = []
+
+        def step() -> dict[str, Any]:
             try:
-                found = calibrate(scenario, jobs=self._jobs, progress=self._progress)
+                found = calibration()
             except InputError as error:
                 fault = error.findings[0].after("The model could not be calibrated:")
-                return {"doubts": [fault.but(level="danger").model_dump()], "matches": False}
-            changed.append(found.scenario)
+                return {
+                    "doubts": [
+                        fault.but(level="danger", kind=FAILED_CALIBRATION, file=None).model_dump()
+                    ]
+                }
+            made.append(found.scenario)
             return {
                 "text": to_yaml(found.scenario.as_written()),
-                "sentences": [f"It is calibrated to the observed mean wait of {wait:.0f} min."],
-                "doubts": [each.model_dump() for each in found.alerts if each.plan is None],
-                "matches": True,
+                "sentences": found.sentences[:1],
+                "doubts": [each.model_dump() for each in found.alerts],
             }
 
         # Only their own program can supply plugin objects, so such a scenario is not read back.
-        found = (
-            calibration()
-            if object_names(scenario)
-            else self._checkpoints.once("calibration", calibration)
-        )
+        found = step() if object_names(scenario) else self._checkpoints.once("calibration", step)
+        if "text" in found:
+            scenario = made[0] if made else load_scenario(parse_value(found["text"]))
+            assert scenario.observed
+            wait, ratio = scenario.observed.mean_wait_min or 0, scenario.observed.usual_wait_ratio
+            self.wait = wait * (ratio or 1)
+            self.sentences.append(f"It is calibrated to the observed mean wait of {wait:.0f} min.")
+            if abs(self.wait / wait - 1) > _MATCHES:
+                self.sentences.append(f"On usual days and shifts that is {self.wait:.0f} min.")
         self._note(found)
-        self.is_calibrated = found["matches"]
-        if changed:
-            return changed[0]
-        return load_scenario(parse_value(found["text"])) if "text" in found else scenario
+        return scenario
 
     def _wait_if_it_matches(self, scenario: Scenario, observed: float) -> float | None:
-        results = evaluate(scenario, engine="compiled", jobs=self._jobs, progress=self._progress)
-        wait = next(iter(figures_of(results.summary).values()))[WAIT]
-        return wait.mean if is_near(Interval(*wait[:3]), observed, _MATCHES) else None
+        def simulated() -> list[float]:
+            run = evaluate(scenario, engine="compiled", jobs=self._jobs, progress=self._progress)
+            return list(next(iter(figures_of(run.summary).values()))[WAIT][:3])
+
+        is_kept = not object_names(scenario)
+        wait = Interval(*(self._checkpoints.once("wait", simulated) if is_kept else simulated()))
+        return wait.mean if is_near(wait, observed, _MATCHES) else None
 
     def _validation(self, export: Export, name: str) -> dict[str, Any]:
         page = self._checkpoints.folder / VALIDATION_PAGE
         try:
-            found = validation_of(
-                export, name=name, report=page, jobs=self._jobs, progress=self._progress
-            )
+            found = validation_of(export, "last", name, page, self._jobs, self._progress)
         except InputError as error:
-            reason = str(error).removeprefix(f"{export.source}: ").split(". ")[0].splitlines()[0]
-            return {
-                "sentences": [f"It could not be tested on held-out weeks: {reason.rstrip('.')}."]
-            }
-        passed, count = int(found.checks.passed.sum()), len(found.checks)
-        score = f"Tested on weeks that it had not seen, it passes {passed} of {count} checks."
-        failures = [
-            text for text in found.sentences if text.startswith(("It does not", "So do not"))
-        ]
-        failed = danger(
-            "validation",
-            "{score} {failures}",
-            "Check first that the roster is right.",
-            score=score,
-            failures=" ".join(failures),
-        )
+            reason = TERMINAL.reason(error.findings[0])
+            return {"sentences": [f"It could not be tested on held-out weeks: {reason}"]}
         return {
-            "sentences": [score],
-            "doubts": [failed.model_dump()] if failures else [],
+            "sentences": [f"On weeks that it had not seen, it {score(found.checks)}."],
+            "doubts": [each.model_dump() for each in doubts(found.table, found.checks)],
             "details": {
                 "verdict": [found.method, *found.sentences],
                 "charts": [chart.as_data() for chart in validation_charts(found.table)],
@@ -173,7 +192,9 @@ class TestedModel:
 
     def _note(self, step: Mapping[str, Any]) -> None:
         self.sentences += step.get("sentences", [])
-        self.doubts += map(Finding.model_validate, step.get("doubts", []))
+        kinds = {each.kind for each in self.doubts}  # the test may repeat what calibration found
+        found = map(Finding.model_validate, step.get("doubts", []))
+        self.doubts += [each for each in found if each.kind not in kinds]
         self.details |= step.get("details", {})
 
 

@@ -1,22 +1,25 @@
 """Test a fitted model on days that it has not seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
-from simed.commands.calibrate import calibrate
 from simed.commands.logs import export_of, takes_log_options
 from simed.data.fitting.estimates import estimate
+from simed.data.fitting.real_days import RealDays
 from simed.data.fitting.writing import scenario_data
 from simed.data.reading.export import Export, showing_columns
-from simed.data.validating.held_out import checked_on_later_days, days_to_fit
+from simed.data.validating.held_out import HoldOut, days_held_out, tested
 from simed.data.validating.verdict import conclusions, validation_page
-from simed.errors import InputError
+from simed.errors import check_choice
+from simed.experiment.calibrating.outcome import calibrated
+from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
+from simed.findings import Finding, gravest_first
 from simed.progress import Progress, silent
-from simed.scenario.scenario import Scenario
+from simed.scenario.scenario import Scenario, load_scenario
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,23 +33,26 @@ class Validation:
     """
 
     passed: bool
-    """Whether every check did."""
+    """Whether no check was missed. Some may still be unclear."""
     sentences: list[str]
     """What the model predicts, what it does not, and so which answers not to trust."""
     checks: pd.DataFrame
-    """`check error naive_error within_interval passed`"""
+    """`check error naive_error within_interval passed verdict miss limit noise more_weeks
+    naive_misses_too`. A verdict is `predicts`, `misses` or `unclear`."""
     table: pd.DataFrame
     """`check group observed predicted low high naive`. Waits and stays are in minutes."""
     method: str
     """Which days were fitted and held out, and on which shifts."""
     scenario: Scenario
-    """As fitted and calibrated on the earlier days."""
+    """As fitted and calibrated on the days that were not held out."""
     columns: dict[str, str]
     """By role: the column that was taken for it."""
     warnings: list[str]
     """Those of the fit and the calibration."""
     report: Path | None
     """The page, if one was written."""
+    alerts: list[Finding] = field(default_factory=list)
+    """The `warnings` as data, each with its `level` and `kind`."""
 
 
 @takes_log_options
@@ -54,16 +60,19 @@ def validate(
     log: PathLike,
     *,
     out: PathLike | None = None,
+    hold_out: HoldOut = "last",
     jobs: int | None = None,
     force: bool = False,
     progress: Progress = silent,
     **options: Any,
 ) -> Validation:
-    """Fit and calibrate on a log's first two thirds, then predict the last from its real arrivals.
+    """Fit and calibrate on two thirds of a log, then predict the rest from its real arrivals.
 
     Args:
         log: As for `fit`. It needs waits, and 21 whole days.
         out: The page to write, or a folder for it as `report.html`.
+        hold_out: The "last" third of the days, or "every-third-week", which tests the model apart
+            from any slow change in the department.
         jobs: How many cores to use. The default is all of them.
         force: Replace that page.
         progress: Called with a task, the share done and a status.
@@ -74,44 +83,44 @@ def validate(
         >>> found.method
         'Fitted and calibrated on ... Tested on ...'
     """
+    check_choice("hold_out", hold_out, get_args(HoldOut))
     report = None if out is None else user_path(out)
     if report:
         report = report if report.suffix.lower() in (".html", ".htm") else report / "report.html"
         check_free([report], [log, options.get("roster")], force=force)
     export = export_of(log, options, progress)
     name = Path(export.source).stem
-    return validation_of(export, name=name, report=report, jobs=jobs, progress=progress)
+    with workers(jobs, progress=progress) as count:
+        return validation_of(export, hold_out, name, report, count, progress)
 
 
 def validation_of(
-    export: Export, *, name: str, report: Path | None, jobs: int | None, progress: Progress
+    export: Export, hold_out: HoldOut, name: str, report: Path | None, jobs: int, progress: Progress
 ) -> Validation:
     """The same, of a log that has been read."""
     with showing_columns(export.notes):
-        fitted_days = days_to_fit(export)
-    found = estimate(export.only(slice(fitted_days)), progress)
-    if not found.staffing.roster:
-        raise InputError(
-            f"{export.source}: nothing shows which shifts were worked. Name the physicians' column "
-            "with --physician, or give --roster or --shifts."
-        )
-    data = scenario_data(found, name)
-    calibration = calibrate(data, jobs=jobs, progress=progress)
-    table, checks, method = checked_on_later_days(export, found, calibration.scenario, progress)
+        held = days_held_out(export, hold_out)
+    fitted = load_scenario(scenario_data(estimate(export.only(~held), progress), name))
+    with showing_columns(export.notes):
+        real = RealDays(export, fitted)
+    model = calibrated(real.replay(fitted, export.coverage.days[~held], jobs), progress)
+    table, checks, method = tested(export, real, held, model.scenario, jobs, progress)
+    alerts = [each for each in export.notes.alerts + model.alerts if each.level != "note"]
     result = Validation(
         passed=bool(checks.passed.all()),
-        sentences=conclusions(table, checks),
+        sentences=[*conclusions(table, checks), *model.sentences],
         checks=checks,
         table=table,
         method=method,
-        scenario=calibration.scenario,
+        scenario=model.scenario,
         columns=export.notes.columns,
-        warnings=export.notes.warnings + calibration.warnings,
+        warnings=[each.message for each in gravest_first(alerts)],
         report=report,
+        alerts=gravest_first(alerts),
     )
     if report:
-        words = {key: getattr(result, key) for key in ("method", "sentences", "warnings")}
-        assumed = calibration.scenario.assumptions
+        words = {"method": method, "sentences": result.sentences, "warnings": result.alerts}
+        assumed = model.scenario.assumptions
         write_atomically(
             report, validation_page(table, checks, name=name, assumptions=assumed, **words)
         )

@@ -13,7 +13,7 @@ from simed.errors import InputError
 from simed.model.arrays import Floats
 from simed.model.curves import stretched, typical_shape
 from simed.model.productivity import Productivity, work_by_hour
-from simed.options import NonNegative, Positive, as_list, newer_key
+from simed.options import OR_PERCENT, NonNegative, Positive, as_list, newer_key
 
 MAX_PATIENTS_PER_HOUR = 1000
 Rate = Annotated[NonNegative, Field(le=MAX_PATIENTS_PER_HOUR)]
@@ -25,6 +25,9 @@ class _ExponentialGaps(Productivity):
 
     factor: Factor = 1.0
     """Multiplies every rate."""
+    gap_cv: Annotated[Positive, Field(le=1), OR_PERCENT] = newer_key(1.0)
+    """The coefficient of variation of the work between two patients. At 1 it is exponential. Below
+    that, part of it is fixed, so providers are steadier. The mean counts stay as they are."""
 
     def _chance_free_at_start(self, hours: float) -> float:
         return 1.0
@@ -34,17 +37,33 @@ class _ExponentialGaps(Productivity):
     ) -> Floats:
         free_at_start = rng.random(shifts) < self._chance_free_at_start(hours)
         spread = math.ceil(math.sqrt(enough)) + 1
-        work = rng.standard_exponential((math.ceil(enough) + 3 * spread, shifts))
+        work: Floats = rng.standard_exponential((math.ceil(enough) + 3 * spread, shifts))
         work[0, free_at_start] = 0.0
+        if self.gap_cv < 1:
+            first = free_at_start.astype(int), np.arange(shifts)
+            work, drawn = self._steadier(work), work[first]
+            work[first] = self._what_is_left(drawn)
         while np.einsum("ij->j", work).min() <= enough:  # the columns' sums, but quicker
-            work = np.concatenate([work, rng.standard_exponential((spread, shifts))])
+            more = self._steadier(rng.standard_exponential((spread, shifts)))
+            work = np.concatenate([work, more])
         return work
+
+    def _steadier(self, units: Floats) -> Floats:
+        """From unit exponentials. No work stays no work."""
+        return (units > 0) * (1 - self.gap_cv) + self.gap_cv * units
+
+    def _what_is_left(self, units: Floats) -> Floats:
+        """Of such an amount, met at a random moment. A shift's first is drawn so, since the mean
+        count in every hour is then that of exponential gaps."""
+        fixed, chances = 1 - self.gap_cv, -np.expm1(-units)
+        beyond = fixed + self.gap_cv * (units + math.log(self.gap_cv))
+        return np.where(chances < fixed, chances, beyond)
 
     def _work_key(self, hours: float) -> Hashable:
         """The rates are all in the pace, so other curves, lengths and factors share the work."""
         if type(self).draw_work is not _ExponentialGaps.draw_work:
             return super()._work_key(hours)
-        return "unit exponentials", self._chance_free_at_start(hours)
+        return "unit exponentials", self._chance_free_at_start(hours), self.gap_cv
 
     def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
         chances = _poisson_chances_of(tuple(work_by_hour.tolist())).copy()

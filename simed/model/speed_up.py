@@ -11,6 +11,7 @@ from simed.options import NonNegative, Options, Positive
 
 SLOWEST, FASTEST = 0.5, 2.0
 _LONGEST_QUEUE = 10_000  # a longer one speeds nobody up further
+Exponent = Annotated[NonNegative, Field(le=2)]
 
 
 class SpeedUp(Options):
@@ -18,7 +19,7 @@ class SpeedUp(Options):
     between a half and 2. `waiting` counts that patient, and the others who are ready and whom
     that provider may see."""
 
-    exponent: Annotated[NonNegative, Field(le=2)]
+    exponent: Exponent
     """At 0.2, providers work 15% faster when twice as many wait. At 0 their pace is fixed."""
     usual_waiting: Annotated[Positive, Field(le=_LONGEST_QUEUE)]
     """The number waiting at which providers work at the pace of their productivity curve."""

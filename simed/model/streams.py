@@ -36,6 +36,7 @@ class Draws(IntEnum):
     VALIDATING = 70_000_000
     OTHER_MODELS = 80_000_000
     FORECASTING = 90_000_000
+    REPLAYING = 100_000_000
 
 
 def stream(

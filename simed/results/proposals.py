@@ -17,6 +17,8 @@ from simed.results.results import Results
 from simed.results.wording import COST, HOURS, STAY, WAIT
 
 _ABOUT_A_GAIN = ("lengths", "starts", "overloaded")
+FAILED_CALIBRATION, MISSED_RESPONSE = "calibration failed", "response to load"
+"""The kinds of danger that bear on every gain."""
 _COUNTS = {1: "One change is", 2: "Two changes are", 3: "Three changes are"}
 
 
@@ -62,11 +64,16 @@ def first_page(results: Results) -> FirstPage:
     doubts = [each.message for each in alerts if each.level != "note"]
     chosen = results.options.dropna(subset="rank").sort_values("rank")
     lead = [*_about_the_aim(results), *flow_sentences(results, next(iter(results.manifest.plans)))]
+    kinds = {each.kind for each in alerts}
+    if MISSED_RESPONSE in kinds:
+        lead.insert(0, "The model does not answer load as your department does, so doubt any gain.")
     if len(chosen) > 1:
         lead.append("Each is measured alone against today, so their gains do not add up.")
     if len(chosen):
         ending = ", but read the warning first" if doubts else ""
         headline = f"{_COUNTS[len(chosen)]} worth considering{ending}."
+    elif kinds & {FAILED_CALIBRATION, MISSED_RESPONSE}:
+        headline = "This model does not match your department well enough to recommend a change."
     else:
         headline = "Nothing here is worth changing."
         lead.append("No option gains enough, for what it costs, in every model that was tried.")

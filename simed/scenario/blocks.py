@@ -10,11 +10,13 @@ from simed.model.horizon import Horizon
 from simed.model.metrics import is_share, refuse_percent
 from simed.model.patience import Patience
 from simed.model.productivity import Productivity
+from simed.model.speed_up import Exponent
 from simed.model.step import Step
 from simed.options import (
     OR_PERCENT,
     Count,
     NonNegative,
+    Number,
     Options,
     Plugin,
     Positive,
@@ -76,6 +78,20 @@ class Observed(Options):
     """The mean wait by hour of arrival, from midnight."""
     wait_by_class_min: dict[str, NonNegative] | None = None
     """The mean wait of each acuity class. Calibration sets the classes' weights to match it."""
+    response_to_load: Number | None = newer_key(None)
+    """By how many percent a day's mean wait is longer when 1% more arrive. It sets the speed-up."""
+    spread_between_days: NonNegative | None = newer_key(None)
+    """The standard deviation of the logarithm of a day's mean wait, once its arrivals are allowed
+    for. It sets the slow days."""
+    days: Annotated[Count, Field(le=36_500)] | None = newer_key(None)
+    """How many days these figures are of, and so how far they may be off. The default is 182."""
+    speed_up_interval: Annotated[list[Exponent], Field(min_length=2, max_length=2)] | None = (
+        newer_key(None)
+    )
+    """The 95% interval of the speed-up's exponent, which calibration writes."""
+    usual_wait_ratio: Positive | None = newer_key(None)
+    """Calibration on a log writes it: the model's mean wait on usual days and the usual roster,
+    over that on the log's own days and shifts."""
 
 
 class Precision(Options):

@@ -9,10 +9,13 @@ import pandas as pd
 from simed.data.fitting import demand
 from simed.data.fitting.classes import Classes, fit_classes, with_priority
 from simed.data.fitting.delay import Delay, fit_delay
+from simed.data.fitting.real_days import real_outcomes, shifts_by_day
 from simed.data.fitting.staffing import Staffing, classes_seen, fit_staffing
 from simed.data.fitting.stays import BedCount, Stays, fit_beds, fit_stays, rooms_first
 from simed.data.reading.export import Export, showing_columns
 from simed.data.reading.notes import Notes
+from simed.experiment.calibrating.days import observed_in, ruler_of
+from simed.experiment.calibrating.figures import BETWEEN_DAYS, RESPONSE
 from simed.model.arrays import Floats
 from simed.progress import Progress
 from simed.statistics import Interval
@@ -32,6 +35,8 @@ class Estimates:
     staffing: Staffing = field(default_factory=Staffing)
     stays: Stays | None = None
     beds: BedCount | None = None
+    about_the_pace: list[str] = field(default_factory=list)
+    """What a calibration found, in sentences."""
 
     @property
     def notes(self) -> Notes:
@@ -68,8 +73,21 @@ def estimate(export: Export, progress: Progress) -> Estimates:
             )
         progress("Fitting", 0.6, "shifts and productivity")
         found.staffing = fit_staffing(export, ready, sees)
+        if "mean_wait_min" in found.observed:
+            found.observed |= _between_days(found)
     progress("Fitting", 1, "")
     return found
+
+
+def _between_days(found: Estimates) -> dict[str, float]:
+    """How the days' waits go with their arrivals, for a calibration that does not have the log."""
+    export, roster = found.export, found.staffing.roster
+    real, days = real_outcomes(export.log.visits, []), export.coverage.days
+    observed = observed_in(real, ruler_of(real, days, (), shifts_by_day(export), roster))
+    keys = {"response_to_load": RESPONSE, "spread_between_days": BETWEEN_DAYS}
+    return {"days": len(days)} | {
+        key: round(observed[name], 3) for key, name in keys.items() if name in observed
+    }
 
 
 def _fit_the_waits(found: Estimates, visits: pd.DataFrame, sees: dict[str, list[str]]) -> Floats:

@@ -63,8 +63,10 @@ def findings(found: Estimates) -> list[str]:
             f"Shifts that start in {span} take {factor:g} times as many patients as the others."
             for span, factor in speeds.by_start.items()
         ]
+        if speeds.gap_cv < 1:
+            sentences.append("Providers take patients more steadily than at random moments.")
         sentences.append(regression.verdict(speeds.regression))
-    return sentences
+    return sentences + found.about_the_pace
 
 
 def _about_the_department(found: Estimates) -> Iterator[str]:

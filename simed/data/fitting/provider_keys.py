@@ -73,6 +73,8 @@ def _measured(found: Estimates, speeds: Speeds, method: str) -> dict[str, Block]
     for name in sorted({shift.provider for shift in roster} | set(by_type)):
         lengths = {shift.hours for shift in roster if shift.provider == name}
         blocks[name] = _hourly(by_type.get(name, by_type[speeds.main_type]), lengths)
+        if speeds.gap_cv < 1:
+            blocks[name]["gap_cv"] = speeds.gap_cv
         if name not in by_type:
             blocks[name]["factor"] = 1.0 if name == PHYSICIAN else _OTHERS_SPEED
             found.notes.assume(

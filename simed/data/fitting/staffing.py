@@ -9,6 +9,7 @@ import pandas as pd
 from simed.data.fitting import curves, regression
 from simed.data.fitting.gaps import fit_weibull
 from simed.data.fitting.shifts import Worked, dated_shifts, inferred_shifts, rostered_shifts
+from simed.data.fitting.steadiness import gap_cv
 from simed.data.fitting.usual_roster import usual_roster
 from simed.data.reading.export import Export
 from simed.data.reading.notes import Notes
@@ -36,6 +37,7 @@ class Speeds:
     """The share of the main type's shifts of the commonest length that have each total."""
     regression: pd.DataFrame
     weibull: dict[str, Any] | None
+    gap_cv: float
 
 
 @dataclass(frozen=True)
@@ -173,4 +175,5 @@ def _speeds(
         patients_per_shift=totals.sort_index(),
         regression=regression.regress(found[main]),
         weibull=fit_weibull(worked._replace(shifts=worked.shifts.assign(hours=own_hours)), main[1]),
+        gap_cv=gap_cv(worked, queues),
     )

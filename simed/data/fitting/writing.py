@@ -9,20 +9,20 @@ import pandas as pd
 from simed.data.fitting.estimates import Estimates
 from simed.data.fitting.provider_keys import THESIS_CURVES, provider_keys
 from simed.data.reading.notes import ASSUMPTION
+from simed.experiment.calibrating.outcome import NO_PATIENCE, UNCALIBRATED
 from simed.findings import TERMINAL
 from simed.model.clock import format_time
 from simed.model.roster import Roster, on_duty
 from simed.model.shift_blocks import written
 from simed.scenario.yaml_text import to_yaml
 
-UNCALIBRATED = (
-    "The productivity factor is not calibrated, so the level of the waits may be far off."
-)
 _ABOUT_PRODUCTIVITY = {
     "hourly": "New patients in each hour of a shift while anyone waits, by its length.",
     "weibull": "The chance of each total for a shift, and the scales of its gaps.",
     "typical": "The mean over an 8-hour shift. It is a first guess, until calibrated.",
 }
+_NEXT = ", then calibrate it with: simed calibrate"
+_LAST = ("observed", "simulation", "plans")
 _PATIENTS_A_DAY = 20_000  # over all the replications
 _PROPOSED_LOAD = 0.85
 _MOST_TO_OPTIMISE = 40  # shifts a day
@@ -37,7 +37,7 @@ def scenario_data(found: Estimates, name: str) -> dict[str, Any]:
     if found.patience:
         data["patience"] = {"mean_hours": float(f"{found.patience.mean:.3g}")}
     else:
-        notes.assume("Mean patience could not be estimated, so nobody leaves without being seen.")
+        notes.assume(NO_PATIENCE)
     data |= _class_keys(found) | _pathway_keys(found)
     if found.observed:
         data["observed"] = dict(sorted(found.observed.items()))
@@ -147,6 +147,9 @@ def scenario_text(data: dict[str, Any], found: Estimates) -> str:
         "productivity": _ABOUT_PRODUCTIVITY[data["productivity"]["method"]],
         "productivity_by_start": "Shifts that start in these spans are faster or slower.",
         "providers": "Add cost_per_hour to each, and to physician, to compare plans at equal cost.",
+        "speed_up": "Providers work faster when more wait. At an exponent of 0 they do not.",
+        "productivity_by_hour": "Factors on the pace of whoever is on duty, from midnight.",
+        "productivity_daily_cv": "How much the pace varies between days.",
         "priority": "Next is the greatest weight times wait. simed calibrate sets the weights.",
         "beds": "To tell chairs from beds, or to close some at night, give pools.",
         "pathway": "The steps of a visit. Add stay_target_hours to see how often a stay meets it.",
@@ -155,11 +158,13 @@ def scenario_text(data: dict[str, Any], found: Estimates) -> str:
         "observed": "What the log showed. simed calibrate aims for it, and the report draws it.",
         "plans": "The first plan is the baseline.",
     }
+    is_calibrated = "usual_wait_ratio" in data.get("observed", {})
     header = (
         f"Written by simed fit, from {period(found)}.\n"
-        "Check it against the fit report, then calibrate it with: simed calibrate"
+        f"Check it against the fit report{'.' if is_calibrated else _NEXT}"
     )
-    return to_yaml(data, comments, header=header)
+    plans_last = dict(sorted(data.items(), key=lambda each: each[0] in _LAST))
+    return to_yaml(plans_last, comments, header=header)
 
 
 def period(found: Estimates) -> str:

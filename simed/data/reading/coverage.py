@@ -33,7 +33,7 @@ class Coverage:
     def holds(self, seconds: Floats) -> Flags:
         return np.isin(np.asarray(seconds) // DAY, self.days)
 
-    def only(self, days: slice) -> "Coverage":
+    def only(self, days: Flags) -> "Coverage":
         return Coverage(self.days[days], self.counts[days], self.exposure[days])
 
     def inner_days(self) -> Ints:

@@ -20,6 +20,7 @@ from simed.data.reading.table import Table
 from simed.data.reading.visits import read_log
 from simed.errors import InputError
 from simed.files import user_path
+from simed.model.arrays import Flags
 from simed.model.roster import Roster
 from simed.progress import Progress
 
@@ -38,7 +39,7 @@ class Export:
     """Those that were typed."""
     beds: int | None = None
 
-    def only(self, days: slice) -> "Export":
+    def only(self, days: Flags) -> "Export":
         coverage, visits = self.coverage.only(days), self.log.visits
         kept = visits[coverage.holds(visits.arrival.to_numpy())]
         return replace(self, coverage=coverage, log=replace(self.log, visits=kept))

@@ -1,1 +1,1 @@
-"""A validation, in order: the `held_out` days, their `replay`, the `checks` and the `verdict`."""
+"""A validation, in order: the `held_out` days, their `measures`, the `checks` and the `verdict`."""

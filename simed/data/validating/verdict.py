@@ -1,13 +1,16 @@
 """What a validation shows, in plain words and as a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simed.data.validating.checks import BY_DAY, CLASS, HOUR, LWBS, MEAN, SPREAD, STAY
-from simed.prose import listed
+from simed.data.validating.checks import MISSES, PREDICTS, UNCLEAR
+from simed.data.validating.measures import BY_DAY, CLASS, HOUR, LWBS, MEAN, RESPONSE, SPREAD, STAY
+from simed.experiment.calibrating.outcome import missed_response
+from simed.findings import TERMINAL, Finding, caution, danger
+from simed.prose import listed, plural
 from simed.results.report.html import render
 from simed.results.report.style import (
     GREY,
@@ -32,46 +35,92 @@ _ABOUT = {
     SPREAD: ("the spread of waits", "percentiles, or the share seen within a target"),
     LWBS: ("the share who leave unseen", "figures for LWBS"),
     STAY: ("the length of stay", "figures for stays, or advice on beds and boarding"),
+    RESPONSE: ("the response to a busy day", "the minutes that any change of staffing saves"),
 }
-_VAGUE = 0.25  # half the mean wait's interval, as a share of it
+_MOST_WEEKS = 52
 (_PREDICTED,) = pens_for("a").values()
 
 
 def figure(check: str, value: float) -> str:
     if check == LWBS:
         return f"{value:.2%}"
-    return f"{value:.2f} min" if abs(value) < 3 else f"{value:.1f} min"
+    if check == RESPONSE:
+        return f"{value:.2f}"
+    return f"{_minutes(value)} min"
+
+
+def _minutes(value: float) -> str:
+    return f"{value:.2f}" if abs(value) < 3 else f"{value:.1f}"
+
+
+def size_of_a_miss(check: str, value: float) -> str:
+    """That of a pattern is a share of its mean."""
+    return f"{value:.0%}" if check in (HOUR, BY_DAY) else figure(check, value)
+
+
+def score(checks: pd.DataFrame) -> str:
+    """To follow "it"."""
+    counts = {verdict: int((checks.verdict == verdict).sum()) for verdict in (MISSES, UNCLEAR)}
+    parts = [f"predicts {(checks.verdict == PREDICTS).sum()} of {len(checks)} checks"]
+    parts += [f"misses {counts[MISSES]}"] if counts[MISSES] else []
+    parts += [f"cannot be told on {counts[UNCLEAR]}"] if counts[UNCLEAR] else []
+    return listed(parts)
 
 
 def conclusions(table: pd.DataFrame, checks: pd.DataFrame) -> list[str]:
     mean = table[table.check == MEAN].iloc[0]
     sentences = [
-        f"On the held-out days the mean wait was {figure(MEAN, mean.observed)}. The model "
-        f"predicted {figure(MEAN, mean.predicted)} (95% interval {figure(MEAN, mean.low)[:-4]} to "
-        f"{figure(MEAN, mean.high)[:-4]}), and the earlier days' own mean was "
-        f"{figure(MEAN, mean.naive)}."
+        f"On the held-out days the mean wait was {figure(MEAN, mean.observed)}. The model gave "
+        f"{figure(MEAN, mean.predicted)} (95% interval {_minutes(mean.low)} to "
+        f"{_minutes(mean.high)}), and the fitted days' own mean was {figure(MEAN, mean.naive)}."
     ]
-    good, poor = (list(checks.check[checks.passed == each]) for each in (True, False))
-    if good:
-        sentences.append(f"It predicts well: {_listed(good)}.")
-    if poor:
-        sentences.append(f"It does not predict: {_listed(poor)}.")
-        sentences.append(f"So do not trust {'; or '.join(_ABOUT[check][1] for check in poor)}.")
-    level = checks.check.isin([MEAN, LWBS, STAY])  # these it was matched to, as the naive one is
-    if unbeaten := list(
-        checks.check[checks.passed & ~level & (checks.error > 1.5 * checks.naive_error)]
-    ):
-        sentences.append(f"The earlier days alone came clearly nearer for {_listed(unbeaten)}.")
-    if (mean.high - mean.low) / 2 > _VAGUE * mean.predicted:
-        sentences.append(
-            "These days are few, so only a large error could show. More weeks would tell more."
-        )
-    if untested := [check for check in (CLASS, LWBS, STAY) if check not in set(checks.check)]:
+    if len(good := checks[checks.verdict == PREDICTS]):
+        sentences.append(f"It predicts {_listed(good.check)}.")
+    sentences += [TERMINAL.reason(each) for each in doubts(table, checks)]
+    if untested := [
+        each for each in (CLASS, LWBS, STAY, RESPONSE) if each not in set(checks.check)
+    ]:
         sentences.append(f"The log cannot test {_listed(untested, 'or')}.")
     return [*sentences, "No roster but the one that was worked has been tested."]
 
 
-def _listed(checks: list[str], last: str = "and") -> str:
+def doubts(table: pd.DataFrame, checks: pd.DataFrame) -> Iterator[Finding]:
+    """What was missed, and what could not be told."""
+    missed, unclear = (checks[checks.verdict == each] for each in (MISSES, UNCLEAR))
+    if RESPONSE in set(missed.check):
+        response = table[table.check == RESPONSE].iloc[0]
+        yield missed_response(response.observed, response.predicted)
+    if len(missed):
+        yield danger(
+            "validation",
+            "On weeks that it had not seen, the model misses {checks}. So do not trust {answers}.",
+            "Check first that the roster is right.",
+            checks=_listed(missed.check),
+            answers="; or ".join(_ABOUT[check][1] for check in missed.check),
+        )
+    if len(unclear):
+        weeks = int(unclear.more_weeks.max())
+        yield caution(
+            "validation",
+            "The held-out weeks cannot tell whether the model is right about {checks}: it is off "
+            "by more than is allowed, but those weeks vary as much. {more} would tell.",
+            checks=_listed(unclear.check),
+            more=f"About {weeks} more {plural('week', weeks)} to test it on"
+            if weeks <= _MOST_WEEKS
+            else "Only a year or more of further weeks",
+        )
+    if len(shared := checks[checks.naive_misses_too]):
+        yield caution(
+            "changed",
+            "The fitted days' own figures are off in the same way for {checks}, so the department "
+            "{changed} between the fitted days and the held-out ones.",
+            "To test the model apart from that, use {--hold-out:every-third-week}.",
+            checks=_listed(shared.check),
+            changed="changed" if MISSES in set(shared.verdict) else "may have changed",
+        )
+
+
+def _listed(checks: Iterable[str], last: str = "and") -> str:
     return listed([_ABOUT[check][0] for check in checks], last)
 
 
@@ -79,9 +128,8 @@ def validation_page(table: pd.DataFrame, checks: pd.DataFrame, **values: Any) ->
     """`values` are the page's `name`, `method`, `sentences`, `warnings` and `assumptions`."""
     figures = table[~table.check.isin([HOUR, BY_DAY])]
     charts = list(validation_charts(table))
-    return render(
-        "validation.html", figures=figures, checks=checks, charts=charts, figure=figure, **values
-    )
+    values |= {"score": score(checks), "figure": figure, "size_of_a_miss": size_of_a_miss}
+    return render("validation.html", figures=figures, checks=checks, charts=charts, **values)
 
 
 def validation_charts(table: pd.DataFrame) -> Iterator[Chart]:

@@ -10,12 +10,12 @@ import numpy as np
 
 from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.checkpoints import Checkpoints
-from simed.decisions.recommending.models import OtherModel, other_models
+from simed.decisions.recommending.models import FEW_ANSWERED, OtherModel, other_models
 from simed.decisions.recommending.today import Today
 from simed.engines.choice import can_be_compiled
 from simed.engines.draws import Setup
 from simed.errors import InputError
-from simed.experiment.calibration import with_the_wait
+from simed.experiment.calibrating.factor import with_the_wait
 from simed.experiment.replications import Experiment
 from simed.experiment.workers import with_progress
 from simed.model.department import Department
@@ -63,8 +63,11 @@ class Reruns:
     ) -> tuple[list[Row], dict[str, str]]:
         """The rows of `gains.parquet`, and why any model was left out."""
         models = list(other_models(self.today.scenario, self.wait, self._lengths()))
-        left_out = {model.name: model.reason for model in models if not model.keys}
-        usable = {f"model-{place}": model for place, model in enumerate(models) if model.keys}
+        calls = (self.plans[name].surge for name, own in self.options.items() if own.flexible_hours)
+        if any(terms and max(terms.response_rates) > 0.1 for terms in calls):
+            models.append(FEW_ANSWERED)
+        left_out = {model.name: model.reason for model in models if model.reason}
+        usable = {f"model-{place}": model for place, model in enumerate(models) if not model.reason}
         to_do = [key for key in usable if key not in checkpoints]
         parts = {f"with {usable[key].name}": partial(self._under, usable[key]) for key in to_do}
         threads = can_be_compiled(self.today.department)
@@ -102,9 +105,8 @@ class Reruns:
                     scenario, self.plans[name], scenario.changed(changes).department
                 )
             elif option.flexible_hours:
-                figures[name] = _within_its_budget(
-                    scenario, self.plans[name], option.flexible_hours
-                )
+                plan = _with_answers(self.plans[name], model.response_rate)
+                figures[name] = _within_its_budget(scenario, plan, option.flexible_hours)
             else:
                 figures[name] = rough_figures(scenario, self.plans[name])
         return [
@@ -119,6 +121,16 @@ class Reruns:
             }
             for name, own in figures.items()
         ]
+
+
+def _with_answers(plan: Plan, response_rate: float | None) -> Plan:
+    """With that share of the calls of its last policy answered."""
+    table = cast(ThresholdTable, plan.controllers[-1])
+    if response_rate is None or table.surge is None:
+        return plan
+    terms = replace(table.surge, response_rates=(response_rate,))
+    own = ThresholdTable(terms, table.choices, table.min_waiting, table.depth)
+    return replace(plan, controllers=(*plan.controllers[:-1], own))
 
 
 def _within_its_budget(scenario: Scenario, plan: Plan, hours: float) -> dict[str, float]:

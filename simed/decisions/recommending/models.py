@@ -7,31 +7,40 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simed.errors import InputError
+from simed.experiment.calibrating.outcome import faster_by
+from simed.experiment.calibrating.unknowns import can_change_pace, usual_waiting
 from simed.model.arrivals import PoissonArrivals
 from simed.model.exponential_gaps import ConstantProductivity
 from simed.model.productivity import Productivity, mean_counts, work_by_hour
-from simed.model.steps.assessment import assessment_in, steps_of
-from simed.model.steps.task import TimedStep
+from simed.model.steps.assessment import steps_of
+from simed.model.steps.task import minutes_before_the_assessment
 from simed.scenario.scenario import Scenario
 
 _DELAY_MIN, _MOST_OF_THE_WAIT = 30, 0.3
 _MORE_VARIATION = 0.1  # an independent daily factor with this coefficient of variation
+_IF_NOT_MEASURED = (0.0, 0.2)  # Zaerpour and others (2022) find a speed-up near 0.17 in Calgary
 
 
 class OtherModel(NamedTuple):
     name: str
     """It reads well after "with"."""
     keys: dict[str, Any]
-    """By dotted key. Empty if it does not apply."""
+    """By dotted key."""
     reason: str = ""
-    """Why it does not."""
+    """Why it does not apply; empty if it does."""
     is_calibrated: bool = True
+    response_rate: float | None = None
+    """The share of an option's calls that are answered, if not the one that was given."""
+
+
+FEW_ANSWERED = OtherModel("one call in ten answered", {}, is_calibrated=False, response_rate=0.1)
 
 
 def other_models(scenario: Scenario, wait: float, lengths: Iterable[float]) -> Iterator[OtherModel]:
     """`wait` is the one to match, and `lengths` are those of every shift that an option has."""
     yield _with_a_delay(scenario, wait)
     yield _with_flatter_curves(scenario, sorted(set(lengths)))
+    yield from _with_other_speed_ups(scenario, wait)
     yield _with_patience(scenario, "half the patience", 0.5)
     yield _with_patience(scenario, "twice the patience", 2)
     if scenario.productivity_by_start:
@@ -47,16 +56,24 @@ def other_models(scenario: Scenario, wait: float, lengths: Iterable[float]) -> I
         yield OtherModel(name, {"arrivals.scale": arrivals.scale * scale}, is_calibrated=False)
 
 
+def _with_other_speed_ups(scenario: Scenario, wait: float) -> Iterator[OtherModel]:
+    """Both ends of the exponent's interval. The faster providers get, the less a shift gains."""
+    if not can_change_pace(scenario):
+        yield OtherModel("speed-up", {}, "the weibull model fixes each shift's total")
+        return
+    own = scenario.speed_up.exponent if scenario.speed_up else 0
+    measured = scenario.observed and scenario.observed.speed_up_interval
+    for exponent in sorted(set(measured or _IF_NOT_MEASURED)):
+        if abs(exponent - own) >= 0.01:
+            name = f"a pace {faster_by(exponent)} faster when twice as many wait"
+            keys = {"exponent": exponent, "usual_waiting": usual_waiting(scenario, wait)}
+            yield OtherModel(name if exponent else "a fixed pace", {"speed_up": keys})
+
+
 def _with_a_delay(scenario: Scenario, wait: float) -> OtherModel:
     """Part of the wait then has nothing to do with staffing, so every change gains less."""
-    department = scenario.department
-    steps = steps_of(department)
-    already = sum(
-        department.class_shares()
-        @ [share * minutes.mean for share, minutes in step.needs(department)]
-        for step in steps[: assessment_in(steps)]
-        if isinstance(step, TimedStep)
-    )
+    steps = steps_of(scenario.department)
+    already = minutes_before_the_assessment(scenario.department)
     minutes = min(_DELAY_MIN, math.floor(_MOST_OF_THE_WAIT * (wait - already)))
     if minutes < 1:
         return OtherModel("a delay before anyone is seen", {}, "the wait is too short to hide one")
@@ -72,10 +89,13 @@ def _with_flatter_curves(scenario: Scenario, lengths: list[float]) -> OtherModel
     if all(isinstance(model, ConstantProductivity) for model in models.values()):
         return OtherModel(name, {}, "productivity is flat already")
     flatter = {key: dict(_flatter_curves(model, lengths)) for key, model in models.items()}
-    block = {"method": "hourly", "other_lengths": "stretch"}
-    return OtherModel(
-        name, {key: block | {"patients_per_hour": own} for key, own in flatter.items() if own}
-    )
+    keys = {
+        key: {"method": "hourly", "other_lengths": "stretch", "patients_per_hour": own}
+        | {"gap_cv": getattr(models[key], "gap_cv", 1.0)}
+        for key, own in flatter.items()
+        if own
+    }
+    return OtherModel(name, keys)
 
 
 def _flatter_curves(

@@ -1,7 +1,7 @@
 """Which options are recommended, and why the others are not."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +10,13 @@ import pandas as pd
 
 from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.today import Today
+from simed.findings import Finding
 from simed.model import clock
 from simed.prose import capitalised, listed
 from simed.results import wording
 from simed.results.hourly import daily_waits
 from simed.results.option_kinds import KINDS, Kind
-from simed.results.proposals import is_over, misses
+from simed.results.proposals import FAILED_CALIBRATION, MISSED_RESPONSE, is_over, misses
 from simed.results.results import Results
 from simed.results.wording import COST, HOURS, WAIT
 
@@ -39,8 +40,22 @@ class Judged:
     """Empty if it is worth doing."""
 
 
+def _distrust(doubt: Finding) -> str:
+    """Why a model with this doubt can recommend nothing; empty if it can."""
+    if doubt.kind == FAILED_CALIBRATION:
+        return "The model could not be calibrated, so its gain means little."
+    if doubt.kind == MISSED_RESPONSE and doubt.figures["model"] > doubt.figures["observed"]:
+        return "Your waits depend less on load than the model's, so its gain is overstated."
+    return ""
+
+
 class Judge:
-    def __init__(self, today: Today, results: Results, gains: pd.DataFrame) -> None:
+    """`doubts` are those about the model."""
+
+    def __init__(
+        self, today: Today, results: Results, gains: pd.DataFrame, doubts: Sequence[Finding] = ()
+    ) -> None:
+        self._distrust = next(filter(None, map(_distrust, doubts)), "")
         self._today, self._results, self._gains = today, results, gains
         self._figures = wording.figures_of(results.summary)
         self._base = self._figures[today.name]
@@ -82,7 +97,7 @@ class Judge:
         gain = -self._figures[name][WAIT].diff
         kind, extra = KINDS[option.kind], self.price(name) - self.price(self._today.name)
         price = math.nan if kind.cost == "unknown" else extra
-        objection = self._objection(name, kind, gain, by_model, price)
+        objection = self._objection(name, kind, gain, by_model, price) or self._distrust
         return Judged(name, option, gain, by_model, price, objection)
 
     def price(self, plan: str) -> float:

@@ -26,7 +26,7 @@ def against_the_observed(baseline: Tally, observed: Observed | None) -> Iterator
     wait = interval(baseline.metrics()["mean_wait_min"])
     if not (observed and observed.mean_wait_min):
         yield NOT_CALIBRATED
-    elif not is_near(wait, observed.mean_wait_min, _FAR):
+    elif not is_near(wait, observed.mean_wait_min * (observed.usual_wait_ratio or 1), _FAR):
         yield caution(
             "not calibrated",
             "For today's roster the model gives a mean wait of {wait:.0f} min, but {observed:.0f} "

@@ -11,6 +11,7 @@ from simed.model.arrays import Floats, Ints
 from simed.model.department import Department
 from simed.model.running import ED, Patient
 from simed.model.step import Process, Step, Visit
+from simed.model.steps.assessment import assessment_in, steps_of
 from simed.model.steps.minutes import Minutes, MinutesLike
 from simed.options import Options, Share, Whole, as_list
 
@@ -139,3 +140,15 @@ class Boarding(TimedStep):
                 patient.boarding = False
 
         return visit
+
+
+def minutes_before_the_assessment(department: Department) -> float:
+    """The mean time in tasks, apart from their queues: the wait in an empty department."""
+    steps = steps_of(department)
+    return sum(
+        float(
+            department.class_shares() @ [share * own.mean for share, own in step.needs(department)]
+        )
+        for step in steps[: assessment_in(steps)]
+        if isinstance(step, TimedStep)
+    )
