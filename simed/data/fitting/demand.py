@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from simed.data.reading.coverage import Coverage, closed_days
+from simed.data.reading.coverage import Coverage, closed_weekdays
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.errors import refusal
-from simed.model.arrays import Floats
+from simed.model.arrays import Floats, Ints
 from simed.model.clock import WEEKDAYS
 from simed.statistics import Interval
+
+_FALSE_ALARMS = 0.01  # the share of logs with even weekdays in which they seem to differ
 
 
 class Demand(NamedTuple):
@@ -21,6 +23,14 @@ class Demand(NamedTuple):
     """`hour per_hour low high`"""
     daily_cv: float
     daily_totals: Floats
+    by_weekday: Floats | None = None
+    """Seven factors on 24 rates, from Monday, with a mean of 1."""
+
+    @property
+    def a_day(self) -> Floats:
+        """The mean arrivals on each weekday."""
+        totals = np.resize(self.rates.per_hour.to_numpy().reshape(-1, 24).sum(axis=1), 7)
+        return totals if self.by_weekday is None else totals * self.by_weekday
 
 
 def from_a_profile(coverage: Coverage, notes: Notes) -> Demand:
@@ -42,15 +52,9 @@ def fit_arrivals(coverage: Coverage, weekly: bool, source: str, notes: Notes) ->
     if weekly and (absent := [WEEKDAYS[day] for day in range(7) if day not in weekdays]):
         mend = "Export more weeks, or leave out {--weekly}."
         raise refusal("it covers no whole {days:or}.", mend, file=source, days=absent)
-    if not weekly and (closed := closed_days(coverage)):
-        notes.caution(
-            "weekdays",
-            "Nobody arrives on {days:or}. These rates are those of the other days.",
-            "Use {--weekly} to model the week as it is.",
-            days=closed,
-        )
-        kept = ~np.isin(weekdays, [WEEKDAYS.index(day) for day in closed])
-        counts, exposure, weekdays = counts[kept], exposure[kept], weekdays[kept]
+    factors = None if weekly else _weekday_factors(coverage)
+    if factors is not None:
+        exposure = exposure * factors[weekdays, None]
     groups = weekdays if weekly else np.zeros(len(counts), int)
     total, hours = (
         np.array([a[groups == g].sum(axis=0) for g in np.unique(groups)])
@@ -58,20 +62,20 @@ def fit_arrivals(coverage: Coverage, weekly: bool, source: str, notes: Notes) ->
     )
     rates = total / np.maximum(hours, 1e-9)
     totals, expected = counts.sum(axis=1), (rates[groups] * exposure).sum(axis=1)
-    cv = _daily_cv(totals[expected > 0], expected[expected > 0], int(rates.any(axis=1).sum()))
+    means = rates.any(axis=1).sum() if factors is None else len(np.unique(factors[factors > 0]))
+    cv = _daily_cv(totals[expected > 0], expected[expected > 0], int(means))
     if len(counts) < 28:
         says = "The log covers only {days} whole days, so every estimate is rough."
         notes.caution("few days", says, days=len(counts))
     if not weekly:
-        _mention_weekdays(totals, weekdays, notes)
+        _mention_shorter_days(counts, rates * exposure, weekdays, notes)
     # A Poisson interval, widened for the variation between days.
     size = np.maximum(hours, 1e-9) / (1 + cv**2 * rates)
     low = special.gammaincinv(rates * size + 1e-300, 0.025)
     high = special.gammaincinv(rates * size + 1, 0.975)
     table = {"hour": range(rates.size), "per_hour": rates, "low": low / size, "high": high / size}
-    return Demand(
-        pd.DataFrame({name: np.ravel(values) for name, values in table.items()}), cv, totals
-    )
+    columns = {name: np.ravel(values) for name, values in table.items()}
+    return Demand(pd.DataFrame(columns), cv, totals, factors)
 
 
 def _daily_cv(totals: Floats, expected: Floats, means: int) -> float:
@@ -82,19 +86,44 @@ def _daily_cv(totals: Floats, expected: Floats, means: int) -> float:
     return min(2.0, math.sqrt((dispersion / freedom - 1) / expected.mean()))
 
 
-def _mention_weekdays(totals: Floats, weekdays: np.ndarray, notes: Notes) -> None:
-    groups = [totals[weekdays == day] for day in np.unique(weekdays)]
-    means = [group.mean() for group in groups]
-    if len(groups) < 2 or min(map(len, groups)) < 3 or max(means) < 1.1 * min(means):
-        return
-    if not all(map(np.var, groups)) or stats.f_oneway(*groups).pvalue < 0.01:
+def _weekday_factors(coverage: Coverage) -> Floats | None:
+    """None if every weekday is open, and they differ by no more than chance.
+
+    An F test sets the spread between weekdays against that within them, which is at least a Poisson
+    count's. Differences are then shrunk by 1 / F, the part of them that chance would give.
+    """
+    factors = np.ones(7)
+    factors[closed_weekdays(coverage)] = 0
+    exposure = coverage.exposure * factors[coverage.weekdays, None]
+    expected = exposure @ (coverage.counts.sum(axis=0) / np.maximum(exposure.sum(axis=0), 1e-9))
+    totals, weekdays, expected = (
+        each[expected > 0] for each in (coverage.counts.sum(axis=1), coverage.weekdays, expected)
+    )
+    days, day = np.unique(weekdays, return_inverse=True)
+    ratios = np.bincount(day, totals) / np.bincount(day, expected)
+    between, within = len(days) - 1, len(totals) - len(days)
+    if between and within:
+        spread = ((totals - ratios[day] * expected) ** 2 / expected).sum() / within
+        f = (expected * (ratios[day] - 1) ** 2).sum() / between / max(1, spread)
+        if stats.f.sf(f, between, within) < _FALSE_ALARMS:
+            factors[days] = 1 + (1 - 1 / f) * (ratios - 1)
+    return None if (factors == 1).all() else factors / factors.mean()
+
+
+def _mention_shorter_days(counts: Floats, fitted: Floats, weekdays: Ints, notes: Notes) -> None:
+    """Factors cannot show a weekday that has other opening hours."""
+    shorter = []
+    for day, name in enumerate(WEEKDAYS):
+        came, expected = (each[weekdays == day].sum(axis=0) for each in (counts, fitted))
+        if expected[(came == 0) & (expected > 4)].sum() > max(15, 0.05 * expected.sum()):
+            shorter.append(name)
+    if shorter:
         notes.caution(
             "weekdays",
-            "Weekdays differ, from {fewest:.0f} to {most:.0f} arrivals a day. Here that counts as "
-            "chance variation.",
+            "On {days}, nobody arrives in some hours that are busy on other days. Here every "
+            "weekday has the same shape, so patients come in those hours too.",
             "Use {--weekly} to give each its own rates.",
-            fewest=min(means),
-            most=max(means),
+            days=shorter,
         )
 
 

@@ -7,13 +7,15 @@ import pandas as pd
 from scipy import stats
 
 from simed.data.fitting import regression
+from simed.data.fitting.demand import Demand
 from simed.data.fitting.estimates import Estimates
 from simed.data.fitting.staffing import Speeds
 from simed.data.fitting.writing import period
+from simed.model.clock import WEEKDAYS
 from simed.model.productivity import mean_counts
 from simed.model.roster import PHYSICIAN, hours_per_day
 from simed.model.weibull import WeibullProductivity
-from simed.prose import capitalised, plural
+from simed.prose import capitalised, listed, plural
 from simed.results.report.html import render
 from simed.results.report.rosters import roster_chart
 from simed.results.report.style import (
@@ -39,6 +41,7 @@ def findings(found: Estimates) -> list[str]:
     varying = f"Days vary by {cv:.1%} beyond chance." if cv else "Days vary no more than chance."
     varying = "" if found.export.log.is_a_profile else f" {varying}"
     sentences = [f"{capitalised(period(found))}: {24 * rates.mean():.2f} a day.{varying}"]
+    sentences += _about_weekdays(found.demand)
     if "mean_wait_min" in found.observed:
         sentences.append(f"The mean wait was {found.observed['mean_wait_min']:.1f} min.")
     if found.physicians:
@@ -69,6 +72,19 @@ def findings(found: Estimates) -> list[str]:
     return sentences + found.about_the_pace
 
 
+def _about_weekdays(demand: Demand) -> Iterator[str]:
+    if demand.by_weekday is None:
+        return
+    a_day = pd.Series(demand.a_day, WEEKDAYS)
+    if closed := list(a_day.index[a_day == 0]):
+        yield f"Nobody arrives on {listed(closed, 'or')}, so the place is taken to be closed then."
+    if (open_days := a_day[a_day > 0]).nunique() > 1:
+        yield (
+            f"Weekdays differ, from {open_days.min():.0f} arrivals on {open_days.idxmin()} to "
+            f"{open_days.max():.0f} on {open_days.idxmax()}, so each has a factor."
+        )
+
+
 def _about_the_department(found: Estimates) -> Iterator[str]:
     classes = found.classes
     if classes.immediate:
@@ -97,6 +113,8 @@ def fit_page(found: Estimates, name: str, left_out: pd.DataFrame) -> str:
     sections = {"Arrivals": [_rates(found)]}
     if not found.export.log.is_a_profile:
         sections["Arrivals"].append(_daily_totals(found))
+    if found.demand.by_weekday is not None:
+        sections["Arrivals"].insert(1, _weekdays(found))
     if waits := found.observed.get("wait_by_hour_min"):
         trace = dots("Observed", _SEEN, np.arange(24) + 0.5, np.array(waits, dtype=float))
         frame = layout(clock_axis("Time of arrival"), axis("Mean wait (min)", rangemode="tozero"))
@@ -149,11 +167,23 @@ def _rates(found: Estimates) -> Chart:
     )
 
 
+def _weekdays(found: Estimates) -> Chart:
+    means = pd.Series(found.demand.daily_totals).groupby(found.export.coverage.weekdays).mean()
+    traces = [
+        bars("Observed", _SEEN, np.arange(7), means.reindex(range(7))),
+        line("Fitted", _FITTED, np.arange(7), found.demand.a_day),
+    ]
+    days = axis("Weekday", tickvals=list(range(7)), ticktext=list(WEEKDAYS))
+    frame = layout(days, axis("Arrivals in a day", rangemode="tozero"))
+    legend = {"Observed": _SEEN, "Fitted": _FITTED}
+    return Chart("weekdays", "Arrivals by weekday", traces, frame, legend)
+
+
 def _daily_totals(found: Estimates) -> Chart:
     totals, variance = found.demand.daily_totals, max(found.demand.daily_cv**2, 1e-9)
     step = max(1, int(np.ptp(totals) // 20))
     edges = np.arange(totals.min(), totals.max() + step + 1, step) - 0.5
-    means = found.demand.rates.per_hour.to_numpy().reshape(-1, 1, 24).sum(axis=2)
+    means = found.demand.a_day[found.export.coverage.weekdays, None]
     fitted = np.diff(stats.nbinom.cdf(edges, 1 / variance, 1 / (1 + variance * means)).mean(axis=0))
     middles = edges[1:] - step / 2
     traces = [

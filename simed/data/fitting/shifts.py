@@ -1,29 +1,42 @@
-"""The shifts that were worked: from a roster file, or inferred from when patients were seen."""
+"""The shifts that were worked: those of a roster, or those inferred from who saw patients when."""
 
-import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from simed.data.fitting.slots import common_kinds, likeliest_shifts, match
+from simed.data.fitting.stints import (
+    AWAY,
+    BREAK,
+    EARLY,
+    HALF_HOUR,
+    HOUR,
+    Evidence,
+    Kinds,
+    cuts_for,
+    ends,
+    rough_cuts,
+)
+from simed.data.reading.coverage import weekday
 from simed.data.reading.details import Log
 from simed.data.reading.export import Export
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.errors import refusal
-from simed.model.arrays import Floats, Ints
-from simed.model.roster import PHYSICIAN
+from simed.model.arrays import Flags, Ints
+from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift
 
-_HOUR, _STEP = 3600, 1800
-_BREAK = 6 * _HOUR  # a longer pause between one physician's patients ends a shift
-_EARLY = 600  # physicians may take a patient this long before they are due
-_LATE = 3 * _HOUR
-_LONGEST_HOURS = 16
+_NO_SHIFT = 25.0  # the cost of a stint that is none of the shifts that were given
+_SHOWN_BY = 5  # patients, for a start or an end to be sure
+_AT_THE_EDGE = "in a shift at the edge of the log"
 
 
 class Worked(NamedTuple):
     shifts: pd.DataFrame
-    """`physician provider start hours`, for shifts that begin on the days in use."""
+    """`physician provider start hours`, for shifts that begin on the days in use.
+    `physician` is -1 where nobody is known to have worked one, as it had no patient."""
     patients: pd.DataFrame
     """`shift seen wait`, in order of shift and time. `shift` is a row of `shifts`."""
 
@@ -38,9 +51,7 @@ def _assessments(log: Log, notes: Notes) -> pd.DataFrame:
 def _on_days(shifts: pd.DataFrame, patients: pd.DataFrame, days: Ints, notes: Notes) -> Worked:
     kept = np.isin(shifts.start // DAY, days)
     inside = kept[patients["shift"]]
-    notes.leave_out(
-        (~inside).sum(), "in a shift at the edge of the log", "productivity", expected=True
-    )
+    notes.leave_out((~inside).sum(), _AT_THE_EDGE, "productivity", expected=True)
     patients = patients[inside].assign(shift=(np.cumsum(kept) - 1)[patients["shift"][inside]])
     shifts = shifts.loc[kept, ["physician", "provider", "start", "hours"]].reset_index(drop=True)
     return Worked(shifts, patients[["shift", "seen", "wait"]].reset_index(drop=True))
@@ -58,7 +69,7 @@ def with_types(shifts: pd.DataFrame, log: Log) -> pd.DataFrame:
 def dated_shifts(roster: pd.DataFrame) -> pd.DataFrame:
     """`person provider start hours` of a roster file's shifts that have a date."""
     dated = roster[roster.day.notna()]
-    start = np.round(DAY * dated.day + _HOUR * dated.start_hour)
+    start = np.round(DAY * dated.day + HOUR * dated.start_hour)
     provider = dated.role.replace("", PHYSICIAN)
     return dated[["person", "hours"]].assign(start=start, provider=provider)
 
@@ -72,9 +83,9 @@ def rostered_shifts(export: Export, roster: pd.DataFrame, days: Ints) -> Worked:
     notes.leave_out(strangers, "a physician who is not in the log", "the roster file")
     shifts = with_types(shifts[shifts.physician >= 0], log)
     shifts = shifts.sort_values(["physician", "start"]).reset_index(drop=True)
-    begins = shifts.assign(shift=shifts.index, seen=shifts.start - 3 * _EARLY).sort_values("seen")
+    begins = shifts.assign(shift=shifts.index, seen=shifts.start - 3 * EARLY).sort_values("seen")
     matched = pd.merge_asof(seen.sort_values("seen"), begins, on="seen", by="physician")
-    inside = matched.seen < matched.start + (matched.hours + 1) * _HOUR
+    inside = matched.seen < matched.start + (matched.hours + 1) * HOUR
     if inside.mean() < 0.5:
         raise refusal(
             "only {share:.0%} of the patients were seen in one of these shifts.",
@@ -90,77 +101,147 @@ def rostered_shifts(export: Export, roster: pd.DataFrame, days: Ints) -> Worked:
 
 
 def inferred_shifts(log: Log, days: Ints, notes: Notes) -> Worked:
-    """A shift begins at the usual start before its first patient. It is as long as the longest
-    that shifts with that start go on taking patients."""
-    seen = _assessments(log, notes)
-    seen["shift"] = ((seen.physician.diff() != 0) | (seen.seen.diff() > _BREAK)).cumsum() - 1
-    shifts = seen.groupby("shift").agg(
-        physician=("physician", "first"), first=("seen", "first"), last=("seen", "last")
+    """The shifts that best explain who saw patients when."""
+    if (seen := _of_people(log, notes)).empty:
+        return _none()
+    evidence, days = Evidence(seen), _named_days(log, days)
+    open_days = days[np.isin(days, log.visits.arrival // DAY)]
+    if not len(open_days):
+        return _none()
+    begins = rough = rough_cuts(evidence)
+    provider = with_types(seen[["physician"]].assign(provider=PHYSICIAN), log).provider
+    for _, own in _stints(seen, rough, log).groupby("provider"):
+        cuts = cuts_for(common_kinds(own, evidence), rough, evidence)
+        begins = np.where(provider == own.provider.iloc[0], cuts, begins)
+    stints = _stints(seen, begins, log)
+    shifts = pd.concat(
+        likeliest_shifts(own, evidence, open_days).assign(provider=name)
+        for name, own in stints.groupby("provider")
     )
-    shifts["start"] = _starts(shifts["first"].to_numpy(), days)
-    spans = (shifts["last"] - shifts.start) / _HOUR
-    too_long = (spans > _LONGEST_HOURS).to_numpy()
-    notes.leave_out(
-        too_long[seen["shift"]].sum(),
-        f"in a stretch of over {_LONGEST_HOURS} hours with no break",
-        "productivity",
-    )
-    seen = seen[~too_long[seen["shift"]]]
-    shifts.loc[too_long, "start"] = -DAY
-    shifts["hours"], shifts["provider"] = 0.0, PHYSICIAN
-    shifts = with_types(shifts, log)
-    in_use = np.isin(shifts.start // DAY, days)
-    for _, group in shifts[in_use].groupby([shifts.start % DAY, shifts.provider]):
-        shifts.loc[group.index, "hours"] = _lengths(spans[group.index], group.start)
     notes.assume(
         "The shifts were inferred from when each physician took patients. A last hour in which "
         "nobody is ever taken cannot be seen.",
         "Check the current roster, or give {--roster}.",
     )
-    return _on_days(shifts, seen, days, notes)
+    return _with_patients(shifts, stints, seen, days, notes)
 
 
-def _starts(first: Floats, days: Ints) -> Floats:
-    """A first patient comes at the start or, if nobody waits, ever more rarely after it. So a
-    start is a half hour with more first patients than the one before."""
-    steps = ((first + _EARLY) // _STEP).astype(np.int64)
-    steps -= (steps % 2 == 1) & (first % _HOUR < _STEP - _EARLY / 2)  # the hour is likelier
-    per_day = np.bincount(steps[np.isin(steps // 48, days)] % 48, minlength=48) / len(days)
-    before, on_the_hour = np.roll(per_day, 1), np.arange(48) % 2 == 0
-    rises = per_day - before * np.where(on_the_hour, 1, 1.5) > 2 * np.sqrt(before / len(days))
-    usual = np.flatnonzero((rises & (per_day >= 0.06)) | (per_day >= np.maximum(0.8, 0.8 * before)))
-    if not len(usual):
-        return steps * float(_STEP)
-    back = (steps % 48 - usual[np.searchsorted(usual, steps % 48, side="right") - 1]) % 48
-    steps = np.where(back * _STEP <= _LATE, steps - back, steps)
-    # A shift whose first patient came after the next start leaves one too few, and one too many.
-    for start, earlier in zip(usual.tolist(), np.roll(usual, 1).tolist(), strict=True):
-        if 0 < (gap := (start - earlier) % 48) * _STEP <= _LATE:
-            here, there = (
-                pd.Series(steps[steps % 48 == s]).value_counts() for s in (start, earlier)
-            )
-            normal = [
-                each.reindex(days * 48 + s, fill_value=0).median()
-                for each, s in [(here, start), (there, earlier)]
-            ]
-            short = there.reindex(here.index - gap, fill_value=0).to_numpy() < normal[1]
-            moving = np.flatnonzero(np.isin(steps, here.index[(here > normal[0]) & short]))
-            steps[pd.Series(first[moving], moving).groupby(steps[moving]).idxmax()] -= gap
-    return steps * float(_STEP)
+def given_shifts(log: Log, shifts: pd.DataFrame, days: Ints, notes: Notes) -> Worked:
+    """`shifts`, with `provider start hours`, each with the physician whose patients fit it best."""
+    if (seen := _of_people(log, notes)).empty or shifts.empty:
+        return _none()
+    evidence, days = Evidence(seen), _named_days(log, days)
+    shifts = shifts.sort_values("start", kind="stable", ignore_index=True)
+    kinds = Kinds(*np.unique(np.column_stack([shifts.start % DAY, shifts.hours]), axis=0).T)
+    stints = _stints(seen, cuts_for(kinds, rough_cuts(evidence), evidence), log)
+    untyped = stints if "role" in log.visits else stints.drop(columns="provider")
+    taken = match(untyped, shifts.assign(cost=0), np.full(len(stints), _NO_SHIFT), evidence)
+    stint = np.full(len(shifts), -1)
+    stint[taken[taken >= 0]] = np.flatnonzero(taken >= 0)
+    in_use = np.isin(shifts.start // DAY, days)
+    _doubt_the_given(shifts.set_axis(stint)[in_use], stints, evidence, notes)
+    return _with_patients(shifts.set_axis(stint), stints, seen, days, notes)
 
 
-def _lengths(spans: pd.Series, starts: pd.Series) -> pd.Series:
-    """For shifts with one clock start. Those begun together are told apart by who stops first."""
+def _doubt_the_given(
+    shifts: pd.DataFrame, stints: pd.DataFrame, evidence: Evidence, notes: Notes
+) -> None:
+    """By kind of shift, since an absence or a late finish now and then is no fault of a roster.
+    `shifts` has the index of each one's stint, or -1."""
+    start, hours, filled = shifts.start.to_numpy(), shifts.hours.to_numpy(), shifts.index >= 0
+    first, last = stints[["first", "last"]].to_numpy()[shifts.index].T
+    began, to_go = evidence.seen[first] - start, start + hours * HOUR - evidence.seen[last]
+    idle = np.where(
+        filled, evidence.of_idling(first, last, start, hours), evidence.of_nobody(start, hours)
+    )
+    signs = {
+        "misfit": (idle > AWAY) | (filled & (np.minimum(began, to_go) < -EARLY)),
+        "at_start": filled & (began < HOUR),
+        "at_end": filled & (to_go < 2 * HOUR),
+    }
+    by_kind = pd.DataFrame(signs).groupby([start % DAY, hours, shifts.provider.to_numpy()])
+    shares, size = by_kind.mean(), by_kind.size()
+    unused_end = (shares[["at_start", "at_end"]].min(axis=1) < 0.02) & (size >= 20)
+    if doubted := list(size.index[unused_end | ((shares.misfit > 0.2) & (size >= 5))]):
+        notes.caution(
+            "roster contradicted",
+            "Who saw patients when does not fit {shifts} in the roster that was given. The roster "
+            "was used as it is, so the speed of work may be wrong.",
+            "Check its times and counts, or leave it out to have the shifts inferred.",
+            shifts=[
+                Shift(start / HOUR, hours, provider=name).label for start, hours, name in doubted
+            ],
+        )
 
-    def reach(values: pd.Series) -> int:
-        return max(1, math.ceil(values.quantile(0.98, interpolation="lower") - 1 / 120))
 
-    rank = spans.groupby(starts).rank(method="first", ascending=False)
-    lengths = pd.Series(float(length := reach(spans[rank == 1])), spans.index)
-    for place in range(2, int(rank.max()) + 1):
-        own = spans[rank == place]
-        # Were they all as long, this many days would have had that many working on past it.
-        chance = (spans[rank < place] > reach(own)).sum() / (place * (rank == 1).sum())
-        if reach(own) < length and len(own) * chance**place >= 3:
-            lengths[rank >= place] = length = reach(own)
-    return lengths
+def doubt_the_inferred(worked: Worked, usual: Roster, notes: Notes) -> None:
+    """Names the usual shifts whose start or end rests on few patients, or which are often taken
+    for another that starts within an hour."""
+    shifts = worked.shifts.join(worked.patients.groupby("shift").seen.agg(["min", "max"]))
+    at_start = shifts["min"] < shifts.start + HALF_HOUR
+    at_end = shifts["max"] > shifts.start + (shifts.hours - 1) * HOUR
+    day, unsure = (shifts.start // DAY).astype(int), []
+    for kind in sorted({replace(each, days=EVERY_DAY) for each in usual}):
+        apart = ((shifts.start - kind.start_hour * HOUR + DAY / 2) % DAY - DAY / 2).abs()
+        near = (apart <= HOUR) & (shifts.provider == kind.provider)
+        own = near & (apart < 1) & (shifts.hours == kind.hours)
+        counts = pd.DataFrame({"own": own, "near": near}).groupby(day).sum()
+        typical = counts.groupby(weekday(counts.index.to_numpy())).transform("median")
+        swapped = (counts.near == typical.near) & (counts.own != typical.own)
+        if min(at_start[own].sum(), at_end[own].sum()) < _SHOWN_BY or swapped.mean() > 0.15:
+            unsure.append(kind.label)
+    if unsure:
+        notes.caution(
+            "unsure shifts",
+            "The log does not show clearly when {shifts} began and ended, so those times may be "
+            "wrong.",
+            "Check them, or give the roster with {--shifts}.",
+            shifts=unsure,
+        )
+
+
+def _none() -> Worked:
+    shifts = pd.DataFrame(columns=["physician", "provider", "start", "hours"])
+    return Worked(shifts, pd.DataFrame(columns=["shift", "seen", "wait"]))
+
+
+def _of_people(log: Log, notes: Notes) -> pd.DataFrame:
+    """The assessments, but for those under a name that never rests, as several must share it."""
+    seen = _assessments(log, notes)
+    stretch = ((seen.physician.diff() != 0) | (seen.seen.diff() > BREAK)).cumsum()
+    times = seen.seen.groupby(stretch)
+    shared = times.transform("last") - times.transform("first") > 8 * DAY
+    notes.leave_out(shared.sum(), "in a stretch of over 8 days with no break", "productivity")
+    return seen[~shared].reset_index(drop=True)
+
+
+def _named_days(log: Log, days: Ints) -> Ints:
+    """Without those on which patients were seen, but the log does not say by whom."""
+    seen = log.visits.dropna(subset="seen")
+    is_named = (seen.physician >= 0).groupby(seen.seen // DAY).any()
+    return days[~np.isin(days, is_named.index[~is_named])]
+
+
+def _stints(seen: pd.DataFrame, begins: Flags, log: Log) -> pd.DataFrame:
+    """`first last physician provider`, where the first two are rows of `seen`."""
+    first, last = ends(begins)
+    stints = {"first": first, "last": last, "physician": seen.physician.to_numpy()[first]}
+    return with_types(pd.DataFrame(stints).assign(provider=PHYSICIAN), log)
+
+
+def _with_patients(
+    shifts: pd.DataFrame, stints: pd.DataFrame, seen: pd.DataFrame, days: Ints, notes: Notes
+) -> Worked:
+    """`shifts` has the index of each one's stint, or -1."""
+    shifts = shifts.sort_index(kind="stable")
+    stint, has_one = shifts.index.to_numpy(), shifts.index >= 0
+    shifts = shifts.assign(physician=np.where(has_one, stints.physician.to_numpy()[stint], -1))
+    row = np.full(len(stints), -1)
+    row[stint[has_one]] = np.flatnonzero(has_one)
+    row = np.repeat(row, stints["last"] - stints["first"] + 1)
+    since = seen.seen - shifts.start.to_numpy()[row]
+    inside = (row >= 0) & since.between(-3 * EARLY, (shifts.hours.to_numpy()[row] + 1) * HOUR)
+    on_a_day = np.isin(seen.seen // DAY, days)
+    notes.leave_out((~inside & on_a_day).sum(), "seen outside the shifts", "productivity")
+    notes.leave_out((~inside & ~on_a_day).sum(), _AT_THE_EDGE, "productivity", expected=True)
+    return _on_days(shifts.reset_index(drop=True), seen.assign(shift=row)[inside], days, notes)

@@ -8,9 +8,17 @@ import pandas as pd
 
 from simed.data.fitting import curves, regression
 from simed.data.fitting.gaps import fit_weibull
-from simed.data.fitting.shifts import Worked, dated_shifts, inferred_shifts, rostered_shifts
+from simed.data.fitting.shifts import (
+    Worked,
+    dated_shifts,
+    doubt_the_inferred,
+    given_shifts,
+    inferred_shifts,
+    rostered_shifts,
+)
 from simed.data.fitting.steadiness import gap_cv
 from simed.data.fitting.usual_roster import usual_roster
+from simed.data.reading.coverage import closed_weekdays, weekday
 from simed.data.reading.export import Export
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
@@ -18,7 +26,15 @@ from simed.errors import refusal
 from simed.model import clock
 from simed.model.arrays import Floats, Ints
 from simed.model.providers import MAX_TYPES
-from simed.model.roster import PHYSICIAN, Roster, Shift, make_roster, roster_by_weekday, shifts_on
+from simed.model.roster import (
+    EVERY_DAY,
+    PHYSICIAN,
+    Roster,
+    Shift,
+    make_roster,
+    roster_by_weekday,
+    shifts_on,
+)
 
 _ENOUGH_SHIFTS = 10  # for a length that the usual roster does not have
 _SELDOM = 0.1  # of its share of all patients: a type that sees so few of a class does not see it
@@ -63,7 +79,8 @@ def classes_seen(visits: pd.DataFrame, classes: list[str]) -> dict[str, list[str
 
 
 def worked_shifts(export: Export) -> Worked | None:
-    """Shifts with their patients, if the log names who saw each."""
+    """Shifts with their patients, if the log names who saw each. A roster that was given says
+    which shifts there were, and only without one are they inferred."""
     log, days, roster = export.log, export.coverage.inner_days(), export.roster
     if not log.physicians or not len(days):
         return None
@@ -71,7 +88,23 @@ def worked_shifts(export: Export) -> Worked | None:
         return None
     if roster is not None and _names_people_on_dates(roster):
         return rostered_shifts(export, roster, days)
+    if given := _given(export):
+        return given_shifts(log, _day_by_day(given, export), days, export.notes)
     return inferred_shifts(log, days, export.notes)
+
+
+def _day_by_day(given: Roster, export: Export) -> pd.DataFrame:
+    """`provider start hours`. A roster file's own shifts stand on the days that it lists."""
+    days = np.union1d(export.coverage.days - 1, export.coverage.days)
+    tables = []
+    if export.roster is not None and len(dated := dated_shifts(export.roster)):
+        tables.append(dated[["provider", "start", "hours"]])
+        days = days[~np.isin(days, dated.start // DAY)]
+    for shift in given:
+        start = DAY * days[np.isin(weekday(days), shift.days)] + np.round(3600 * shift.start_hour)
+        columns = {"provider": shift.provider, "start": start, "hours": float(shift.hours)}
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables)
 
 
 def _names_people_on_dates(roster: pd.DataFrame) -> bool:
@@ -81,23 +114,33 @@ def _names_people_on_dates(roster: pd.DataFrame) -> bool:
 def fit_staffing(export: Export, ready: Floats, sees: dict[str, list[str]]) -> Staffing:
     """`ready` is when each patient could first have been seen, and `sees` is `classes_seen`."""
     notes, coverage, visits = export.notes, export.coverage, export.log.visits
-    closed = coverage.days[(coverage.counts.sum(axis=1) == 0) & bool(export.request.weekly)]
-    given = export.shifts or _from_the_file(export, closed)
+    closed, given = _closed(export), _given(export)
     _check_the_cover(given, coverage.counts.sum(axis=0), notes)
     if (worked := worked_shifts(export)) is None:
         return Staffing(given, None, sees)
-    is_enough = len(worked.patients) >= 0.3 * visits.seen.notna().sum()
-    usual = usual_roster(worked.shifts, coverage.inner_days(), closed, notes) if is_enough else ()
-    if not usual:
+    usual: Roster = ()
+    if len(worked.patients) >= 0.3 * visits.seen.notna().sum():
+        usual = given or usual_roster(worked.shifts, coverage.inner_days(), closed, notes)
+    if not usual and given:
+        notes.danger(
+            "roster contradicted",
+            "Most patients were seen by physicians who fit none of the shifts that were given, so "
+            "their speed was not measured.",
+            "Check the roster and {--physician}, or leave the roster out to have it inferred.",
+        )
+    elif not usual:
         mend = "Check {--physician}, or give {--roster}."
         notes.danger("no shifts", "No shifts could be made out.", mend)
+    if not usual:
         return Staffing(given, None, sees)
+    if not given and export.roster is None:
+        doubt_the_inferred(worked, usual, notes)
     if (share := notes.lost["productivity"] / visits.seen.notna().sum()) > 0.05:
         notes.caution(
             "outside shifts",
             "{share:.0%} of the patients seen belong to no shift, so productivity or the roster is "
             "understated.",
-            "Check the physicians' names, and any roster file's dates.",
+            "Check the physicians' names, and the shifts and dates of any roster that was given.",
             share=share,
         )
     speeds = _speeds(worked, usual, visits, ready, sees)
@@ -108,7 +151,22 @@ def fit_staffing(export: Export, ready: Floats, sees: dict[str, list[str]]) -> S
             "curves are only what they took.",
             "Export more weeks.",
         )
-    return Staffing(given or usual, speeds, sees)
+    return Staffing(usual, speeds, sees)
+
+
+def _closed(export: Export) -> Ints:
+    """The days of the log that fall on a weekday on which nobody ever comes."""
+    coverage = export.coverage
+    return coverage.days[np.isin(coverage.weekdays, closed_weekdays(coverage))]
+
+
+def _given(export: Export) -> Roster:
+    """One that names no weekdays is worked on those on which the place is open."""
+    closed = _closed(export)
+    given = export.shifts or _from_the_file(export, closed)
+    if not len(closed) or any(shift.days != EVERY_DAY for shift in given):
+        return given
+    return roster_by_weekday(() if day in weekday(closed) else given for day in range(7))
 
 
 def _check_the_cover(roster: Roster, arrivals: Floats, notes: Notes) -> None:
@@ -153,7 +211,8 @@ def _speeds(
     worked: Worked, usual: Roster, visits: pd.DataFrame, ready: Floats, sees: dict[str, list[str]]
 ) -> Speeds:
     sizes = worked.shifts.groupby(["provider", "hours"]).size()
-    kinds = {(s.provider, s.hours) for s in usual} | set(sizes.index[sizes >= _ENOUGH_SHIFTS])
+    kinds = {(s.provider, s.hours) for s in usual} & set(sizes.index)
+    kinds = kinds | set(sizes.index[sizes >= _ENOUGH_SHIFTS]) or set(sizes.index)
     seen, queues = visits.seen.to_numpy(), {}
     for name in {provider for provider, _ in kinds}:
         own = visits.acuity.isin(sees[name]).to_numpy() if name in sees else slice(None)

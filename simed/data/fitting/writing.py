@@ -1,17 +1,20 @@
 """The commented scenario that some estimates make."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from simed.data.fitting.demand import Demand
 from simed.data.fitting.estimates import Estimates
 from simed.data.fitting.provider_keys import THESIS_CURVES, provider_keys
 from simed.data.reading.notes import ASSUMPTION
 from simed.experiment.calibrating.outcome import NO_PATIENCE, UNCALIBRATED
 from simed.findings import TERMINAL
-from simed.model.clock import format_time
+from simed.model.arrays import Floats
+from simed.model.clock import WEEKDAYS, format_time
 from simed.model.roster import Roster, on_duty
 from simed.model.shift_blocks import written
 from simed.scenario.yaml_text import to_yaml
@@ -32,6 +35,8 @@ def scenario_data(found: Estimates, name: str) -> dict[str, Any]:
     rates, notes = found.demand.rates.per_hour.round(3).tolist(), found.notes
     data: dict[str, Any] = {"name": name, "assumptions": []}
     data["arrivals"] = {"per_hour": rates, "daily_cv": round(found.demand.daily_cv, 3)}
+    if found.demand.by_weekday is not None:
+        data["arrivals"]["by_weekday"] = found.demand.by_weekday.round(3).tolist()
     data |= provider_keys(found, found.export.request.productivity)
     notes.assume(UNCALIBRATED)
     if found.patience:
@@ -45,7 +50,7 @@ def scenario_data(found: Estimates, name: str) -> dict[str, Any]:
     replications = int(np.clip(round(_PATIENTS_A_DAY / (24 * np.mean(rates)), -1), 20, 100))
     data["simulation"] = {"days": 70, "warmup_days": 7, "replications": replications, "seed": 1}
     roster = found.staffing.roster
-    data["plans"] = _compared(roster) if roster else _proposed(rates)
+    data["plans"] = _compared(roster) if roster else _proposed(found.demand, rates)
     # Without their mends, as a scenario is shown where those cannot be made.
     return data | {"assumptions": list(map(TERMINAL.reason, notes.of_kind(ASSUMPTION)))}
 
@@ -122,28 +127,45 @@ def _compared(roster: Roster) -> dict[str, Any]:
     return plans
 
 
-def _proposed(rates: list[float]) -> dict[str, Any]:
+def _proposed(demand: Demand, rates: list[float]) -> dict[str, Any]:
     by_day = np.reshape(rates, (-1, 24))
-    count = math.ceil(by_day.sum(axis=1).max() / sum(THESIS_CURVES[8]) / _PROPOSED_LOAD)
+    count = math.ceil(demand.a_day.max() / sum(THESIS_CURVES[8]) / _PROPOSED_LOAD)
     always_open = int(bool(by_day.any(axis=0).all()))
     count = max(count, 3 * always_open)
     schedule = {"method": "local-search", "count": count, "hours": 8, "min_on_duty": always_open}
-    if count > _MOST_TO_OPTIMISE:
-        by_hour = np.diff(np.round(np.cumsum(by_day.sum(axis=0)) / by_day.sum() * count), prepend=0)
+    open_days = [name for name, total in zip(WEEKDAYS, demand.a_day, strict=True) if total]
+    if count > _MOST_TO_OPTIMISE or len(open_days) < 7:
+        days = {"days": open_days} if len(open_days) < 7 else {}
         shifts = [
-            {"start": format_time(h - 1), "hours": 8, "count": int(n)}
-            for h, n in enumerate(by_hour)
-            if n
+            {"start": format_time(hour), "hours": 8, "count": number} | days
+            for hour, number in sorted(Counter(_starts(by_day.sum(axis=0), count)).items())
         ]
         schedule = {"method": "fixed", "shifts": shifts}
     return {"proposed": {"schedule": schedule}}
 
 
+def _starts(rates: Floats, count: int) -> list[int]:
+    """Of 8-hour shifts that follow the 24 `rates`, and keep within any opening hours."""
+    opens = int(np.argmax((rates > 0) & (np.roll(rates, 1) == 0)))
+    rates = np.roll(rates, -opens)
+    open_hours = int(np.flatnonzero(rates)[-1]) + 1
+    count = max(count, math.ceil(open_hours / 8))
+    hours = np.searchsorted(np.cumsum(rates) / rates.sum(), (np.arange(count) + 0.5) / count)
+    if open_hours == 24:
+        return [int(hour - 1) % 24 for hour in hours]
+    latest = max(0, open_hours - 8)
+    starts = np.clip(hours - 4, 0, latest)
+    starts[[0, -1]] = 0, latest
+    return [int(opens + hour) % 24 for hour in starts]
+
+
 def scenario_text(data: dict[str, Any], found: Estimates) -> str:
     first = "Monday 00:00" if len(found.demand.rates) > 24 else "midnight"
+    factors = "" if found.demand.by_weekday is None else " by_weekday starts on Monday."
     comments = {
         "assumptions": "These are shown with every result.",
-        "arrivals": f"Patients an hour, from {first}. daily_cv is the variation between days.",
+        "arrivals": f"Patients an hour, from {first}. daily_cv is the variation between days."
+        + factors,
         "productivity": _ABOUT_PRODUCTIVITY[data["productivity"]["method"]],
         "productivity_by_start": "Shifts that start in these spans are faster or slower.",
         "providers": "Add cost_per_hour to each, and to physician, to compare plans at equal cost.",

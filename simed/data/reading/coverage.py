@@ -11,7 +11,6 @@ from simed.data.reading.stamps import DAY
 from simed.data.reading.zones import clock_hours
 from simed.errors import refusal
 from simed.model.arrays import Flags, Floats, Ints
-from simed.model.clock import WEEKDAYS
 
 _CUT_SHORT = 7  # expected arrivals in an empty stretch; chance gives that once in a thousand
 _LULL, _SLIVER = 0.25, 0.03  # shares of a day's arrivals that may be absent within it, or at an end
@@ -164,6 +163,7 @@ def _never_open(day: int, days: Ints, occupied: Flags) -> bool:
     )
 
 
-def closed_days(coverage: Coverage) -> list[str]:
+def closed_weekdays(coverage: Coverage) -> list[int]:
+    """Those on which nobody ever comes; 0 is Monday."""
     totals = np.bincount(coverage.weekdays, coverage.counts.sum(axis=1), 7)
-    return [WEEKDAYS[day] for day in np.unique(coverage.weekdays) if not totals[day]]
+    return [int(day) for day in np.unique(coverage.weekdays) if not totals[day]]

@@ -116,7 +116,7 @@ class Request:
     sheet: str | None = _option("text", "NAME", "The workbook's sheet.", "Sheet")
     encoding: str | None = _option("text", "NAME", "The code page.", "Encoding", hint="Like cp1252")
     utc: bool = _flag("Times that name no zone are in UTC.", "Times are in UTC")
-    weekly: bool = _flag("Give each weekday its own rates.", "Weekdays differ")
+    weekly: bool = _flag("Give each weekday its own 24 rates.", "Weekdays differ by the hour")
     ignore: Names = _option("columns", "COLUMN", "A column to leave unread.", "Columns to ignore")
     productivity: Literal["hourly", "weibull"] = _choice(
         ("hourly", "weibull"), "The model of productivity to write.", default="hourly"

@@ -72,7 +72,8 @@ def test_shifts_that_share_a_start_half_hours_and_weekends_are_told_apart(tmp_pa
         3.4, abs=4 * math.sqrt(3.4 / 48 / 26)
     )
     assert found.scenario.arrivals.daily_cv == 0
-    assert "Use --weekly" in simed.fit(tmp_path / "log.parquet").warnings[0]
+    factors = simed.fit(tmp_path / "log.parquet").scenario.arrivals.by_weekday
+    assert factors == pytest.approx(np.array([2.9] * 5 + [3.4] * 2) * 7 / 21.3, abs=0.07)
 
 
 def test_short_patience_is_not_flattered_by_the_waits_of_those_who_stayed(tmp_path):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import simed
+from simed.model.roster import on_duty
 from tests.simed.data.forms import (
     ARRIVAL,
     FORMS,
@@ -80,8 +81,12 @@ def test_closed_hours_and_days_are_zero_and_not_missing(fit):
     day = [0.0] * 8 + [6.0] * 10 + [0.0] * 6
     assert fit(log, weekly=True).scenario.arrivals.per_hour == day * 5 + [0.0] * 48
     daily = fit(log)
-    assert daily.scenario.arrivals.per_hour == day
-    assert any("Nobody arrives on Sat or Sun" in warning for warning in daily.warnings)
+    assert daily.scenario.arrivals.by_weekday == [1.4] * 5 + [0] * 2
+    assert daily.scenario.arrivals.rates() == pytest.approx(day * 5 + [0] * 48, abs=0.001)
+    assert "Nobody arrives on Sat or Sun" in daily.findings[1]
+    shifts = daily.scenario.plans["proposed"].schedule.solve(None).answer
+    assert {shift.days for shift in shifts} == {(0, 1, 2, 3, 4)}
+    assert np.array_equal(on_duty(shifts, 1) > 0, daily.scenario.arrivals.rates() > 0)
 
 
 @pytest.mark.parametrize("zeros", [True, False])
