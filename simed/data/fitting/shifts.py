@@ -106,16 +106,16 @@ def inferred_shifts(log: Log, days: Ints, notes: Notes) -> Worked:
         return _none()
     evidence, days = Evidence(seen), _named_days(log, days)
     open_days = days[np.isin(days, log.visits.arrival // DAY)]
-    if not len(open_days):
-        return _none()
     begins = rough = rough_cuts(evidence)
+    if not len(open_days) or rough.mean() > 0.8:  # names that seldom recur are not physicians'
+        return _none()
     provider = with_types(seen[["physician"]].assign(provider=PHYSICIAN), log).provider
     for _, own in _stints(seen, rough, log).groupby("provider"):
-        cuts = cuts_for(common_kinds(own, evidence), rough, evidence)
+        cuts = cuts_for(common_kinds(_but_strays(own), evidence), rough, evidence)
         begins = np.where(provider == own.provider.iloc[0], cuts, begins)
     stints = _stints(seen, begins, log)
     shifts = pd.concat(
-        likeliest_shifts(own, evidence, open_days).assign(provider=name)
+        likeliest_shifts(_but_strays(own), evidence, open_days).assign(provider=name)
         for name, own in stints.groupby("provider")
     )
     notes.assume(
@@ -227,6 +227,13 @@ def _stints(seen: pd.DataFrame, begins: Flags, log: Log) -> pd.DataFrame:
     first, last = ends(begins)
     stints = {"first": first, "last": last, "physician": seen.physician.to_numpy()[first]}
     return with_types(pd.DataFrame(stints).assign(provider=PHYSICIAN), log)
+
+
+def _but_strays(stints: pd.DataFrame) -> pd.DataFrame:
+    """A patient or two, where a shift has many, are likelier put down to the wrong name."""
+    sizes = stints["last"] - stints["first"] + 1
+    usual = np.median(np.repeat(sizes, sizes))
+    return stints[sizes > min(2, usual / 7)]
 
 
 def _with_patients(

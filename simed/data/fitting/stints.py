@@ -93,7 +93,8 @@ class Evidence:
 
     def _of_stopping(self, since: Floats, end: Floats) -> Floats:
         rises = enumerate(np.diff(_WINDING_DOWN, prepend=0))
-        return sum(by * np.maximum(0, self._until(end - HOUR * n) - since) for n, by in rises)
+        parts = [by * np.maximum(0, self._until(end - HOUR * n) - since) for n, by in rises]
+        return np.add.reduce(parts)
 
 
 def ends(begins: Flags) -> tuple[Ints, Ints]:
@@ -146,12 +147,14 @@ def cuts_for(kinds: Kinds, rough: Flags, evidence: Evidence) -> Flags:
 
 def _cheapest_cover(kinds: Kinds, seen: Floats, rough: Flags, evidence: Evidence) -> Flags:
     """A shortest path over one physician's patients. Each step is a shift of one of the `kinds`,
-    or a one-off shift that lasts until the next `rough` cut."""
+    a one-off shift that lasts until the next `rough` cut, or one patient under a wrong name."""
     rows, start = np.arange(len(seen)), kinds.before(seen)
     until = ends(rough)[1][np.cumsum(rough) - 1]
     one_off = _ONE_OFF + evidence.of_nobody(seen, (seen[until] - seen) / HOUR + 1)
-    costs = _COMING_BACK + np.column_stack([evidence.of_nobody(start, kinds.hours), one_off])
-    reaches = np.column_stack([np.searchsorted(seen, start + kinds.hours * HOUR), until + 1])
+    usual, stray = evidence.of_nobody(start, kinds.hours), np.full(len(seen), _ONE_OFF)
+    costs = _COMING_BACK + np.column_stack([usual, one_off, stray])
+    within = np.searchsorted(seen, start + kinds.hours * HOUR)
+    reaches = np.column_stack([within, until + 1, rows + 1])
     best = {0: (0.0, 0)}  # by the first patient not yet covered: the cost, and the one before
     for row in rows.tolist():
         if row in best:

@@ -102,6 +102,13 @@ def test_absences_and_one_off_shifts_are_found_on_their_days(saved):
     assert roster_of(simed.fit(path)) == tuple(simed.Shift(*each) for each in THREE)
 
 
+def test_patients_under_a_wrong_name_make_no_shifts(saved):
+    shifts, rng = repeated(THREE, 42), np.random.default_rng(1)
+    log = log_of(shifts, 60, 42)
+    names = log.Physician.where(rng.random(len(log)) > 0.02, rng.permutation(log.Physician))
+    assert share_found(saved(log.assign(Physician=names)), shifts) > 0.95
+
+
 def test_times_that_few_patients_show_are_doubted(saved):
     for days, is_doubted in [(14, True), (182, False)]:
         found = simed.fit(saved(log_of(repeated([(7, 24)], days), 8, days)))
