@@ -61,6 +61,8 @@ class Department:
     """A factor on everyone's pace for each hour of the clock. Empty if they are all 1."""
     productivity_daily_cv: float = 0.0
     """The coefficient of variation of a factor on everyone's pace that is drawn for each day."""
+    cover: Mapping[str, Mapping[Shift, int]] = field(default_factory=dict)
+    """By provider type, the fewest on duty in each span. A span is held as a `Shift`."""
 
     @cached_property
     def providers(self) -> dict[str, ProviderType]:

@@ -22,6 +22,10 @@ class ProviderType:
     sees: tuple[bool, ...] = (True,)
     """By acuity class."""
     cost_per_hour: float | None = None
+    supervised_by: str | None = None
+    """The type of which one must be on duty whenever this one is."""
+    per_supervisor: int | None = None
+    """The most of this type for each of those. None is any number."""
 
 
 def start_factor(by_start: Mapping[str, float], start_hour: float) -> float:

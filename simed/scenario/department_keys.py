@@ -19,18 +19,29 @@ from simed.model.beds import MAX_POOLS, BedPool
 from simed.model.clock import parse_span
 from simed.model.department import Department
 from simed.model.providers import MAX_TYPES, ProviderType, multiplied, start_factor
-from simed.model.roster import PHYSICIAN
+from simed.model.roster import PHYSICIAN, Shift
+from simed.model.shift_blocks import ShiftBlock
 from simed.model.speed_up import SpeedUp
 from simed.model.step import MAX_STEPS
 from simed.model.steps.assessment import Assessment, assessment_in
 from simed.model.steps.bed import Bed, pools_of
 from simed.model.steps.task import Boarding
-from simed.options import OR_PERCENT, NonNegative, Options, Positive, keys_of, newer_key
+from simed.options import (
+    OR_PERCENT,
+    Count,
+    NonNegative,
+    Options,
+    Positive,
+    Whole,
+    keys_of,
+    newer_key,
+)
 from simed.scenario import dotted
 from simed.scenario.blocks import ArrivalsBlock, Name, PatienceBlock, ProductivityBlock, StepBlock
 from simed.scenario.source import explain
 
 _ONE_POOL = "all beds"
+_ALL_DAY = "00:00-24:00"
 _NAMED_BY_THE_USER = ("beds", "providers")
 
 
@@ -42,6 +53,10 @@ class ProviderBlock(Options):
     """The acuity classes that it sees. The default is all."""
     productivity: ProductivityBlock | None = None
     """The default is the scenario's."""
+    supervised_by: Name | None = newer_key(None)
+    """The type of which one must be on duty whenever this one is."""
+    per_supervisor: Annotated[Count, Field(le=100)] | None = newer_key(None)
+    """The most of this type for each of those on duty. The default is any number."""
 
 
 def _pools(beds: Any) -> Any:
@@ -59,11 +74,35 @@ def _as_given(pools: dict[str, BedPool], dump: SerializerFunctionWrapHandler) ->
     return pools[_ONE_POOL].count if list(pools) == [_ONE_POOL] else dump(pools)
 
 
+def _by_span(cover: Any) -> Any:
+    if isinstance(cover, dict):
+        return cover
+    if type(cover) is not int or not 0 <= cover <= 100:
+        raise InputError(
+            f'expected a number up to 100, or spans as in {{"10:00-22:00": 2}}; found {cover!r}.'
+        )
+    return {_ALL_DAY: cover}
+
+
+def _span(text: str) -> Shift:
+    """Of "10:00-22:00" or "10:00-22:00 Mon-Fri"."""
+    block = ShiftBlock.model_validate(text)
+    if misreading := block.misreading():
+        raise InputError(misreading)
+    return block.shifts()[0]
+
+
 Beds = Annotated[
     dict[Name, BedPool],
     Field(min_length=1, max_length=MAX_POOLS),
     BeforeValidator(_pools, json_schema_input_type=dict[str, BedPool] | int),
     WrapSerializer(_as_given),
+]
+Fewest = Annotated[Whole, Field(le=100)]
+CoverBySpan = Annotated[
+    dict[str, Fewest],
+    Field(max_length=100),
+    BeforeValidator(_by_span, json_schema_input_type=dict[str, Fewest] | Fewest),
 ]
 ProviderLike = Annotated[ProviderBlock, BeforeValidator(lambda block: block or {})]
 
@@ -99,6 +138,20 @@ class DepartmentKeys(Options):
     """24 factors, from midnight, on the pace of whoever is on duty in that hour."""
     productivity_daily_cv: Annotated[NonNegative, Field(le=1), OR_PERCENT] = newer_key(0.0)
     """Slow days: the coefficient of variation of one factor a day on every provider's pace."""
+    cover: dict[Name, CoverBySpan] = newer_key({}, max_length=MAX_TYPES)
+    """The fewest on duty of each type, under every plan: one number, or one for each span."""
+
+    @field_validator("cover")
+    @classmethod
+    def _are_spans(cls, cover: dict[str, dict[str, int]]) -> dict[str, dict[str, int]]:
+        for name, spans in cover.items():
+            for text in spans:
+                with under(name, text):
+                    try:
+                        _span(text)
+                    except ValidationError as error:
+                        raise InputError(explain(error.errors()[0])[1]) from None
+        return cover
 
     @field_validator("productivity_by_hour")
     @classmethod
@@ -140,6 +193,8 @@ class DepartmentKeys(Options):
                 block.productivity or self.productivity,
                 tuple(class_flags(block.sees, self.acuity)),
                 block.cost_per_hour,
+                block.supervised_by,
+                block.per_supervisor,
             )
             for name, block in self.providers.items()
         }
@@ -158,6 +213,10 @@ class DepartmentKeys(Options):
             speed_up=self.speed_up,
             productivity_by_hour=tuple(self.productivity_by_hour or ()),
             productivity_daily_cv=self.productivity_daily_cv,
+            cover={  # of a span that is written twice, the greater number stays
+                name: {_span(text): spans[text] for text in sorted(spans, key=spans.__getitem__)}
+                for name, spans in self.cover.items()
+            },
         )
 
     def productivity_models(self) -> dict[str, Any]:
@@ -173,6 +232,7 @@ class DepartmentKeys(Options):
         """Raise InputError where one key does not fit another."""
         department = self.department
         self._check_providers(department)
+        self._check_cover(department)
         with under("beds"):
             self._check_beds(department)
         with under("pathway"):
@@ -200,6 +260,27 @@ class DepartmentKeys(Options):
             with under("productivity_by_start", span):
                 for provider in department.providers.values():
                     multiplied(provider.productivity, factor)
+
+    def _check_cover(self, department: Department) -> None:
+        for name in self.cover:
+            with under("cover", name):
+                department.provider(name)
+        for name, block in self.providers.items():
+            if block.per_supervisor and block.supervised_by is None:
+                raise InputError(
+                    "this needs a supervisor. Add supervised_by: physician.",
+                    at=("providers", name, "per_supervisor"),
+                )
+            chain = [name]
+            while (above := department.providers[chain[-1]].supervised_by) is not None:
+                with under("providers", chain[-1], "supervised_by"):
+                    department.provider(above)
+                    if above in chain:
+                        circle = " -> ".join([*chain[chain.index(above) :], above])
+                        raise InputError(
+                            f"this type would supervise itself ({circle}). Name another."
+                        )
+                chain.append(above)
 
     def _check_beds(self, department: Department) -> None:
         if self.beds is None:

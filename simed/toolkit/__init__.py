@@ -13,6 +13,9 @@ from simed.jit import working_time as working_time
 from simed.model.clock import WEEK_HOURS as WEEK_HOURS
 from simed.model.clock import WEEKDAYS as WEEKDAYS
 from simed.model.clock import format_time as format_time
+from simed.model.cover import Rule as Rule
+from simed.model.cover import closed_and_empty as closed_and_empty
+from simed.model.cover import rules_from as rules_from
 from simed.model.department import Department as Department
 from simed.model.metrics import check_measured as check_measured
 from simed.model.metrics import sign_of as sign_of

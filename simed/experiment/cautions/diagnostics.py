@@ -4,18 +4,14 @@ import math
 from collections.abc import Iterator
 from itertools import zip_longest
 
-import numpy as np
-
 from simed.engines.choice import is_built_in
 from simed.experiment.capacity import Load, loads
 from simed.experiment.cautions.warm_up import short_warm_up
 from simed.experiment.replications import Experiment, Tally
 from simed.findings import Finding, caution, danger
-from simed.model.clock import WEEK_HOURS, format_spans
-from simed.model.roster import on_duty
+from simed.model.cover import UNCOVERED, breaches
 from simed.model.steps.bed import Bed
 
-_MOST_SPANS = 7
 _FEW = 0.001  # of the arrivals
 _ALWAYS_BUSY = 0.99
 _ADD_BEDS = "Add beds, or shorten the steps that patients take in them."
@@ -44,12 +40,15 @@ def cautions_about(experiment: Experiment) -> Iterator[Finding]:
             "Make {key:simulation.days} a multiple of 7.",
         )
     for name, tally in experiment.tallies.items():
+        roster = tally.setup.plan.roster
+        broken = [each.finding for each in breaches(tally.meter.department, roster) if roster]
         found = [
+            *broken,
             *(_overload(tally, load) for load in loads(tally) if load.share >= 1),
             *_own_steps_that_are_full(tally),
             _unseen(tally),
             _unfinished(tally),
-            _uncovered(tally) or _left_at_closing(tally),
+            None if any(each.kind == UNCOVERED for each in broken) else _left_at_closing(tally),
         ]
         if tally.setup.plan.controllers or not _is_endless(tally):  # a policy may yet act
             found.append(short_warm_up(tally))
@@ -160,24 +159,6 @@ def _left_at_closing(tally: Tally) -> Finding | None:
         "for the next shift or leave. That lengthens the mean wait.",
         "If someone stays to see them, add {key:overtime: until-empty}.",
         share=share,
-    )
-
-
-def _uncovered(tally: Tally) -> Finding | None:
-    """Hours in which patients come but nobody is rostered."""
-    department, roster = tally.meter.department, tally.setup.plan.roster
-    minutes = np.arange(WEEK_HOURS * 60)
-    arriving = np.resize(department.arrivals.rates(), WEEK_HOURS)[minutes // 60] > 0
-    uncovered = arriving & (on_duty(roster, parts_of_an_hour=60) == 0)
-    if not roster or not uncovered.any():
-        return None
-    spans = format_spans(uncovered.tolist())
-    return danger(
-        "uncovered",
-        "Nobody is on duty during {spans}, though patients arrive then. They wait for the next "
-        "shift.",
-        "Add a shift, or check the times.",
-        spans=spans if len(spans) <= _MOST_SPANS else [*spans[:_MOST_SPANS], "more"],
     )
 
 
