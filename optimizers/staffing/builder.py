@@ -68,8 +68,9 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
             return None
         rosters = {}
         for each in [*map(space.roster, with_fewer_moves(sample, choice)), roster]:
-            staying = sum(now == was for now, was in changes(model, each, self.max_move_hours))
-            rosters[max(0, len(model) - self.remove - staying)] = each
+            pairs = changes(model, each, self.max_move_hours)
+            gone = sum(was not in (now, None) for now, was in pairs)
+            rosters[max(0, gone - self.remove)] = each
         most = next(count for count, each in rosters.items() if each == roster)
         rosters = {count: rosters[count] for count in sorted(rosters) if count <= most}
         words = {count: self._in_words(model, each) for count, each in rosters.items()}

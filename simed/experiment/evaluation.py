@@ -86,6 +86,7 @@ def _facts(
 ) -> PlanFacts:
     tally, solutions = experiment.tallies[name], [each for _, each in plan.solutions()]
     change = " ".join(each.change for each in solutions if each.change)
+    notes = [text for each in solutions for text in each.notes if text != each.change]
     policies = [
         _policy_facts(method, solution.answer, plan.plan.roster, plan.recipe.department)
         for method, solution in zip(plan.policy_names(), plan.policies, strict=True)
@@ -96,7 +97,7 @@ def _facts(
         load=min(provider_load(tally).share, 1e9),
         policies=policies,
         change=change,
-        notes=[*filter(None, [change]), *(text for each in solutions for text in each.notes)],
+        notes=[*filter(None, [change]), *notes],
         changes=json.loads(json.dumps(changes, default=storable)),
         assessment=tally.setup.step_names[tally.setup.assessment],
         wait_for_beds=share_of_wait_for_beds(tally, experiment, jobs),

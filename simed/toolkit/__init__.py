@@ -10,6 +10,7 @@ from simed.errors import under as under
 from simed.errors import without_password as without_password
 from simed.jit import compiled as compiled
 from simed.jit import working_time as working_time
+from simed.model.change_words import change_in_words as change_in_words
 from simed.model.clock import WEEK_HOURS as WEEK_HOURS
 from simed.model.clock import WEEKDAYS as WEEKDAYS
 from simed.model.clock import format_time as format_time
@@ -29,7 +30,6 @@ from simed.model.roster import on_duty as on_duty
 from simed.model.roster import roster_by_weekday as roster_by_weekday
 from simed.model.roster import shifts_on as shifts_on
 from simed.model.shift_blocks import ShiftLike as ShiftLike
-from simed.model.shift_changes import change_in_words as change_in_words
 from simed.model.shift_changes import changes as changes
 from simed.model.thresholds import ThresholdTable as ThresholdTable
 from simed.options import OR_PERCENT as OR_PERCENT

@@ -47,12 +47,22 @@ export function inTheRowsOf(before, draft) {
 
 /** With one shift changed, or removed by `null`. Given a `day`, its other days stay as they were. */
 export function withChange(shifts, id, change, day = null) {
-  return shifts.flatMap(shift => {
+  return joined(id, shifts.flatMap(shift => {
     if (shift.id !== id) return [shift];
     const others = day === null ? [] : shift.days.filter(each => each !== day);
     const changed = change && {...shift, ...(others.length ? {days: [day]} : {}), ...change};
     return [changed, others.length && newShift({...shift, days: others})].filter(Boolean);
-  });
+  }));
+}
+
+/** The shift with this `id` takes in each piece that is like it on other days. */
+function joined(id, shifts) {
+  const own = shifts.find(shift => shift.id === id);
+  const piece = own && shifts.find(other => other.locked === own.locked && other.days.length
+    && areAlike({...other, days: own.days}, own) && !other.days.some(day => own.days.includes(day)));
+  if (!piece) return shifts;
+  const whole = {...own, days: [...own.days, ...piece.days].sort()};
+  return joined(id, shifts.filter(shift => shift !== piece).map(shift => shift === own ? whole : shift));
 }
 
 /** The start and length after a whole shift, or just its `start` or `finish`, moves by some hours. */

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from simed.app.workspace.voice import PageVoice
-from simed.decisions.recommending.sentences import roster_change
 from simed.experiment.cautions.observed_wait import NOT_CALIBRATED
 from simed.findings import Finding
+from simed.model.change_words import NO_CHANGE, change_in_words
 from simed.model.metrics import sign_of
 from simed.model.roster import Roster, cycle_hours
-from simed.prose import capitalised, listed
+from simed.prose import capitalised
 from simed.results import wording
 from simed.results.flow import flow_sentences
 from simed.results.report.hours import capacity_charts, wait_chart
@@ -54,8 +54,8 @@ class Comparison:
 
 
 def change_in_a_sentence(before: Roster, after: Roster) -> str:
-    clauses = roster_change(before, after)
-    return f"{capitalised(listed(clauses))}." if clauses else ""
+    words = change_in_words(before, after)
+    return "" if words == NO_CHANGE else f"{capitalised(words)}."
 
 
 def capacity_chart(scenario: Scenario, rosters: dict[str, Roster]) -> ChartData:

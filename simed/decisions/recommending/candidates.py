@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 from simed.decisions.recommending.departments import DEPARTMENT_CHANGES, DepartmentChange
-from simed.decisions.recommending.sentences import roster_change
 from simed.decisions.recommending.today import Block, Today
 from simed.engines.choice import can_be_compiled
 from simed.errors import InputError
 from simed.experiment.workers import with_progress
 from simed.findings import TERMINAL
+from simed.model.change_words import change_in_words
 from simed.model.roster import EVERY_DAY, Roster, hours_per_day
 from simed.model.shift_blocks import written
 from simed.progress import Progress
@@ -158,7 +158,8 @@ class OptionFinder:
         except InputError as error:
             self.left_out[name] = TERMINAL.reason(error.findings[0])
             return
-        clauses = [*roster_change(today.roster, roster), policy_in_words(policy, hours)]
+        clauses = [change_in_words(today.roster, roster)] if roster != today.roster else []
+        clauses.append(policy_in_words(policy, hours))
         kind = "flexible on top" if roster == today.roster else "flexible"
         self.add(name, Option(kind, ", and ".join(clauses), plan, hours))
 
@@ -174,7 +175,7 @@ class OptionFinder:
             self.left_out[name] = f"it found nothing better than '{same}'"
             return
         self._rosters[roster] = name
-        change = listed(roster_change(today.roster, roster))
+        change = change_in_words(today.roster, roster)
         if kind == "rebuild":
             change = f"replace the roster with {listed([shift.span for shift in roster])}"
         note = ""

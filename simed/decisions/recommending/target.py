@@ -5,12 +5,11 @@ from typing import Any
 
 from simed.decisions.recommending.candidates import Option, policy_in_words
 from simed.decisions.recommending.preferences import Terms
-from simed.decisions.recommending.sentences import roster_change
 from simed.decisions.recommending.today import Block, Today
 from simed.errors import InputError, about_option
+from simed.model.change_words import change_in_words
 from simed.model.metrics import check_measured
 from simed.model.shift_blocks import written
-from simed.prose import listed
 from simed.results import wording
 from simed.results.results import Results
 from simed.results.tables import roster_of
@@ -108,10 +107,10 @@ def _call(today: Today) -> Block | None:
 def option_from(today: Today, searched: Results) -> Option:
     assert searched.manifest.search is not None
     roster = roster_of(searched.shifts[searched.shifts.plan == _PLAN])
-    plan, clauses = today.plan | {"schedule": written(roster)}, roster_change(today.roster, roster)
+    plan = today.plan | {"schedule": written(roster)}
     alphas = [value for key, value in searched.manifest.search.values.items() if "alpha" in key]
     calls = wording.figures_of(searched.summary)[_PLAN]["surge_shifts_per_day"].mean
-    words = [listed(clauses)] if clauses else []
+    words = [change_in_words(today.roster, roster)] if roster != today.roster else []
     hours = None
     if alphas and calls > _HARDLY_ANY and (call := _call(today)):
         plan["policies"] = [*plan.get("policies", []), call | {"alpha": alphas[0]}]

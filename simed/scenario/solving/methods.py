@@ -68,9 +68,14 @@ class Solution(Generic[Answer]):
     moves: Moves | None = None
     """For the chart of the gain against the number of shifts moved."""
     change: str = ""
-    """What it changed, in a sentence, which is printed beside the plan's figures."""
+    """What it changed, in a sentence, which is printed beside the plan's figures. It is also
+    the first of the `notes`."""
     caveats: tuple[str, ...] = ()
     """What its guarantee does not cover. They are warnings of the lowest level, shown as notes."""
+
+    def __post_init__(self) -> None:
+        if self.change and self.change not in self.notes:
+            object.__setattr__(self, "notes", (self.change, *self.notes))
 
     @property
     def gap(self) -> float | None:

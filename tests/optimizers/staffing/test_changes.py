@@ -120,7 +120,7 @@ def test_few_choices_are_all_tried_and_the_search_finds_as_good(name, monkeypatc
     listed = enumeration.every_choice(sample.space, 10**5)
     assert sorted(map(tuple, listed.tolist())) == sorted(plain.every_choice(sample.space))
     assert (tried.status, tried.gap) == ("exact", 0)
-    assert f"exact: all {len(listed)} choices" in tried.notes[0]
+    assert f"exact: all {len(listed)} choices" in tried.notes[-1]
     assert tried.objective == pytest.approx(optimum(sample))
     monkeypatch.setattr(methods, "few_choices", lambda sample: None)
     assert solved(data)["built"].schedule.objective == pytest.approx(tried.objective)
@@ -220,7 +220,7 @@ def test_only_the_move_that_helps_is_made():
     data["plans"]["built"] = {
         "schedule": {"method": "benders", "like": "current", "stochastic": False}
     }
-    assert solved(data)["built"].schedule.change.endswith(": move 00:00-08:00 to 08:00-16:00.")
+    assert solved(data)["built"].schedule.change.endswith(": move one 00:00-08:00 shift to 08:00.")
 
 
 @pytest.mark.parametrize(
@@ -415,11 +415,11 @@ def test_no_shift_is_built_for_a_day_when_nobody_comes(options):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"remove": 1, "provider": "pa", "max_moves": 0}, r"drop 03:00-12:00 \(pa\)"),
-        ({"remove": 1, "add": 1, "max_moves": 0}, "add [^;]*; drop [^;]*"),
+        ({"remove": 1, "provider": "pa", "max_moves": 0}, r"drop the 03:00-12:00 shift \(pa\)"),
+        ({"remove": 1, "add": 1, "max_moves": 0}, "add a shift from .* and drop the .*"),
         (
             {"providers": list(PRICES), "max_move_hours": 0},
-            r"give 03:00-12:00 \(pa\) to a physician",
+            r"give the 03:00-12:00 shift \(pa\) to a physician",
         ),
         ({"add": 0, "provider": "pa", "hours": 3, "max_moves": 0}, "no change"),
     ],

@@ -7,7 +7,6 @@ import simed
 from optimizers.policies import budget
 from simed.decisions.recommending import gains, target
 from simed.decisions.recommending.models import other_models
-from simed.decisions.recommending.sentences import roster_change
 from simed.model.roster import Shift
 from tests.support import ROOT, figure, refusal, small
 
@@ -192,16 +191,6 @@ def test_a_flatter_curve_keeps_each_shifts_total():
         )
         assert now.sum() == pytest.approx(was.sum())
         assert now.max() < 0.8 * was.max()
-
-
-def test_changes_read_as_a_director_would_say_them():
-    before = (Shift(7, 8), Shift(7, 8), Shift(12, 6, (5, 6)), Shift(15, 8))
-    after = (Shift(7, 8), Shift(9, 8), Shift(10, 10, provider="pa"), Shift(15, 8))
-    assert roster_change(before, after) == [
-        "add a shift (pa) from 10:00 to 20:00",
-        "drop the 12:00-18:00 shift on Sat, Sun",
-        "move one 07:00-15:00 shift to 09:00",
-    ]
 
 
 def test_a_department_that_cannot_keep_up_is_told_what_it_lacks(tmp_path):
