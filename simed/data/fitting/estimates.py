@@ -83,7 +83,8 @@ def _between_days(found: Estimates) -> dict[str, float]:
     """How the days' waits go with their arrivals, for a calibration that does not have the log."""
     export, roster = found.export, found.staffing.roster
     real, days = real_outcomes(export.log.visits, []), export.coverage.days
-    observed = observed_in(real, ruler_of(real, days, (), shifts_by_day(export), roster))
+    worked = shifts_by_day(export, found.staffing.worked)
+    observed = observed_in(real, ruler_of(real, days, (), worked, roster))
     keys = {"response_to_load": RESPONSE, "spread_between_days": BETWEEN_DAYS}
     return {"days": len(days)} | {
         key: round(observed[name], 3) for key, name in keys.items() if name in observed

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from simed.data.fitting.shifts import Worked as Shifts
 from simed.data.fitting.shifts import dated_shifts, with_types
 from simed.data.fitting.staffing import worked_shifts
 from simed.data.fitting.stays import stay_seconds
@@ -83,15 +84,15 @@ def real_outcomes(visits: pd.DataFrame, classes: list[str]) -> Outcomes:
     )
 
 
-def shifts_by_day(export: Export) -> Worked:
-    """Those known to have been worked."""
+def shifts_by_day(export: Export, found: Shifts | None = None) -> Worked:
+    """Those known to have been worked. `found` saves inferring them again."""
     roster, people = export.roster, {person: n for n, person in enumerate(export.log.physicians)}
     if roster is not None and (roster.day >= 0).any():
         shifts = dated_shifts(roster)
         if people:
             shifts = with_types(shifts.assign(physician=shifts.person.map(people)), export.log)
     else:
-        worked = worked_shifts(replace(export, notes=Notes()))
+        worked = found or worked_shifts(replace(export, notes=Notes()))
         shifts = worked and worked.shifts
     days: dict[int, list[Shift]] = {}
     for row in () if shifts is None else shifts.itertuples():

@@ -5,6 +5,7 @@ and the slots are counted again from the matches, in turn. Two kinds become one 
 the log better: a physician who stopped early looks like a shorter shift, but not on every day.
 """
 
+import math
 from itertools import permutations
 
 import numpy as np
@@ -15,11 +16,12 @@ from scipy.optimize import linear_sum_assignment
 from simed.data.fitting.stints import EARLY, HALF_HOUR, HOUR, Evidence, Kinds
 from simed.data.reading.coverage import weekday
 from simed.data.reading.stamps import DAY
-from simed.model.arrays import Floats, Ints
+from simed.model.arrays import Flags, Floats, Ints
 
 _LENGTHS = np.arange(1.0, 25)
 _EVERY_KIND = Kinds(np.repeat(np.arange(0.0, DAY, HALF_HOUR), 24), np.tile(_LENGTHS, 48))
 _SAMPLE = 2000  # stints, for the mixture
+_TO_LEARN_FROM = 6000  # stints, for the kinds
 _AT_ONCE = 50  # stints, for a matching
 _ONE_OFFS_A_DAY = 0.3
 _RECURS = 3  # times, for a kind to have a slot
@@ -39,29 +41,42 @@ def common_kinds(stints: pd.DataFrame, evidence: Evidence) -> Kinds:
 def likeliest_shifts(stints: pd.DataFrame, evidence: Evidence, days: Ints) -> pd.DataFrame:
     """`start hours` for each of the `stints`, with its index. After them, with an index of -1, come
     shifts of the `days` that were likelier worked without a patient than not worked."""
-    one_offs = _one_offs(stints, _mixture(stints, _EVERY_KIND, evidence), evidence)
-
-    def matched(shifts: pd.DataFrame, borrowed: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-        slots = _slots(shifts, days, borrowed)
-        silent = slots.chance * np.exp(-evidence.of_nobody(*slots[["start", "hours"]].to_numpy().T))
-        slots["cost"] = np.log((1 - slots.chance + silent) / slots.chance / slots.place)
-        taken = match(stints, slots, one_offs.cost.to_numpy(), evidence)
-        shifts = one_offs.copy()
-        shifts.loc[taken >= 0, ["start", "hours"]] = slots.iloc[taken[taken >= 0], :2].to_numpy()
-        return shifts, slots[(silent > 1 - slots.chance) & ~slots.index.isin(taken)]
-
-    kinds = _EVERY_KIND
+    sample = stints[_in_some_weeks(stints, evidence)]
+    one_offs = _one_offs(stints, _mixture(sample, _EVERY_KIND, evidence), evidence)
+    kinds, some = _EVERY_KIND, one_offs.loc[sample.index]
+    their_days = days if len(sample) == len(stints) else days[np.isin(days, some.start // DAY)]
     # Early mistakes stick, so it starts again with only the kinds that lasted.
-    for _ in range(2):
-        shifts = _first_guess(stints, kinds, evidence)
-        for _ in range(2 if len(stints) < 10 * _SAMPLE else 1):
-            shifts = matched(shifts, borrowed=0.5)[0]
-        shifts = _merged(shifts, evidence, days)
-        if len((lasted := _recurring(shifts, days)[0]).start):
+    for _ in range(2 if len(their_days) else 0):
+        shifts = _first_guess(sample, kinds, evidence)
+        for _ in range(2):
+            shifts = _matched(some, _slots(shifts, their_days, borrowed=0.5), evidence)[0]
+        shifts = _merged(shifts, evidence, their_days)
+        if len((lasted := _recurring(shifts, their_days)[0]).start):
             kinds = lasted
-    shifts = _merged(matched(shifts, borrowed=0.5)[0], evidence, days)
-    shifts, unfilled = matched(shifts, borrowed=0)
+    if len(sample) < len(stints) or not len(their_days):
+        shifts = _first_guess(stints, kinds, evidence)
+    shifts = _matched(one_offs, _slots(shifts, days, borrowed=0.5), evidence)[0]
+    slots = _slots(_merged(shifts, evidence, days), days, borrowed=0)
+    shifts, unfilled = _matched(one_offs, slots, evidence)
     return pd.concat([shifts, unfilled.set_axis([-1] * len(unfilled))])[["start", "hours"]]
+
+
+def _in_some_weeks(stints: pd.DataFrame, evidence: Evidence) -> Flags:
+    """All of a short log, and evenly spaced fortnights of a long one."""
+    fortnight = (evidence.seen[stints["first"]] - evidence.seen[stints["first"]].min()) // DAY // 14
+    return fortnight % math.ceil(len(stints) / _TO_LEARN_FROM) == 0
+
+
+def _matched(
+    one_offs: pd.DataFrame, slots: pd.DataFrame, evidence: Evidence
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The stints with their slots' times, and the other slots that were likely worked anyway."""
+    silent = slots.chance * np.exp(-evidence.of_nobody(*slots[["start", "hours"]].to_numpy().T))
+    cost = np.log((1 - slots.chance + silent) / slots.chance / slots.place)
+    taken = match(one_offs, slots.assign(cost=cost), one_offs.cost.to_numpy(), evidence)
+    shifts = one_offs.copy()
+    shifts.loc[taken >= 0, ["start", "hours"]] = slots.iloc[taken[taken >= 0], :2].to_numpy()
+    return shifts, slots[(silent > 1 - slots.chance) & ~slots.index.isin(taken)]
 
 
 def match(stints: pd.DataFrame, slots: pd.DataFrame, otherwise: Floats, evidence: Evidence) -> Ints:
@@ -78,9 +93,10 @@ def match(stints: pd.DataFrame, slots: pd.DataFrame, otherwise: Floats, evidence
     batch = np.searchsorted(day, day) // _AT_ONCE
     typed = "provider" in stints and "provider" in slots
     types = [each.provider.to_numpy() for each in (stints, slots) if typed]
+    reach = HOUR * np.array([-hours.max(initial=0), 3])
     taken, free = np.full(len(stints), -1), np.ones(len(slots), bool)
     for rows in np.split(order, np.flatnonzero(np.diff(batch)) + 1):
-        near = np.arange(*np.searchsorted(start, [seen[rows[0]] - DAY, seen[rows[-1]] + DAY / 4]))
+        near = np.arange(*np.searchsorted(start, seen[rows[[0, -1]]] + reach))
         near = near[free[near]]
         costs = evidence.of_shift(first[rows, None], last[rows, None], start[near], hours[near])
         costs += cost[near] - otherwise[rows, None]
@@ -159,10 +175,12 @@ def _one_offs(stints: pd.DataFrame, shares: Floats, evidence: Evidence) -> pd.Da
     first, last = stints["first"].to_numpy()[:, None], stints["last"].to_numpy()[:, None]
     novelty, rows = _novelty(shares) - np.log(_ONE_OFFS_A_DAY), np.arange(len(stints))
     options = []
+    longest = (evidence.seen[last] - evidence.seen[first]).max() / HOUR
+    lengths = _LENGTHS[: math.ceil(longest) + 6]
     for back in range(4):
         step = (evidence.seen[first] + EARLY) // HALF_HOUR - back
-        costs = evidence.of_shift(first, last, step * HALF_HOUR, _LENGTHS)
-        costs += novelty[step[:, 0].astype(int) % 48]
+        costs = evidence.of_shift(first, last, step * HALF_HOUR, lengths)
+        costs += novelty[step[:, 0].astype(int) % 48, : len(lengths)]
         options.append([step[:, 0] * HALF_HOUR, _LENGTHS[costs.argmin(axis=1)], costs.min(axis=1)])
     table = np.array(options)
     start, hours, cost = table[table[:, 2].argmin(axis=0), :, rows].T

@@ -63,6 +63,7 @@ class Staffing:
     speeds: Speeds | None = None
     sees: dict[str, list[str]] = field(default_factory=dict)
     """For each type that does not see every class."""
+    worked: Worked | None = None
 
 
 def classes_seen(visits: pd.DataFrame, classes: list[str]) -> dict[str, list[str]]:
@@ -151,7 +152,7 @@ def fit_staffing(export: Export, ready: Floats, sees: dict[str, list[str]]) -> S
             "curves are only what they took.",
             "Export more weeks.",
         )
-    return Staffing(usual, speeds, sees)
+    return Staffing(usual, speeds, sees, worked)
 
 
 def _closed(export: Export) -> Ints:

@@ -35,7 +35,7 @@ class Kinds(NamedTuple):
 
     def before(self, first: Floats) -> Floats:
         """`[stint, kind]`: the last start that a `first` patient can belong to."""
-        return (first[:, None] + EARLY - self.start) // DAY * DAY + self.start
+        return np.floor((first[:, None] + EARLY - self.start) / DAY) * DAY + self.start
 
 
 class Evidence:
@@ -93,8 +93,10 @@ class Evidence:
 
     def _of_stopping(self, since: Floats, end: Floats) -> Floats:
         rises = enumerate(np.diff(_WINDING_DOWN, prepend=0))
-        parts = [by * np.maximum(0, self._until(end - HOUR * n) - since) for n, by in rises]
-        return np.add.reduce(parts)
+        last, *earlier = (
+            by * np.maximum(0, self._until(end - HOUR * n) - since) for n, by in rises
+        )
+        return sum(earlier, last)
 
 
 def ends(begins: Flags) -> tuple[Ints, Ints]:

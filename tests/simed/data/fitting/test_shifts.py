@@ -102,6 +102,12 @@ def test_absences_and_one_off_shifts_are_found_on_their_days(saved):
     assert roster_of(simed.fit(path)) == tuple(simed.Shift(*each) for each in THREE)
 
 
+def test_a_long_log_learnt_from_a_part_keeps_a_shift_that_is_only_in_the_rest(saved, monkeypatch):
+    monkeypatch.setattr("simed.data.fitting.slots._TO_LEARN_FROM", 200)
+    shifts = repeated(THREE, 84) + [(24 * day + 17, 8, "extra") for day in range(16, 27)]
+    assert share_found(saved(log_of(shifts, 70, 84)), shifts) > 0.98
+
+
 def test_patients_under_a_wrong_name_make_no_shifts(saved):
     shifts, rng = repeated(THREE, 42), np.random.default_rng(1)
     log = log_of(shifts, 60, 42)
