@@ -15,6 +15,7 @@ from typing import cast
 import numpy as np
 
 from optimizers.arrays import Floats
+from optimizers.policies.card import rows_of
 from simed import Context, Controller, Solution
 from simed.toolkit import WEEK_HOURS, Interval, Rehearsal, Roster, ThresholdTable, interval
 
@@ -41,8 +42,8 @@ class Budget:
     """The plan's other controllers, which change what this one spends."""
     roster: Roster
     context: Context
-    by_hour: bool
-    """False if the thresholds must change at all hours together."""
+    simplify: str | None
+    """The policy's option, whose form the thresholds must keep."""
     _measured: list[Floats] = field(default_factory=list)
     """What the last table to be measured in full spent, by replication."""
 
@@ -67,7 +68,8 @@ class Budget:
     def _solve(self) -> tuple[Solution[Controller], Interval]:
         step, spent = self._find() if self.hours else (_MOST_STEPS, Interval(0, 0, 0))
         table = self._table(step)
-        if self.by_hour and len(table.choices) < WEEK_HOURS and abs(step) < _MOST_STEPS:
+        may_differ = self.simplify != "single" and len(table.choices) < WEEK_HOURS
+        if may_differ and abs(step) < _MOST_STEPS:
             table, spent = self._by_weekday(table, spent)
         alpha, solved = _alpha(step), self.at_alpha(_alpha(round(step)))
         notes = []
@@ -115,7 +117,11 @@ class Budget:
             cast(ThresholdTable, self.at_alpha(_alpha(whole)).answer)
             for whole in (math.floor(step), math.ceil(step))
         )
-        turns = np.cumsum(eager.choices > 0) * _GOLDEN % 1 if self.by_hour else np.array([0.5])
+        turns = np.cumsum(eager.choices > 0) * _GOLDEN % 1
+        if self.simplify == "single":
+            turns = np.array([0.5])
+        elif self.simplify == "card" and eager.surge:
+            turns = turns[rows_of(eager.surge, len(turns))]
         mixed = _between(eager.min_waiting, slow.min_waiting, step % 1, turns[:, None, None])
         return _with(eager, mixed + (math.inf if step >= _MOST_STEPS else 0))
 

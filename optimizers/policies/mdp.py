@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from optimizers.arrays import Floats
 from optimizers.policies import solvers
 from optimizers.policies.budget import Budget
+from optimizers.policies.card import for_a_card, hours_counted
 from optimizers.policies.dynamics import (
     cycle_of,
     extension_depth,
@@ -60,8 +61,8 @@ class MdpPolicy(FlexiblePolicy):
     """Whether the model loses patients who run out of patience."""
     max_waiting: Annotated[Count, Field(ge=2, le=100_000)] | None = None
     """The model's cap on the queue. Left out, it is doubled until no threshold moves."""
-    simplify: Literal["hourly", "single"] | None = None
-    """Use the mean threshold of each hour, or one mean at all times."""
+    simplify: Literal["card", "hourly", "single"] | None = None
+    """Use thresholds that fit a printed card, the mean of each hour, or one mean at all times."""
 
     @abstractmethod
     def terms(self) -> ExtensionTerms | SurgeTerms: ...
@@ -153,7 +154,7 @@ class MdpPolicy(FlexiblePolicy):
         self, hours: float, others: tuple[Controller, ...], roster: Roster, context: Context
     ) -> Budget:
         at_alpha = partial(self._at_alpha, roster, context)
-        return Budget(hours, at_alpha, others, roster, context, by_hour=self.simplify != "single")
+        return Budget(hours, at_alpha, others, roster, context, self.simplify)
 
     def _at_alpha(self, roster: Roster, context: Context, alpha: float) -> Solution[Controller]:
         priced = self.model_copy(update={"alpha": alpha, "hours_per_day": None})
@@ -170,7 +171,10 @@ class MdpPolicy(FlexiblePolicy):
         )
         choices = np.array(model.dynamics.kinds) - 1
         min_waiting, depth = found.min_waiting, model.dynamics.depth
-        if self.simplify:
+        if self.simplify == "card":
+            min_waiting = for_a_card(min_waiting, depth, self.terms())
+            depth = hours_counted(self.terms())
+        elif self.simplify:
             min_waiting, depth = simplified(min_waiting, self.simplify), 0
         min_waiting = np.where(np.isnan(min_waiting), np.inf, min_waiting)
         return Solution(

@@ -125,6 +125,7 @@ class OptionFinder:
             fewer, length, rostered = None, today.usual_length(main), today.usual_length(main)
         hours = round(rostered / today.terms.cost_factor, 2)
         shared = {"hours_per_day": hours, "cost_factor": today.terms.cost_factor, "provider": main}
+        shared["simplify"] = "card"  # so that the gain is that of what the charge desk is given
         call = {
             "shift_hours": min(length, _LONGEST_CALL),
             "response_rate": today.terms.response_rate,

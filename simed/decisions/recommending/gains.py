@@ -159,10 +159,12 @@ def _hours_added(table: ThresholdTable, figures: dict[str, float]) -> float:
 
 
 def _scaled(table: ThresholdTable, times: float) -> ThresholdTable:
-    """Thresholds stay whole. Each hour rounds up at its own point, so spending moves smoothly."""
+    """Thresholds stay whole. Each hour rounds up at its own point, so spending moves smoothly.
+    For calls that point is the same on every day, as a card has no room for seven tables."""
     terms = table.extension or table.surge
     assert terms is not None
-    rounding = (np.arange(len(table.choices)) * _GOLDEN % 1)[:, None, None]
+    hours = np.arange(len(table.choices))
+    rounding = ((hours % 24 if table.surge else hours) * _GOLDEN % 1)[:, None, None]
     return ThresholdTable(
         terms, table.choices, np.floor(table.min_waiting * times + rounding), table.depth
     )

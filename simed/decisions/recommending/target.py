@@ -91,6 +91,7 @@ def _call(today: Today) -> Block | None:
     policy = {
         "method": "surge-mdp",
         "alpha": 100,
+        "simplify": "card",
         "provider": today.main_type,
         "shift_hours": min(today.usual_length(today.main_type), _CALL_HOURS),
         "response_rate": terms.response_rate,
