@@ -21,6 +21,7 @@ from simed.toolkit import WEEK_HOURS, Interval, Rehearsal, Roster, ThresholdTabl
 
 _MIDDLE_ALPHA, _STEP, _MOST_STEPS = 16.0, 1.3, 48
 _AIM, _CLOSE, _PROMISE = 0.006, 0.012, 0.03  # shares of the budget
+_CLOSE_FOR_A_CARD = 0.02
 _HALF_WIDTH = 0.01  # wanted of the 95% interval of what is spent
 _SIMILAR = 0.08  # of what a table spends
 _ROUGH_DAYS, _A_LONG_RUN = 1500, 182
@@ -129,8 +130,11 @@ class Budget:
         self, daily: ThresholdTable, spent: Interval
     ) -> tuple[ThresholdTable, Interval]:
         """Where decisions are few, one patient more in a threshold is already too coarse a step.
-        Then one or two hours' thresholds rise or fall, on some weekdays only."""
-        if self._miss(spent) <= _CLOSE or not daily.choices.any():
+        Then one or two hours' thresholds rise or fall, on some weekdays only. A card is harder to
+        read for that, so it may miss by a little more, and changes all days alike if it can."""
+        for_a_card = self.simplify == "card"
+        close = _CLOSE_FOR_A_CARD if for_a_card else _CLOSE
+        if self._miss(spent) <= close or not daily.choices.any():
             return daily, spent
         unchanged = self._spent(daily, precisely=False).mean
         hours = np.flatnonzero(daily.choices).tolist()
@@ -143,11 +147,14 @@ class Budget:
             for hour, by in product(hours, sizes)
         }
         found, gap = [(daily, spent)], self.hours - spent.mean
-        while len(found) < 4 and self._miss(found[-1][1]) > _CLOSE:
-            table = _nudged(daily, _nudges_that_add(gap, effects, _AIM * self.hours))
+        while len(found) < 4 and self._miss(found[-1][1]) > close:
+            slack = (_CLOSE if for_a_card else _AIM) * self.hours
+            table = _nudged(daily, _nudges_that_add(gap, effects, slack, all_week=for_a_card))
             found.append((table, self._spent(table)))
             gap += self.hours - found[-1][1].mean
-        return min(found, key=lambda each: self._miss(each[1]))
+        table, spent = min(found, key=lambda each: self._miss(each[1]))
+        days = table.min_waiting.reshape(-1, *daily.min_waiting.shape)
+        return (_with(daily, days[0]) if for_a_card and (days == days[0]).all() else table), spent
 
     def _spent(self, own: Controller, *, precisely: bool = True) -> Interval:
         """Hours a day."""
@@ -219,16 +226,18 @@ def _nudged(daily: ThresholdTable, nudges: Mapping[Nudge, int]) -> ThresholdTabl
 
 
 def _nudges_that_add(
-    hours: float, effects: Mapping[Nudge, float], slack: float
+    hours: float, effects: Mapping[Nudge, float], slack: float, *, all_week: bool
 ) -> dict[Nudge, int]:
-    """The fewest that come within the slack, or else the nearest."""
+    """The fewest that come within the slack, or else the nearest. With `all_week`, those that
+    hold on every day come first."""
     pairs = [(a, b) for a, b in combinations(effects, 2) if a[0] != b[0]]
     options = [{nudge: days} for nudge, days in product(effects, range(8))]
     options += [{a: m, b: n} for (a, b), m, n in product(pairs, range(1, 8), range(1, 8))]
 
-    def rank(nudges: dict[Nudge, int]) -> tuple[float, int]:
+    def rank(nudges: dict[Nudge, int]) -> tuple[float, bool, int]:
         added = sum(days * effects[nudge] for nudge, days in nudges.items())
-        return max(slack, abs(added - hours)), sum(nudges.values())
+        differs = all_week and any(days % 7 for days in nudges.values())
+        return max(slack, abs(added - hours)), differs, sum(nudges.values())
 
     return min(options, key=rank)
 

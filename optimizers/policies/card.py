@@ -1,8 +1,8 @@
 """Thresholds that a charge nurse can look up on one sheet of paper.
 
 The best policy knows in which hour each recent call was answered. A card knows only how many were,
-and tells weekdays only from the weekend. Each of its cells stands for many states, and takes their
-median threshold.
+and has one table for weekdays and one for the weekend. Each of its cells stands for many states,
+and takes their median threshold.
 """
 
 import math
@@ -17,24 +17,23 @@ _ODDS_OF_ACTING = 0.2  # roughly, in any hour. A history with one action more is
 _SATURDAY = 5
 
 
-def hours_counted(terms: ExtensionTerms | SurgeTerms) -> int:
+def hours_counted(terms: ExtensionTerms | SurgeTerms, cycle: int) -> int:
     """How far back a card looks.
 
     Someone who is on the way, or early in their shift, will take many more patients, and someone
     about to leave will take few. So counting only the first is much better than counting both.
-    With a pool, the desk must count both in any case. An extension adds so few patients that it
-    hardly moves the next threshold.
+    With a pool, the desk must count both in any case. An extension adds so few patients that the
+    weekday matters more than the count, and a card has no room for both.
     """
     if isinstance(terms, ExtensionTerms):
-        return 0
+        return min(terms.memory_hours, terms.notice_hours + 1) if cycle == 24 else 0
     if terms.pool:
         return terms.memory_hours
     return min(terms.memory_hours, math.ceil(terms.lead_hours + terms.shift_hours / 2))
 
 
 def rows_of(terms: ExtensionTerms | SurgeTerms, cycle: int) -> Ints:
-    """For each hour of the cycle, the first one that has the same thresholds on a card. Extensions
-    need no columns for a count, which leaves room for every weekday."""
+    """For each hour of the cycle, the first one that has the same thresholds on a card."""
     hours = np.arange(cycle)
     if isinstance(terms, ExtensionTerms):
         return hours
@@ -44,7 +43,7 @@ def rows_of(terms: ExtensionTerms | SurgeTerms, cycle: int) -> Ints:
 def for_a_card(min_waiting: Floats, depth: int, terms: ExtensionTerms | SurgeTerms) -> Floats:
     """A table whose depth is `hours_counted`. States that cannot occur are NaN in both."""
     cycle, histories, actions = min_waiting.shape
-    base, counted, rows = actions + 1, hours_counted(terms), rows_of(terms, cycle)
+    base, counted, rows = actions + 1, hours_counted(terms, cycle), rows_of(terms, cycle)
     by_age = np.arange(histories)[:, None] // base ** np.arange(depth) % base
     columns = np.minimum(_MOST_COUNTED, by_age[:, :counted].sum(axis=1))
     chances = _ODDS_OF_ACTING ** by_age.sum(axis=1)

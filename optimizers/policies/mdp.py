@@ -173,7 +173,7 @@ class MdpPolicy(FlexiblePolicy):
         min_waiting, depth = found.min_waiting, model.dynamics.depth
         if self.simplify == "card":
             min_waiting = for_a_card(min_waiting, depth, self.terms())
-            depth = hours_counted(self.terms())
+            depth = hours_counted(self.terms(), len(choices))
         elif self.simplify:
             min_waiting, depth = simplified(min_waiting, self.simplify), 0
         min_waiting = np.where(np.isnan(min_waiting), np.inf, min_waiting)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 from simed.engines.choice import Engine
@@ -68,6 +69,7 @@ def solve_and_simulate(
     }
     manifest = Manifest(
         name=scenario.name,
+        made_on=date.today(),
         scenario=without_passwords(scenario.resolved()),
         engine=engine,
         versions=versions(),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from simed.prose import capitalised
 from simed.results import wording
 from simed.results.results import Results
+from simed.results.search_summary import search_answer
 from simed.results.wording import COST, WAIT, Figures, Price
 from simed.statistics import interval
 
@@ -20,6 +21,12 @@ class Favourite(NamedTuple):
     sentences: list[str]
     """The answer first, then its figures."""
     remarks: Sequence[str] = ()
+
+
+def answer_of(results: Results) -> Favourite:
+    """That of a search, or else of a run."""
+    search = results.manifest.search
+    return Favourite(search.plan, search_answer(results)) if search else favourite_of(results)
 
 
 def favourite_of(results: Results) -> Favourite:

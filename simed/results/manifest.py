@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+from datetime import date
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -132,6 +133,8 @@ class Manifest(BaseModel):
     """Equal for two folders that hold the same work."""
     command: str = ""
     """Repeats the run, from inside the folder."""
+    made_on: date | None = None
+    """Releases up to 86deeaa kept no date."""
     engine: str
     versions: dict[str, str]
     cycle_hours: int

@@ -1,5 +1,6 @@
 """Figures and verdicts in plain words, the same on the terminal and in the report."""
 
+import datetime
 import math
 import textwrap
 from itertools import islice
@@ -139,6 +140,11 @@ def value(setting: object) -> str:
     if setting is None or (isinstance(setting, float) and math.isnan(setting)):
         return "none"
     return f"{setting:.4g}" if isinstance(setting, float) and abs(setting) < 1e4 else str(setting)
+
+
+def date(day: datetime.date) -> str:
+    """Such as "3 March 2027", which no country misreads."""
+    return f"{day.day} {day:%B %Y}"
 
 
 def short_keys(keys: list[str]) -> dict[str, str]:

@@ -44,6 +44,8 @@ export function drawChart(node, chart, layout = {}) {
   }));
   layout = {...chart.layout, ...layout};
   plot.style.height = `${layout.height}px`;
+  plot.style.minWidth = `${chart.least_width}px`;
+  plot.parentNode.style.overflowX = chart.least_width ? "auto" : "";
   Plotly.react(plot, chart.data, layout, {responsive: true, displayModeBar: false});
 }
 

@@ -1,19 +1,46 @@
-"""The card for the charge desk: a plan's thresholds, to look up on a phone or on paper."""
+"""The card for the charge desk: a plan's thresholds, to look up on paper or on a phone."""
 
 import math
+from collections import Counter
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from simed.files import safe_name
-from simed.model.clock import WEEKDAYS, format_time
+from simed.model.roster import EVERY_DAY, Roster
+from simed.results import wording
 from simed.results.advice import plans_with_tables
+from simed.results.favourite import answer_of
 from simed.results.manifest import PolicyFacts
+from simed.results.option_kinds import minutes
+from simed.results.report.card_table import CardTable, card_table, day_words
 from simed.results.report.html import render
 from simed.results.results import Results
-from simed.results.tables import recent_words, thresholds_of, with_recent
+from simed.results.tables import roster_of, thresholds_of
 
 CARD = "card.html"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    """All that is printed."""
+
+    department: str
+    plan: str
+    date: str
+    title: str
+    instead: str | None
+    """What was recommended, if this plan was not."""
+    is_in_danger: bool
+    tables: list[CardTable]
+    roster: list[str]
+    outlook: list[str]
+    """What the simulation found. It is left out if the tables hold only part of what it did."""
+
+    @property
+    def is_whole(self) -> bool:
+        return all(table.is_whole for table in self.tables)
 
 
 def card_names(results: Results) -> dict[str, str]:
@@ -24,32 +51,94 @@ def card_names(results: Results) -> dict[str, str]:
     return {plan: f"card-{n}-{safe_name(plan, 'plan')}.html" for n, plan in enumerate(plans, 1)}
 
 
+def cards_of(results: Results) -> dict[str, Card]:
+    """By plan."""
+    return {plan: _card(results, plan) for plan in card_names(results)}
+
+
 def card_pages(results: Results) -> dict[str, str | bytes]:
     """By file name. With several cards, `card.html` lists them."""
-    names, manifest = card_names(results), results.manifest
+    names, cards = card_names(results), cards_of(results)
     pages: dict[str, str | bytes] = {}
-    for plan, file in names.items():
-        policies = plans_with_tables(results)[plan]
-        tables = [(each, thresholds_of(results.thresholds, plan, each.method)) for each in policies]
-        pages[file] = render(
-            "card.html",
-            name=manifest.name,
-            plan=plan,
-            warnings=[each.but(plan=None) for each in manifest.warnings if each.plan == plan],
-            data=[_for_the_script(policy, table) for policy, table in tables],
-            sheets=sheets_of(results, plan),
-        )
+    for plan, card in cards.items():
+        data = [
+            _for_the_script(each, thresholds_of(results.thresholds, plan, each.method))
+            for each in plans_with_tables(results)[plan]
+        ]
+        pages[names[plan]] = render("card.html", card=card, data=data)
     if len(names) > 1:
-        pages[CARD] = render("cards.html", name=manifest.name, cards=names)
+        pages[CARD] = render("cards.html", name=results.manifest.name, cards=cards, files=names)
     return pages
 
 
-def sheets_of(results: Results, plan: str) -> list[dict[str, Any]]:
-    """Each policy's thresholds, as a table to print."""
-    return [
-        _sheet(each, with_recent(thresholds_of(results.thresholds, plan, each.method), each.pool))
-        for each in plans_with_tables(results)[plan]
+def _card(results: Results, plan: str) -> Card:
+    manifest, policies = results.manifest, plans_with_tables(results)[plan]
+    tables = [
+        card_table(each, thresholds_of(results.thresholds, plan, each.method)) for each in policies
     ]
+    actions = ["ask someone to stay" if p.extension else f"call {p.someone} in" for p in policies]
+    alerts = manifest.recommendation.alerts if manifest.recommendation else []
+    return Card(
+        department=manifest.name,
+        plan=plan,
+        date=f"made on {wording.date(manifest.made_on)}" if manifest.made_on else "undated",
+        title=f"When to {', or '.join(actions)}",
+        instead=_recommended_instead(results, plan),
+        is_in_danger=any(
+            each.level == "danger" and each.plan in (None, plan)
+            for each in [*manifest.warnings, *alerts]
+        ),
+        tables=tables,
+        roster=_roster_words(roster_of(results.shifts[results.shifts.plan == plan])),
+        outlook=_outlook(results, plan) if all(each.is_whole for each in tables) else [],
+    )
+
+
+def _recommended_instead(results: Results, plan: str) -> str | None:
+    """The first plan is what the department does today, and needs no recommending."""
+    if plan == next(iter(results.manifest.plans)):
+        return None
+    if results.manifest.recommendation:
+        is_chosen = plan in set(results.options.dropna(subset="rank").plan)
+        return None if is_chosen else "It is not among the changes that the report proposes."
+    if results.manifest.search and not results.manifest.search.met:
+        return "The search that it comes from did not meet its target."
+    favourite = answer_of(results).plan
+    return None if favourite == plan else f"The report favours the plan '{favourite}'."
+
+
+def _roster_words(roster: Roster) -> list[str]:
+    return [
+        (f"{count} \N{MULTIPLICATION SIGN} " if count > 1 else "")
+        + shift.label
+        + ("" if shift.days == EVERY_DAY else f" {day_words(sorted(shift.days))}")
+        for shift, count in Counter(roster).items()
+    ]
+
+
+def _outlook(results: Results, plan: str) -> list[str]:
+    figures, policies = wording.figures_of(results.summary), results.manifest.plans[plan].policies
+    own, today, sentences = figures[plan], next(iter(figures)), []
+    if any(each.extension for each in policies):
+        sentences.append(f"You will ask someone to stay {_often(own['extensions_per_day'].mean)}.")
+    if any(each.surge for each in policies):
+        calls, come = (_often(own[f"surge_{what}_per_day"].mean) for what in ("calls", "shifts"))
+        answered = "" if calls == come else f", and someone will come {come}"
+        sentences.append(f"You will call {calls}{answered}.")
+    wait, before = own[wording.WAIT].mean, figures[today][wording.WAIT].mean
+    if plan != today and math.isfinite(wait - before):
+        sentences.append(
+            f"In simulation the mean wait was {minutes(wait)} minutes with this plan, and "
+            f"{minutes(before)} with the plan '{today}'."
+        )
+    return sentences
+
+
+def _often(a_day: float) -> str:
+    count, period = (round(a_day), "day") if a_day >= 3 else (round(7 * a_day), "week")
+    if not count:
+        return "less than once a week"
+    return f"about {'once' if count == 1 else f'{count} times'} a {period}"
 
 
 def _for_the_script(policy: PolicyFacts, table: pd.DataFrame) -> dict[str, Any]:
@@ -67,39 +156,3 @@ def _by_state(table: pd.DataFrame) -> dict[int, dict[str, list[int | None]]]:
         own = states.setdefault(hour, {}).setdefault(history, [])
         own.append(math.ceil(least) if math.isfinite(least) else None)
     return states
-
-
-def _sheet(policy: PolicyFacts, table: pd.DataFrame) -> dict[str, Any]:
-    """A row for each hour of the day. A cell for several histories gives their range."""
-    weekly = policy.cycle_hours > 24
-    spread = (
-        table.groupby(["hour", "recent", "action"]).min_waiting.agg(["min", "max"]).reset_index()
-    )
-    rows: dict[int, dict[int, list[str]]] = {}
-    if weekly:
-        spread = spread.groupby(["hour", "action"]).agg({"min": "min", "max": "max"}).reset_index()
-    for row in spread.to_dict("records"):
-        hour = int(row["hour"])
-        column = hour // 24 if weekly else int(row["recent"])
-        rows.setdefault(hour % 24, {}).setdefault(column, []).append(_range(row["min"], row["max"]))
-    names = [recent_words(n).capitalize() for n in range(max(table.recent, default=0) + 1)]
-    columns = list(WEEKDAYS) if weekly else names if policy.depth else ["Waiting"]
-    shifts = [" / ".join(offered) for offered in policy.offers] if not weekly else []
-    return {
-        "policy": policy,
-        "columns": columns,
-        "by_recent": bool(policy.depth) and not weekly,
-        "rows": [
-            (
-                format_time(hour),
-                shifts[hour] if shifts else None,
-                [" / ".join(cells.get(c, [])) for c in range(len(columns))],
-            )
-            for hour, cells in sorted(rows.items())
-        ],
-    }
-
-
-def _range(least: float, most: float) -> str:
-    ends = ["never" if math.isinf(end) else f"{math.ceil(end)}" for end in (least, most)]
-    return ends[0] if least == most else "\N{EN DASH}".join(ends)

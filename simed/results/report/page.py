@@ -7,15 +7,14 @@ import pandas as pd
 from simed.model.metrics import METRICS
 from simed.model.roster import PHYSICIAN
 from simed.results import wording
-from simed.results.favourite import Favourite, favourite_of
+from simed.results.favourite import answer_of
 from simed.results.flow import flow_sentences, has_a_pathway
 from simed.results.report import recommendation, sweep
-from simed.results.report.cards import card_names, card_pages
+from simed.results.report.cards import card_names, card_pages, cards_of
 from simed.results.report.html import render
 from simed.results.report.sections import MOST_PLANS, pens_of, sections_of
 from simed.results.report.spreadsheets import spreadsheets
 from simed.results.results import REPORT, Results
-from simed.results.search_summary import search_answer
 
 _MOST_CELLS = 500
 
@@ -44,26 +43,21 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
             more=more,
             **values,
         )
-    figures = wording.figures_of(results.summary)
+    figures, cards = wording.figures_of(results.summary), cards_of(results)
     if manifest.recommendation:
-        cards = card_names(results) if beside else {}
         values |= recommendation.page_values(results)
         return render("recommend.html", figures=figures, cards=cards, **values)
-    answer = (
-        Favourite(manifest.search.plan, search_answer(results))
-        if manifest.search
-        else favourite_of(results)
-    )
     return render(
         "run.html",
-        answer=answer,
+        answer=answer_of(results),
         figures=figures,
         verdicts=wording.verdicts(summary, manifest),
         flow={plan: flow_sentences(results, plan) for plan in list(figures)[:MOST_PLANS]},
         steps=results.steps,
         moves=results.moves,
         acuity=results.acuity,
-        cards=card_names(results) if beside else {},
+        cards=cards,
+        card_files=card_names(results) if beside else {},
         most_plans=MOST_PLANS,
         **values,
     )

@@ -19,14 +19,17 @@ def policy_charts(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame)
     table = with_recent(table, policy.pool)
     finite = table.min_waiting[np.isfinite(table.min_waiting)]
     top = 1.15 * max([5.0, *finite.nlargest(1)])
-    yield _thresholds(plan, pen, policy, table, top)
-    if policy.surge and policy.depth:
+    has_ranges = (table.groupby(["hour", "recent", "action"]).min_waiting.nunique() > 1).any()
+    yield _thresholds(plan, pen, policy, table, top, has_ranges=has_ranges)
+    if policy.surge and has_ranges:
         yield _by_hour(plan, pen, policy, table, top)
         for hour in (0, 12):
             yield _by_capacity(plan, pen, policy, table[table.hour == hour], top)
 
 
-def _thresholds(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, top: float) -> Chart:
+def _thresholds(
+    plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, top: float, *, has_ranges: bool
+) -> Chart:
     traces, key = [], []
     acting = table[np.isfinite(table.min_waiting)]
     for (recent, first), own in acting.groupby(["recent", acting.action == 1]):
@@ -50,10 +53,9 @@ def _thresholds(plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, t
     what = "extensions" if policy.extension else "answered calls"
     notes = []
     if policy.depth and key:
-        notes.append(
-            f"By {what} in the last {policy.depth} hours: {', '.join(key)}. Bars show how much it "
-            "matters when they came."
-        )
+        notes.append(f"By {what} in the last {policy.depth} hours: {', '.join(key)}.")
+    if has_ranges:
+        notes.append("Bars show how much it matters when they came.")
     if (acting.action > 1).any():
         notes.append("Hollow marks are for a further shift in the same hour.")
     if len(acting) < len(table):
@@ -113,7 +115,7 @@ def _by_capacity(
     hour, lead = int(table.hour.iloc[0]), (policy.surge or {})["lead_hours"]
     by_age = np.append(np.zeros(lead), policy.surge_counts)[1:]
     histories = np.array([history.split(",") for history in table.history], dtype=float)
-    capacity = np.round(policy.rostered_capacity[hour] + histories @ by_age)
+    capacity = np.round(policy.rostered_capacity[hour] + histories @ by_age[: policy.depth])
     spread = table.min_waiting.groupby(capacity).agg(["min", "max"])
     when = ("Monday " if policy.cycle_hours > 24 else "") + format_time(hour)
     x = axis("Patients an hour that those on duty can take")

@@ -2,17 +2,20 @@
 
 import io
 import math
+from typing import Any
 
 import pandas as pd
 
 from simed.model.clock import format_time
 from simed.model.metrics import METRICS
 from simed.results.flow import has_a_pathway
+from simed.results.report.answer_sheet import row_height, write_answer
 from simed.results.results import Results
 from simed.results.wording import COST, is_measured
 
 _MOST_WORKBOOK_ROWS = 100_000
 _MOST_FURTHER_ROWS = 5_000  # of a sheet that a large sweep would be slow to write
+_WIDEST_COLUMN, _WIDEST_UPRIGHT = 34, 125  # in characters; the second is of a whole sheet
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -33,7 +36,7 @@ def spreadsheets(results: Results) -> dict[str, str | bytes]:
             tables = {"options": results.options, "gains": results.gains} | tables
         further |= {"steps": results.steps} if has_a_pathway(results) else {}
         tables |= {name: each for name, each in further.items() if len(each) <= _MOST_FURTHER_ROWS}
-        files["results.xlsx"] = _workbook(tables)
+        files["results.xlsx"] = _workbook(results, tables)
     return files
 
 
@@ -49,25 +52,45 @@ def _csv(table: pd.DataFrame) -> bytes:
     return safe.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")  # as Excel expects
 
 
-def _workbook(tables: dict[str, pd.DataFrame]) -> bytes:
+def _workbook(results: Results, tables: dict[str, pd.DataFrame]) -> bytes:
     import xlsxwriter
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        bold, decimals = book.add_format({"bold": True}), book.add_format({"num_format": "0.0###"})
+        write_answer(book, results, list(tables))
         for name, table in tables.items():
-            sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            for column, title in enumerate(table):
-                cells = table[title].tolist()
-                sheet.write_string(0, column, title, bold)
-                longest = max(
-                    len(each) for each in [title, "0" * 9, *cells] if isinstance(each, str)
-                )
-                sheet.set_column(column, column, min(50, longest + 2))
-                for row, cell in enumerate(cells, start=1):
-                    if isinstance(cell, str | bool):
-                        sheet.write_string(row, column, str(cell))
-                    elif isinstance(cell, int | float) and math.isfinite(cell):
-                        sheet.write_number(row, column, cell, decimals if cell % 1 else None)
+            _write_table(book, name, table)
     return file.getvalue()
+
+
+def _write_table(book: Any, name: str, table: pd.DataFrame) -> None:
+    """It prints one page wide, with its headings on every page."""
+    top = {"valign": "top"}
+    heading = book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
+    plain, words = book.add_format(top), book.add_format(top | {"text_wrap": True})
+    decimals = book.add_format(top | {"num_format": "0.0###"})
+    sheet, total = book.add_worksheet(name), 0
+    heights: dict[int, float] = {}
+    for column, title in enumerate(table):
+        cells = table[title].tolist()
+        sheet.write_string(0, column, title, heading)
+        longest = max(len(each) for each in [title, "0" * 9, *cells] if isinstance(each, str))
+        total += (width := min(_WIDEST_COLUMN, longest + 2))
+        sheet.set_column(column, column, width)
+        for row, cell in enumerate(cells, start=1):
+            if isinstance(cell, str | bool):
+                sheet.write_string(row, column, str(cell), words)
+                if len(str(cell)) > width:
+                    heights[row] = max(heights.get(row, 0), row_height(str(cell), width))
+            elif isinstance(cell, int | float) and math.isfinite(cell):
+                sheet.write_number(row, column, cell, decimals if cell % 1 else plain)
+    for row, height in heights.items():
+        sheet.set_row(row, height)
+    if total > _WIDEST_UPRIGHT:
+        sheet.set_landscape()
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.hide_gridlines(0)
+    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(0.5, 0.5, 0.5, 0.7)
+    sheet.set_footer("&C&A, page &P of &N")

@@ -48,6 +48,8 @@ class Chart:
     legend: dict[str, Pen] = field(default_factory=dict)
     note: str = ""
     wide: bool = False
+    least_width: int = 0
+    """In pixels. A narrower page scrolls it."""
 
     def spec(self) -> Spec:
         return {"data": self.data, "layout": self.layout}

@@ -214,7 +214,9 @@ def test_from_a_recommendation_to_tonight_and_the_files(tab, server, tmp_path):
         with page.expect_download() as download:
             page.click(f"[data-kind=run] [data-name='{name}'] >> text=Download")
         download.value.save_as(tmp_path / name)
-    assert "draft" in set(pd.read_excel(tmp_path / "results.xlsx", engine="openpyxl").iloc[:, 0])
+    assert "draft" in set(
+        pd.read_excel(tmp_path / "results.xlsx", "roster", engine="openpyxl").iloc[:, 0]
+    )
     with page.expect_download() as download:
         page.click("[data-name='whole.yaml'] >> text=Download")
     assert download.value.path().read_bytes() == path.read_bytes()

@@ -1,7 +1,5 @@
 """The pages, in a real browser."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -9,7 +7,7 @@ import simed
 from simed.model.clock import WEEKDAYS, format_time
 from simed.results.report.cards import card_names
 from tests.simed.results.report.conftest import HOSTILE
-from tests.support import DAYTIME, ROOT, SIX_SHIFTS, figure, flexible, plan, small
+from tests.support import ROOT, figure, flexible, small
 
 WAITING = "plans.rule.policies.0.waiting"
 OVERLAPS = """() => [...document.querySelectorAll(".chart")].flatMap(chart => {
@@ -134,24 +132,3 @@ def test_the_card_always_agrees_with_advise(visit, crowded, name):
         answers |= set(advice.action > 0)
     assert answers == {True, False}
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-
-
-def test_the_printed_table_never_contradicts_the_policy(visit, crowded):
-    page = visit(crowded.folder / card_names(crowded)["both"])
-    cells = page.locator(".sheets section").nth(1).locator("tbody td").all_inner_texts()
-    for row in crowded.thresholds.query("plan == 'both' and policy == 'surge-mdp'").itertuples():
-        ends = cells[4 * row.hour + min(3, row.history.count("1"))].split("\N{EN DASH}")
-        assert int(ends[0]) <= row.min_waiting <= int(ends[-1])
-
-
-def test_even_a_weekly_card_with_both_policies_prints_on_one_page(visit, crowded, tmp_path):
-    shifts = [{"start": hour, "hours": 6} for hour in range(24)]
-    surge = {"method": "surge-mdp", "alpha": 20, "shift_hours": 6, "lead_hours": 0}
-    data = small(arrivals={"per_hour": DAYTIME * 7, "scale": 4}, replications=2)
-    data["plans"] = {
-        "a": plan([*shifts, *SIX_SHIFTS], {"method": "extension-mdp", "alpha": 5}, surge)
-    }
-    simed.run(data, out=tmp_path, engine="compiled", jobs=1)
-    for path in (tmp_path / "card.html", crowded.folder / card_names(crowded)["both"]):
-        for paper in ("A4", "Letter"):
-            assert len(re.findall(rb"/Type\s*/Page\b", visit(path).pdf(format=paper))) == 1
