@@ -1,6 +1,7 @@
 """The example policies, with the building of their models, and QuantEcon's DiscreteDP."""
 
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from optimizers.policies import solvers
 from optimizers.policies.model import Model, count_histories, leaving_chances
 from simed.cache import forget
 from simed.scenario.solving.methods import Context
+from simed.toolkit import interval
 
 
 class Example:
@@ -102,6 +104,27 @@ def gain_in_turn(extension: float, call: float, response_rate: float) -> float:
     return 1 - cost["both"] / cost["alone"]
 
 
+def on_a_card(name: str, policy: dict[str, Any]) -> str:
+    """The minutes that the best policy saves and those that its card does, on the same patients."""
+    own = {"best": policy, "card": policy | {"simplify": "card"}}
+    scenario = simed.load_scenario(SCENARIOS / f"{name}.yaml")
+    plans = {"current": scenario.as_written()["plans"]["current"]} | {
+        plan: {"schedule": {"from": "current"}, "policies": [each]} for plan, each in own.items()
+    }
+    overrides = {"plans": plans, "simulation.replications": 200}
+    if name == "calgary":
+        overrides["productivity.other_lengths"] = "stretch"
+    runs = simed.evaluate(scenario, overrides=overrides, engine="compiled").replications
+    today, best, card = (runs[runs.plan == plan].set_index("replication") for plan in plans)
+    gains = [
+        f"{(today.mean_wait_min - each.mean_wait_min).mean():.1f} min for "
+        f"{(each.physician_hours_per_day - today.physician_hours_per_day).mean():.2f} h"
+        for each in (card, best)
+    ]
+    loss = interval((card.mean_wait_min - best.mean_wait_min).to_numpy())
+    return f"{' against '.join(gains)}; it loses {loss.low:.1f} to {loss.high:.1f} min"
+
+
 def main() -> None:
     heading("Policies")
     example = Example("extension")
@@ -129,6 +152,10 @@ def main() -> None:
     for alphas in [(8, 60, 0.3), (8, 30, 1.0), (20, 60, 0.5)]:
         name = "`in_turn`, alphas of {} and {}, response rate {}".format(*alphas)
         row(name, f"waiting plus cost {gain_in_turn(*alphas):.1%} less")
+    call = {"method": "surge-mdp", "response_rate": 0.3}
+    for name, policy in product(("calgary", "community"), (call, {"method": "extension-mdp"})):
+        result = on_a_card(name, policy | {"hours_per_day": 6})
+        row(f"`simplify: card` against the best `{policy['method']}`, on {name}", result)
 
 
 if __name__ == "__main__":

@@ -46,10 +46,10 @@ def labelled_layout(x_title: str, y_title: str, points: Sequence[tuple[Point, st
     heights = [y for p, _ in points for y in (p.y, p.low, p.high) if math.isfinite(y)]
     (x0, x1), (y0, y1) = _range([p.x for p, _ in points], 0.12), _range(heights, 0.06)
     y0 = max(0, y0)
-    shares = [
-        Point((p.x - x0) / (x1 - x0), *((y - y0) / (y1 - y0) for y in p[1:4]), _fitting(p.name))
-        for p, _ in points
-    ]
+    shares = []
+    for point, _ in points:
+        y, low, high = ((each - y0) / (y1 - y0) for each in (point.y, point.low, point.high))
+        shares.append(Point((point.x - x0) / (x1 - x0), y, low, high, _fitting(point.name)))
     height = _ROW_PX * max(_FEWEST_ROWS, len(points))
     labels = [
         {
