@@ -163,7 +163,7 @@ class Calibrator:
         interval = None
         if exponent:
             miss = self._misses.at(self._point, exponent)[0]
-            best = max(0.0, self._point.get(exponent[0], 0.0) - inverse[0, 0] * miss)
+            best = np.clip(self._point.get(exponent[0], 0.0) - inverse[0, 0] * miss, 0, 1)
             ends = best + 1.96 * errors[exponent[0]] * np.array([-1, 1])
             low, high = np.clip(ends, *exponent[0].limits).round(2).tolist()
             interval = low, high

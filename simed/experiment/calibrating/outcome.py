@@ -10,6 +10,7 @@ from simed.experiment.calibrating import figures
 from simed.experiment.calibrating.calibrator import Calibrated, Calibrator
 from simed.experiment.calibrating.days import Days, Replay, UsualDays
 from simed.experiment.calibrating.figures import LWBS, MEAN_WAIT, RESPONSE
+from simed.experiment.calibrating.unknowns import EXPONENT
 from simed.findings import Finding, caution, danger, gravest_first
 from simed.model.clock import format_spans
 from simed.progress import Progress, silent
@@ -92,7 +93,12 @@ def about_the_pace(scenario: Scenario) -> Iterator[str]:
     who = "physicians" if len(scenario.department.providers) == 1 else "providers"
     if interval := scenario.observed and scenario.observed.speed_up_interval:
         low, high = map(faster_by, interval)
-        if scenario.speed_up:
+        if scenario.speed_up and scenario.speed_up.exponent >= EXPONENT.limits[1]:
+            yield (
+                "Your waits hardly depend on how busy it is. The model has the strongest speed-up "
+                "that it allows, so an extra shift saves far less than a fixed pace would suggest."
+            )
+        elif scenario.speed_up:
             yield (
                 f"Your {who} work about {faster_by(scenario.speed_up.exponent)} faster when twice "
                 f"as many wait (95% interval {low} to {high}), so an extra shift saves less than "
