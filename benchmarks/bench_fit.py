@@ -8,7 +8,7 @@ import pandas as pd
 
 import simed
 from benchmarks.harness import heading, in_new_process, row, timed
-from studies.example_log import DEPARTMENT, WHOLE_DEPARTMENT, export
+from studies.example_log import DEPARTMENT, export
 
 TIMES = ["Arrival Time", "Seen By Physician"]
 
@@ -33,21 +33,6 @@ def read_workbook(path: Path) -> float:
     return timed(partial(pd.read_excel, path, engine="calamine"))[0]
 
 
-def a_year(folder: Path) -> None:
-    """Of a whole department, with beds, PAs and weights to calibrate."""
-    log = folder / "year.csv"
-    export(WHOLE_DEPARTMENT | {"simulation": {"days": 365}})[0].to_csv(log, index=False)
-    scenario = simed.fit(log).scenario
-    twice = {"plans.retimed.schedule": {"from": "current"}}
-    run = timed(partial(simed.evaluate, scenario, engine="compiled", overrides=twice))[0]
-    seconds = timed(partial(simed.calibrate, scenario))[0]
-    result = f"{seconds:.1f} s, as long as {2 * seconds / run:.0f} runs of one plan"
-    row("`calibrate`, a year's log of a whole department", result, "15 s", seconds <= 15)
-    seconds, found = timed(partial(simed.validate, log))
-    result = f"{seconds:.1f} s; it {'passes' if found.passed else 'fails'}"
-    row("`validate`, the same", result, "30 s", seconds <= 30)
-
-
 def main() -> None:
     heading("Fitting")
     with tempfile.TemporaryDirectory() as name:
@@ -66,7 +51,6 @@ def main() -> None:
         seconds, peer = in_new_process(fit, book)[0], read_workbook(book)
         result = f"{seconds:.1f} s; pandas takes {peer:.1f} s to read it"
         row("`fit`, a workbook of 200,000 rows", result, "20 s", seconds <= 20)
-        a_year(folder)
 
 
 if __name__ == "__main__":

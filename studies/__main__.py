@@ -4,7 +4,7 @@ import sys
 
 import jinja2
 
-from studies import extensions, schedules, surges, validation
+from studies import effects, extensions, schedules, surges, validation
 from studies.plots import ROOT
 
 STUDIES = {  # by the page that shows them
@@ -14,6 +14,7 @@ STUDIES = {  # by the page that shows them
         "surges": surges.study,
         "flexibility": surges.flexibility,
     },
+    "effects": {"effects": effects.study},
     "validation": {"validation": validation.study},
 }
 

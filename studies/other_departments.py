@@ -26,6 +26,8 @@ ADDED_AT, DROPPED_AT = 17, 12
 class World:
     per_day: float = 120
     starts: tuple[int, ...] = (7, 7, 10, 12, 15, 16, 20, 23)
+    starts_by_weekday: tuple[tuple[float, ...], ...] = ()
+    """In place of `starts`, from Monday."""
     weekdays: tuple[float, ...] = (1,) * 7
     assess_min: float = 14
     reassess_min: float = 8
@@ -109,7 +111,8 @@ def _shifts(world: World, days: int, rng: np.random.Generator) -> list[tuple[int
     """The minute at which each starts, and who works it. Nobody works two days running."""
     shifts = []
     for day in range(days + 1):
-        starts = [h for h in world.starts if not (9 <= h <= 18 and rng.random() < world.absent)]
+        rostered = world.starts_by_weekday[day % 7] if world.starts_by_weekday else world.starts
+        starts = [h for h in rostered if not (9 <= h <= 18 and rng.random() < world.absent)]
         starts += [int(rng.integers(9, 19))] * (rng.random() < world.extra)
         people = rng.permutation(np.arange(day % 2, PHYSICIANS, 2)).tolist()
         shifts += [(1440 * day + 60 * h, who) for h, who in zip(starts, people, strict=False)]

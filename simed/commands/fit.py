@@ -9,17 +9,15 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from simed.commands.logs import export_of, takes_log_options
-from simed.data.fitting.estimates import estimate
+from simed.data.fitting.calibration import on_its_own_days
+from simed.data.fitting.estimates import Estimates, estimate
 from simed.data.fitting.page import findings, fit_page
 from simed.data.fitting.real_days import RealDays
 from simed.data.fitting.writing import scenario_data, scenario_text
-from simed.data.reading.export import Export, showing_columns
-from simed.data.reading.notes import ASSUMPTION
 from simed.data.reading.request import LOG_OPTIONS, Request
-from simed.experiment.calibrating.outcome import UNCALIBRATED, calibrated
 from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
-from simed.findings import Finding, note
+from simed.findings import Finding
 from simed.progress import Progress, silent
 from simed.scenario.scenario import Scenario, load_scenario
 
@@ -113,40 +111,25 @@ def fit(
         check_free([path, report], [log, options.get("roster")], force=force)
     name = path.stem if path else "fitted"
     export = export_of(log, options, progress)
-    if not calibrate:
-        return fit_of(export, name, (path, report), progress)
-    with workers(jobs, progress=progress) as count:
-        return fit_of(export, name, (path, report), progress, calibrating_on=count)
-
-
-def fit_of(
-    export: Export,
-    name: str,
-    files: tuple[Path | None, Path | None],
-    progress: Progress,
-    calibrating_on: int = 0,
-) -> Fit:
-    """The same, of a log that has been read. `files` are the scenario and the report to write, and
-    `calibrating_on` is a number of cores."""
-    path, report = files
     found = estimate(export, progress)
-    data = scenario_data(found, name)
+    scenario = load_scenario(scenario_data(found, name))
+    if calibrate:
+        with workers(jobs, progress=progress) as count:
+            real = RealDays(export, scenario, found.staffing.worked)
+            scenario, _, alerts = on_its_own_days(found, scenario, real, count, progress)
+        found.notes.add(*alerts)
+    return fit_of(found, scenario, (path, report))
+
+
+def fit_of(found: Estimates, scenario: Scenario, files: tuple[Path | None, Path | None]) -> Fit:
+    """What was `found`, and the `scenario` made of it. `files` are its own and the report's."""
+    path, report = files
     notes, speeds = found.notes, found.staffing.speeds
-    scenario = load_scenario(data)
-    if calibrating_on:
-        with showing_columns(notes):
-            replay = RealDays(export, scenario).replay(
-                scenario, export.coverage.days, calibrating_on
-            )
-        scenario, found.about_the_pace, alerts = calibrated(replay, progress)
-        data = scenario.as_written()
-        notes.add(*alerts)
-        notes.findings.remove(note(ASSUMPTION, UNCALIBRATED))
     reasons = [(of, reason, rows) for (of, reason), rows in notes.left_out.items()]
     left_out = pd.DataFrame(reasons, columns=["of", "reason", "rows"])
     if path and report:
-        write_atomically(report, fit_page(found, name, left_out))
-        write_atomically(path, scenario_text(data, found))
+        write_atomically(report, fit_page(found, scenario.name, left_out))
+        write_atomically(path, scenario_text(scenario.as_written(), found))
     return Fit(
         scenario=scenario,
         columns=notes.columns,

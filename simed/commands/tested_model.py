@@ -13,13 +13,16 @@ from simed.commands.fit import fit_of
 from simed.commands.logs import export_of
 from simed.commands.run import evaluate
 from simed.commands.validate import validation_of
+from simed.data.fitting.calibration import on_its_own_days
+from simed.data.fitting.estimates import estimate
 from simed.data.fitting.real_days import TODAY, RealDays
+from simed.data.fitting.writing import scenario_data
 from simed.data.reading.export import Export
 from simed.data.reading.notes import ASSUMPTION
 from simed.data.validating.verdict import doubts, score, validation_charts
 from simed.decisions.recommending.checkpoints import Checkpoints
 from simed.errors import InputError
-from simed.experiment.calibrating.outcome import Outcome, about_the_pace, calibrated
+from simed.experiment.calibrating.outcome import Outcome, about_the_pace
 from simed.experiment.cautions.observed_wait import NOT_CALIBRATED, is_near
 from simed.files import write_atomically
 from simed.findings import TERMINAL, Finding, danger
@@ -34,7 +37,7 @@ from simed.statistics import Interval
 
 FITTED, FIT_PAGE, VALIDATION_PAGE = "scenario.yaml", "fit.html", "validation.html"
 _MATCHES = 0.03  # a simulated wait this near the observed one needs no calibration
-_PACE = ("speed_up", "productivity_by_hour", "productivity_daily_cv")
+_PACE = ("productivity", "speed_up", "productivity_by_hour", "productivity_daily_cv")
 
 NO_ROSTER_IN_LOG = danger(
     "no roster",
@@ -73,42 +76,55 @@ class TestedModel:
         def export() -> Export:
             return export_of(log, options, self._progress)
 
-        def fitted() -> dict[str, Any]:
-            files = (folder / FITTED, folder / FIT_PAGE)
-            found = fit_of(_with_its_own_notes(export()), name, files, self._progress)
-            text = files[0].read_text(encoding="utf-8")
-            # Calibration outdates some assumptions, and the scenario holds those that stand.
-            alerts = [each.model_dump() for each in found.alerts if each.kind != ASSUMPTION]
-            return {"text": text, "alerts": alerts, "findings": found.findings}
-
-        found = self._checkpoints.once("fit", fitted, leaves=FIT_PAGE)
-        write_atomically(folder / FITTED, found["text"])
-        scenario = load_scenario(parse_value(found["text"]), overrides)
-        self.warnings += map(Finding.model_validate, found["alerts"])
-        self.details["findings"] = found["findings"]
+        fit = self._checkpoints.once("fit", lambda: self._fit(export(), name, overrides), FIT_PAGE)
+        write_atomically(folder / FITTED, fit["text"])
+        scenario = load_scenario(parse_value(fit["text"]))
+        self.warnings += map(Finding.model_validate, fit["alerts"])
+        self.details["findings"] = fit["findings"]
         self.sentences.append(f"The model was fitted to {log.name}.")
         if TODAY not in scenario.plans:
             self.has_a_roster = False
             self.doubts.append(NO_ROSTER_IN_LOG)
             return scenario
-        given = {key.partition(".")[0] for key in overrides}
-
-        def on_its_own_days() -> Outcome:
-            days = export().coverage.days
-            replay = RealDays(export(), scenario).replay(scenario, days, self._jobs)
-            return calibrated(replay, self._progress, plain=not given.isdisjoint(_PACE))
-
-        if "observed" in given or not (scenario.observed and scenario.observed.mean_wait_min):
-            scenario = self.calibrated(scenario)
+        if fit["calibration"]:
+            self._note_a_calibration(fit["calibration"], scenario)
         else:
-            scenario = self._calibrated_by(on_its_own_days, scenario)
-        write_atomically(folder / FITTED, rewritten(folder / FITTED, scenario.as_written()))
+            scenario = self.calibrated(scenario)
+            write_atomically(folder / FITTED, rewritten(folder / FITTED, scenario.as_written()))
         self._note(
             self._checkpoints.once(
                 "validation", lambda: self._validation(export(), name), leaves=VALIDATION_PAGE
             )
         )
         return scenario
+
+    def _fit(self, export: Export, name: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """It is calibrated too, unless the log or the `overrides` rule out its own days."""
+        found = estimate(_with_its_own_notes(export), self._progress)
+        scenario = load_scenario(scenario_data(found, name), overrides)
+        given = {part for key in overrides for part in key.split(".")}
+
+        def replayed() -> Outcome:
+            real = RealDays(export, scenario, found.staffing.worked)
+            plain = not given.isdisjoint(_PACE)
+            return on_its_own_days(found, scenario, real, self._jobs, self._progress, plain=plain)
+
+        calibration = None
+        if (
+            TODAY in scenario.plans
+            and "mean_wait_min" in found.observed
+            and "observed" not in given
+        ):
+            scenario, calibration = _attempt(replayed, scenario)
+        files = self._checkpoints.folder / FITTED, self._checkpoints.folder / FIT_PAGE
+        fit = fit_of(found, scenario, files)
+        return {
+            "text": files[0].read_text(encoding="utf-8"),
+            # The scenario holds the assumptions that stand.
+            "alerts": [each.model_dump() for each in fit.alerts if each.kind != ASSUMPTION],
+            "findings": fit.findings,
+            "calibration": calibration,
+        }
 
     def calibrated(self, scenario: Scenario) -> Scenario:
         """On usual days, unless it has no observed wait, or gives what was observed already."""
@@ -130,40 +146,25 @@ class TestedModel:
             alerts = [each for each in found.alerts if each.plan is None]
             return Outcome(found.scenario, found.findings, alerts)
 
-        return self._calibrated_by(on_usual_days, scenario)
+        def stored() -> dict[str, Any]:
+            own, step = _attempt(on_usual_days, scenario)
+            return step | {"text": to_yaml(own.as_written())}
 
-    def _calibrated_by(self, calibration: Callable[[], Outcome], scenario: Scenario) -> Scenario:
-        made: list[Scenario] = []
+        if object_names(scenario):  # only their own program can supply those, so it is not stored
+            scenario, step = _attempt(on_usual_days, scenario)
+        else:
+            step = self._checkpoints.once("calibration", stored)
+            scenario = load_scenario(parse_value(step["text"]))
+        self._note_a_calibration(step, scenario)
+        return scenario
 
-        def step() -> dict[str, Any]:
-            try:
-                found = calibration()
-            except InputError as error:
-                fault = error.findings[0].after("The model could not be calibrated:")
-                return {
-                    "doubts": [
-                        fault.but(level="danger", kind=FAILED_CALIBRATION, file=None).model_dump()
-                    ]
-                }
-            made.append(found.scenario)
-            return {
-                "text": to_yaml(found.scenario.as_written()),
-                "sentences": found.sentences[:1],
-                "doubts": [each.model_dump() for each in found.alerts],
-            }
-
-        # Only their own program can supply plugin objects, so such a scenario is not read back.
-        found = step() if object_names(scenario) else self._checkpoints.once("calibration", step)
-        if "text" in found:
-            scenario = made[0] if made else load_scenario(parse_value(found["text"]))
-            assert scenario.observed
-            wait, ratio = scenario.observed.mean_wait_min or 0, scenario.observed.usual_wait_ratio
-            self.wait = wait * (ratio or 1)
+    def _note_a_calibration(self, step: Mapping[str, Any], scenario: Scenario) -> None:
+        if step["worked"] and scenario.observed and (wait := scenario.observed.mean_wait_min):
+            self.wait = wait * (scenario.observed.usual_wait_ratio or 1)
             self.sentences.append(f"It is calibrated to the observed mean wait of {wait:.0f} min.")
             if abs(self.wait / wait - 1) > _MATCHES:
                 self.sentences.append(f"On usual days and shifts that is {self.wait:.0f} min.")
-        self._note(found)
-        return scenario
+        self._note(step)
 
     def _wait_if_it_matches(self, scenario: Scenario, observed: float) -> float | None:
         def simulated() -> list[float]:
@@ -196,6 +197,20 @@ class TestedModel:
         found = map(Finding.model_validate, step.get("doubts", []))
         self.doubts += [each for each in found if each.kind not in kinds]
         self.details |= step.get("details", {})
+
+
+def _attempt(
+    calibration: Callable[[], Outcome], scenario: Scenario
+) -> tuple[Scenario, dict[str, Any]]:
+    """The calibrated scenario, or the same one if that fails; and the step's data."""
+    try:
+        found = calibration()
+    except InputError as error:
+        fault = error.findings[0].after("The model could not be calibrated:")
+        doubt = fault.but(level="danger", kind=FAILED_CALIBRATION, file=None)
+        return scenario, {"worked": False, "doubts": [doubt.model_dump()]}
+    alerts = [each.model_dump() for each in found.alerts]
+    return found.scenario, {"worked": True, "sentences": found.sentences[:1], "doubts": alerts}
 
 
 def _with_its_own_notes(export: Export) -> Export:

@@ -7,6 +7,7 @@ from typing import Any, get_args
 import pandas as pd
 
 from simed.commands.logs import export_of, takes_log_options
+from simed.data.fitting.calibration import on_its_own_days
 from simed.data.fitting.estimates import estimate
 from simed.data.fitting.real_days import RealDays
 from simed.data.fitting.writing import scenario_data
@@ -14,7 +15,6 @@ from simed.data.reading.export import Export, showing_columns
 from simed.data.validating.held_out import HoldOut, days_held_out, tested
 from simed.data.validating.verdict import conclusions, validation_page
 from simed.errors import check_choice
-from simed.experiment.calibrating.outcome import calibrated
 from simed.experiment.workers import workers
 from simed.files import PathLike, check_free, user_path, write_atomically
 from simed.findings import Finding, gravest_first
@@ -100,10 +100,10 @@ def validation_of(
     """The same, of a log that has been read."""
     with showing_columns(export.notes):
         held = days_held_out(export, hold_out)
-    fitted = load_scenario(scenario_data(estimate(export.only(~held), progress), name))
-    with showing_columns(export.notes):
-        real = RealDays(export, fitted)
-    model = calibrated(real.replay(fitted, export.coverage.days[~held], jobs), progress)
+    found = estimate(export.only(~held), progress)
+    fitted = load_scenario(scenario_data(found, name))
+    real = RealDays(export, fitted)
+    model = on_its_own_days(found, fitted, real, jobs, progress)
     table, checks, method = tested(export, real, held, model.scenario, jobs, progress)
     alerts = [each for each in export.notes.alerts + model.alerts if each.level != "note"]
     result = Validation(

@@ -61,8 +61,13 @@ def roster_of(
 def with_stretching_curves(scenario: Scenario) -> Scenario:
     """One in which a shift may have any length."""
     models = scenario.productivity_models().items()
-    hourly = [key for key, model in models if type(model) is HourlyProductivity]
-    return scenario.with_values({f"{key}.other_lengths": "stretch" for key in hourly})
+    hourly = [
+        key
+        for key, model in models
+        if type(model) is HourlyProductivity and model.other_lengths != "stretch"
+    ]
+    values = {f"{key}.other_lengths": "stretch" for key in hourly}
+    return scenario.with_values(values) if values else scenario
 
 
 def only_plans(scenario: Scenario, *names: str) -> Scenario:

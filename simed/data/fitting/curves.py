@@ -6,7 +6,8 @@ be busy, so the patients taken in that time, over its length, estimate capacity.
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import pandas as pd
 from simed.data.fitting.shifts import Worked
 from simed.model.arrays import Floats
 from simed.model.providers import start_factor
+from simed.model.speed_up import SpeedUp
 from simed.statistics import interval, ratio_half_width
 
 _HOUR = 3600
@@ -51,6 +53,18 @@ class ObservedQueue:
         self._busy = (
             np.append(0, np.cumsum(np.diff(self._times) * (self._waiting[:-1] > 0))) / _HOUR
         )
+
+    def at_the_pace(self, speed_up: SpeedUp | None, by_hour: list[float] | None) -> Self:
+        """A copy in which an hour with anyone waiting counts for the work that it allows."""
+        hours = np.arange(self._times[2] // _HOUR, self._times[-1] // _HOUR + 1) * _HOUR
+        paced, times = copy(self), np.sort(np.append(self._times, hours))
+        waiting = self._waiting[np.searchsorted(self._times, times, "right") - 1]
+        speeds = speed_up.by_queue.take(waiting, mode="clip") if speed_up else 1.0
+        by_clock = np.take(by_hour or [1] * 24, times.astype(int) // _HOUR % 24)
+        rates = (waiting > 0) * speeds * by_clock
+        paced._times, paced._waiting = times, waiting
+        paced._busy = np.append(0, np.cumsum(np.diff(times) * rates[:-1])) / _HOUR
+        return paced
 
     def busy_until(self, times: Floats) -> Floats:
         return np.interp(times, self._times, self._busy)
@@ -114,6 +128,11 @@ def _rate_ratio(every: list[HoursOfShifts], span: str, others: list[str]) -> flo
     return (
         round(ratio, 2) if abs(math.log(ratio)) > max(3 * error, 0.05) and 0.2 < ratio < 5 else None
     )
+
+
+def part_of_the_day(found: HoursOfShifts) -> Floats:
+    """By shift: a number for each of the spans that `factors_by_start` tells apart."""
+    return _factors(found, {_DAY: 0, _EVENING: 1, _NIGHT: 2})
 
 
 def _factors(found: HoursOfShifts, by_start: Mapping[str, float]) -> Floats:

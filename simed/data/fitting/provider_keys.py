@@ -42,6 +42,8 @@ def provider_keys(found: Estimates, method: str) -> Block:
     keys: Block = {"productivity": blocks[main]}
     if speeds and speeds.by_start and method == "hourly":
         keys["productivity_by_start"] = speeds.by_start
+    if speeds and speeds.by_hour:
+        keys["productivity_by_hour"] = speeds.by_hour
     providers: dict[str, Block] = {
         name: {} if name == main else {"productivity": own} for name, own in blocks.items()
     }

@@ -9,7 +9,7 @@ from simed.data.fitting.shifts import Worked as Shifts
 from simed.data.fitting.shifts import dated_shifts, with_types
 from simed.data.fitting.staffing import worked_shifts
 from simed.data.fitting.stays import stay_seconds
-from simed.data.reading.export import Export
+from simed.data.reading.export import Export, showing_columns
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.errors import refusal
@@ -28,19 +28,22 @@ _FEWEST_WAITS = 50
 class RealDays:
     """Those of an `export`, for a `scenario` that was fitted to some or all of them.
 
-    Raises InputError if the export shows no waits or no shifts.
+    `worked` saves inferring the shifts again. Raises InputError if the export shows no waits or no
+    shifts.
     """
 
-    def __init__(self, export: Export, scenario: Scenario) -> None:
-        check_waits(export)
-        if TODAY not in scenario.plans:
-            raise refusal(
-                "nothing shows which shifts were worked.",
-                "Name the physicians' column with {--physician}, or give {--roster} or {--shifts}.",
-                file=export.source,
-            )
+    def __init__(self, export: Export, scenario: Scenario, worked: Shifts | None = None) -> None:
+        with showing_columns(export.notes):
+            check_waits(export)
+            if TODAY not in scenario.plans:
+                raise refusal(
+                    "nothing shows which shifts were worked.",
+                    "Name the physicians' column with {--physician}, or give {--roster} or "
+                    "{--shifts}.",
+                    file=export.source,
+                )
         self.outcomes = real_outcomes(export.log.visits, [each.name for each in scenario.acuity])
-        self.worked, self._usual = shifts_by_day(export), roster_of(scenario, TODAY)
+        self.worked, self._usual = shifts_by_day(export, worked), roster_of(scenario, TODAY)
 
     def replay(self, scenario: Scenario, days: Ints, jobs: int) -> Replay:
         return Replay(scenario, self.outcomes, days, self.worked, self._usual, jobs)

@@ -1,12 +1,13 @@
 """Who works when, which patients each type sees, and how fast."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simed.data.fitting import curves, regression
+from simed.data.fitting.clock_hours import factors_by_hour
 from simed.data.fitting.gaps import fit_weibull
 from simed.data.fitting.shifts import (
     Worked,
@@ -35,7 +36,10 @@ from simed.model.roster import (
     roster_by_weekday,
     shifts_on,
 )
+from simed.model.speed_up import SpeedUp
 
+Queues = dict[str, curves.ObservedQueue]
+"""By type of provider: the patients whom it sees."""
 _ENOUGH_SHIFTS = 10  # for a length that the usual roster does not have
 _SELDOM = 0.1  # of its share of all patients: a type that sees so few of a class does not see it
 
@@ -54,6 +58,7 @@ class Speeds:
     regression: pd.DataFrame
     weibull: dict[str, Any] | None
     gap_cv: float
+    by_hour: list[float] | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,8 @@ class Staffing:
     sees: dict[str, list[str]] = field(default_factory=dict)
     """For each type that does not see every class."""
     worked: Worked | None = None
+    queues: Queues = field(default_factory=dict)
+    """These two are what the `speeds` were measured on."""
 
 
 def classes_seen(visits: pd.DataFrame, classes: list[str]) -> dict[str, list[str]]:
@@ -144,7 +151,8 @@ def fit_staffing(export: Export, ready: Floats, sees: dict[str, list[str]]) -> S
             "Check the physicians' names, and the shifts and dates of any roster that was given.",
             share=share,
         )
-    speeds = _speeds(worked, usual, visits, ready, sees)
+    queues = _queues(worked, visits, ready, sees)
+    speeds = _speeds(worked, usual, queues)
     if (speeds.curves.capacity == speeds.curves.taken).mean() > 0.25:
         notes.caution(
             "seldom busy",
@@ -152,7 +160,7 @@ def fit_staffing(export: Export, ready: Floats, sees: dict[str, list[str]]) -> S
             "curves are only what they took.",
             "Export more weeks.",
         )
-    return Staffing(usual, speeds, sees, worked)
+    return Staffing(usual, speeds, sees, worked, queues)
 
 
 def _closed(export: Export) -> Ints:
@@ -208,27 +216,61 @@ def _from_the_file(export: Export, closed: Ints) -> Roster:
     return roster_by_weekday(shifts_on(shifts, day) for day in range(7))
 
 
-def _speeds(
-    worked: Worked, usual: Roster, visits: pd.DataFrame, ready: Floats, sees: dict[str, list[str]]
-) -> Speeds:
+def allowing_for_the_pace(staffing: Staffing, speed_up: SpeedUp | None) -> Staffing:
+    """With its speeds measured apart from a `speed_up`, and from any factors by the clock."""
+    assert staffing.worked
+    assert staffing.speeds
+    worked, usual = staffing.worked, staffing.roster
+
+    def queues(by_hour: list[float] | None) -> Queues:
+        return {name: own.at_the_pace(speed_up, by_hour) for name, own in staffing.queues.items()}
+
+    by_hour = factors_by_hour(list(_by_kind(worked, usual, queues(None)).values()))
+    table, by_start = _curves(_by_kind(worked, usual, queues(by_hour)))
+    speeds = replace(staffing.speeds, curves=table, by_start=by_start, by_hour=by_hour)
+    return replace(staffing, speeds=speeds)
+
+
+def _queues(
+    worked: Worked, visits: pd.DataFrame, ready: Floats, sees: dict[str, list[str]]
+) -> Queues:
+    seen, queues = visits.seen.to_numpy(), {}
+    for name in worked.shifts.provider.unique():
+        own = visits.acuity.isin(sees[name]).to_numpy() if name in sees else slice(None)
+        queues[name] = curves.ObservedQueue(ready[own], seen[own])
+    return queues
+
+
+def _by_kind(
+    worked: Worked, usual: Roster, queues: Queues
+) -> dict[tuple[str, float], curves.HoursOfShifts]:
+    """By type of provider and length of shift."""
     sizes = worked.shifts.groupby(["provider", "hours"]).size()
     kinds = {(s.provider, s.hours) for s in usual} & set(sizes.index)
     kinds = kinds | set(sizes.index[sizes >= _ENOUGH_SHIFTS]) or set(sizes.index)
-    seen, queues = visits.seen.to_numpy(), {}
-    for name in {provider for provider, _ in kinds}:
-        own = visits.acuity.isin(sees[name]).to_numpy() if name in sees else slice(None)
-        queues[name] = curves.ObservedQueue(ready[own], seen[own])
-    found = {
+    return {
         kind: curves.by_shift_hour(worked, kind[0], kind[1], queues[kind[0]])
         for kind in sorted(kinds)
     }
+
+
+def _curves(
+    found: dict[tuple[str, float], curves.HoursOfShifts],
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """The `curves` and `by_start` of some `Speeds`."""
     by_start = curves.factors_by_start(list(found.values()))
-    main = max(found, key=lambda kind: (kind[0] == PHYSICIAN, kind[1] * sizes[kind]))
-    totals = pd.Series(found[main].taken.sum(axis=1).astype(int)).value_counts(normalize=True)
     tables = (curves.curve(own, by_start).assign(provider=kind[0]) for kind, own in found.items())
+    return pd.concat(tables, ignore_index=True), by_start
+
+
+def _speeds(worked: Worked, usual: Roster, queues: Queues) -> Speeds:
+    found = _by_kind(worked, usual, queues)
+    table, by_start = _curves(found)
+    main = max(found, key=lambda kind: (kind[0] == PHYSICIAN, kind[1] * len(found[kind].shifts)))
+    totals = pd.Series(found[main].taken.sum(axis=1).astype(int)).value_counts(normalize=True)
     own_hours = worked.shifts.hours.where(worked.shifts.provider == main[0])
     return Speeds(
-        curves=pd.concat(tables, ignore_index=True),
+        curves=table,
         by_start=by_start,
         main_type=main[0],
         commonest_hours=main[1],

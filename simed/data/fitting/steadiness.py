@@ -32,8 +32,7 @@ def gap_cv(worked: Worked, queues: Mapping[str, ObservedQueue]) -> float:
     lasts = by_shift.seen.shift(-_IN_A_ROW).fillna(patients.start + _HOUR * patients.hours)
     waiting = pd.Series(0.0, patients.index)
     for provider, own in patients.groupby("provider"):
-        if provider in queues:
-            waiting[own.index] = queues[str(provider)].waiting_before(own.seen.to_numpy() + 1)
+        waiting[own.index] = queues[str(provider)].waiting_before(own.seen.to_numpy() + 1)
     runs = patients.assign(took=(lasts - patients.seen) / _HOUR, hour=np.floor(since))
     runs = runs[
         (by_shift.cumcount() % _IN_A_ROW == 0) & (waiting >= _OTHERS_WAITING) & (since >= 1)

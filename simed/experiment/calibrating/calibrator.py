@@ -52,9 +52,9 @@ class Calibrator:
         self._is_plain = plain or days.observed_days < _FEWEST_DAYS
         self._has_a_pace = not self._is_plain and unknowns.can_change_pace(days.scenario)
         self._cleared = self._what_is_measured_anew()
-        self._scenario = days.scenario.with_values(self._cleared, by="calibrate")
+        self._scenario = days.lean().with_values(self._cleared, by="calibrate")
         self._misses = Misses(days, self._scenario, progress)
-        self._factor, start = unknowns.factor_of(self._scenario)
+        self._factor, start = unknowns.factor_of(days.scenario)
         self._point: Point = {self._factor: start} | self._patience() | self._weights()
         self._moving = list(self._point)
         """Those that are settled together."""
@@ -83,8 +83,6 @@ class Calibrator:
                 values["speed_up"] = None
             if scenario.productivity_daily_cv and figures.BETWEEN_DAYS in observed:
                 values["productivity_daily_cv"] = 0.0
-            if scenario.productivity_by_hour and any(h.figure in observed for h in unknowns.HOURS):
-                values["productivity_by_hour"] = None
         if observed.get(figures.LWBS) == 0:
             values |= unknowns.patience_values(scenario, None)
         return values

@@ -15,7 +15,7 @@ from simed.engines.ticks import HOUR, MINUTE
 from simed.errors import InputError
 from simed.experiment.calibrating import figures
 from simed.experiment.calibrating.figures import Name, Outcomes, Ruler, quietest_hour
-from simed.experiment.pinning import with_stretching_curves
+from simed.experiment.pinning import only_plans, with_stretching_curves
 from simed.experiment.replications import compile_the_kernels
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats, Ints
@@ -59,6 +59,10 @@ class Days(ABC):
 
     @abstractmethod
     def setup(self, scenario: Scenario) -> Setup: ...
+
+    def lean(self) -> Scenario:
+        """The scenario without its other plans, which each trial would check again."""
+        return only_plans(self.scenario, next(iter(self.scenario.plans)))
 
     def measure(
         self, scenario: Scenario, numbers: range, measure: Callable[[Outcomes], Measured]
@@ -201,6 +205,9 @@ class Replay(Days):
     def setup(self, scenario: Scenario) -> Setup:
         department = with_stretching_curves(scenario).department
         return Setup(self._plan, department, self._horizon, self._dated, self._came)
+
+    def lean(self) -> Scenario:
+        return with_stretching_curves(super().lean())
 
     def expect(self, scenario: Scenario) -> None:
         """Measure the days against the waits that this model expects of them, from now on."""

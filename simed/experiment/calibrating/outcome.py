@@ -133,7 +133,7 @@ def _doubts(scenario: Scenario, days: Days, found: Calibrated) -> Iterator[Findi
             "beds, or the roster may be wrong. Do not change a roster on this model alone."
         )
         yield danger("factor", says, factor=factor)
-    if "productivity_by_hour" in found.values and scenario.productivity_by_hour:
+    if scenario.productivity_by_hour:
         yield from _odd_hours(scenario.productivity_by_hour)
     if observed.get(LWBS) and abs(model[LWBS] / observed[LWBS] - 1) > _LWBS_IS_MISSED:
         says = "No patience gives the observed LWBS share. Distrust figures for LWBS."

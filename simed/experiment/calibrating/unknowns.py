@@ -120,7 +120,8 @@ def values_at(
         elif unknown.kind == "slow days":
             values["productivity_daily_cv"] = round(math.sqrt(value), 3)
     if HOURS[0] in point:
-        values["productivity_by_hour"] = [round(math.exp(point[hour]), 2) for hour in HOURS]
+        factors = np.exp([point[hour] for hour in HOURS]) * (scenario.productivity_by_hour or 1)
+        values["productivity_by_hour"] = factors.clip(max=10).round(2).tolist()
     return values
 
 

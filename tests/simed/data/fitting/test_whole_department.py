@@ -48,7 +48,13 @@ def test_every_part_comes_back(fit, year):
             assert minutes.mean == pytest.approx(
                 time.mean, abs=4 * time.sd / math.sqrt(visits * real)
             )
-    calibrated = simed.calibrate(scenario, overrides={"simulation.replications": 30}, jobs=1)
+    calibrated = simed.calibrate(
+        scenario,
+        mean_wait=scenario.observed.mean_wait_min,
+        lwbs=scenario.observed.lwbs_rate,
+        overrides={"simulation.replications": 30},
+        jobs=1,
+    )
     assert calibrated.factor == pytest.approx(1, abs=0.03)
     assert [each.weight for each in calibrated.scenario.acuity[1:]] == pytest.approx(
         [4, 1.5, 1], rel=0.2
@@ -116,7 +122,7 @@ def test_validate_passes_the_example_log_and_ends_in_words(tmp_path):
     }
     assert checks["wait by day"]["error"] < checks["wait by day"]["naive_error"]
     assert np.mean([row["low"] <= row["observed"] <= row["high"] for row in found["table"]]) > 0.8
-    assert "It predicts well" in (tmp_path / "v.html").read_text(encoding="utf-8")
+    assert "It predicts the mean wait" in (tmp_path / "v.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
