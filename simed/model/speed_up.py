@@ -1,6 +1,6 @@
 """Providers who work faster when more patients wait."""
 
-from functools import cached_property
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -24,12 +24,17 @@ class SpeedUp(Options):
     usual_waiting: Annotated[Positive, Field(le=_LONGEST_QUEUE)]
     """The number waiting at which providers work at the pace of their productivity curve."""
 
-    @cached_property
+    @property
     def by_queue(self) -> Floats:
         """The speed for each number waiting. The last holds for any longer queue.
 
         Both engines read this one table, so that they agree to the last digit.
         """
-        waiting = np.arange(_LONGEST_QUEUE + 1).clip(min=1)
-        speeds = np.clip((waiting / self.usual_waiting) ** self.exponent, SLOWEST, FASTEST)
-        return speeds[: max(1, int(speeds.argmax())) + 1]
+        return _speeds(self.exponent, self.usual_waiting)
+
+
+@lru_cache(32)
+def _speeds(exponent: float, usual_waiting: float) -> Floats:
+    waiting = np.arange(_LONGEST_QUEUE + 1).clip(min=1)
+    speeds = np.clip((waiting / usual_waiting) ** exponent, SLOWEST, FASTEST)
+    return speeds[: max(1, int(speeds.argmax())) + 1]

@@ -87,7 +87,7 @@ def test_every_third_week_is_held_out_if_asked_and_its_waits_play_no_part_in_the
     held = (log["Arrival Time"] - log["Arrival Time"].min().normalize()).dt.days // 7 % 3 == 2
     waits = (log["Seen By Physician"] - log["Arrival Time"]).dt.total_seconds() / 60
     later = log.assign(
-        **{"Seen By Physician": log["Seen By Physician"] + held * pd.Timedelta("5h")}
+        **{"Seen By Physician": log["Seen By Physician"] + pd.to_timedelta(5 * held, unit="h")}
     )
     found = []
     for own in (log, later):

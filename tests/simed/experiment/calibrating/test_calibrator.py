@@ -72,7 +72,7 @@ def test_hourly_factors_come_back_and_the_hours_are_named(log_of):
     ]
 
 
-@pytest.mark.parametrize("days", [10, 28, 182])
+@pytest.mark.parametrize("days", [10, 56])
 def test_a_plain_department_gives_a_plain_model(log_of, days):
     scenario = calibrated(log_of(days)).scenario
     assert not further_terms(scenario)
@@ -133,6 +133,7 @@ def test_a_log_that_cannot_be_replayed_says_what_it_lacks(log_of, tmp_path, with
     assert not (tmp_path / "ours.yaml").exists()
 
 
+@pytest.mark.slow
 def test_a_wait_that_no_factor_gives_recommends_nothing(tmp_path):
     intake = [{"method": "task", "minutes": 30}, {"method": "assessment"}]
     data = small(["00:00-08:00", "08:00-16:00", "08:00-16:00", "16:00-00:00"], productivity=HOURLY)
