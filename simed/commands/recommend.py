@@ -15,6 +15,7 @@ from simed.commands.tested_model import FIT_PAGE, FITTED, VALIDATION_PAGE, Teste
 from simed.decisions.recommending import target as targets
 from simed.decisions.recommending.candidates import OptionFinder
 from simed.decisions.recommending.checkpoints import Checkpoints
+from simed.decisions.recommending.freedom import leave_out_the_outdone
 from simed.decisions.recommending.gains import Reruns, rough_figures
 from simed.decisions.recommending.preferences import Terms, terms_of
 from simed.decisions.recommending.today import Today, fingerprint_of_today
@@ -203,6 +204,7 @@ def _compare(
 ) -> Results:
     today, terms = options.today, options.today.terms
     options.solve_policies()
+    leave_out_the_outdone(options, solved, jobs, progress)
     current = solve_plans(today.scenario.recipes, Context.of(today.scenario), solved)[today.name]
     figures = rough_figures(today.scenario, current.plan)
     if terms.target or terms.budget:
@@ -218,7 +220,7 @@ def _compare(
         scenario, engine="auto", jobs=jobs, progress=progress, solved=solved
     )
     gains = make_table("gains", rows)
-    judge = Judge(today, results, gains, model.doubts)
+    judge = Judge(today, options.found, results, gains, model.doubts)
     # The model's own doubts say whether it is calibrated.
     results.manifest.warnings = [
         each for each in results.manifest.warnings if each.kind != NOT_CALIBRATED.kind
@@ -226,18 +228,19 @@ def _compare(
     results.manifest.warnings += [w.but(kind="fit") for w in model.warnings if w.level != "note"]
     results.manifest.recommendation = RecommendationFacts(
         terms=today.terms_in_words(),
-        price=judge.price(today.name),
+        price=judge.price,
         basis=model.sentences,
         alerts=model.doubts + [each for each in model.warnings if each.level == "note"],
         left_out=options.left_out,
         models_left_out=models_left_out,
-        clauses={name: option.clause for name, option in options.found.items()},
+        clauses=judge.clauses,
         target=terms.target,
         budget=terms.budget,
+        answer=judge.answer,
         has_a_roster=model.has_a_roster,
     )
     tables = {name: results.table(name) for name in COLUMNS}
-    tables |= {"options": make_table("options", judge.rows(options.found)), "gains": gains}
+    tables |= {"options": make_table("options", judge.rows()), "gains": gains}
     return Results(results.manifest, tables)
 
 

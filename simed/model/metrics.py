@@ -52,12 +52,12 @@ METRICS = {
     "bed_occupancy": Metric("Bed occupancy", "%", better=None, needs_a_pathway=True),
 }
 BY_CLASS = {
-    "mean_wait_min": METRICS["mean_wait_min"],
-    "within_target": Metric("Within target", "%", 2, "more"),
-    "lwbs_rate": METRICS["lwbs_rate"]._replace(phrase=""),
+    "mean_wait_min": METRICS["mean_wait_min"]._replace(phrase="the mean wait"),
+    "within_target": Metric("Within target", "%", 2, "more", "the share within target"),
+    "lwbs_rate": METRICS["lwbs_rate"],
 }
 """Each has a metric for every acuity class, such as `mean_wait_min_urgent`."""
-BY_PROVIDER = {"hours_per_day": Metric("Hours a day")}
+BY_PROVIDER = {"hours_per_day": Metric("Hours a day", phrase="the hours a day")}
 """The same for every type of provider."""
 
 
@@ -69,7 +69,10 @@ def metric_of(name: str) -> Metric:
         if name == stem:
             return metric
         if name.startswith(f"{stem}_"):
-            return metric._replace(label=f"{metric.label}, {name.removeprefix(f'{stem}_')}")
+            whose = name.removeprefix(f"{stem}_")
+            return metric._replace(
+                label=f"{metric.label}, {whose}", phrase=f"{metric.phrase} of {whose}"
+            )
     return Metric(name)
 
 

@@ -106,6 +106,9 @@ class RecommendationFacts(BaseModel):
     """Each option's change, such as "open 3 more beds"."""
     target: dict[str, float] = {}
     budget: float | None = None
+    answer: str | None = None
+    """The plan that answers those, which may be today's; empty if none does. It is None in the
+    folder of a release that did not choose one, whose first page keeps the words that it had."""
     has_a_roster: bool = True
     """False if a log showed none, so that today's plan is one that was proposed."""
     of: str = ""

@@ -1,15 +1,14 @@
 """A recommendation in plain words, the same on the terminal, in the report and in the app."""
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from simed.errors import InputError
 from simed.findings import Finding, gravest_first
-from simed.model.metrics import is_share, metric_of
 from simed.prose import capitalised
 from simed.results import wording
+from simed.results.aims import Outcome, amount
 from simed.results.flow import flow_sentences
 from simed.results.manifest import RecommendationFacts
 from simed.results.option_kinds import KINDS, minutes
@@ -63,7 +62,8 @@ def first_page(results: Results) -> FirstPage:
     facts, alerts = _facts_of(results), alerts_of(results)
     doubts = [each.message for each in alerts if each.level != "note"]
     chosen = results.options.dropna(subset="rank").sort_values("rank")
-    lead = [*_about_the_aim(results), *flow_sentences(results, next(iter(results.manifest.plans)))]
+    outcome = Outcome(results, facts)
+    lead = [*outcome.sentences(), *flow_sentences(results, next(iter(results.manifest.plans)))]
     kinds = {each.kind for each in alerts}
     if MISSED_RESPONSE in kinds:
         lead.insert(0, "The model does not answer load as your department does, so doubt any gain.")
@@ -72,25 +72,28 @@ def first_page(results: Results) -> FirstPage:
     if len(chosen):
         ending = ", but read the warning first" if doubts else ""
         headline = f"{_COUNTS[len(chosen)]} worth considering{ending}."
+        if outcome.headline():
+            headline = f"{outcome.headline()}. {headline}"
     elif kinds & {FAILED_CALIBRATION, MISSED_RESPONSE}:
         headline = "This model does not match your department well enough to recommend a change."
     else:
-        headline = "Nothing here is worth changing."
-        lead.append("No option gains enough, for what it costs, in every model that was tried.")
+        headline = f"{outcome.headline() or 'Nothing here is worth changing'}."
+        if facts.answer is None or not outcome.asked:
+            lead.append("No option gains enough, for what it costs, in every model that was tried.")
     if not facts.has_a_roster:
         headline = "Today's roster is needed before anything can be recommended."
     return FirstPage(
         headline=headline,
         lead=lead,
         doubts=doubts,
-        proposals=[_proposal(results, facts, row) for row in chosen.itertuples()],
+        proposals=[_proposal(results, outcome, row) for row in chosen.itertuples()],
         others=[
             sentence
             for name, kind in KINDS.items()
             if kind.also_tried
             for sentence in kind.also_tried(results.options[results.options.kind == name], results)
         ],
-        trust=[*facts.basis, _about_the_models(results)],
+        trust=[*facts.basis, _about_the_models(results, outcome)],
         terms=facts.terms,
     )
 
@@ -115,31 +118,6 @@ def alerts_about(results: Results, plan: str) -> list[Finding]:
     """What bears on the gain of one option, dangers first."""
     own = (each for each in results.manifest.warnings if each.plan == plan)
     return gravest_first(each.but(plan=None) for each in own if each.kind in _ABOUT_A_GAIN)
-
-
-def misses(target: Mapping[str, float], own: Mapping[str, wording.Figure]) -> bool:
-    """A search stops just inside its limits, so a miss within the noise is forgiven."""
-    return not all(
-        own[m].ci_high >= limit if metric_of(m).better == "more" else own[m].ci_low <= limit
-        for m, limit in target.items()
-    )
-
-
-def is_over(budget: float | None, price: float) -> bool:
-    return budget is not None and price > (1 + wording.SAME_PRICE) * budget
-
-
-def _about_the_aim(results: Results) -> Iterator[str]:
-    """What someone who gave a target or a budget must not miss."""
-    facts, figures = _facts_of(results), wording.figures_of(results.summary)
-    if is_over(facts.budget, facts.price):
-        yield f"Today's plan takes {facts.price:,.0f} a day, and the budget is {facts.budget:,.0f}."
-    for row in results.options[results.options.kind == "target"].itertuples():
-        price = facts.price + row.extra_price
-        if misses(facts.target, figures[row.plan]) or is_over(facts.budget, price):
-            given = {"the target": facts.target, "the budget": facts.budget}
-            aims = [words for words, aim in given.items() if aim]
-            yield f"No plan that the search tried meets {' and '.join(aims)}."
 
 
 def option_rows(results: Results) -> list[dict[str, Any]]:
@@ -172,8 +150,8 @@ def _is_the_same_price(results: Results, extra: float) -> bool:
     return abs(extra) <= wording.SAME_PRICE * _facts_of(results).price
 
 
-def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposal:
-    figures = wording.figures_of(results.summary)
+def _proposal(results: Results, outcome: Outcome, row: Any) -> Proposal:
+    facts, figures = _facts_of(results), wording.figures_of(results.summary)
     base, own = next(iter(figures.values())), figures[row.plan]
     sign = 1 if row.gain_min >= 0 else -1
     low, high = sorted([sign * row.gain_low, sign * row.gain_high])
@@ -181,62 +159,37 @@ def _proposal(results: Results, facts: RecommendationFacts, row: Any) -> Proposa
         f"The mean wait {'falls' if sign > 0 else 'rises'} by {minutes(abs(row.gain_min))} min, to "
         f"{minutes(own[WAIT].mean)} (by {minutes(low)} to {minutes(high)} min across the models)."
     ]
-    others = ["lwbs_rate", STAY, "within_stay_target"]
-    if not wording.has_stays(results.summary):
-        others.remove(STAY)
+    others = ["lwbs_rate"]
+    if wording.has_stays(results.summary):
+        others += [STAY, "within_stay_target"]
+    about_the_aim = list(outcome.about_the_answer(row))
+    if about_the_aim or facts.answer is None:
+        others = [metric for metric in others if metric not in facts.target]
     nobody = (
         "Nobody, at any hour or in any class." if len(results.acuity) else "Nobody, at any hour."
     )
-    if moved := [m for m in others if m in own and own[m].change and m not in facts.target]:
+    if moved := [m for m in others if m in own and own[m].change]:
         clauses = (
-            f"{wording.phrase(m)} goes from {_amount(m, base[m].mean)} to {_amount(m, own[m].mean)}"
+            f"{wording.phrase(m)} goes from {amount(m, base[m].mean)} to {amount(m, own[m].mean)}"
             for m in moved
         )
         gain.append(f"{capitalised('; '.join(clauses))}.")
-    if row.kind == "target":
-        gain += _about_the_target(results, facts, row.plan)
     return Proposal(
         plan=row.plan,
         change=row.change,
-        gain=" ".join(gain),
-        cost=_cost(results, facts, row.extra_price, own[HOURS].diff),
+        gain=" ".join(gain + about_the_aim),
+        cost=_cost(results, facts, row, own[HOURS].diff),
         worse_off=row.worse_off or nobody,
         cautions=[each.message for each in alerts_about(results, row.plan)],
     )
 
 
-def _amount(metric: str, value: float) -> str:
-    if is_share(metric):
-        return f"{100 * value:.1f}%"
-    return (
-        f"{minutes(value)} min"
-        if metric_of(metric).unit == "min"
-        else wording.number(metric, value)
-    )
-
-
-def _about_the_target(results: Results, facts: RecommendationFacts, plan: str) -> list[str]:
-    if not facts.target:
-        return ["It is the shortest wait that the search found within the budget."]
-    own = wording.figures_of(results.summary)[plan]
-    reached = [
-        f"{wording.phrase(metric)} is {_amount(metric, own[metric].mean)} (target "
-        f"{_amount(metric, limit)})"
-        for metric, limit in facts.target.items()
-    ]
-    met = results.gains[results.gains.plan == plan].meets_target
-    return [
-        f"It is the cheapest plan found for the target: {'; '.join(reached)}.",
-        f"It meets it in {met.sum():.0f} of the {len(met)} other models.",
-    ]
-
-
-def _cost(results: Results, facts: RecommendationFacts, extra: float, hours: float) -> str:
-    if math.isnan(extra):
+def _cost(results: Results, facts: RecommendationFacts, row: Any, hours: float) -> str:
+    if math.isnan(extra := row.extra_price):
         return "Not priced here: it takes no more provider hours."
     worked = f"{abs(hours):.1f} {'more' if hours > 0 else 'fewer'} hours are worked a day"
     if _is_the_same_price(results, extra):
-        if hours < -0.05:
+        if hours < -0.05 and results.manifest.plans[row.plan].policies:
             return f"The same as today: {worked}, as flexible ones cost more."
         return "The same as today."
     more = "more" if extra > 0 else "less"
@@ -251,9 +204,10 @@ def _cost(results: Results, facts: RecommendationFacts, extra: float, hours: flo
     return f"{capitalised(worked)}, for the price of {abs(extra):.1f} rostered ones ({share})."
 
 
-def _about_the_models(results: Results) -> str:
+def _about_the_models(results: Results, outcome: Outcome) -> str:
+    but = ", apart from a cut that the budget forces" if outcome.is_a_forced_cut() else ""
     return (
         f"Every option was run again under {results.gains.model.nunique()} other plausible "
-        "models, and only one that holds in all is recommended. The ranges cover those models, not "
-        "every way in which this one could be wrong."
+        f"models, and only one that holds in all is recommended{but}. The ranges cover those "
+        "models, not every way in which this one could be wrong."
     )

@@ -6,7 +6,7 @@ import textwrap
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from simed.model.metrics import is_share, metric_of
+from simed.model.metrics import is_share, metric_of, sign_of
 from simed.prose import capitalised
 from simed.results.manifest import Manifest
 
@@ -133,6 +133,11 @@ def number(metric: str, value: float, *, signed: bool = False) -> str:
     digits = metric_of(metric).digits
     rounded = round(100 * value if is_share(metric) else value, digits) + 0.0
     return f"{rounded:{'+' if signed and rounded else ''},.{digits}f}"
+
+
+def excess(metric: str, figure: float, limit: float) -> float:
+    """How far a figure is on the wrong side of a limit; below 0 if it is on the right side."""
+    return sign_of(metric) * (figure - limit)
 
 
 def value(setting: object) -> str:

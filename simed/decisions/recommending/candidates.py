@@ -1,7 +1,7 @@
 """The options: what a department could do, each as a plan with its shifts written out."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -31,7 +31,7 @@ class Option:
     kind: str
     """One of `KINDS`."""
     clause: str
-    """The change, such as "open 3 more beds"."""
+    """The change, such as "open 3 more beds", apart from the policy that has `flexible_hours`."""
     plan: Block
     flexible_hours: float | None = None
     """What its last policy may add in a day, if that has a budget."""
@@ -159,10 +159,9 @@ class OptionFinder:
         except InputError as error:
             self.left_out[name] = TERMINAL.reason(error.findings[0])
             return
-        clauses = [change_in_words(today.roster, roster)] if roster != today.roster else []
-        clauses.append(policy_in_words(policy, hours))
+        clause = change_in_words(today.roster, roster) if roster != today.roster else ""
         kind = "flexible on top" if roster == today.roster else "flexible"
-        self.add(name, Option(kind, ", and ".join(clauses), plan, hours))
+        self.add(name, Option(kind, clause, plan, hours))
 
     def _try(self, name: str, kind: str, schedule: Block, if_refused: str = "") -> None:
         today = self.today
@@ -194,27 +193,6 @@ class OptionFinder:
 
         context = Context.of(scenario, self._jobs, report)
         return solve_plans(recipes, context, self._solved)[other].schedule
-
-
-def policy_in_words(policy: Mapping[str, Any], hours_a_day: float) -> str:
-    if "shift_hours" not in policy:
-        return (
-            f"when the queue is long, ask someone to stay 2 more hours ({_often(hours_a_day / 2)})"
-        )
-    length = policy["shift_hours"]
-    return (
-        f"when the queue is long, call someone in for {length:g} hours "
-        f"({_often(hours_a_day / length)})"
-    )
-
-
-def _often(a_day: float) -> str:
-    count, period = (a_day, "day") if a_day > 1.4 else (7 * a_day, "week")
-    times = f"{count:.0f}" if count > 2.9 else f"{count:.2g}"
-    return (
-        f"about {'once' if times == '1' else 'twice' if times == '2' else f'{times} times'} a "
-        f"{period}"
-    )
 
 
 def _solutions(scenario: Scenario, plan: str, known: Solutions) -> dict[str, Solution[Any]]:

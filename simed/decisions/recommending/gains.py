@@ -109,11 +109,12 @@ class Reruns:
                 figures[name] = _within_its_budget(scenario, plan, option.flexible_hours)
             else:
                 figures[name] = rough_figures(scenario, self.plans[name])
+        metrics = (WAIT, "lwbs_rate", HOURS, *self.today.terms.target)
         return [
             {
                 "model": model.name,
                 "plan": name,
-                **{metric: own[metric] for metric in (WAIT, "lwbs_rate", HOURS)},
+                **{metric: own[metric] for metric in metrics},
                 "gain_min": base[WAIT] - own[WAIT],
                 "meets_target": self.today.terms.meets_the_target(own)
                 if self.today.terms.target

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from simed.decisions.recommending.candidates import Option, policy_in_words
+from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.preferences import Terms
 from simed.decisions.recommending.today import Block, Today
 from simed.errors import InputError, about_option
@@ -37,7 +37,7 @@ def search_scenario(today: Today, figures: dict[str, float]) -> Scenario:
     """
     terms, main, department = today.terms, today.main_type, today.department
     a_shift = today.usual_length(main) * today.price_of_an_hour(main)
-    spare = (terms.budget or 0) - today.price_of(today.roster)
+    spare = (terms.budget or 0) - figures[wording.COST if department.has_costs else wording.HOURS]
     needs_more = not terms.meets_the_target(figures) if terms.target else spare >= a_shift
     most = max(2, math.ceil(len(today.roster) / 2))
     if terms.budget and not terms.target:
@@ -111,10 +111,9 @@ def option_from(today: Today, searched: Results) -> Option:
     plan = today.plan | {"schedule": written(roster)}
     alphas = [value for key, value in searched.manifest.search.values.items() if "alpha" in key]
     calls = wording.figures_of(searched.summary)[_PLAN]["surge_shifts_per_day"].mean
-    words = [change_in_words(today.roster, roster)] if roster != today.roster else []
+    clause = change_in_words(today.roster, roster) if roster != today.roster else ""
     hours = None
     if alphas and calls > _HARDLY_ANY and (call := _call(today)):
         plan["policies"] = [*plan.get("policies", []), call | {"alpha": alphas[0]}]
         hours = calls * call["shift_hours"]
-        words.append(policy_in_words(call, hours))
-    return Option("target", ", and ".join(words) or "keep the roster as it is", plan, hours)
+    return Option("target", clause, plan, hours)

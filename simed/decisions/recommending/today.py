@@ -124,6 +124,11 @@ class Today:
             lengths = (
                 f"A new shift lasts {' or '.join(f'{each:g}' for each in terms.lengths)} hours."
             )
+        more = "More staff"
+        if terms.target or terms.budget:
+            more = (
+                f"Except in the answer to the {'target' if terms.target else 'budget'}, more staff"
+            )
         model_of = self.department.productivity_of
         is_assumed = all(model_of(shift).is_assumed(shift.hours) for shift in self.roster)
         return [
@@ -131,8 +136,8 @@ class Today:
             lengths,
             f"A flexible hour costs {terms.cost_factor:g} times a rostered one.",
             f"{terms.response_rate:.0%} of calls are answered.",
-            f"More staff must save {terms.worth:g} hours of waiting for the price of each "
-            "rostered hour.",
+            f"{more} must save {terms.worth:g} hours of waiting for the price of each rostered "
+            "hour.",
             *([_ASSUMED_CURVE] if is_assumed else []),
         ]
 

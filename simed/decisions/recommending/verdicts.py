@@ -2,42 +2,31 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from simed.decisions.recommending.aim import Aim
 from simed.decisions.recommending.candidates import Option
+from simed.decisions.recommending.evidence import Evidence, evidence_for, price_of
+from simed.decisions.recommending.sentences import clause_of
 from simed.decisions.recommending.today import Today
 from simed.findings import Finding
-from simed.model import clock
-from simed.prose import capitalised, listed
+from simed.prose import capitalised
 from simed.results import wording
-from simed.results.hourly import daily_waits
-from simed.results.option_kinds import KINDS, Kind
-from simed.results.proposals import FAILED_CALIBRATION, MISSED_RESPONSE, is_over, misses
+from simed.results.option_kinds import KINDS, minutes
+from simed.results.proposals import FAILED_CALIBRATION, MISSED_RESPONSE
 from simed.results.results import Results
-from simed.results.wording import COST, HOURS, WAIT
+from simed.results.wording import WAIT
 
 MOST_RECOMMENDED = 3
 _LEAST_GAIN_MIN, _LEAST_GAIN = 1.0, 0.03  # in minutes, and as a share of the wait
-_NOTICED_MIN, _NOTICED = 2.0, 0.05  # the same, for a longer wait
 _MOSTLY = 0.5
 _ENOUGH_OF_THE_BEST = 0.8  # the share of the best moves' gain at which fewer moves are preferred
-
-
-@dataclass(frozen=True)
-class Judged:
-    name: str
-    option: Option
-    gain: float
-    """Minutes off the mean wait, in the reported run."""
-    by_model: Mapping[str, float]
-    price: float
-    """What it adds in a day: money or, with no costs, rostered hours."""
-    objection: str
-    """Empty if it is worth doing."""
+_WORTH_KEEPING = 0.2  # of `worth`. Between the two, a shift is neither added nor dropped
+_MOST_LOST_MIN = 10.0
+_NOTICED_LWBS, _NOTICED_SHARE_OF_LWBS = 0.002, 0.1
 
 
 def _distrust(doubt: Finding) -> str:
@@ -53,117 +42,116 @@ class Judge:
     """`doubts` are those about the model."""
 
     def __init__(
-        self, today: Today, results: Results, gains: pd.DataFrame, doubts: Sequence[Finding] = ()
+        self,
+        today: Today,
+        options: Mapping[str, Option],
+        results: Results,
+        gains: pd.DataFrame,
+        doubts: Sequence[Finding] = (),
     ) -> None:
         self._distrust = next(filter(None, map(_distrust, doubts)), "")
-        self._today, self._results, self._gains = today, results, gains
-        self._figures = wording.figures_of(results.summary)
-        self._base = self._figures[today.name]
-        self._wait = self._base[WAIT].mean
+        self._today, self._results = today, results
+        self._tried = [evidence_for(*each, today, results, gains) for each in options.items()]
+        self._wait = wording.figures_of(results.summary)[today.name][WAIT].mean
         self._beds_are_short = (results.manifest.plans[today.name].wait_for_beds or 0) > _MOSTLY
+        self.price = price_of(today.name, today, results)
+        """Of today's plan, for a day."""
+        self._aim = Aim(today, results, self.price)
+        self.clauses = {name: clause_of(name, option, results) for name, option in options.items()}
 
-    def rows(self, options: Mapping[str, Option]) -> list[dict[str, Any]]:
+    @cached_property
+    def answer(self) -> str:
+        """The plan that answers the target or the budget, which may be today's. Empty if none."""
+        return self._aim.answer([each for each in self._tried if not self._bar(each)])
+
+    def rows(self) -> list[dict[str, Any]]:
         """Those of `options.parquet`."""
-        judged = [self._judged(name, option) for name, option in options.items()]
-        best = self._best_of_each_kind(judged)
+        objections = {
+            each.name: "" if each.name == self.answer else self._objection(each)
+            for each in self._tried
+        }
+        best = self._best_of_each_kind([each for each in self._tried if not objections[each.name]])
         chosen = [each.name for each in sorted(best.values(), key=self._place)[:MOST_RECOMMENDED]]
         rows = []
-        for each in judged:
-            verdict = each.objection or "It holds in every model, but is not among the best three."
+        for each in self._tried:
             if each.name in chosen:
                 verdict = "Recommended."
-            elif not each.objection and best[each.option.kind] is not each:
-                verdict = f"It holds, but '{best[each.option.kind].name}' is the better buy."
-            gains = [each.gain, *each.by_model.values()]
+            elif objections[each.name]:
+                verdict = objections[each.name]
+            elif (better := best[each.option.kind]) is not each:
+                verdict = f"It holds, but '{better.name}' is the better buy."
+            else:
+                verdict = "It holds in every model, but is not among the best three."
             rows.append(
                 {
                     "plan": each.name,
                     "kind": each.option.kind,
                     "rank": chosen.index(each.name) + 1 if each.name in chosen else math.nan,
-                    "change": f"{capitalised(each.option.clause)}.",
+                    "change": f"{capitalised(self.clauses[each.name])}.",
                     "gain_min": each.gain,
-                    "gain_low": min(gains),
-                    "gain_high": max(gains),
-                    "extra_price": each.price,
-                    "worse_off": self._worse_off(each.name),
+                    "gain_low": min(each.gains),
+                    "gain_high": max(each.gains),
+                    "extra_price": each.extra,
+                    "worse_off": each.losers.in_words(),
                     "verdict": f"{verdict} {each.option.note}".strip(),
                 }
             )
         return rows
 
-    def _judged(self, name: str, option: Option) -> Judged:
-        own = self._gains[self._gains.plan == name]
-        by_model = dict(zip(own.model, own.gain_min, strict=True))
-        gain = -self._figures[name][WAIT].diff
-        kind, extra = KINDS[option.kind], self.price(name) - self.price(self._today.name)
-        price = math.nan if kind.cost == "unknown" else extra
-        objection = self._objection(name, kind, gain, by_model, price) or self._distrust
-        return Judged(name, option, gain, by_model, price, objection)
+    def _bar(self, tried: Evidence) -> str:
+        """What keeps an option from being recommended, whatever was asked."""
+        return tried.failure() or self._distrust
 
-    def price(self, plan: str) -> float:
-        """A day's cost or, with no costs, its hours with each flexible one at its price."""
-        figures = self._figures[plan]
-        if self._today.department.has_costs:
-            return figures[COST].mean
-        price = figures[HOURS].mean
-        for policy in self._results.manifest.plans[plan].policies:
-            if terms := policy.extension:
-                hours = figures["extensions_per_day"].mean * terms["extra_hours"]
-                price += hours * (terms["cost_factor"] - 1)
-            if terms := policy.surge:
-                hours = figures["surge_shifts_per_day"].mean * terms["shift_hours"]
-                price += hours * (terms["cost_factor"] - 1)
-        return price
+    def _objection(self, tried: Evidence) -> str:
+        """To an option that is not the answer. Empty if it is worth doing."""
+        return tried.failure() or self._against_its_kind(tried) or self._distrust
 
-    def _objection(
-        self, name: str, kind: Kind, gain: float, by_model: Mapping[str, float], price: float
-    ) -> str:
-        terms, own = self._today.terms, self._figures[name]
-        if own["unseen"].mean > 0 or math.isnan(gain):
-            return "It cannot keep up: some patients are never reached."
+    def _against_its_kind(self, tried: Evidence) -> str:
+        kind = KINDS[tried.option.kind]
         if kind.must == "meet the aim":
-            return self._objection_to_the_search(name)
-        is_bought = kind.cost != "unknown" and kind.must != "only be shown"
-        if is_bought and is_over(terms.budget, self.price(name)):
-            return "It is over the budget."
-        if kind.must == "not be missed":
-            noticed = max(_NOTICED_MIN, _NOTICED * self._wait)
-            is_missed = not all(-each <= noticed for each in [gain, *by_model.values()])
-            return "It is missed: waits get noticeably longer." if is_missed else ""
-        if own[WAIT].change >= 0:
-            return "It makes waits longer." if own[WAIT].change else "Its gain is within the noise."
+            return self._aim.why_not(tried, self.answer)
+        if against := self._aim.what_it_breaks(tried):
+            return against
         if kind.must == "only be shown":
-            return "It is here to show roughly the most that moving shifts can give."
-        if gain < max(_LEAST_GAIN_MIN, _LEAST_GAIN * self._wait):
+            return (
+                tried.doubt() or "It is here to show roughly the most that moving shifts can give."
+            )
+        return self._to_a_loss(tried) if kind.must == "not be missed" else self._to_a_gain(tried)
+
+    def _to_a_gain(self, tried: Evidence) -> str:
+        worth, is_clear = self._today.terms.worth, tried.own[WAIT].change < 0
+        if is_clear and tried.gain < max(_LEAST_GAIN_MIN, _LEAST_GAIN * self._wait):
             return "Its gain is too small to be worth a change."
-        if own["lwbs_rate"].change > 0:
-            return "More patients leave without being seen."
-        if lost := [model for model, each in by_model.items() if not each > 0]:
-            return f"It does not shorten the wait with {listed(lost)}."
-        if kind.cost == "more" and self._beds_are_short:
+        if doubt := tried.doubt():
+            return doubt
+        if KINDS[tried.option.kind].cost == "more" and self._beds_are_short:
             return "Most of the wait is for a bed, so beds come before more staff."
-        if kind.cost == "more" and (saved := self._hours_saved(gain, price)) < terms.worth:
+        # What was meant to cost nothing may yet bring overtime.
+        is_dearer = tried.extra > wording.SAME_PRICE * self.price
+        if is_dearer and (saved := self._hours_saved(tried.gain, tried.extra)) < worth:
             return (
                 f"For the price of a rostered hour it saves {saved:.1f} hours of waiting, and "
-                f"{terms.worth:g} are asked."
+                f"{worth:g} are asked."
             )
         return ""
 
-    def _objection_to_the_search(self, name: str) -> str:
-        terms, own = self._today.terms, self._figures[name]
-        if misses(terms.target, own):
-            return "It is the nearest that the search came, and it misses the target."
-        if is_over(terms.budget, self.price(name)):
-            return "It is the nearest that the search came, and it is over the budget."
-        today = self.price(self._today.name)
-        means = {metric: figure.mean for metric, figure in self._base.items()}
-        if not terms.meets_the_target(means) or is_over(terms.budget, today):
-            is_better = not own[WAIT].diff_low == own[WAIT].diff_high == 0
-        elif terms.target:  # today's plan meets it, so only a saving is worth a change
-            is_better = self.price(name) < (1 - wording.SAME_PRICE) * today
-        else:
-            is_better = own[WAIT].change < 0
-        return "" if is_better else "The search found nothing better than today's plan."
+    def _to_a_loss(self, tried: Evidence) -> str:
+        """A shift can go if, in every model, it does little for what it costs."""
+        if not tried.extra < -wording.SAME_PRICE * self.price:
+            return "It saves next to nothing."
+        losses = [-gain for gain in tried.gains]
+        if not all(loss <= _MOST_LOST_MIN for loss in losses):
+            return f"It is missed: the mean wait rises by up to {minutes(max(losses))} min."
+        for before, after in tried.in_each_model("lwbs_rate").values():
+            if after - before > max(_NOTICED_LWBS, _NOTICED_SHARE_OF_LWBS * before):
+                return "It is missed: noticeably more patients leave without being seen."
+        lost, most = self._hours_saved(max(losses), -tried.extra), self._today.terms.worth
+        if lost > _WORTH_KEEPING * most:
+            return (
+                f"It is missed: for the price of each rostered hour that it saves, it adds up to "
+                f"{lost:.1f} hours of waiting, and {_WORTH_KEEPING * most:.3g} is the most allowed."
+            )
+        return ""
 
     def _hours_saved(self, gain: float, price: float) -> float:
         """Of waiting, for what one rostered hour costs."""
@@ -171,40 +159,21 @@ class Judge:
         an_hour = self._today.price_of_an_hour(self._today.main_type)
         return gain / 60 * patients * an_hour / price if price > 0 else math.inf
 
-    def _best_of_each_kind(self, judged: list[Judged]) -> dict[str, Judged]:
+    def _best_of_each_kind(self, sound: list[Evidence]) -> dict[str, Evidence]:
         best = {}
-        for kind in dict.fromkeys(each.option.kind for each in judged if not each.objection):
-            sound = [each for each in judged if each.option.kind == kind and not each.objection]
-            most = max(sound, key=self._value)
-            if KINDS[kind].prefers_the_first:
-                most = next(each for each in sound if each.gain >= _ENOUGH_OF_THE_BEST * most.gain)
-            best[kind] = most
+        for kind in dict.fromkeys(each.option.kind for each in sound):
+            own = [each for each in sound if each.option.kind == kind]
+            most = max(own, key=self._value)
+            if KINDS[kind].prefers_the_first and most.gain > 0:
+                most = next(each for each in own if each.gain >= _ENOUGH_OF_THE_BEST * most.gain)
+            best[kind] = next((each for each in own if each.name == self.answer), most)
         return best
 
-    def _value(self, judged: Judged) -> float:
-        is_paid = KINDS[judged.option.kind].cost == "more"
-        return self._hours_saved(judged.gain, judged.price) if is_paid else judged.gain
+    def _value(self, tried: Evidence) -> float:
+        is_paid = KINDS[tried.option.kind].cost == "more"
+        return self._hours_saved(tried.gain, tried.extra) if is_paid else tried.gain
 
-    def _place(self, judged: Judged) -> tuple[float, float]:
-        kind = KINDS[judged.option.kind]
+    def _place(self, tried: Evidence) -> tuple[bool, bool, int, float]:
+        kind = KINDS[tried.option.kind]
         is_urgent = kind.frees_beds and self._beds_are_short
-        return KINDS["target"].turn + 0.5 if is_urgent else kind.turn, -self._value(judged)
-
-    def _worse_off(self, name: str) -> str:
-        hourly, found = self._results.hourly, []
-        base, own = (hourly[hourly.plan == plan] for plan in (self._today.name, name))
-        before = daily_waits(base)
-        rise = daily_waits(own) - before
-        noise = (base.wait_high - base.mean_wait_min).groupby(base.hour % 24).mean() / math.sqrt(
-            len(base) / 24
-        )
-        worse = rise > np.maximum(np.maximum(_NOTICED_MIN, _NOTICED * before), noise)
-        if worse.any():
-            spans = clock.format_spans(np.tile(worse, 7).tolist())
-            when = "at any hour" if worse.all() else f"in {listed(spans)}"
-            found.append(f"Those who come {when} wait up to {rise[worse].max():.0f} min longer.")
-        for group in self._today.department.acuity:
-            wait = self._figures[name][f"{WAIT}_{group.name}"]
-            if wait.change > 0 and wait.diff >= _LEAST_GAIN_MIN:
-                found.append(f"Class {group.name} waits {wait.diff:.0f} min longer.")
-        return " ".join(found)
+        return tried.name != self.answer, not is_urgent, kind.turn, -self._value(tried)

@@ -5,6 +5,7 @@ wait is an hour of waiting, and a shift of 8 hours must gain 40 minutes to save 
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -18,9 +19,10 @@ from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.preferences import Terms
 from simed.decisions.recommending.today import Today
 from simed.decisions.recommending.verdicts import Judge
-from simed.results.manifest import Manifest, PlanFacts, PolicyFacts
+from simed.results.columns import make_table
+from simed.results.manifest import Manifest, PlanFacts, PolicyFacts, RecommendationFacts
 from simed.results.option_kinds import KINDS
-from simed.results.wording import COST, HOURS, WAIT
+from simed.results.wording import COST, HOURS, WAIT, Figure
 from tests.support import small
 
 RECOMMENDED = "Recommended."
@@ -40,6 +42,8 @@ class Tried:
     """Of other metrics, each beyond doubt."""
     policies: list[PolicyFacts] = field(default_factory=list)
     rise_at_three: float = 0
+    days: tuple[int, ...] = ()
+    """Those that it changes, if not all."""
 
 
 @cache
@@ -49,33 +53,54 @@ def scenario(cost):
     return simed.load_scenario(small(arrivals={"per_day": 60}, acuity=classes, **costs))
 
 
-def judge(options, *, wait=60, for_beds=None, cost=None, **terms):
-    """The table of options, by plan."""
+def judged(options, *, wait=60, for_beds=None, cost=None, **terms):
+    """Results, as `recommend` makes them."""
     today = {WAIT: wait, HOURS: 40, COST: 40 * (cost or math.nan), "within_stay_target": 0.7}
-    today |= {f"{WAIT}_urgent": wait, f"{WAIT}_minor": wait, "lwbs_rate": 0.02, "unseen": 0}
+    today |= {"lwbs_rate": 0.02, "unseen": 0, "overtime_min_per_day": 0}
     today |= {"surge_shifts_per_day": 0, "extensions_per_day": 0}
-    summary, hourly, gains, plans = [], [], [], {}
-    for name, own in {"current": Tried("", 0), **options}.items():
+    for group in ("urgent", "minor"):
+        today |= {f"{WAIT}_{group}": wait, f"within_target_{group}": 0.8, f"lwbs_rate_{group}": 0}
+    tables, plans, terms = defaultdict(list), {}, Terms(**terms)
+    for name, own in {"current": Tried("", 0, noise=0), **options}.items():
         rises = {WAIT: -own.gain, HOURS: own.hours, COST: own.hours * (cost or 0)} | own.rises
+        means = {metric: base + rises.get(metric, 0) for metric, base in today.items()}
         for metric, base in today.items():
             diff, noise = rises.get(metric, 0), own.noise if metric == WAIT else 0
             ends = (diff, diff - noise, diff + noise)
-            summary.append((name, metric, *(base + each for each in ends), *ends))
-        for hour in range(24):
-            mean = wait + (own.rise_at_three if hour == 3 else 0)
-            hourly.append((name, hour, 2.5, 0.0, mean, mean + 1))
-        gains += zip("ab", [name] * 2, own.others or [own.gain] * 2, strict=True)
+            figure = Figure(*(base + each for each in ends), *ends)
+            tables["summary"].append({"plan": name, "metric": metric, **figure._asdict()})
+        for number, sign in enumerate((1, -1)):
+            drawn = means[WAIT] + sign * own.noise / 12.7 * (-1) ** len(plans)
+            tables["replications"].append({"plan": name, "replication": number, WAIT: drawn})
+        for hour in range(168 if any(each.days for each in options.values()) else 24):
+            is_worse = hour % 24 == 3 and hour // 24 in (own.days or range(7))
+            mean = wait + own.rise_at_three * is_worse
+            row = {"hour": hour, "arrivals": 2.5, "lwbs_rate": 0, WAIT: mean, "wait_high": mean + 1}
+            tables["hourly"].append({"plan": name, **row})
+        for shift in [simed.Shift(0, 24), *[simed.Shift(9, 8, own.days)] * bool(own.days)]:
+            tables["shifts"].append({"plan": name, **shift.as_row()})
+        for model, gain in zip("ab", own.others or [own.gain] * 2, strict=True):
+            row = means | {WAIT: wait - gain, "gain_min": gain}
+            row["meets_target"] = terms.meets_the_target(row)
+            tables["gains"].append({"model": model, "plan": name, **row})
         plans[name] = PlanFacts(engine="", load=0.8, wait_for_beds=for_beds, policies=own.policies)
-    columns = {
-        "summary": (summary, "plan metric mean ci_low ci_high diff diff_low diff_high"),
-        "hourly": (hourly, "plan hour arrivals lwbs_rate mean_wait_min wait_high"),
-        "gains": (gains, "model plan gain_min"),
-    }
-    tables = {key: pd.DataFrame(rows, columns=c.split()) for key, (rows, c) in columns.items()}
-    results = simed.Results(Manifest.model_construct(plans=plans), tables)
-    found = Judge(Today(scenario(cost), Terms(**terms)), results, tables["gains"])
-    rows = found.rows({name: Option(own.kind, "do it", {}) for name, own in options.items()})
-    return pd.DataFrame(rows).set_index("plan")
+    tables = {name: pd.DataFrame(rows) for name, rows in tables.items()}
+    manifest = Manifest.model_construct(plans=plans)
+    found = {name: Option(own.kind, "do it", {}) for name, own in options.items()}
+    today = Today(scenario(cost), terms)
+    judge = Judge(today, found, simed.Results(manifest, tables), tables["gains"])
+    manifest.recommendation = RecommendationFacts(
+        **{"terms": [], "basis": [], "alerts": [], "left_out": {}, "models_left_out": {}},
+        **{"price": judge.price, "answer": judge.answer, "clauses": judge.clauses},
+        **{"target": terms.target, "budget": terms.budget},
+    )
+    tables |= {"options": make_table("options", judge.rows()), "acuity": make_table("acuity", [])}
+    return simed.Results(manifest, tables)
+
+
+def judge(options, **keys):
+    """The table of options, by plan."""
+    return judged(options, **keys).options.set_index("plan")
 
 
 def verdict(option, **keys):
@@ -109,11 +134,26 @@ def chosen(options, **keys):
         (Tried("add", 50, 8), {"for_beds": 0.6}, "beds come before more staff"),
         (Tried("add", 50, 8), {"for_beds": 0.5}, RECOMMENDED),
         (Tried("move", 5), {"for_beds": 0.9}, RECOMMENDED),
-        (Tried("drop", -2.9, -8), {}, RECOMMENDED),  # 5% of the wait is 3
-        (Tried("drop", -1, -8, others=(-1, -3.1)), {}, "It is missed"),
+        (Tried("move", 2, rise_at_three=8), {}, RECOMMENDED),
+        (Tried("move", 2, rise_at_three=9), {}, "saves 2 min on the whole, but at some hours"),
+        (Tried("move", 2, rise_at_three=9, days=(6,)), {}, "is up to 9 min longer"),
+        (Tried("move", 2, rise_at_three=9), {"budget": 40}, "is up to 9 min longer"),
+        (Tried("move", 2, rise_at_three=9), {"target": {WAIT: 59}}, "is up to 9 min longer"),
+        (Tried("move", 4, rise_at_three=30), {}, RECOMMENDED),
+        (Tried("move", 4, rise_at_three=45), {}, "is up to 45 min longer"),
+        (Tried("flexible", 4, 2), {}, "it saves 2.0 hours of waiting"),  # it was to cost nothing
+        (Tried("drop", -7.9, -8), {}, RECOMMENDED),  # a fifth of 5 hours, for each of 8
+        (Tried("drop", -8.1, -8), {}, "it adds up to 1.0 hours of waiting"),
+        (Tried("drop", -1.5, -1), {}, "it adds up to 1.5 hours of waiting"),  # it saves little
+        (Tried("drop", -1.5, -8), {"worth": 0.5}, "It is missed"),
+        (Tried("drop", -1, -8, others=(-1, -8.1)), {}, "It is missed"),
         (Tried("drop", -1, -8, others=(-1, math.nan)), {}, "It is missed"),
-        (Tried("drop", -1.9, -8), {"wait": 10}, RECOMMENDED),
-        (Tried("drop", -2.1, -8), {"wait": 10}, "It is missed"),
+        (Tried("drop", -11, -24), {}, "rises by up to 11 min"),
+        (Tried("drop", -1, -8, rises={"lwbs_rate": 0.003}), {}, "more patients leave"),
+        (Tried("drop", -1, -8, rises={"lwbs_rate": 0.001}), {}, RECOMMENDED),
+        (Tried("drop", -0.1, -0.1), {}, "saves next to nothing"),  # overtime takes its place
+        (Tried("drop", -3, -8), {"target": {WAIT: 62}}, "It misses the target."),
+        (Tried("drop", -3, -8), {"target": {WAIT: 30}}, "further from the target"),
         (Tried("add", 50, 8), {"budget": 47}, "over the budget"),
         (Tried("add", 50, 8), {"budget": 47.9}, RECOMMENDED),  # the same, to half a percent
         (Tried("add", 50, 8), {"budget": 11_000, "cost": 250}, "over the budget"),
@@ -139,6 +179,10 @@ def test_each_verdict(option, keys, words):
             RECOMMENDED,
         ),
         (Tried("target", -15, -8), {"target": {WAIT: 80}}, RECOMMENDED),
+        (Tried("target", -15, -8, others=(-15, -21)), {"target": {WAIT: 80}}, "With b, it misses"),
+        (Tried("target", 21, 16, others=(21, 5)), {"target": {WAIT: 40}}, RECOMMENDED),
+        (Tried("target", 21, 16, others=(-1, 21)), {"target": {WAIT: 40}}, "With a, it misses"),
+        (Tried("target", 10, 8, others=(3, -1)), {"budget": 50}, "not shorten the wait with b"),
         (Tried("target", 0, noise=0), {"target": {WAIT: 80}}, NOTHING_BETTER),
         (Tried("target", 5, 2), {"target": {WAIT: 80}}, NOTHING_BETTER),  # today's is cheaper
         (Tried("target", -5), {"target": {WAIT: 80}}, NOTHING_BETTER),
@@ -180,8 +224,58 @@ def test_the_aim_comes_first_then_what_is_free_unless_beds_are_short():
     assert chosen(options) == ["swap", "drop", "add"]
     assert "not among the best three" in judge(options).verdict["beds"]
     options |= {"move": Tried("move", 2), "aim": Tried("target", 30, 16)}
+    del options["add"]
     assert chosen(options, target={WAIT: 40}) == ["aim", "move", "swap"]
     assert chosen(options, target={WAIT: 40}, for_beds=0.7) == ["aim", "beds", "move"]
+
+
+SEARCHED = {"searched": Tried("target", 13, 5)}
+LISTED = {"short": Tried("add", 18, 4.5), "long": Tried("add", 24, 10), **SEARCHED}
+
+
+@pytest.mark.parametrize(
+    ("options", "terms", "answer", "words"),
+    [
+        (LISTED, {"budget": 45}, "short", "The budget is 45 rostered hours a day, and today's"),
+        (LISTED, {"budget": 50}, "long", "No option within the budget has a clearly shorter wait"),
+        (LISTED, {"budget": 42}, "current", "No option within the budget clearly shortens"),
+        (LISTED, {"budget": 30}, "", "The cheapest is 'current', at 40 rostered hours a day."),
+        (LISTED, {"target": {WAIT: 50}}, "short", "is at most 50 min, and today it is 60 min."),
+        (LISTED, {"target": {WAIT: 40}}, "long", "The first change is the cheapest"),
+        (LISTED, {"target": {WAIT: 70}}, "current", "Today already meets it"),
+        (LISTED, {"target": {WAIT: 30}}, "", "is 'long': the mean wait is 36 min (target 30 min)"),
+        (LISTED, {"target": {WAIT: 35.8}}, "", "the mean wait is 36.00 min (target 35.8 min)"),
+        (LISTED, {"target": {WAIT: 40}, "budget": 45}, "", "within the budget is 'short'"),
+        ({"all": Tried("bound", 20), **SEARCHED}, {"budget": 45}, "all", "The budget is"),
+        (
+            {"dear": Tried("add", 18.1, 5), "cheap": Tried("add", 18, 2)},
+            {"budget": 45},
+            "cheap",
+            "No option within the budget has a clearly shorter wait",
+        ),
+        (
+            {"frail": Tried("add", 20, 4, others=(20, -1)), **SEARCHED},
+            {"budget": 45},
+            "searched",
+            "'frail' has a shorter wait within it, but is not recommended. It does not shorten",
+        ),
+        (
+            {"frail": Tried("move", 12, others=(12, -1)), **SEARCHED},
+            {"target": {WAIT: 50}},
+            "searched",
+            "'frail' meets the target for less, but is not recommended. With b, it misses",
+        ),
+    ],
+)
+def test_every_option_may_be_the_answer_and_the_page_says_what_was_asked(
+    options, terms, answer, words
+):
+    results = judged(options, **terms)
+    page = simed.first_page(results)
+    assert results.manifest.recommendation.answer == answer
+    assert words in " ".join(page.lead)
+    assert [each.plan for each in page.proposals] == [answer] * (answer in options)
+    assert page.headline.startswith("No change that was tried meets") == (answer == "")
 
 
 def test_with_no_costs_a_flexible_hour_is_priced_in_rostered_ones():
@@ -203,6 +297,32 @@ def test_it_names_the_hours_and_the_classes_that_are_worse_off():
     ]
 
 
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [
+        (
+            Tried("move", 5, rises={"within_target_urgent": -0.03}),
+            "Fewer of urgent meet their target: 77.0%, against 80.0% today.",
+        ),
+        (
+            Tried("move", 5, rises={"lwbs_rate_minor": 0.01, "within_target_urgent": 0.03}),
+            "More of minor leave without being seen: 1.0%, against 0.0% today.",
+        ),
+        (
+            Tried("move", 5, rise_at_three=12, days=(6,)),  # under 2 min on an average day
+            "Those who come in Sun 03:00-Sun 04:00 wait up to 12 min longer.",
+        ),
+        (
+            Tried("move", 5, rises={"overtime_min_per_day": 40}),
+            "Providers work 40 min more overtime a day.",
+        ),
+        (Tried("drop", -1, -8), "Waits are a little longer on the whole, but no hour stands out."),
+    ],
+)
+def test_nobody_who_loses_goes_unmentioned(option, words):
+    assert judge({"it": option}).worse_off["it"] == words
+
+
 _gains = st.integers(-10, 59)
 _options = st.lists(
     st.builds(
@@ -218,10 +338,10 @@ _options = st.lists(
 ).map(lambda options: {f"option {place}": each for place, each in enumerate(options)})
 
 
-@settings(max_examples=40)
-@given(_options, st.none() | st.integers(35, 50), st.integers(0, 8))
-def test_whatever_is_recommended_keeps_every_promise(options, budget, worth):
-    table = judge(options, budget=budget, worth=worth)
+@settings(max_examples=30)
+@given(_options, st.integers(0, 8))
+def test_whatever_is_recommended_keeps_every_promise(options, worth):
+    table = judge(options, worth=worth)
     best = table.dropna(subset="rank")
     assert sorted(best["rank"]) == [1, 2, 3][: len(best)]
     assert best.kind.is_unique
@@ -229,12 +349,46 @@ def test_whatever_is_recommended_keeps_every_promise(options, budget, worth):
     for name, row in best.iterrows():
         own = options[name]
         assert row.gain_low == min([own.gain, *(own.others or ())])
-        assert row.gain_low >= -3 if own.kind == "drop" else row.gain_low > 0
-        assert own.kind == "drop" or own.gain > own.noise
         assert own.kind != "bound"
-        assert own.kind == "department" or budget is None or 40 + own.hours <= budget
-        if own.kind in ("add", "flexible on top"):
-            assert own.gain >= worth * own.hours - 1e-9
+        if KINDS[own.kind].must == "not be missed":
+            assert own.hours < 0 and row.gain_low >= worth / 5 * own.hours - 1e-9
+        else:
+            assert row.gain_low > 0 and own.gain > own.noise
+            assert own.kind == "department" or own.gain >= worth * own.hours - 1e-9
+
+
+@settings(max_examples=40)
+@given(_options, st.integers(35, 50))
+def test_no_option_within_a_budget_beats_the_answer_unless_the_page_says_why(options, budget):
+    results = judged(options, budget=budget)
+    priced = {name: own for name, own in options.items() if own.kind != "department"}
+    within = {name: own for name, own in priced.items() if 40 + own.hours <= 1.005 * budget}
+    page, name = simed.first_page(results), results.manifest.recommendation.answer
+    assert {each.plan for each in page.proposals} & set(priced) <= set(within)
+    assert bool(name) == bool(within or budget >= 40)
+    answer = within.get(name, Tried("", 0, noise=0))
+    assert name not in within or page.proposals[0].plan == name
+    better = [
+        own for own in within.values() if own.gain > max(answer.gain + answer.noise, own.noise)
+    ]
+    assert all(min(own.others or [1]) <= 0 for own in better)
+    assert not better or "but is not recommended. It " in page.lead[1]
+
+
+@settings(max_examples=40)
+@given(_options, st.integers(10, 75))
+def test_no_option_that_meets_a_target_in_every_model_is_cheaper_than_the_answer(options, limit):
+    name = judged(options, target={WAIT: limit}).manifest.recommendation.answer
+    plans = {"current": Tried("", 0), **options}
+    sure = [
+        own.hours
+        for own in plans.values()
+        if own.kind != "department" and 60 - min([own.gain, *(own.others or ())]) <= limit
+    ]
+    assert name or not sure
+    if name:
+        assert 60 - plans[name].gain <= limit
+        assert all(plans[name].hours <= hours for hours in sure)
 
 
 @settings(max_examples=15)
