@@ -64,15 +64,16 @@ def surge_dynamics(roster: Roster, department: Department, terms: SurgeTerms) ->
     queue = OneQueue(department)
     cycle = max(cycle_of(roster, department), len(terms.response_rates))
     fixed = _by_hour(roster, [queue.count_chances(shift) for shift in roster])
-    on_the_way: list[list[Chances]] = [[[], []]] * terms.lead_hours
+    lead = math.floor(terms.lead_hours)  # to the hour of the clock in which they start
+    on_the_way: list[list[Chances]] = [[[], []]] * lead
     by_call = [queue.count_chances(terms.shift(hour)) for hour in range(24)]
     hours = []
     for hour, rate in enumerate(_rates(department, cycle)):
         at_work: list[list[Chances]] = [
-            [[], [by_call[(hour - terms.lead_hours - worked) % 24][worked]]]
-            for worked in range(math.ceil(terms.shift_hours))
+            [[], [by_call[(hour - lead - worked) % 24][worked]]]
+            for worked in range(terms.memory_hours + 1 - lead)
         ]
-        hours.append(make_hour(rate, fixed[hour], on_the_way + at_work, paid_at=terms.lead_hours))
+        hours.append(make_hour(rate, fixed[hour], on_the_way + at_work, paid_at=lead))
     return Dynamics(tuple(hours), (2,) * cycle, terms.memory_hours)
 
 

@@ -37,14 +37,18 @@ Rates = Annotated[
 
 def _in_quarters(hours: float) -> float:
     if hours * 4 % 1:
+        nearest = max(0.25, round(4 * hours) / 4)
         raise InputError(
-            f"found {hours:g}.", mend="Give whole, half or quarter hours, such as 8.5."
+            f"found {hours:g}.", mend=f"Give whole, half or quarter hours, such as {nearest:g}."
         )
     return hours if hours % 1 else int(hours)
 
 
 SurgeHours = Annotated[
     Positive, Field(ge=1, le=24), AfterValidator(_in_quarters), PlainSerializer(lambda hours: hours)
+]
+LeadHours = Annotated[
+    NonNegative, Field(le=12), AfterValidator(_in_quarters), PlainSerializer(lambda hours: hours)
 ]
 
 
@@ -140,8 +144,8 @@ class SurgePolicy(FlexiblePolicy):
 
     response_rate: Rates = Field(default=[1.0])
     """The chance that a call is answered: one value, or one for each hour of the day or week."""
-    lead_hours: Annotated[Whole, Field(le=12)] = 2
-    """How long after the call the physician starts."""
+    lead_hours: LeadHours = 2
+    """How long after the call the physician starts: 0.5 is 30 minutes."""
     shift_hours: SurgeHours = 7
     """How long they work."""
     on_call: Annotated[list[ShiftLike], BeforeValidator(as_list)] = Field(default=[])

@@ -210,7 +210,7 @@ def _show_comparison(results: "Results") -> None:
     show_table(["Plan", *(wording.heading(m, results.summary) for m in metrics)], rows)
     if flow := flow_sentences(results, baseline):
         say(f"{baseline}: {' '.join(flow)}")
-    verdicts = wording.verdicts(results.summary, results.manifest)
+    verdicts = wording.verdicts(results.summary, results.manifest, results.replications)
     for plan, facts in results.manifest.plans.items():
         if sentences := list(filter(None, [verdicts.get(plan), facts.change])):
             say(f"{plan}: {' '.join(sentences)}")

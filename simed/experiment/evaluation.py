@@ -21,8 +21,9 @@ from simed.findings import Finding, caution, note
 from simed.fingerprints import storable
 from simed.model.control import Controller
 from simed.model.department import Department
-from simed.model.productivity import mean_counts
+from simed.model.productivity import mean_counts, work_by_clock_hour
 from simed.model.roster import Roster
+from simed.model.steps.task import unpriced_hours
 from simed.model.streams import Draws
 from simed.model.thresholds import ThresholdTable
 from simed.options import Plugin
@@ -101,6 +102,7 @@ def _facts(
         change=change,
         notes=[*filter(None, [change]), *notes],
         changes=json.loads(json.dumps(changes, default=storable)),
+        unpriced_hours=unpriced_hours(plan.recipe.department),
         assessment=tally.setup.step_names[tally.setup.assessment],
         wait_for_beds=share_of_wait_for_beds(tally, experiment, jobs),
     )
@@ -122,7 +124,10 @@ def _policy_facts(
             offers = extension.offers(roster, model)[:cycle]
             facts.offers = [[roster[index].label for index in offered] for offered in offers]
         if surge:
-            facts.surge_counts = mean_counts(model(surge.shift(12)), surge.shift_hours).tolist()
+            called = surge.shift(12)
+            pace = model(called).pace(called.hours)
+            work = work_by_clock_hour(pace, called.hours, called.start_hour)
+            facts.surge_counts = mean_counts(model(called), called.hours, work).tolist()
             capacity = department.capacity(roster).reshape(-1, cycle)
             facts.rostered_capacity = capacity.mean(axis=0).tolist()
     return facts

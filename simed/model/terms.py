@@ -108,8 +108,8 @@ class SurgeTerms:
 
     response_rates: tuple[float, ...] = (1.0,)
     """The chance of an answer: one value, or one for each hour of the day or week."""
-    lead_hours: int = 2
-    """From the call to the start of work."""
+    lead_hours: float = 2
+    """From the call to the start of work, such as 0.5 for 30 minutes."""
     shift_hours: float = 7
     """How long they then work."""
     standby_hours_per_day: float = 0.0
@@ -124,7 +124,7 @@ class SurgeTerms:
     @property
     def memory_hours(self) -> int:
         """For how many hours after a call it still affects capacity."""
-        return self.lead_hours + math.ceil(self.shift_hours) - 1
+        return math.ceil(self.lead_hours + self.shift_hours) - 1
 
     def shift(self, call_hour: int) -> Shift:
         """The shift that a call brings, by its `call_hour` of the day or week."""

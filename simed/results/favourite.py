@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from simed.prose import capitalised
+from simed.prose import capitalised, listed
 from simed.results import wording
 from simed.results.results import Results
 from simed.results.search_summary import search_answer
@@ -47,17 +47,32 @@ def favourite_of(results: Results) -> Favourite:
     if all(figures[plan]["unseen"].mean for plan in figures):
         return _all_overloaded(figures)
     # More beds, or fewer patients, have no price here, so such a plan would always seem to win.
-    plans = results.manifest.plans
-    changed = [plan for plan in others if plans[plan].changes != plans[baseline].changes]
-    if changed == others:
-        headline = "The other plans change the department, not just its shifts, so none is priced."
+    (_, *alike), *changed = results.manifest.comparable_plans()
+    if not alike:
+        headline = (
+            "The other plans change the department, not just its shifts, so none is ranked against "
+            f"'{baseline}'."
+        )
         answer = Favourite(baseline, [headline])
     else:
-        answer = _best_roster(results, figures, [plan for plan in others if plan not in changed])
-    about_changes = [_about_a_change(results, figures, plan, answer.plan) for plan in changed]
-    if changed and answer.plan == baseline and changed != others:
-        answer = answer._replace(sentences=[f"No roster clearly does better than '{baseline}'."])
-    return answer._replace(remarks=[*answer.remarks, *about_changes[:_MOST_CHANGES]])
+        answer = _best_roster(results, figures, alike)
+        if changed and answer.plan == baseline:
+            headline = f"No roster clearly does better than '{baseline}'."
+            answer = answer._replace(sentences=[headline])
+    remarks = list(answer.remarks)
+    for group in changed[:_MOST_CHANGES]:
+        remarks.append(_about_a_change(results, figures, group[0], answer.plan))
+        if len(group) > 1:
+            remarks.append(_among_themselves(results, group))
+    return answer._replace(remarks=remarks)
+
+
+def _among_themselves(results: Results, plans: list[str]) -> str:
+    """Plans that make the same change to the department."""
+    figures = wording.figures_against_the_first(results.replications, plans)
+    answer = _best_roster(results, figures, plans[1:])
+    opening = f"{listed([repr(plan) for plan in plans])} make the same change."
+    return " ".join([opening, *answer.sentences, *answer.remarks])
 
 
 def _best_roster(results: Results, figures: Figures, others: list[str]) -> Favourite:
@@ -101,7 +116,7 @@ def _about_a_change(results: Results, figures: Figures, plan: str, best: str) ->
     wait = wording.change(WAIT, figures[plan][WAIT])
     if figures[plan]["unseen"].mean:
         wait = "some patients are never reached"
-    sentence = f"'{plan}' changes the department, at a price that is not known here: {wait}."
+    sentence = f"'{plan}' changes the department: {wait}."
     if best != next(iter(figures)) and figures[plan][WAIT].change < 0:
         better, worse = (not _tied(results, *pair) for pair in [(plan, best), (best, plan)])
         than = "more than" if better else "less than" if worse else "about as much as"

@@ -45,7 +45,8 @@ def flow_sentences(results: Results, plan: str) -> list[str]:
     steps = results.steps[results.steps.plan == plan]
     parts = sorted(time_spent(steps, facts.assessment).items(), key=lambda part: -part[1])
     named = [f"{_duration(t)} {part.name}" for part, t in parts if t >= _WORTH_NAMING * stay]
-    sentences = [f"Of a mean stay of {_duration(stay)}, patients spend {listed(named)}."]
+    whole = "stay" if wording.has_a_stay(figures) else "wait"
+    sentences = [f"Of a mean {whole} of {_duration(stay)}, patients spend {listed(named)}."]
     wait = figures[wording.WAIT].mean
     if wait >= 1:
         sentences.append(_what_they_wait_for(steps, facts.assessment, wait, facts.wait_for_beds))

@@ -3,6 +3,7 @@
 import json
 import math
 import platform
+import re
 from datetime import date
 from functools import cache
 from importlib.metadata import version
@@ -19,6 +20,7 @@ from simed.registry import KINDS, installed
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+_STAFF = re.compile(r"pathway\.\d+\.staff(\.\d+)?")
 _LIBRARIES = ("simed", "numpy", "scipy", "simpy", "numba", "pandas", "pyarrow")
 
 
@@ -33,7 +35,7 @@ class PolicyFacts(BaseModel):
     offers: list[list[str]] = []
     """For each hour of the cycle, the shifts that it may extend, in the order that it does."""
     surge_counts: list[float] = []
-    """The mean new patients in each hour of a surge shift."""
+    """The mean new patients in each hour of the clock that a surge shift touches."""
     rostered_capacity: list[float] = []
     """By hour of the cycle, with no surge shift."""
 
@@ -46,7 +48,7 @@ class PolicyFacts(BaseModel):
         """How far back its own actions bear on a decision."""
         if not (self.surge and self.pool):
             return self.depth
-        return int(self.surge["lead_hours"] + math.ceil(self.surge["shift_hours"]) - 1)
+        return int(math.ceil(self.surge["lead_hours"] + self.surge["shift_hours"]) - 1)
 
     @property
     def someone(self) -> str:
@@ -67,10 +69,22 @@ class PlanFacts(BaseModel):
     checked: bool = False
     """Whether SimPy gave the same times as the compiled engine in the first replication."""
     changes: dict[str, Any] = {}
+    unpriced_hours: dict[str, int] | None = None
+    """A day's hours of the staff who have no cost, by task. None if an earlier release ran it."""
     assessment: str = "assessment"
     """That step's name."""
     wait_for_beds: float | None = None
     """The share of the mean wait that would go if there were beds for everyone."""
+
+    def is_comparable_to(self, other: "PlanFacts") -> bool:
+        """Whether their departments differ in nothing that has no price."""
+        if self.unpriced_hours is None or self.unpriced_hours != other.unpriced_hours:
+            return self.changes == other.changes
+        own, others = (
+            {key: each for key, each in facts.changes.items() if not _STAFF.fullmatch(key)}
+            for facts in (self, other)
+        )
+        return own == others
 
 
 class SearchFacts(BaseModel):
@@ -151,6 +165,14 @@ class Manifest(BaseModel):
     assumptions: list[str] = []
     files: list[str] = []
     scenario: dict[str, Any]
+
+    def comparable_plans(self) -> list[list[str]]:
+        """The plans in groups that share a department. The baseline is the first of the first."""
+        groups: dict[str, list[str]] = {}
+        for plan, facts in self.plans.items():
+            first = next((p for p in groups if facts.is_comparable_to(self.plans[p])), plan)
+            groups.setdefault(first, []).append(plan)
+        return list(groups.values())
 
     @property
     def findings(self) -> list[Finding]:

@@ -13,7 +13,7 @@ from simed.results.flow import flow_sentences
 from simed.results.manifest import RecommendationFacts
 from simed.results.option_kinds import KINDS, minutes
 from simed.results.results import Results
-from simed.results.wording import COST, HOURS, STAY, WAIT
+from simed.results.wording import COST, HOURS, WAIT
 
 _ABOUT_A_GAIN = ("lengths", "starts", "overloaded")
 FAILED_CALIBRATION, MISSED_RESPONSE = "calibration failed", "response to load"
@@ -161,7 +161,7 @@ def _proposal(results: Results, outcome: Outcome, row: Any) -> Proposal:
     ]
     others = ["lwbs_rate"]
     if wording.has_stays(results.summary):
-        others += [STAY, "within_stay_target"]
+        others += wording.STAYS
     about_the_aim = list(outcome.about_the_answer(row))
     if about_the_aim or facts.answer is None:
         others = [metric for metric in others if metric not in facts.target]

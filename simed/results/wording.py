@@ -7,13 +7,15 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from simed.model.metrics import is_share, metric_of, sign_of
-from simed.prose import capitalised
-from simed.results.manifest import Manifest
+from simed.prose import capitalised, listed
+from simed.results.manifest import Manifest, PlanFacts
+from simed.statistics import interval
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WAIT, STAY = "mean_wait_min", "mean_stay_min"
+STAYS = (STAY, "within_stay_target")
 HOURS, COST = "physician_hours_per_day", "cost_per_day"
 _HEADLINE = (WAIT, "p90_wait_min", "lwbs_rate", STAY, "within_stay_target", HOURS, COST)
 _ONLY_IF_MEASURED = (STAY, "within_stay_target", COST)
@@ -47,6 +49,22 @@ def figures_of(summary: "pd.DataFrame") -> Figures:
     return figures
 
 
+def figures_against_the_first(replications: "pd.DataFrame", plans: list[str]) -> Figures:
+    """Those of some `plans`, as if the first of them were the baseline."""
+    metrics = replications.columns.drop(["plan", "replication"])
+    values = {plan: replications[replications.plan == plan] for plan in plans}
+    return {
+        plan: {
+            metric: Figure(
+                *interval(own[metric].to_numpy()),
+                *interval(own[metric].to_numpy() - values[plans[0]][metric].to_numpy()),
+            )
+            for metric in metrics
+        }
+        for plan, own in values.items()
+    }
+
+
 def is_measured(summary: "pd.DataFrame", metric: str) -> bool:
     return bool(summary["mean"][summary.metric == metric].notna().any())
 
@@ -54,7 +72,7 @@ def is_measured(summary: "pd.DataFrame", metric: str) -> bool:
 def headline(summary: "pd.DataFrame") -> list[str]:
     """The metrics to show first. Stay and cost are among them where the scenario has them."""
     shown = [m for m in _HEADLINE if m not in _ONLY_IF_MEASURED or is_measured(summary, m)]
-    return [metric for metric in shown if metric != STAY or has_stays(summary)]
+    return [metric for metric in shown if metric not in STAYS or has_stays(summary)]
 
 
 def has_stays(summary: "pd.DataFrame") -> bool:
@@ -63,6 +81,11 @@ def has_stays(summary: "pd.DataFrame") -> bool:
     return is_measured(summary, STAY) and (
         len(stay) != len(wait) or bool((stay > wait + 1e-6).any())
     )
+
+
+def has_a_stay(own: dict[str, Figure]) -> bool:
+    """The same, for one plan."""
+    return STAY in own and own[STAY].mean > own[WAIT].mean + 1e-6
 
 
 class Price(NamedTuple):
@@ -182,16 +205,26 @@ def change(metric: str, figure: Figure) -> str:
 
 
 def stay_changes(own: dict[str, Figure]) -> list[str]:
-    """None, where the scenario has no pathway."""
-    known = (m for m in (STAY, "within_stay_target") if m in own and not math.isnan(own[m].diff))
+    """None, where no step follows the assessment."""
+    if not has_a_stay(own):
+        return []
+    known = (metric for metric in STAYS if not math.isnan(own[metric].diff))
     return [change(metric, own[metric]) for metric in known]
 
 
-def verdicts(summary: "pd.DataFrame", manifest: Manifest) -> dict[str, str]:
-    """What each plan does against the baseline."""
+def verdicts(
+    summary: "pd.DataFrame", manifest: Manifest, replications: "pd.DataFrame | None" = None
+) -> dict[str, str]:
+    """What each plan does against the baseline or, given the `replications`, against the first
+    plan that has the same `changes`."""
     figures, price = figures_of(summary), Price.of(summary)
     baseline, *others = figures
-    return {plan: _verdict(plan, baseline, figures, price, manifest) for plan in others}
+    found = {plan: _verdict(plan, baseline, figures, price, manifest) for plan in others}
+    for first, *rest in manifest.comparable_plans()[1:]:
+        if rest and replications is not None:
+            alike = figures_against_the_first(replications, [first, *rest])
+            found |= {plan: _verdict(plan, first, alike, price, manifest) for plan in rest}
+    return found
 
 
 def is_overloaded(plan: str, manifest: Manifest) -> bool:
@@ -202,29 +235,45 @@ def is_overloaded(plan: str, manifest: Manifest) -> bool:
 def _verdict(plan: str, name: str, figures: Figures, price: Price, manifest: Manifest) -> str:
     own, base = figures[plan], figures[name]
     wait, lwbs = own[WAIT], own["lwbs_rate"]
+    facts, other = manifest.plans[plan], manifest.plans[name]
+    priced = _price_change(own, base, price)
+    if staff := _unpriced_staff(facts, other):
+        priced = f"{priced}, besides {staff}" if price.extra(own, base) else f"with {staff}"
     if own["unseen"].mean > 0:
         return "It cannot keep up: some patients were never reached, so its waits are understated."
     if base["unseen"].mean > 0:
-        priced = _price_change(own, base, price)
         return f"It reaches every patient, which '{name}' does not, {priced}."
     if math.isnan(wait.diff):
         return f"Its waits cannot be compared with those of '{name}': one of them saw nobody."
-    sentences = [f"{_wait_change(wait, name, base)}, {_price_change(own, base, price)}."]
+    sentences = [f"{_wait_change(wait, name, base)}, {priced}."]
     if lwbs.change:
         size = number("lwbs_rate", abs(lwbs.diff))
         more = "But more" if lwbs.change > 0 > wait.diff else "More" if lwbs.change > 0 else "Fewer"
         sentences.append(f"{more} patients leave without being seen ({size} in every 100).")
     if stays := " and ".join(stay_changes(own)):
         sentences.append(f"{capitalised(stays)}.")
-    if changes := manifest.plans[plan].changes:
-        listed = ", ".join(
-            key if isinstance(setting, dict | list) else f"{key} to {value(setting)}"
-            for key, setting in changes.items()
-        )
-        sentences.append(f"It changes {textwrap.shorten(listed, 200)}.")
+    if changes := [
+        key if isinstance(setting, dict | list) else f"{key} to {value(setting)}"
+        for key, setting in facts.changes.items()
+        if (key, setting) not in other.changes.items()
+    ]:
+        sentences.append(f"It changes {textwrap.shorten(', '.join(changes), 200)}.")
+        if price.metric == COST and not (staff or facts.is_comparable_to(other)):
+            sentences.append("Only staff are priced.")
     if is_overloaded(plan, manifest):
         sentences.append("It is overloaded.")
     return " ".join(sentences)
+
+
+def _unpriced_staff(facts: PlanFacts, other: PlanFacts) -> str:
+    """How two plans differ in the staff who have no cost; empty if they do not."""
+    now, before, parts = facts.unpriced_hours or {}, other.unpriced_hours or {}, []
+    for task in before | now:
+        if task not in now or task not in before:
+            parts.append(f"other staff for {task}")
+        elif hours := now[task] - before[task]:
+            parts.append(f"{abs(hours)} {'more' if hours > 0 else 'fewer'} hours a day for {task}")
+    return f"{listed(parts)}, whose staff have no cost_per_hour" if parts else ""
 
 
 def _wait_change(wait: Figure, name: str, base: dict[str, Figure]) -> str:

@@ -135,7 +135,7 @@ class Today:
             f"{starts}.",
             lengths,
             f"A flexible hour costs {terms.cost_factor:g} times a rostered one.",
-            f"{terms.response_rate:.0%} of calls are answered.",
+            f"{terms.response_rate:.0%} of calls are answered, and help comes 2 hours later.",
             f"{more} must save {terms.worth:g} hours of waiting for the price of each rostered "
             "hour.",
             *([_ASSUMED_CURVE] if is_assumed else []),

@@ -23,7 +23,7 @@ from simed.model.arrays import Floats, Ints
 from simed.model.metrics import metric_names
 from simed.model.roster import hours_per_day
 from simed.model.steps.bed import pools_of
-from simed.model.steps.task import Task
+from simed.model.steps.task import Task, cost_of_tasks
 
 Metrics = dict[str, Floats]
 """Each by replication."""
@@ -156,9 +156,10 @@ class Batch:
             hours[:, types.index(plan.surge.provider)] += plan.surge.standby_hours_per_day
         costs = [each.cost_per_hour or 0.0 for each in self._department.providers.values()]
         prices = np.array(costs) if self._department.has_costs else np.nan
+        providers = ((hours + premium) * prices).sum(axis=1)
         return {
             "physician_hours_per_day": hours.sum(axis=1),
-            "cost_per_day": ((hours + premium) * prices).sum(axis=1),
+            "cost_per_day": providers + cost_of_tasks(self._department),
             "overtime_min_per_day": 60 * overtime.sum(axis=1),
             "extensions_per_day": extensions.sum(axis=1),
             "surge_calls_per_day": overall["calls"] / days,

@@ -10,10 +10,10 @@ from simed.model.acuity import ClassNames, check_class_names, class_flags
 from simed.model.arrays import Floats, Ints
 from simed.model.department import Department
 from simed.model.running import ED, Patient
-from simed.model.step import Process, Step, Visit
+from simed.model.step import Process, Step, Visit, step_names
 from simed.model.steps.assessment import assessment_in, steps_of
 from simed.model.steps.minutes import Minutes, MinutesLike
-from simed.options import Options, Share, Whole, as_list
+from simed.options import NonNegative, Options, Share, Whole, as_list, newer_key
 
 NOT_NEEDED = -1.0
 _Count = Annotated[Whole, Field(le=1_000_000)]
@@ -85,6 +85,8 @@ class Task(TimedStep):
 
     staff: Staff | None = None
     """How many can do it at once: one number, or 24 from midnight. The default is no limit."""
+    cost_per_hour: NonNegative | None = newer_key(None)
+    """Of each of the `staff`, busy or not."""
 
     @model_validator(mode="after")
     def _someone_does_it(self) -> Self:
@@ -97,7 +99,21 @@ class Task(TimedStep):
                 "nobody would ever do this. Give it staff, or remove the key for no limit.",
                 at=("staff",),
             )
+        if self.cost_per_hour is not None and self.staff is None:
+            raise InputError(
+                "there is nobody to pay. Give the task staff, or remove this.",
+                at=("cost_per_hour",),
+            )
         return self
+
+    def check(self, department: Department) -> None:
+        super().check(department)
+        if self.cost_per_hour is not None and not department.has_costs:
+            raise InputError(
+                "the providers have no cost, so a day's cost would leave them out. Add "
+                "providers.physician.cost_per_hour.",
+                at=("cost_per_hour",),
+            )
 
     def staff_by_hour(self) -> list[int]:
         """Empty if there is no limit."""
@@ -140,6 +156,22 @@ class Boarding(TimedStep):
                 patient.boarding = False
 
         return visit
+
+
+def cost_of_tasks(department: Department) -> float:
+    """For a day, of those whose staff have a cost."""
+    tasks = (step for step in steps_of(department) if isinstance(step, Task))
+    return sum(sum(task.staff_by_hour()) * (task.cost_per_hour or 0.0) for task in tasks)
+
+
+def unpriced_hours(department: Department) -> dict[str, int]:
+    """A day's hours of the staff who have no cost, by the name of their task."""
+    steps = steps_of(department)
+    return {
+        name: sum(step.staff_by_hour())
+        for name, step in zip(step_names(steps), steps, strict=True)
+        if isinstance(step, Task) and step.staff and step.cost_per_hour is None
+    }
 
 
 def minutes_before_the_assessment(department: Department) -> float:

@@ -32,7 +32,8 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
     values |= {"sections": sections_of(results, pens), "beside": beside}
     summary = results.summary
     values |= {"headline": {m: wording.heading(m, summary) for m in wording.headline(summary)}}
-    values |= {"has_a_pathway": has_a_pathway(results), "further": _further_metrics(summary)}
+    values |= {"has_a_pathway": has_a_pathway(results), "has_stays": wording.has_stays(summary)}
+    values |= {"further": _further_metrics(summary)}
     if manifest.swept:
         cells = wording.first_cells(results.summary, manifest.swept, _MOST_CELLS)
         more = results.summary.cell.nunique() - len(cells)
@@ -51,7 +52,7 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
         "run.html",
         answer=answer_of(results),
         figures=figures,
-        verdicts=wording.verdicts(summary, manifest),
+        verdicts=wording.verdicts(summary, manifest, results.replications),
         flow={plan: flow_sentences(results, plan) for plan in list(figures)[:MOST_PLANS]},
         steps=results.steps,
         moves=results.moves,

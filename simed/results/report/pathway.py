@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import pandas as pd
 
 from simed.results.flow import time_spent
-from simed.results.manifest import Manifest
 from simed.results.report.style import (
     INK,
     Chart,
@@ -18,6 +17,8 @@ from simed.results.report.style import (
     row_bars,
     shortened,
 )
+from simed.results.results import Results
+from simed.results.wording import has_stays
 
 # Waiting is warm and care is cool, in colours that no plan has to itself.
 _WAITING = ("#f4a582", "#d6604d", "#fddbc7", "#b2182b")
@@ -58,7 +59,8 @@ def census_charts(hourly: pd.DataFrame, pens: dict[str, Pen], cycle: int) -> Ite
         yield Chart(f"census/{plan}", plan, traces, frame, legend, wide=cycle > 24)
 
 
-def time_chart(steps: pd.DataFrame, pens: dict[str, Pen], manifest: Manifest) -> Chart:
+def time_chart(results: Results, pens: dict[str, Pen]) -> Chart:
+    steps, manifest = results.steps, results.manifest
     spent = {
         plan: time_spent(steps[steps.plan == plan], manifest.plans[plan].assessment)
         for plan in pens
@@ -74,6 +76,5 @@ def time_chart(steps: pd.DataFrame, pens: dict[str, Pen], manifest: Manifest) ->
     rows = {"tickvals": list(range(len(names))), "ticktext": names, "autorange": "reversed"}
     frame = layout(axis("Minutes"), rows | {"showgrid": False}, height=80 + 34 * len(names))
     note = "The mean over those who stay to be seen, whether or not they need a step."
-    return Chart(
-        "time_spent", "The mean stay", traces, frame | {"barmode": "stack"}, legend, note, wide=True
-    )
+    title = "The mean stay" if has_stays(results.summary) else "The mean wait"
+    return Chart("time_spent", title, traces, frame | {"barmode": "stack"}, legend, note, wide=True)

@@ -113,7 +113,7 @@ def _by_capacity(
     plan: str, pen: Pen, policy: PolicyFacts, table: pd.DataFrame, top: float
 ) -> Chart:
     hour, lead = int(table.hour.iloc[0]), (policy.surge or {})["lead_hours"]
-    by_age = np.append(np.zeros(lead), policy.surge_counts)[1:]
+    by_age = np.append(np.zeros(int(lead)), policy.surge_counts)[1:]
     histories = np.array([history.split(",") for history in table.history], dtype=float)
     capacity = np.round(policy.rostered_capacity[hour] + histories @ by_age[: policy.depth])
     spread = table.min_waiting.groupby(capacity).agg(["min", "max"])

@@ -44,7 +44,7 @@ def sections_of(results: Results, all_pens: dict[str, Pen]) -> dict[str, list[Ch
     sections["Arrivals against capacity"] = list(hours.capacity_charts(hourly, pens, cycle))
     sections["Waits"] = _waits(results, pens)
     if has_a_pathway(results):
-        sections["Where the time goes"] = [pathway.time_chart(results.steps, pens, manifest)]
+        sections["Where the time goes"] = [pathway.time_chart(results, pens)]
         sections["Who is in the department"] = list(pathway.census_charts(hourly, pens, cycle))
     sections["Policies"] = [
         chart

@@ -94,7 +94,9 @@ def test_the_processes_expect_the_counts_that_half_hour_shifts_give(hours, notic
     assert capacity(surge, -1) - capacity(surge, 0) == pytest.approx(called)
 
 
-@pytest.mark.parametrize(("notice", "extra", "lead", "length"), [(0, 1, 0, 1), (2, 2, 1, 2.5)])
+@pytest.mark.parametrize(
+    ("notice", "extra", "lead", "length"), [(0, 1, 0, 1), (2, 2, 1, 2.5), (2, 2, 0.5, 3)]
+)
 def test_half_hours_and_no_notice_run_alike_in_both_engines(notice, extra, lead, length):
     extend = EXTEND_MDP | {"alpha": 0.5, "notice_hours": notice, "extra_hours": extra}
     call = CALL_MDP | {"alpha": 3, "lead_hours": lead, "shift_hours": length}
@@ -108,6 +110,20 @@ def test_half_hours_and_no_notice_run_alike_in_both_engines(notice, extra, lead,
     results = evaluate(data)
     assert figure(results, "mean_wait_min", "current").diff_high < 0
     assert list(simed.advise(results, at="14:00", waiting=40).action) == [int(notice == 2), 1]
+
+
+def test_a_call_back_of_thirty_minutes_is_known_to_the_solver_the_desk_and_the_pool(tmp_path):
+    call = CALL_MDP | {"alpha": 2, "lead_hours": 0.5, "shift_hours": 2, "pool": 1}
+    setup, _, trace = trace_of(rural(call), "compiled")
+    assert np.diff(np.flatnonzero(trace.called)).min() == 3  # they are out for two and a half
+    dynamics = surge_dynamics(setup.plan.roster, setup.department, setup.plan.surge)
+    changes = dynamics.hours[12].changes
+    queue = changes @ np.arange(changes.shape[1])
+    # By the age of the call: the first patient, and two an hour for 30, 60 and 30 minutes.
+    assert queue[0] - queue[[1, 2, 4]] == pytest.approx([2, 2, 1], abs=1e-4)
+    results = simed.run(rural(call, replications=2), out=tmp_path, jobs=1, engine="compiled")
+    assert simed.advise(results, at="14:00", waiting=40).advice[0].endswith("2 h from 14:30.")
+    assert simed.advise(results, at="14:00", waiting=40, answered=["12:00"]).action[0] == 0
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ surge = st.fixed_dictionaries(
     {
         "method": st.just("surge-threshold"),
         "waiting": st.integers(0, 12),
-        "lead_hours": st.integers(0, 3),
+        "lead_hours": st.sampled_from([0, 0.25, 0.5, 1, 1.5, 2, 3]),
         "shift_hours": st.just(6),
         "response_rate": st.sampled_from([0, 0.3, 1]),
     }

@@ -102,11 +102,12 @@ def test_a_shift_is_extended_at_its_threshold(engine, threshold, seen_today):
     assert list(patients) == [seen_today]
 
 
-def test_a_called_physician_starts_after_the_lead_time(engine):
-    terms = simed.SurgeTerms(lead_hours=2, shift_hours=1)
+@pytest.mark.parametrize("lead", [2, 0.5])
+def test_a_called_physician_starts_after_the_lead_time(engine, lead):
+    terms = simed.SurgeTerms(lead_hours=lead, shift_hours=1)
     table = ThresholdTable.uniform(terms, np.ones(24, dtype=int), 2)
     seen, _, _ = story(engine, [], [3.5, 4.5], controllers=(table,))
-    assert seen == pytest.approx([7, 7 + 1 / 3])
+    assert seen == pytest.approx([5 + lead, 5 + lead + 1 / 3])
 
 
 def test_accumulating_priority_lets_a_long_wait_overtake_urgency(engine):

@@ -4,10 +4,23 @@ import re
 
 import pytest
 
+import simed
 from simed.model.metrics import METRICS
 from simed.results import wording
 from simed.results.favourite import favourite_of
-from tests.support import CURVES, HOURLY, SIX_SHIFTS, evaluate, figure, messages, plan, small
+from simed.results.flow import flow_sentences
+from simed.statistics import interval
+from tests.support import (
+    CURVES,
+    HOURLY,
+    SIX_SHIFTS,
+    evaluate,
+    figure,
+    messages,
+    plan,
+    refusal,
+    small,
+)
 
 CONSTANT = {"method": "constant", "patients_per_hour": 2}
 
@@ -105,3 +118,80 @@ def test_a_gain_from_changing_lengths_is_doubted_if_the_curves_are(productivity,
     warnings = messages(evaluate(data), "lengths")
     assert list(warnings) == ["sixes"] * bool(words)
     assert not words or words in warnings["sixes"]
+
+
+def with_triage(changes, *later, **keys):
+    """One nurse, who holds patients up, and a plan with some `changes`."""
+    triage = {"method": "task", "name": "triage", "staff": 1, "minutes": 16, **keys}
+    data = small(
+        pathway=[triage, {"method": "assessment"}, *later],
+        providers={"physician": {"cost_per_hour": 200}},
+        stay_target_hours=4,
+    )
+    data["plans"]["other"] = {"schedule": {"from": "current"}, "changes": changes}
+    return data
+
+
+def verdicts(results):
+    return wording.verdicts(results.summary, results.manifest, results.replications)
+
+
+def everything_said(results):
+    answer = favourite_of(results)
+    flow = flow_sentences(results, "current")
+    return " ".join([*answer.sentences, *answer.remarks, *verdicts(results).values(), *flow])
+
+
+def test_a_nurse_with_no_cost_is_not_said_to_cost_nothing():
+    results = evaluate(with_triage({"pathway.0.staff": 2}))
+    said = everything_said(results)
+    assert "with 24 more hours a day for triage, whose staff have no cost_per_hour" in said
+    assert "the same" not in said
+    assert favourite_of(results).plan == "current"
+
+
+def test_a_nurse_with_a_cost_is_paid_for_and_ranked_like_a_shift():
+    by_day = [1] * 8 + [2] * 12 + [1] * 4
+    results = evaluate(with_triage({"pathway.0.staff": by_day}, cost_per_hour=50))
+    assert figure(results, "cost_per_day")["mean"] == 36 * 200 + 24 * 50
+    assert figure(results, "cost_per_day", "other")["diff"] == 12 * 50
+    assert "and it costs 600 more a day" in verdicts(results)["other"]
+    assert favourite_of(results).plan == "other"
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [({"pathway.0.staff": None}, "nobody to pay"), ({"providers": {}}, "providers have no cost")],
+)
+def test_a_tasks_cost_needs_staff_and_providers_with_costs(keys, words):
+    assert words in str(refusal(simed.load_scenario, with_triage({}, cost_per_hour=50), keys))
+
+
+def test_a_change_that_costs_more_is_priced_once():
+    changes = {"productivity.factor": 1.2, "providers.physician.cost_per_hour": 225}
+    said = everything_said(evaluate(with_triage(changes)))
+    assert re.findall(r"costs [^.]*|price[^.]*", said) == ["costs 900 more a day", "priced"]
+    assert "Only staff are priced." in said
+
+
+def test_with_no_step_after_the_assessment_nothing_is_called_a_stay():
+    results = evaluate(with_triage({"pathway.0.staff": 2}))
+    assert "stay" not in everything_said(results) + " ".join(wording.headline(results.summary))
+    results = evaluate(with_triage({"pathway.0.staff": 2}, {"method": "task", "minutes": 30}))
+    assert "Of a mean stay" in everything_said(results)
+    assert "the mean stay falls" in everything_said(results).lower()
+
+
+def test_plans_that_make_the_same_change_are_compared_with_each_other():
+    data, winter = small(), {"changes": {"arrivals.scale": 1.3}}
+    data["plans"]["winter"] = plan(SIX_SHIFTS) | winter
+    data["plans"]["ready"] = plan([*SIX_SHIFTS, "12:00-18:00"]) | winter
+    results = evaluate(data)
+    waits = results.replications.pivot(index="replication", columns="plan", values="mean_wait_min")
+    gain, low, high = interval(waits.winter - waits.ready)
+    assert verdicts(results)["ready"].startswith(
+        f"Its mean wait is {gain:.1f} min shorter than 'winter' (95% interval {low:.1f} to "
+        f"{high:.1f} min)"
+    )
+    assert "longer than 'current'" in verdicts(results)["winter"]
+    assert "'ready' does most for each added hour" in favourite_of(results).remarks[1]

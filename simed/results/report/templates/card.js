@@ -3,7 +3,8 @@ const policies = JSON.parse(document.getElementById("policies").textContent);
 const [day, hour, waiting, advice, recent] =
   ["day", "hour", "waiting", "advice", "recent"].map(id => document.getElementById(id));
 const wrap = (value, size) => (value % size + size) % size;
-const clock = time => `${String(wrap(time, 24)).padStart(2, "0")}:00`;
+const two = number => String(number).padStart(2, "0");
+const clock = time => `${two(wrap(Math.floor(time), 24))}:${two(wrap(Math.round(60 * time), 60))}`;
 const now = () => 24 * day.selectedIndex + hour.selectedIndex;
 const make = (tag, properties, ...children) => {
   const element = Object.assign(document.createElement(tag), properties);
