@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simed.cache import kept_draws
+from simed.engines.census import EMPTY, Census
 from simed.engines.ticks import HOUR
 from simed.engines.timetable import (
     DAYS_BEFORE,
@@ -60,16 +61,7 @@ class Replication(NamedTuple):
     work: Work
     patients_key: Hashable = None
     """The same whenever the patients are, or None if they were given."""
-    given_min: Floats | None = None
-    """`[step, patient]`, for the first patients, who are part of the way through when a forecast
-    begins: the minutes left of a step, negative if it is behind them, or NaN to draw it."""
-
-    def as_given(self, place: int, minutes: Floats) -> Floats:
-        """Everyone's minutes at a step, with those that are given in place of those drawn."""
-        if self.given_min is not None:
-            given = self.given_min[place]
-            minutes[: len(given)] = np.where(np.isnan(given), minutes[: len(given)], given)
-        return minutes
+    census: Census = EMPTY
 
     def step_stream(self, name: str) -> np.random.Generator:
         """By name, so that a plan which adds a step leaves the others' numbers alone."""
@@ -118,7 +110,7 @@ def draw_patients(
     return Patients(arrival, deadline, acuity, np.array(overtime, float), immediate)
 
 
-def _draw_tempo(department: Department, horizon: Horizon, seed: int, number: int) -> Floats:
+def draw_tempo(department: Department, horizon: Horizon, seed: int, number: int) -> Floats:
     by_hour, variance = department.productivity_by_hour, department.productivity_daily_cv**2
     if not variance:
         return np.array(by_hour, float)
@@ -169,7 +161,7 @@ class Setup:
         if not (patients := patients or kept_draws.get(key)):
             patients = draw_patients(self.department, self.horizon, seed, number, self._real)
             kept_draws.put(key, patients, sum(each.nbytes for each in patients))
-        tempo = _draw_tempo(self.department, self.horizon, seed, number)
+        tempo = draw_tempo(self.department, self.horizon, seed, number)
         fastest = tempo.max(initial=1.0) * self.timetable.speed_by_queue.max(initial=1.0)
         kept = kept_draws.get_each([(slot.key, seed, number) for slot in self._slots])
         # Drawing more never changes the first amounts, so a longer draw will do.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol
 
-from simed.model.arrays import Floats, Ints
+from simed.model.arrays import Ints
 
 if TYPE_CHECKING:
     from simpy import Environment, Event
@@ -27,6 +27,8 @@ class Patient:
         seen: Whether a provider has assessed them.
         boarding: A step sets this while they wait for a ward, for controllers to see.
         on_departure: Functions to call with the patient when they leave the department.
+        bed: The pool in which they already had a bed when the run began, as in a forecast.
+        minutes_left: Of the step that they were then in, until they finish it.
     """
 
     id: int
@@ -38,6 +40,8 @@ class Patient:
     seen: bool = False
     boarding: bool = False
     on_departure: list[Callable[["Patient"], None]] = field(default_factory=list)
+    bed: int | None = None
+    minutes_left: float | None = None
     step: int = 0
     queued: bool = False  # at that step
     turn: "Event | None" = None  # while in a queue
@@ -66,6 +70,8 @@ class ED(Protocol):
     department: "Department"
     acuity_indices: Ints
     """The class of everyone who will come, by `Patient.id`."""
+    already_here: list[Patient]
+    """Those who are in the department when the run begins. Only a forecast has any."""
 
     @property
     def providers(self) -> Providers:
@@ -97,6 +103,3 @@ class ED(Protocol):
 
     def note_bed(self, patient: Patient, pool: int) -> None:
         """Count a patient as in a bed, from now until they leave."""
-
-    def as_given(self, minutes: Floats) -> list[float]:
-        """The minutes of the step being built, but for those who began it before a forecast."""

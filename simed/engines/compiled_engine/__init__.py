@@ -8,6 +8,7 @@ change is made here, as the arrays of `state.py`.
 import numpy as np
 
 from simed.cache import kept_draws
+from simed.engines.census import Census
 from simed.engines.compiled_engine import loop, state
 from simed.engines.draws import Replication, Setup
 from simed.engines.ticks import MINUTE
@@ -25,16 +26,17 @@ class CompiledPlan:
         self._steps_key = fingerprint(setup.steps) if is_timed else ""
 
     def simulate(self, replication: Replication) -> Trace:
-        setup, patients = self._setup, replication.patients
+        setup, patients, census = self._setup, replication.patients, replication.census
         trace = Trace.unfilled(len(setup.steps), len(patients.arrival), setup.timetable)
         start = state.State(
             timetable=setup.timetable,
             layout=self._layout,
             patients=patients,
             work=replication.work,
-            durations=self._durations(replication),
+            census=census,
+            durations=_with_what_is_left(self._durations(replication), census),
             trace=trace,
-            **state.at_the_start(setup, self._layout, patients),
+            **state.at_the_start(setup, self._layout, patients, census),
         )
         loop.run(start)
         return trace
@@ -54,6 +56,13 @@ class CompiledPlan:
         for place, step in enumerate(setup.steps):
             if isinstance(step, TimedStep):
                 rng = replication.step_stream(setup.step_names[place])
-                minutes = replication.as_given(place, step.draw(rng, setup.department, acuity))
+                minutes = step.draw(rng, setup.department, acuity)
                 durations[place] = np.maximum(NOT_NEEDED, np.round(minutes * MINUTE))
         return durations
+
+
+def _with_what_is_left(durations: Floats, census: Census) -> Floats:
+    if len(census.step) and len(begun := np.flatnonzero(~np.isnan(census.minutes_left))):
+        durations = durations.copy()
+        durations[census.step[begun], begun] = np.round(census.minutes_left[begun] * MINUTE)
+    return durations

@@ -1,8 +1,11 @@
 """The hourly decisions of threshold tables."""
 
+import math
+
 from simed.engines.compiled_engine import providers
 from simed.engines.compiled_engine.events import SHIFT_STARTS, schedule
 from simed.engines.compiled_engine.state import State
+from simed.engines.ticks import HOUR
 from simed.jit import piece
 from simed.model.arrays import Floats
 
@@ -32,6 +35,9 @@ def _someone_is_left_to_call(s: State, hour: int) -> bool:
     called_in = 0
     for earlier in range(max(0, hour - s.timetable.pool_hours), hour):
         called_in += s.trace.called[earlier] and s.work.answers[earlier]
+    since_the_census = hour - math.floor(s.census.time / HOUR)
+    for age in range(min(len(s.census.answered), s.timetable.pool_hours - since_the_census + 1)):
+        called_in += s.census.answered[age]
     return called_in < s.timetable.pool
 
 

@@ -6,7 +6,6 @@ from simed.engines.compiled_engine import charge_desk, events, patients, provide
 from simed.engines.compiled_engine.events import schedule
 from simed.engines.compiled_engine.state import FIRST, NOBODY, State
 from simed.engines.ticks import HOUR
-from simed.engines.timetable import DAYS_BEFORE
 from simed.engines.trace import fill_as_blank
 from simed.jit import compiled, piece
 
@@ -29,10 +28,11 @@ def run(s: State) -> None:
 @piece
 def _loop(s: State) -> None:
     arrival, timetable = s.patients.arrival, s.timetable
-    for change in s.layout.pool_changes:
-        schedule(s, change, events.POOLS_CHANGE, NOBODY)
-    next_hour, next_patient, next_shift = -24 * DAYS_BEFORE, FIRST, FIRST
+    next_hour = first_hour = math.floor(s.census.time / HOUR)
     now, desk_is_due = next_hour * HOUR, False
+    for change in s.layout.pool_changes:
+        schedule(s, max(change, now), events.POOLS_CHANGE, NOBODY)
+    next_patient, next_shift = FIRST, _find_those_on_duty(s)
     while True:
         arrives_at = arrival[next_patient] if next_patient < len(arrival) else math.inf
         event_at, free_at = events.next_time(s), events.next_time_free(s)
@@ -47,7 +47,7 @@ def _loop(s: State) -> None:
             moving, next_patient = next_patient, next_patient + 1
         elif next_hour * HOUR == now:
             next_shift = _begin_the_hour(s, next_hour, next_shift, next_patient)
-            desk_is_due, next_hour = next_hour >= 0, next_hour + 1
+            desk_is_due, next_hour = next_hour > max(-1, first_hour), next_hour + 1
         # 2. The controllers.
         elif desk_is_due:
             hour, desk_is_due = next_hour - 1, False
@@ -70,6 +70,19 @@ def _loop(s: State) -> None:
             patients.walk_on(s, moving, now)
     for place in range(s.totals[0].on_duty):
         providers.record_the_end(s, s.on_duty[place], now)
+
+
+@piece
+def _find_those_on_duty(s: State) -> int:
+    """They go on from the time of the census. Returns the first shift that is yet to start."""
+    census, next_shift = s.census, FIRST
+    for place in range(len(census.on_duty)):
+        provider = s.providers[census.on_duty[place]]
+        provider.patients, provider.work = census.taken[place], census.work_in_hand[place]
+        schedule(s, census.time, events.SHIFT_STARTS, census.on_duty[place])
+    while next_shift < s.timetable.rostered and s.timetable.start[next_shift] < census.time:
+        next_shift += 1
+    return next_shift
 
 
 @piece

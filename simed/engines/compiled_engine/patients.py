@@ -2,6 +2,7 @@
 
 import math
 
+from simed.engines.census import SEEN_EARLIER
 from simed.engines.compiled_engine import lines
 from simed.engines.compiled_engine.events import PATIENCE_ENDS, TASK_ENDS, schedule
 from simed.engines.compiled_engine.facts import (
@@ -28,6 +29,20 @@ def arrive(s: State, patient: int, next_hour: int) -> None:
     s.totals[0].to_follow_up += s.patients.arrival[patient] < s.timetable.measured_until * HOUR
     if s.patients.deadline[patient] < s.totals[0].next_review:
         _note_the_patience(s, patient, next_hour)
+    if patient < len(s.census.step):
+        _put_in_place(s, patient)
+
+
+@piece
+def _put_in_place(s: State, patient: int) -> None:
+    """Where the census found them."""
+    census = s.census
+    s.visits[patient].step, s.trace.bed[patient] = census.step[patient], census.bed[patient]
+    if census.bed[patient] != NO_BED:
+        s.pools[census.bed[patient]].in_use += 1
+    if census.step[patient] > s.layout.assessment:
+        s.trace.seen_at[patient], s.trace.seen_by[patient] = census.time, SEEN_EARLIER
+        stop_waiting(s, patient)
 
 
 @piece

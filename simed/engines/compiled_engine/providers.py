@@ -21,9 +21,11 @@ def start_shift(s: State, shift: int, now: float) -> None:
     totals.on_duty += 1
     s.types[type_of(s, shift)].on_duty += 1
     provider.end, provider.last_patient = s.timetable.end[shift], NOBODY
-    provider.busy_since, provider.work = now, _next_amount(s, shift)
+    provider.busy_since, provider.speed = now, 1.0
+    if s.timetable.start[shift] == now:  # else the census gave the work in hand
+        provider.work = _next_amount(s, shift)
     _come_free_at(s, shift, _when_work_is_done(s, shift))
-    schedule(s, provider.end, SHIFT_ENDS, shift)
+    schedule(s, max(provider.end, now), SHIFT_ENDS, shift)
 
 
 @piece
@@ -222,11 +224,11 @@ def _when_work_is_done(s: State, shift: int) -> float:
 
 @piece
 def _overtime_gap(s: State, shift: int, now: float) -> float:
-    patient = s.providers[shift].last_patient
-    if patient <= NOBODY:
-        return 0.0
-    mean_gap = s.timetable.overtime_gap[s.timetable.kind[shift]]
-    gap = s.patients.overtime_work[patient] * mean_gap / s.providers[shift].speed
+    provider = s.providers[shift]
+    work = 1.0 if provider.patients else 0.0
+    if provider.last_patient > NOBODY:
+        work = s.patients.overtime_work[provider.last_patient]
+    gap = work * s.timetable.overtime_gap[s.timetable.kind[shift]] / provider.speed
     return _time_in_overtime(s.work.tempo, now, gap)
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from simed.engines.census import Census
 from simed.engines.draws import Patients, Setup, Work
 from simed.engines.ticks import MINUTE, WEEK_MINUTES
 from simed.engines.timetable import Timetable
@@ -103,6 +104,7 @@ class State(NamedTuple):
     layout: Layout
     patients: Patients
     work: Work
+    census: Census
     durations: Floats
     """`[step, patient]`, for the timed steps: negative where one is not needed."""
     trace: Trace
@@ -171,7 +173,9 @@ def _pool_changes(setup: Setup, open_by_minute: Flags) -> Floats:
     return np.append(0.0, times[times > 0])
 
 
-def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, Any]:
+def at_the_start(
+    setup: Setup, layout: Layout, patients: Patients, census: Census
+) -> dict[str, Any]:
     """The parts of `State` that change.
 
     Each has room for all that could ever be added. Memory that is not reached costs nothing.
@@ -184,7 +188,7 @@ def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, 
         **{name: getattr(layout, name).copy() for name in ("steps", "classes", "pools", "types")},
         "visits": np.empty(count, _VISIT),
         "providers": np.zeros(shifts, _PROVIDER),
-        "totals": np.zeros(1, _TOTALS),
+        "totals": _totals(setup, census),
         "on_duty": np.empty(shifts, np.int64),
         "past_their_end": np.empty(shifts, np.int64),
         "covered": np.zeros(len(layout.classes), bool),
@@ -195,6 +199,15 @@ def at_the_start(setup: Setup, layout: Layout, patients: Patients) -> dict[str, 
         "lines": lines,
         "places": places,
     }
+
+
+def _totals(setup: Setup, census: Census) -> Records:
+    totals = np.zeros(1, _TOTALS)
+    for table in setup.plan.controllers:
+        name = "extensions" if table.extension else "answered"
+        if isinstance(table, ThresholdTable) and len(history := getattr(census, name)):
+            totals[name] = table.history_index(history.tolist())
+    return totals
 
 
 def _empty_lines(layout: Layout, patients: Patients, shifts: int) -> tuple[Records, Records]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from simed.engines.ticks import HOUR, MINUTE
 from simed.engines.trace import NO_BED
 from simed.errors import InputError
+from simed.model.arrays import Ints
 from simed.model.control import Controller, Decision, OnDuty, View
 from simed.model.thresholds import ThresholdTable
 
@@ -22,10 +23,12 @@ class ChargeDesk:
         self._type_names = list(ed.department.providers)
         tables = [each for each in plan.controllers if isinstance(each, ThresholdTable)]
         looked_back = [table.depth for table in tables if table.extension]
+        census = ed.replication.census
         self._extensions = _history(
-            max([plan.extension.memory_hours, *looked_back]) if plan.extension else 0
+            census.extensions,
+            max([plan.extension.memory_hours, *looked_back]) if plan.extension else 0,
         )
-        self._answered = _history(plan.surge.memory_hours if plan.surge else 0)
+        self._answered = _history(census.answered, plan.surge.memory_hours if plan.surge else 0)
 
     def decide(self, hour: int) -> None:
         ed, view = self._ed, self._view(hour)
@@ -79,8 +82,8 @@ class ChargeDesk:
         )
 
 
-def _history(hours: int) -> deque[int]:
-    return deque([0] * hours, maxlen=hours)
+def _history(so_far: Ints, hours: int) -> deque[int]:
+    return deque((so_far.tolist() + [0] * hours)[:hours], maxlen=hours)
 
 
 def _check(decision: Decision, controller: Controller, view: View) -> None:

@@ -2,23 +2,23 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain, islice
 
 import numpy as np
 import simpy
 
 from simed.engines import ticks
+from simed.engines.census import SEEN_EARLIER
 from simed.engines.choice import is_built_in
 from simed.engines.draws import Replication, Setup
 from simed.engines.simpy_engine.charge_desk import ChargeDesk
 from simed.engines.simpy_engine.own_steps import OwnStep
-from simed.engines.simpy_engine.providers import Providers
+from simed.engines.simpy_engine.providers import Provider, Providers
 from simed.engines.simpy_engine.queues import Dispatcher, OutOfPatience, Queue
 from simed.engines.ticks import HOUR, MINUTE, WEEK_MINUTES
-from simed.engines.timetable import DAYS_BEFORE
-from simed.engines.trace import Trace
-from simed.model.arrays import Floats
+from simed.engines.trace import NO_BED, Trace
 from simed.model.running import HasRoom, Patient, Serve
 from simed.model.step import Process, Visit
 
@@ -27,7 +27,7 @@ class ED:
     """The department during one replication."""
 
     def __init__(self, setup: Setup, replication: Replication) -> None:
-        self.env = simpy.Environment(initial_time=-24 * DAYS_BEFORE * HOUR)
+        self.env = simpy.Environment(initial_time=replication.census.hour * HOUR)
         self.setup, self.replication, self.department = setup, replication, setup.department
         self.acuity_indices = replication.patients.acuity
         self.classes: list[str | None] = [each.name for each in self.department.acuity] or [None]
@@ -42,10 +42,8 @@ class ED:
         self._desk = ChargeDesk(self)
         self._visits: list[Visit] = []
         self._over = self.env.event()
-        given = replication.given_min
-        self._steps_behind = (
-            set() if given is None else set(map(tuple, np.argwhere(given < 0).tolist()))
-        )
+        self._to_come = self._everyone()
+        self.already_here = self._take_the_census()
 
     # What a step may use. `model/running.py` explains each.
 
@@ -77,9 +75,6 @@ class ED:
         for minute in minutes:
             self.env.process(remind(minute))
 
-    def as_given(self, minutes: Floats) -> list[float]:
-        return self.replication.as_given(len(self._visits), minutes).tolist()
-
     # The model.
 
     def run(self) -> Trace:
@@ -104,29 +99,44 @@ class ED:
         env = self.env
         return env.event() if time == math.inf else env.timeout(time - env.now)
 
-    def _open_the_doors(self) -> Process:
-        env, drawn = self.env, self.replication.patients
+    def _everyone(self) -> Iterator[Patient]:
+        drawn = self.replication.patients
         everyone = zip(
             drawn.arrival.tolist(), drawn.deadline.tolist(), drawn.acuity.tolist(), strict=True
         )
         immediate = set(np.flatnonzero(drawn.immediate).tolist())
         for number, (arrival, deadline, group) in enumerate(everyone):
-            yield env.timeout(arrival - env.now)
             name, is_immediate = self.classes[group], number in immediate
-            env.process(self._visit(Patient(number, arrival, deadline, group, name, is_immediate)))
+            yield Patient(number, arrival, deadline, group, name, is_immediate)
+
+    def _take_the_census(self) -> list[Patient]:
+        census, trace = self.replication.census, self.trace
+        patients = list(islice(self._to_come, len(census.step)))
+        for patient in patients:
+            bed, left = int(census.bed[patient.id]), float(census.minutes_left[patient.id])
+            patient.step = int(census.step[patient.id])
+            patient.bed = None if bed == NO_BED else bed
+            patient.minutes_left = None if math.isnan(left) else left
+            if patient.step > self.setup.assessment:
+                patient.seen = True
+                trace.seen_at[patient.id], trace.seen_by[patient.id] = census.time, SEEN_EARLIER
+        return patients
+
+    def _open_the_doors(self) -> Process:
+        for patient in chain(self.already_here, self._to_come):
+            yield self.env.timeout(patient.arrival - self.env.now)
+            self.env.process(self._visit(patient))
 
     def _visit(self, patient: Patient) -> Process:
         """One patient's process: they arrive, walk the pathway, and leave."""
         env, trace, assessment = self.env, self.trace, self.setup.assessment
         self.present[patient.id] = patient
-        self.waiting_by_class[patient.acuity_index] += 1
-        for place, step in enumerate(self.setup.steps):
+        self.waiting_by_class[patient.acuity_index] += not patient.seen
+        for place, step in islice(enumerate(self.setup.steps), patient.step, None):
             joined, cell = env.now, (place, patient.id)
             if patient.deadline <= joined and not patient.seen:
                 break  # their patience ran out during the last step
             if patient.immediate and place < assessment and step.skipped_if_immediate:
-                continue
-            if self._steps_behind and cell in self._steps_behind:
                 continue
             patient.step, patient.queued = place, False
             trace.joined[cell] = trace.began[cell] = joined
@@ -137,6 +147,7 @@ class ED:
                 self.providers.ready_by_class[patient.acuity_index] -= place == assessment
                 trace.ended[cell] = env.now
                 break
+            patient.minutes_left = None
             if patient.queued or env.now > joined:
                 trace.ended[cell] = env.now
             else:  # they did not need it
@@ -171,13 +182,22 @@ class ED:
 
     def _keep_time(self) -> Process:
         """On the hour: send for the shifts that start in it, and let the charge desk decide."""
-        timetable = self.setup.timetable
-        coming = deque(range(timetable.rostered))
-        for hour in range(-24 * DAYS_BEFORE, timetable.total_hours + 1):
+        timetable, census = self.setup.timetable, self.replication.census
+        for shift, taken, work in zip(
+            census.on_duty.tolist(),
+            census.taken.tolist(),
+            census.work_in_hand.tolist(),
+            strict=True,
+        ):
+            self.providers.by_shift[shift] = Provider(self, shift, taken, work)
+        coming = deque(
+            np.flatnonzero(timetable.start[: timetable.rostered] >= census.time).tolist()
+        )
+        for hour in range(census.hour, timetable.total_hours + 1):
             yield self.until(hour * HOUR)
             while coming and timetable.start[coming[0]] < (hour + 1) * HOUR:
                 self.providers.send_for(coming.popleft())
-            if hour >= 0:
+            if hour >= 0 and hour > census.hour:
                 self.dispatcher.before_serving(partial(self._on_the_hour, hour))
 
     def _on_the_hour(self, hour: int) -> None:

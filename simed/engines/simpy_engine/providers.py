@@ -16,22 +16,28 @@ if TYPE_CHECKING:
 
 
 class Provider:
-    """One shift as it is being worked. Its work and pace are those of `model/productivity.py`."""
+    """One shift as it is being worked. Its work and pace are those of `model/productivity.py`.
 
-    def __init__(self, ed: "ED", shift: int) -> None:
+    One who is at work when the run begins has `taken` some patients, and has `work` in hand.
+    """
+
+    def __init__(self, ed: "ED", shift: int, taken: int = 0, work: float | None = None) -> None:
         timetable, drawn = ed.setup.timetable, ed.replication.work
         self.ed, self.shift = ed, shift
         self.type = int(timetable.provider_type[shift])
         self.sees: list[bool] = timetable.sees[self.type].tolist()
         self.start, self.end = float(timetable.start[shift]), float(timetable.end[shift])
         self.on_duty = self.is_free = self.extended = self.on_overtime = False
-        self.patients = 0
+        self.patients = taken
         self._kind = int(timetable.kind[shift])
         self._pace = timetable.pace[0, self._kind].tolist()
-        self._amounts = iter(drawn.amounts[drawn.first[shift] : drawn.last[shift]].tolist())
+        self._amounts = iter(drawn.amounts[drawn.first[shift] + taken : drawn.last[shift]].tolist())
         self._last_patient: Patient | None = None
         self._speed = 1.0
-        self._busy_since, self._work = self.start, next(self._amounts, math.inf)
+        self._busy_since = max(self.start, ed.replication.census.time)
+        self._work: float = next(self._amounts, math.inf)
+        if work is not None:
+            self._work = work
         self.free_at = self._when_work_is_done()
         self._next_patient: simpy.Event | None = None
         self._seeing: simpy.Process
@@ -40,13 +46,13 @@ class Provider:
 
     def _work_the_shift(self) -> Process:
         ed = self.ed
-        yield ed.until(self.start)
+        yield ed.until(self._busy_since)
         self.on_duty = True
         self._seeing = ed.env.process(self._see_patients())
         ed.providers.on_duty_by_type[self.type].add(self)
         ed.dispatcher.look()
         while self.on_duty:  # again, if the shift is extended
-            yield ed.until(self.end)
+            yield ed.until(max(self.end, ed.env.now))
             self.end_is_settled = ed.env.event()
             ed.providers.past_their_end.append(self)
             ed.dispatcher.look()
@@ -119,11 +125,12 @@ class Provider:
         trace.went_home[self.shift] = now
 
     def _overtime_gap(self) -> float:
-        if self._last_patient is None:
-            return 0.0
-        work = self.ed.replication.patients.overtime_work[self._last_patient.id]
-        gap = work * self.ed.setup.timetable.overtime_gap[self._kind] / self._speed
-        return overtime_gap(self.ed.providers.tempo, self.ed.env.now, gap)
+        ed = self.ed
+        work = float(self.patients > 0)  # the mean, after a patient from before the run began
+        if self._last_patient:
+            work = ed.replication.patients.overtime_work[self._last_patient.id]
+        gap = work * ed.setup.timetable.overtime_gap[self._kind] / self._speed
+        return overtime_gap(ed.providers.tempo, ed.env.now, gap)
 
     def _come_free_at(self, time: float) -> None:
         was_busy, self.is_free, self.free_at = not self.is_free, False, time

@@ -67,10 +67,16 @@ class Bed(Step):
         def take(patient: Patient) -> None:
             pool = pool_for(patient)
             assert pool is not None
+            occupy(patient, pool)
+
+        def occupy(patient: Patient, pool: Pool) -> None:
             pool.in_use += 1
             ed.note_bed(patient, pool.number)
             patient.on_departure.append(pool.give_back)
 
+        for patient in ed.already_here:
+            if patient.bed is not None:
+                occupy(patient, pools[patient.bed])
         queue = ed.queue(has_room=pool_for, serve=take, by_priority=True)
         ed.look_at_queues_weekly([minute for pool in pools for minute in pool.opening_minutes()])
 

@@ -1,5 +1,6 @@
 """The steps in which time passes: `task` and `boarding`."""
 
+from collections.abc import Callable
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
@@ -67,6 +68,10 @@ class TimedStep(Step):
             drawn[patients] = minutes.at(scores[patients])
         return drawn
 
+    def _minutes_of(self, ed: ED, rng: np.random.Generator) -> Callable[[Patient], float]:
+        drawn = self.draw(rng, ed.department, ed.acuity_indices).tolist()
+        return lambda each: drawn[each.id] if each.minutes_left is None else each.minutes_left
+
     def check(self, department: Department) -> None:
         for key in ("only", "by_acuity"):
             with under(key):
@@ -120,8 +125,7 @@ class Task(TimedStep):
         return np.resize(self.staff, 24).tolist() if self.staff else []
 
     def build(self, ed: ED, rng: np.random.Generator) -> Visit:
-        minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
-        staff = self.staff_by_hour()
+        minutes_of, staff = self._minutes_of(ed, rng), self.staff_by_hour()
         being_served: set[Patient] = set()
 
         def someone_is_free(_: Patient) -> bool:
@@ -131,11 +135,11 @@ class Task(TimedStep):
         queue = ed.queue(has_room=someone_is_free, serve=being_served.add) if staff else None
 
         def visit(patient: Patient) -> Process:
-            if minutes[patient.id] == NOT_NEEDED:
+            if (minutes := minutes_of(patient)) == NOT_NEEDED:
                 return
             if queue is not None:
                 yield queue.turn(patient)
-            yield ed.timeout(minutes=minutes[patient.id])
+            yield ed.timeout(minutes=minutes)
             being_served.discard(patient)
 
         return visit
@@ -147,12 +151,12 @@ class Boarding(TimedStep):
     _usual_share: ClassVar[float | None] = None
 
     def build(self, ed: ED, rng: np.random.Generator) -> Visit:
-        minutes = ed.as_given(self.draw(rng, ed.department, ed.acuity_indices))
+        minutes_of = self._minutes_of(ed, rng)
 
         def visit(patient: Patient) -> Process:
-            if minutes[patient.id] != NOT_NEEDED:
+            if (minutes := minutes_of(patient)) != NOT_NEEDED:
                 patient.boarding = True
-                yield ed.timeout(minutes=minutes[patient.id])
+                yield ed.timeout(minutes=minutes)
                 patient.boarding = False
 
         return visit

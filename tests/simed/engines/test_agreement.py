@@ -6,8 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simed
+from simed.engines.census import SEEN_EARLIER, Census
+from simed.engines.choice import simulator
 from simed.engines.compiled_engine import CompiledPlan
 from simed.engines.ticks import HOUR
+from simed.engines.trace import NO_BED
 from simed.experiment.replications import compile_the_kernels
 from simed.model.steps.bed import pools_of
 from tests.support import CURVES, evaluate, small, trace_of
@@ -197,6 +200,57 @@ def test_in_a_whole_department_they_agree_and_no_limit_is_broken(data):
             assert (held <= pool.count).all()
             minutes = (began[ordinary] // 60_000 - 60 * timetable.measured_from).astype(int)
             assert pool.open_by_minute.take(minutes, mode="wrap").all()
+
+
+def any_census(setup, drawn, rng):
+    """The replication from a random moment, with patients anywhere and some shifts at work."""
+    timetable, methods = setup.timetable, [step.method for step in setup.steps]
+    time = rng.choice([HOUR, HOUR / 12, 1]) * rng.integers(0, 24) + HOUR * rng.integers(0, 20)
+    patients, here = drawn.patients, int(np.searchsorted(drawn.patients.arrival, time))
+    arrival = np.maximum(patients.arrival, time)
+    deadline = patients.deadline + arrival - patients.arrival
+    step, bed = rng.integers(0, len(methods), here), np.full(here, NO_BED)
+    for patient in np.flatnonzero(step > [*methods, "bed"].index("bed")):
+        pools = pools_of(setup.department)
+        bed[patient] = rng.choice([p.number for p in pools if p.takes[patients.acuity[patient]]])
+    is_timed = np.isin(methods, ["task", "boarding"])[step] & (step > setup.assessment)
+    start, end = timetable.start[: timetable.rostered], timetable.end[: timetable.rostered]
+    on_duty = np.flatnonzero(
+        (start < time) & (end > time - 3 * HOUR) & (rng.random(len(end)) < 0.8)
+    )
+    census = Census(
+        time=float(time),
+        step=step,
+        minutes_left=np.where(is_timed, rng.choice([np.nan, 0, 5, 47.3], here), np.nan),
+        bed=bed,
+        on_duty=on_duty,
+        taken=rng.integers(0, 9, len(on_duty)),
+        work_in_hand=rng.choice([0, 0.25, 1.7, np.inf], len(on_duty)),
+        extensions=rng.integers(0, 2, 3),
+        answered=rng.integers(0, 2, rng.integers(0, 12)),
+    )
+    return drawn._replace(
+        patients=patients._replace(arrival=arrival, deadline=deadline), census=census
+    )
+
+
+@settings(max_examples=70)
+@given(departments() | whole_departments(), st.integers(0, 1000), st.sampled_from([None, 1, 2]))
+def test_they_agree_from_any_census_and_only_those_on_duty_see_anyone(data, seed, pool):
+    data["simulation"] |= {"days": 1, "warmup_days": 1, "drain_days": 1}
+    for policy in data["plans"]["current"]["policies"]:
+        policy |= {"pool": pool} if "lead_hours" in policy else {}
+    setup = trace_of(data, "compiled")[0]
+    drawn = any_census(setup, setup.draw(seed, 0), np.random.default_rng(seed))
+    trace, census = simulator(setup, "simpy")(drawn), drawn.census
+    assert simulator(setup, "compiled")(drawn).difference_from(trace) is None
+    earlier = np.flatnonzero(census.step > setup.assessment)
+    assert np.flatnonzero(trace.seen_by == SEEN_EARLIER).tolist() == earlier.tolist()
+    seen = np.isfinite(trace.seen_at) & (trace.seen_by != SEEN_EARLIER)
+    shifts, at = trace.seen_by[seen], trace.seen_at[seen]
+    assert (np.isin(shifts, census.on_duty) | (setup.timetable.start[shifts] >= census.time)).all()
+    assert ((census.time <= at) & (at <= trace.went_home[shifts])).all()
+    assert not trace.called[: census.hour + 1].any()
 
 
 def test_a_difference_between_the_engines_is_an_error(monkeypatch):
