@@ -81,6 +81,7 @@ class Budget:
         solution = replace(
             solved,
             answer=table,
+            alpha=alpha,
             status=f"alpha {alpha:.3g}, {solved.status}",
             notes=tuple(notes),
             warnings=(*solved.warnings, *self._cautions(step, spent)),

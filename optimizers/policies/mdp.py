@@ -183,6 +183,7 @@ class MdpPolicy(FlexiblePolicy):
             status=f"solved for up to {found.cap} waiting",
             warnings=(*self.cautions(roster, context.department), *found.warnings),
             caveats=self._caveats(roster, context.department),
+            alpha=self.alpha,
         )
 
     def _caveats(self, roster: Roster, department: Department) -> tuple[str, ...]:

@@ -45,7 +45,7 @@ class Response:
             return solution
         alpha = self.alpha * _STEP**step
         note = f"Beside the other policy, it does best by acting as if alpha were {alpha:.3g}."
-        return replace(self.at_alpha(alpha), notes=(note,))
+        return replace(self.at_alpha(alpha), notes=(note,), alpha=self.alpha)
 
     def _cost(self, own: Controller) -> float:
         """A day's, in hours of one patient's waiting."""

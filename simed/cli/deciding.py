@@ -1,6 +1,5 @@
 """The commands that answer a director: `recommend` and `forecast`."""
 
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -117,17 +116,24 @@ def forecast(
     absent: Annotated[
         list[str] | None, flag("SHIFT", "Nobody works this one, as 16:00-23:00. Repeat for each.")
     ] = None,
+    called: Annotated[
+        list[str] | None, flag("TIME", "A call was answered then. Or its hours, as 19:00-01:00.")
+    ] = None,
+    extended: Annotated[
+        list[str] | None, flag("SHIFT", "This one has been asked to stay on. Repeat for each.")
+    ] = None,
     in_beds: Annotated[int | None, flag("N", "Seen and in a bed, with boarders [usual].")] = None,
     boarding: Annotated[int | None, flag("N", "Of those, waiting for a ward [usual].")] = None,
+    worth: Annotated[
+        float | None, flag("HOURS", "The waiting that an added hour must save [the card's, or 5].")
+    ] = None,
     out: Annotated[Path, flag("DIR", "For the page and the table.")] = Path("results/forecast"),
     replications: Annotated[int, flag("N", "How many times the day is simulated.")] = 200,
     force: Force = False,
     settings: Settings = None,
     json: Json = False,
 ) -> None:
-    """The next 24 hours: as things stand, and with a call or an extension now."""
-    from simed.model.clock import format_time
-
+    """Whether to call, extend or cover a shift now, and the next 24 hours."""
     with showing_progress() as progress:
         found = simed.forecast(
             scenario,
@@ -135,6 +141,9 @@ def forecast(
             waiting=waiting,
             plan=plan,
             absent=absent or (),
+            called=called or (),
+            extended=extended or (),
+            worth=worth,
             in_beds=in_beds,
             boarding=boarding,
             out=out,
@@ -145,23 +154,36 @@ def forecast(
         )
     if json:
         tables = {name: getattr(found, name).to_dict("records") for name in ("table", "summary")}
-        words = {name: getattr(found, name) for name in ("situation", "sentences", "assumptions")}
+        names = ("situation", "decision", "reasons", "sentences", "assumptions")
+        words = {name: getattr(found, name) for name in names}
         printing.show_json(tables | words | {"report": str(found.report)})
-        return
-    others = [f"{name}: waiting (wait)" for name in found.summary.plan[1:]]
-    rows = []
-    for hours, own in list(found.table.groupby("hours_ahead"))[::2]:
-        first, *rest = own.itertuples()
-        band = f"{first.waiting_low:.0f} to {first.waiting_high:.0f}"
-        cells = [f"{first.waiting:.0f}", band, _wait(first.mean_wait_min)]
-        cells += [f"{row.waiting:.0f} ({_wait(row.mean_wait_min)})" for row in rest]
-        rows.append([format_time(found.time_hour + hours), *cells])
-    for sentence in [found.situation, *found.answer, ""]:
-        printing.say(sentence)
+    else:
+        _show_forecast(found)
+
+
+def _show_forecast(found: "simed.Forecast") -> None:
+    from simed.model.clock import format_time
+    from simed.results.report.forecast import choices_of, minutes
+
+    printing.say(found.situation)
+    print()
     printing.warn(found.alerts)
-    printing.show_table(["Time", "Waiting", "9 days in 10", "Wait", *others], rows)
+    for sentence in [found.answer[0], "", f"Decision: {found.decision}", *found.reasons, ""]:
+        printing.say(sentence)
+    header, rows, chosen = choices_of(found.summary)
+    marked = [["*" * (place == chosen), *row] for place, row in enumerate(rows)]
+    printing.show_table(["", *header], marked, text=3)
+    printing.say(" ".join(found.details))
+    print()
+    standing, decided = (
+        found.table[found.table.plan == found.summary.plan[place]][::2] for place in (0, chosen)
+    )
+    rows = []
+    for first, then in zip(standing.to_dict("records"), decided.to_dict("records"), strict=True):
+        band = f"{first['waiting_low']:.0f} to {first['waiting_high']:.0f}"
+        cells = [f"{first['waiting']:.0f}", band, minutes(first["mean_wait_min"])]
+        cells += [f"{then['waiting']:.0f}", minutes(then["mean_wait_min"])] * bool(chosen)
+        rows.append([format_time(found.time_hour + first["hours_ahead"]), *cells])
+    after = ["Waiting, as decided", "Wait, as decided"] * bool(chosen)
+    printing.show_table(["Time", "Waiting", "9 days in 10", "Wait", *after], rows)
     print(f"Page, with what this assumes: {found.report}")
-
-
-def _wait(minutes: float) -> str:
-    return "-" if math.isnan(minutes) else f"{minutes:.0f} min"

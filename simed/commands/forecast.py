@@ -1,5 +1,6 @@
-"""What happens in the next 24 hours, from the department as it is now."""
+"""What to do now, and what happens in the next 24 hours, from the department as it is."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,29 +8,31 @@ from typing import Any
 
 import pandas as pd
 
-from simed.decisions.tonight import courses, sentences
-from simed.decisions.tonight.census import census_of
-from simed.decisions.tonight.courses import Course, Now
-from simed.decisions.tonight.outlook import outlook
-from simed.errors import InputError, about_option, refusal
+from simed.cache import recent_solutions
+from simed.decisions.tonight import sentences
+from simed.decisions.tonight.card import card_for
+from simed.decisions.tonight.census import counts_of
+from simed.decisions.tonight.courses import NOTHING, Course, names_of, possible_actions
+from simed.decisions.tonight.decision import Chooser, Judged, price_of_an_hour
+from simed.decisions.tonight.outlook import Outlook
+from simed.decisions.tonight.turns import Tonight, as_it_is
+from simed.errors import InputError, about_option, refusal, suggest
 from simed.experiment.evaluation import assumptions_of
-from simed.experiment.pinning import pinned
+from simed.experiment.pinning import only_plans
 from simed.files import PathLike, user_path
-from simed.findings import TERMINAL, Finding
+from simed.findings import Finding
 from simed.jit import announcing_compilation
 from simed.model import clock
-from simed.model.department import Department
-from simed.model.plan import Plan
-from simed.model.roster import cycle_hours
 from simed.options import as_list
 from simed.progress import Progress, silent
-from simed.results.report.forecast import forecast_charts
+from simed.results.report.forecast import choices_of, forecast_charts
 from simed.results.report.html import render
 from simed.results.written import Written, write_own
-from simed.scenario.scenario import ScenarioLike, load_scenario
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 from simed.scenario.solving.methods import Context
-from simed.scenario.solving.plans import solve_plans
+from simed.scenario.solving.plans import SolvedPlan, needed_for, solve_plans
 
+_MOST_REPLICATIONS = 20_000
 _TABLE, _PAGE = "forecast.parquet", "forecast.html"
 
 
@@ -47,21 +50,31 @@ class Forecast:
     """`plan hours_ahead waiting waiting_low waiting_high mean_wait_min wait_low wait_high`. The
     wait is that of those who come in the hour that begins then. The bands hold nine days in ten."""
     summary: pd.DataFrame
-    """`plan mean_wait_min lwbs unreached added_hours saved_hours saved_low saved_high`, over the
-    whole day. `unreached` are still waiting days later, when the simulation ends. `saved_hours` are
-    of all patients' waiting, with their 95% interval."""
+    """A row for each course of action. `action` says it, and `chosen` marks the decision.
+    `mean_wait_min` and `lwbs` are over the whole day, and `unreached` are still waiting days later.
+    `saved_hours` are of all patients' waiting, between `saved_low` and `saved_high` with 95%
+    confidence, so the `verdict` is better, worse or unclear. `must_save_hours` is the price of its
+    `added_hours`, and `short_hours` are those of cover that it leaves missing for an absence."""
     time_hour: float
     """Now, since midnight."""
     situation: str
     """What it starts from, in a sentence."""
     sentences: list[str]
-    """What it predicts, and what a call or an extension would save."""
+    """All that it says: any dangers, the worst hours, the decision and why, and the evidence."""
     assumptions: list[str]
     """What it rests on."""
     report: Path | None = None
     """The page, if one was written."""
     alerts: list[Finding] = field(default_factory=list)
-    """What makes it unsafe to act on, such as an overloaded roster. `sentences` opens with them."""
+    """Dangers, such as hours with nobody on duty. `sentences` opens with them."""
+    decision: str = ""
+    """What to do now."""
+    reasons: list[str] = field(default_factory=list)
+    """Why, and why any card says otherwise."""
+    details: list[str] = field(default_factory=list)
+    """More of the day as things stand, and what could not be tried."""
+    advice: list[dict[str, Any]] = field(default_factory=list)
+    """The rows that `advise` gives for the plan's card, if it has one."""
 
     @property
     def answer(self) -> list[str]:
@@ -76,24 +89,34 @@ def forecast(
     waiting: int,
     plan: str | None = None,
     absent: str | Sequence[str] = (),
+    called: str | float | Sequence[str | float] = (),
+    extended: str | Sequence[str] = (),
     in_beds: int | None = None,
     boarding: int | None = None,
+    worth: float | None = None,
     out: PathLike | None = None,
     overrides: Mapping[str, Any] | None = None,
     replications: int = 200,
     force: bool = False,
     progress: Progress = silent,
 ) -> Forecast:
-    """The next 24 hours' queue and wait: as things stand, with a call now and with an extension.
+    """Whether to call someone in, ask someone to stay or cover an absence, and the next 24 hours.
+
+    With the whole roster at work and a policy in the plan, the decision is that of `advise`.
+    Otherwise it is the course that mends any gap in cover, and saves most waiting for its price.
 
     Args:
         scenario: As for `run`.
         at: Now, as "14:00" or "Mon 14:00". The day is needed if weekdays differ.
         waiting: Patients who have not yet seen a provider.
-        plan: The plan being worked. The default is the first. Its policies act from now on.
+        plan: The plan being worked. The default is the first. Its policies act from the next hour.
         absent: Shifts that nobody will work, such as "16:00-23:00": the present or next of each.
+        called: The time of each recent call that was answered, or the hours agreed: "19:00-01:00".
+        extended: Shifts that have been asked to stay on, named as for `absent`.
         in_beds: Patients in beds who have been seen, boarders included. The default is the usual.
         boarding: How many of those wait for a ward. The default is the usual share.
+        worth: The hours of waiting that an added hour must save. The default is what the plan's
+            policies were solved at, or else 5.
         out: A folder for `forecast.html` and `forecast.parquet`, which replace any earlier ones.
         overrides: New values for the scenario, by dotted key.
         replications: How many times the day is simulated.
@@ -105,68 +128,90 @@ def forecast(
         >>> found.situation
         "14:00, under 'current', with 9 waiting."
     """
-    if replications < 2:
-        raise refusal("must be 2 or more; found {n}.", option="replications", n=replications)
-    if out is not None and not force:
-        Written(user_path(out)).refuse_to_replace([_TABLE, _PAGE])
-    loaded = pinned(load_scenario(scenario, overrides), plan, progress=progress)
-    name, department, seed = next(iter(loaded.plans)), loaded.department, loaded.simulation.seed
+    _check(replications, worth)
     with about_option("at"):
         weekday, time = clock.parse_moment(at)
+    if out is not None and not force:
+        Written(user_path(out)).refuse_to_replace([_TABLE, _PAGE])
+    loaded = load_scenario(scenario, overrides)
+    name = next(iter(loaded.plans)) if plan is None else plan
+    seed, dated = loaded.simulation.seed, weekday is not None
     with announcing_compilation(progress):
-        worked = solve_plans(loaded.recipes, Context.of(loaded, 1, progress))[name].plan
-        if weekday is None and _weekdays_differ(department, worked):
+        solved = _solved(loaded, name, progress)
+        usual = Tonight(solved.plan, solved.recipe.department, round(24 * (weekday or 0) + time, 6))
+        if usual.weekdays_differ and not dated:
             mend = 'Give the day, as in "Sat {time}".'
             raise refusal("weekdays differ here.", mend, option="at", time=at)
-        now = Now.of(weekday or 0, time, worked)
-        turns, missing = courses.turns_of(worked, now, as_list(absent))
-        standing = Course(name, "", turns, department)
-        census, assumed = census_of(
-            department, worked, now, seed, waiting=waiting, in_beds=in_beds, boarding=boarding
+        tonight = as_it_is(usual, as_list(absent), as_list(called), as_list(extended))
+        counts, assumed = counts_of(
+            tonight, seed, waiting=waiting, in_beds=in_beds, boarding=boarding
         )
-        possible, impossible = _courses(standing, worked, now)
-        table, summary = outlook(
-            possible, worked, now, census, seed=seed, replications=replications, progress=progress
-        )
-    alerts = list(sentences.about_overload(department, worked, summary))
+        card = card_for(tonight, name, solved, counts.waiting, dated=dated)
+        actions, not_tried = possible_actions(tonight)
+        outlook = Outlook(tonight, counts, seed, replications, progress)
+        chooser = Chooser(outlook, actions, price := price_of_an_hour(solved, worth))
+        chosen = chooser.choose(card)
+        judged = {course: chooser.judged(course) for course in (*chooser.singles, chosen)}
+        outlook.check(chosen)
+    alerts, standing = list(sentences.dangers(tonight, judged[NOTHING])), outlook.days[NOTHING]
+    decision = f"{sentences.instruction(tonight, chosen)}."
+    reasons = list(sentences.reasons(tonight, chosen, judged, card))
+    details = [*sentences.as_things_stand(tonight, standing), *map(str, not_tried)]
+    table, summary = _tables(outlook, judged, chosen, name)
     found = Forecast(
-        alerts=alerts,
         table=table,
         summary=summary,
         time_hour=time,
-        situation=sentences.situation(standing, now, census, missing, weekday, time),
+        situation=sentences.situation(tonight, name, counts, dated=dated),
         sentences=[
             *map(str, alerts),
-            *sentences.as_things_stand(table, summary, time),
-            *sentences.gains(possible, summary),
-            *impossible,
+            sentences.worst_hours(tonight, standing),
+            decision,
+            *reasons,
+            *details,
+            *(sentences.comparison(tonight, *each) for each in judged.items() if each[0]),
         ],
-        assumptions=[*assumed, *sentences.assumptions(possible, worked), *assumptions_of(loaded)],
+        assumptions=[
+            *assumed,
+            *sentences.assumptions(tonight, price, tried_any=bool(actions)),
+            *assumptions_of(only_plans(loaded, name)),
+        ],
+        alerts=alerts,
+        decision=decision,
+        reasons=reasons,
+        details=details,
+        advice=card.rows if card else [],
     )
     return found if out is None else _written(found, loaded.name, user_path(out), force)
 
 
-def _weekdays_differ(department: Department, plan: Plan) -> bool:
-    blocks = [block for pool in department.beds.values() for block in pool.open or ()]
-    openings = [span for block in blocks for span in block.shifts()]
-    return max(len(department.arrivals.rates()), cycle_hours((*plan.roster, *openings))) > 24
+def _check(replications: int, worth: float | None) -> None:
+    if not 2 <= replications <= _MOST_REPLICATIONS:
+        says = "must be from 2 to {most:,}; found {n:,}."
+        raise refusal(says, option="replications", most=_MOST_REPLICATIONS, n=replications)
+    if worth is not None and not 0 <= worth < math.inf:
+        raise refusal("give hours of waiting, 0 or more; found {n}.", option="worth", n=worth)
 
 
-def _courses(standing: Course, plan: Plan, now: Now) -> tuple[list[Course], list[str]]:
-    """Those that are possible, and a sentence on each that is not."""
-    possible, impossible = [standing], []
-    for noun, build in {
-        "A call": courses.with_a_call,
-        "An extension": courses.with_an_extension,
-    }.items():
-        try:
-            course = build(standing, plan, now)
-            if course.name == standing.name:
-                course = replace(course, name=f"{course.name} too")
-            possible.append(course)
-        except InputError as error:
-            impossible.append(f"{noun} was not tried: {TERMINAL.reason(error.findings[0])}")
-    return possible, impossible
+def _solved(scenario: Scenario, plan: str, progress: Progress) -> SolvedPlan:
+    """Just as `run` solves it, so that its card is the one that was printed."""
+    if plan not in scenario.plans:
+        raise InputError(f"there is no plan '{plan}'. {suggest(plan, scenario.plans)}")
+    recipes, context = needed_for(plan, scenario.recipes), Context.of(scenario, 1, progress)
+    with scenario.placing_errors():
+        return solve_plans(recipes, context, recent_solutions)[plan]
+
+
+def _tables(
+    outlook: Outlook, judged: dict[Course, Judged], chosen: Course, plan: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    by_hour, rows = [], []
+    for name, (course, own) in zip(names_of(list(judged), plan), judged.items(), strict=True):
+        by_hour.append(pd.DataFrame({"plan": name, **outlook.days[course].by_hour()}))
+        action = sentences.instruction(outlook.tonight, course)
+        verdict = {"verdict": own.verdict, "action": action, "chosen": course == chosen}
+        rows.append({"plan": name, **own._asdict(), **verdict})
+    return pd.concat(by_hour, ignore_index=True), pd.DataFrame(rows)
 
 
 def _written(found: Forecast, name: str, folder: Path, force: bool) -> Forecast:
@@ -174,7 +219,8 @@ def _written(found: Forecast, name: str, folder: Path, force: bool) -> Forecast:
         "forecast.html",
         name=name,
         found=found,
-        charts=forecast_charts(found.table, found.time_hour),
+        choices=choices_of(found.summary),
+        charts=forecast_charts(found.table, found.summary, found.time_hour),
     )
     write_own(folder, {_TABLE: found.table.to_parquet(index=False), _PAGE: page}, force=force)
     return replace(found, report=folder / _PAGE)

@@ -30,7 +30,8 @@ class Census(NamedTuple):
     """By patient: the pool, or NO_BED. Only one who is past the bed step has one."""
 
     on_duty: Ints = np.empty(0, np.int64)
-    """Of the shifts that began earlier, those at work. One that is past its end is on overtime."""
+    """Of the shifts that began earlier, those at work, which include any that a policy may yet
+    extend. One that is past its end is on overtime."""
     taken: Ints = np.empty(0, np.int64)
     """For each of those: the patients whom they have taken so far."""
     work_in_hand: Floats = np.empty(0)

@@ -14,7 +14,7 @@ from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
 from simed.model.productivity import Productivity, mean_counts, work_key
-from simed.model.roster import PHYSICIAN, Roster, Shift
+from simed.model.roster import PHYSICIAN, Roster
 from simed.model.streams import Purpose
 
 DAYS_BEFORE = 7  # the longest shift that can be on duty at time zero
@@ -104,7 +104,10 @@ def lay_out(
     ends = (starts + lengths)[:rostered][starts[:rostered] < horizon.measured_until] + extra_hours
     after_a_call = surge.lead_hours + surge.shift_hours if surge else 0
     types = list(department.providers)
-    gaps = [overtime_gap_hours(department, shift) if department.overtime else 0 for shift in kinds]
+    gaps = [
+        overtime_gap_hours(department.productivity_of(s), s.hours) if department.overtime else 0
+        for s in kinds
+    ]
     return Timetable(
         start=np.round(starts * HOUR),
         end=np.round((starts + lengths) * HOUR),
@@ -128,11 +131,11 @@ def lay_out(
     )
 
 
-def overtime_gap_hours(department: Department, shift: Shift) -> float:
-    """The shift's mean gap. Its last hour is slow only because the provider is about to leave."""
-    patients = float(mean_counts(department.productivity_of(shift), shift.hours).sum())
+def overtime_gap_hours(model: Productivity, hours: float) -> float:
+    """A shift's mean gap. Its last hour is slow only because the provider is about to leave."""
+    patients = float(mean_counts(model, hours).sum())
     gaps = patients - 1 if patients > 2 else patients  # the first patient follows no gap
-    return shift.hours / max(gaps, 1e-6)
+    return hours / max(gaps, 1e-6)
 
 
 def _paces(plan: Plan, department: Department) -> Floats:

@@ -91,7 +91,7 @@ def _facts(
     change = " ".join(each.change for each in solutions if each.change)
     notes = [text for each in solutions for text in each.notes if text != each.change]
     policies = [
-        _policy_facts(method, solution.answer, plan.plan.roster, plan.recipe.department)
+        policy_facts(method, solution.answer, plan.plan.roster, plan.recipe.department)
         for method, solution in zip(plan.policy_names(), plan.policies, strict=True)
     ]
     return PlanFacts(
@@ -108,7 +108,7 @@ def _facts(
     )
 
 
-def _policy_facts(
+def policy_facts(
     method: str, controller: Controller, roster: Roster, department: Department
 ) -> PolicyFacts:
     extension, surge, model = controller.extension, controller.surge, department.productivity_of

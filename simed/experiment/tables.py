@@ -33,7 +33,7 @@ def tabulate(experiment: Experiment, plans: Mapping[str, SolvedPlan]) -> dict[st
             "acuity": _acuity(tally),
             "waits": _waits(tally),
             "solves": _solves(plans[name]),
-            "thresholds": _thresholds(plans[name]),
+            "thresholds": threshold_rows(plans[name]),
         }.items():
             rows.setdefault(table, []).extend({"plan": name, **row} for row in found)
     return {name: make_table(name, data) for name, data in rows.items()}
@@ -144,7 +144,7 @@ def _solves(plan: SolvedPlan) -> Rows:
             }
 
 
-def _thresholds(plan: SolvedPlan) -> Rows:
+def threshold_rows(plan: SolvedPlan) -> Rows:
     for method, solution in plan.solutions():
         if isinstance(solution.answer, ThresholdTable):
             for hour, history, action, min_waiting in solution.answer.rows():

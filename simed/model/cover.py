@@ -50,9 +50,13 @@ class Rule:
 
     def broken_by(self, shifts: Iterable[Shift]) -> Flags:
         """The minutes of the week in which these `shifts` break it."""
+        return self.shortfall_of(shifts) > 0
+
+    def shortfall_of(self, shifts: Iterable[Shift]) -> Ints:
+        """For each minute of the week, by how much these `shifts` miss it."""
         roster = tuple(shifts)
         there = sum(weight * _on_duty(roster, name) for name, weight in self.weights.items())
-        return np.asarray(self.during & (there < self.least))
+        return np.asarray(self.during * np.maximum(0, self.least - there))
 
 
 @dataclass(frozen=True, eq=False)

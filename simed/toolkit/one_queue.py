@@ -97,7 +97,7 @@ class OneQueue:
         closed = self.department.arrivals.rates() == 0
         if not self.department.overtime:
             return np.zeros(len(closed))
-        return closed / overtime_gap_hours(self.department, shift)
+        return closed / overtime_gap_hours(self.department.productivity_of(shift), shift.hours)
 
     def leaves_out(self, provider_types: Iterable[str]) -> str:
         """What may decide the waits but is not in the queue, in words; empty if nothing is.

@@ -2,7 +2,7 @@
 
 import {el, fill, find, findAll, notify} from "./dom.js";
 
-const FOLDED = ["More ways to read the file", "For the card", "Add a type of provider"];
+const FOLDED = ["More ways to read the file", "Add a type of provider"];
 let made = 0;
 
 function control(field, id) {

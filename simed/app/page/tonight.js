@@ -1,4 +1,4 @@
-// The forecast, and the card's advice.
+// What to do now, and the forecast behind it.
 
 import {about, current, news} from "./current.js";
 import {appendCharts, bullets, el, fill, find, paragraphs, warnings} from "./dom.js";
@@ -19,7 +19,7 @@ export async function showTonight() {
   if (!answer) return;
   formOf = key;
   const now = new Date();
-  const given = {day: WEEKDAYS[(now.getDay() + 6) % 7], at: clock(now.getHours()), ...valuesIn(form), absent: []};
+  const given = {day: WEEKDAYS[(now.getDay() + 6) % 7], at: clock(now.getHours()), ...valuesIn(form), absent: [], extended: []};
   showFields(find(".fields", form), answer.map(field => ({...field, value: given[field.key] ?? field.value})));
 }
 
@@ -30,12 +30,17 @@ onSubmit(form, async values => {
     fill(place);
     return outcome;
   }
-  fill(place, el("div.pair",
-    el("div", el("h2", found.situation), paragraphs(found.answer), warnings(found.alerts)),
-    el("div.card", {id: "advice"}, el("h2", "The card says"),
-      found.advice.map(each => el("p", el("b", each.advice), ` ${each.reason} `, el("small", `(${each.plan})`))),
-      el("p.quiet", found.about_the_card))));
+  const {header, rows, chosen} = found.choices;
+  fill(place,
+    el("h2", found.situation), warnings(found.alerts), el("p", found.answer[0]),
+    el("div.card", {id: "advice"}, el("h2", found.decision), paragraphs(found.reasons),
+      found.about_the_card && el("p.quiet", found.about_the_card)),
+    el("h2", "What was tried"),
+    el("div.scroll", el("table", {id: "choices"}, el("tr", paragraphs(header, "th")),
+      rows.map((row, number) => el(number === chosen ? "tr.chosen" : "tr", paragraphs(row, "td"))))),
+    el("p", found.details.join(" ")));
   appendCharts(place, found.charts);
   place.append(el("details", el("summary", "What is assumed"), bullets(found.assumptions)));
+  place.scrollIntoView({behavior: "smooth"});
   return outcome;
 });

@@ -250,15 +250,13 @@ class Workbench:
         return tonight.tonight_fields(scenario, self._roster(drafts.today_in(scenario), progress))
 
     def tonight(self, values: Values, progress: Progress = silent) -> dict[str, Any]:
-        """The `forecast` of today's plan from the situation in `values`, and any card's advice."""
+        """The `forecast` of today's plan from the situation in `values`, with its decision."""
         scenario = self._file.scenario
-        with self._rewording(self.tonight_form(progress)):
-            now, roster = tonight.situation_in(values), self._roster(drafts.today_in(scenario))
+        roster = self._roster(drafts.today_in(scenario), progress)
+        with self._rewording(tonight.tonight_fields(scenario, roster)):
+            now = tonight.situation_in(values, scenario, roster)
             found = forecast(scenario, progress=progress, **now)
-            stored = stored_for(scenario, self._workspace).values()
-            advice = list(tonight.card_advice(stored, roster, values))
-        is_recommended = any(each.is_current and each.manifest.recommendation for each in stored)
-        return tonight.tonight_page(found, advice, bool(now["absent"]), is_recommended)
+        return tonight.tonight_page(found, stored_for(scenario, self._workspace).values())
 
     # Taking away
 

@@ -1,5 +1,6 @@
-"""The next 24 hours, from the department as it is now.
+"""What to do now, from the department as it is.
 
-`courses.py` lays out the shifts of each course of action, `present.py` puts today's patients in
-place, and `outlook.py` simulates on from there.
+`turns.py` says who works, and `census.py` who is here. `courses.py` lists what could be done, and
+`outlook.py` simulates each course from the `present.py` on. `decision.py` chooses one, by the
+`card.py` or by the simulation.
 """

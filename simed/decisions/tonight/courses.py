@@ -1,137 +1,121 @@
-"""What could be done now: nothing, a call or an extension. Each is the shifts then worked."""
+"""What could be done now: nothing, a call, an extension, cover for an absence, or a few of them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Literal, NamedTuple
 
+from simed.decisions.tonight.gaps import hours_left_open
+from simed.decisions.tonight.turns import HOURS_AHEAD, Tonight, Turn, of_each_label
 from simed.errors import InputError, refusal
+from simed.findings import Finding, note
 from simed.model import clock
-from simed.model.department import Department
-from simed.model.horizon import Horizon
-from simed.model.plan import Plan
-from simed.model.roster import PHYSICIAN, Shift, commonest_length, main_type
-from simed.model.terms import ExtensionTerms, SurgeTerms
 
 CALL, EXTEND = "call now", "extend now"
-HOURS_AHEAD = 24
-_DAYS_TO_FOLLOW = 2  # for which the last patients are followed
+_SHORTEST_HALF = 3
 
 
-class Turn(NamedTuple):
-    """A shift on one day."""
-
-    start: float
-    """Hours since the run began."""
-    shift: Shift
+class Action(NamedTuple):
+    kind: Literal["call", "extend", "cover"]
+    name: str
+    """In the `plan` column of a forecast's tables."""
+    turn: Turn
+    """That is then worked."""
+    of: Turn | None = None
+    """The turn that it extends or covers."""
 
     @property
-    def end(self) -> float:
-        return self.start + self.shift.hours
+    def hours(self) -> float:
+        return self.turn.extra or self.turn.shift.hours
 
 
-@dataclass(frozen=True)
-class Course:
-    name: str
-    words: str
-    """What is done, as the subject of a sentence."""
-    turns: tuple[Turn, ...]
-    department: Department
-    added_hours: float = 0.0
+Course = tuple[Action, ...]
+NOTHING: Course = ()
 
 
-class Now(NamedTuple):
-    hour: float
-    """Since the run began, on a midnight before any shift that is still at work."""
-    horizon: Horizon
-
-    @classmethod
-    def of(cls, weekday: int, time: float, plan: Plan) -> "Now":
-        days_before = 1 + math.ceil(max((shift.hours for shift in plan.roster), default=0) / 24)
-        # A horizon's first measured day is a Monday, so the warm-up sets the weekday of its start.
-        warmup = (days_before - weekday) % 7
-        days = max(1, days_before + 3 - warmup)
-        return cls(24 * days_before + time, Horizon(days, warmup, _DAYS_TO_FOLLOW))
+def turns_under(course: Course, tonight: Tonight) -> list[Turn]:
+    replaced = [action.of for action in course]
+    return [t for t in tonight.turns if t not in replaced] + [action.turn for action in course]
 
 
-def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[tuple[Turn, ...], list[Turn]]:
-    """The roster's that are worked, and the next or present one of each shift that is `absent`."""
-    missing = []
-    turns = [
-        Turn(24 * day + shift.start_hour, shift)
-        for day in range(now.horizon.total_days)
-        for shift in plan.roster
-        if (now.horizon.first_weekday + day) % 7 in shift.days
-    ]
-    for name in absent:
-        coming = [turn for turn in turns if turn.end > now.hour > turn.start - HOURS_AHEAD]
-        named = [turn for turn in coming if _is_named(turn.shift, str(name))]
-        if not named:
-            labels = ", ".join(dict.fromkeys(turn.shift.label for turn in coming))
-            says = "no shift '{name}' is at work or due in the next day."
-            mend = "Choose from: {labels}." if labels else "Nor is any other."
-            raise refusal(says, mend, option="absent", name=name, labels=labels)
-        if len(spans := list(dict.fromkeys(turn.shift.span for turn in named))) > 1:
-            says = "'{name}' could be {spans:or}."
-            raise refusal(says, "Give its end too.", option="absent", name=name, spans=spans)
-        missing.append(min(named, key=lambda turn: (turn.start, turn.shift.provider != PHYSICIAN)))
-        turns.remove(missing[-1])
-    return tuple(turns), missing
+def possible_actions(tonight: Tonight) -> tuple[list[Action], list[Finding]]:
+    """With a note on each kind that is not possible."""
+    actions, not_tried = [], []
+    for noun, find in {"A call": _calls, "An extension": _extensions}.items():
+        try:
+            actions += find(tonight)
+        except InputError as error:
+            why = error.findings[0]
+            opening = note("not tried", why.says, **why.figures)
+            not_tried.append(opening.after("{noun} was not tried:", noun=noun))
+    covers = [action for turn in tonight.absent for action in _covers(tonight, turn)]
+    if actions and actions[0].name == CALL:
+        for cover in [each for each in covers if each.turn.is_like(actions[0].turn)][:1]:
+            actions[0] = cover._replace(name=CALL)  # a call for just those hours is that cover
+            covers.remove(cover)
+    return actions + covers, not_tried
 
 
-def _is_named(shift: Shift, name: str) -> bool:
-    """By its span or just its start, and perhaps a type in brackets."""
-    times, _, provider = (part.strip(" )") for part in name.partition("("))
-    try:
-        start, hours = (
-            clock.parse_span(times)
-            if clock.is_a_span(times)
-            else (clock.parse_time(times), shift.hours)
-        )
-    except InputError:
-        return False
-    is_then = abs(start - shift.start_hour) < 1e-6 and abs(hours - shift.hours) % 24 < 1e-6
-    return is_then and provider in ("", shift.provider)
+def a_call(tonight: Tonight) -> Action:
+    terms = tonight.call_terms
+    turn = tonight.called_for(tonight.now + terms.lead_hours, terms.shift_hours, terms.provider)
+    return Action("call", CALL, turn)
 
 
-def with_a_call(standing: Course, plan: Plan, now: Now) -> Course:
-    """On the plan's own terms, if it has any. Raises InputError if there is no curve for them."""
-    provider = main_type(plan.roster)
-    terms = plan.surge or SurgeTerms(
-        provider=provider, shift_hours=min(8, commonest_length(plan.roster, provider))
-    )
-    start, department = now.hour + terms.lead_hours, standing.department
-    shift = Shift(start % 24, terms.shift_hours, provider=terms.provider)
-    if int(start) % 24 in department.closed_hours() and not any(
-        turn.start <= start < turn.end for turn in standing.turns
-    ):
+def an_extension(tonight: Tonight, turn: Turn) -> Action:
+    is_next = turn in _able_to_stay(tonight)[:1]
+    name = EXTEND if is_next else f"extend {turn.shift.label}"
+    return Action("extend", name, tonight.longer(turn), turn)
+
+
+def _calls(tonight: Tonight) -> list[Action]:
+    action, pool = a_call(tonight), tonight.call_terms.pool
+    start = action.turn.start
+    is_staffed = any(turn.start <= start < turn.end for turn in tonight.turns)
+    if int(start) % 24 in tonight.department.closed_hours() and not is_staffed:
         raise refusal("the department is closed at {time}.", time=clock.format_time(start))
-    department.productivity_of(shift).pace(shift.hours)
-    # A type of their own gives them draws of their own, and leaves everyone else's luck alone.
-    alike = f"{terms.provider}, called"
-    types = {**department.named_providers, alike: department.providers[terms.provider]}
-    return Course(
-        CALL,
-        f"Calling someone in now, for {shift.label},",
-        (*standing.turns, Turn(start, replace(shift, provider=alike))),
-        replace(department, named_providers=types),
-        shift.hours,
-    )
+    if pool and sum(turn.end > tonight.now for turn in tonight.called) >= pool:
+        raise refusal("the pool of {pool} is already at work or on the way.", pool=pool)
+    return [action]
 
 
-def with_an_extension(standing: Course, plan: Plan, now: Now) -> Course:
-    """Of the next shift to end. Raises InputError if none can be."""
-    terms, department = plan.extension or ExtensionTerms(), standing.department
-    at_work = [turn for turn in standing.turns if turn.start <= now.hour < turn.end]
-    able = [
-        turn for turn in at_work if terms.allows(turn.shift, department.productivity_of(turn.shift))
+def _extensions(tonight: Tonight) -> list[Action]:
+    if able := _able_to_stay(tonight):
+        return [an_extension(tonight, turn) for turn in of_each_label(able)]
+    if any(turn.start <= tonight.now < turn.end for turn in tonight.turns):
+        raise refusal("nobody who is on duty could stay.")
+    raise refusal("nobody is on duty.")
+
+
+def _able_to_stay(tonight: Tonight) -> list[Turn]:
+    terms = tonight.extension_terms
+    return [t for t in tonight.at_work if terms.allows(t.shift, tonight.productivity_of(t.shift))]
+
+
+def _covers(tonight: Tonight, absent: Turn) -> Iterator[Action]:
+    """All of it that someone could reach in time, the hours that it leaves open, and each half."""
+    first = max(absent.start, round(tonight.now + tonight.call_terms.lead_hours, 6))
+    last = min(absent.end, first + HOURS_AHEAD)
+    spans = [(first, last)]
+    if open_hours := hours_left_open(tonight, absent, since=first):
+        start, end = open_hours[0], min(open_hours[1], last)
+        spans.append((max(first, min(start, end - 1)), end))  # nobody comes for under an hour
+    if last - first >= 2 * _SHORTEST_HALF:
+        middle = math.floor((first + last) / 2)
+        spans += [(first, middle), (middle, last)]
+    for start, end in dict.fromkeys(span for span in spans if span[0] < span[1]):
+        with suppress(InputError):  # there is no curve for that length
+            turn = absent
+            if (start, end) != (absent.start, absent.end):
+                hours, place = round(end - start, 6), tonight.absent.index(absent)
+                turn = tonight.called_for(start, hours, absent.shift.provider, copy=-1 - place)
+            yield Action("cover", f"cover {turn.shift.label}", turn, absent)
+
+
+def names_of(courses: list[Course], plan: str) -> list[str]:
+    """No two are alike. The course that does nothing has the name of the `plan`."""
+    names = [" + ".join(action.name for action in course) or plan for course in courses]
+    return [
+        f"{name} ({earlier + 1})" if (earlier := names[:place].count(name)) else name
+        for place, name in enumerate(names)
     ]
-    if not able:
-        raise InputError("nobody who is on duty could stay." if at_work else "nobody is on duty.")
-    turn = min(able, key=lambda each: (each.end, each.shift.provider != PHYSICIAN))
-    turns = list(standing.turns)
-    turns[turns.index(turn)] = Turn(
-        turn.start, replace(turn.shift, hours=turn.shift.hours + terms.extra_hours)
-    )
-    words = f"Keeping the {turn.shift.label} shift {terms.extra_hours} more hours"
-    return Course(EXTEND, words, tuple(turns), department, terms.extra_hours)

@@ -1,207 +1,179 @@
-"""Puts the patients who are here now in place, using only what the engines already do.
+"""Replications that all begin with the department as it is now.
 
-A run always starts empty, so the last moments before "now" are staged:
-
-1. Stand-ins keep everyone on duty busy from the start of their shift, and give up just before now.
-2. Those who are already in a bed come, and a provider who needs no time sees them all.
-3. Those who are waiting come.
+Each turn, and the patients who are still to come, have random numbers of their own. So two courses
+of action, or two forecasts, differ only by what was changed.
 """
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from simed.decisions.tonight.courses import Course, Now, Turn
-from simed.engines.draws import Replication, Setup, draw_patients
+from simed.decisions.tonight.census import Counts, open_pools, step_of_waiting, steps_in_a_bed
+from simed.decisions.tonight.timetables import LaidOut
+from simed.decisions.tonight.turns import Tonight, Turn
+from simed.engines.census import Census
+from simed.engines.draws import Patients, Replication, Work, draw_patients, draw_tempo
 from simed.engines.ticks import HOUR
+from simed.engines.trace import NO_BED
 from simed.model.arrays import Flags, Floats, Ints
 from simed.model.department import Department
-from simed.model.plan import Plan
-from simed.model.productivity import Productivity, mean_counts
-from simed.model.providers import ProviderType
-from simed.model.roster import Shift
-from simed.model.steps.assessment import assessment_in, steps_of
-from simed.model.steps.bed import Bed, Pool, pools_of
-from simed.model.steps.task import NOT_NEEDED, Boarding, TimedStep
+from simed.model.horizon import Horizon
+from simed.model.steps.task import Boarding
 from simed.model.streams import Purpose, stream
 
-_STAND_INS_GO, _IN_BEDS_COME, _ALL_ARE_SEEN = 3, 2, 1  # ticks before now
-_EARLIER = "whoever saw them earlier"
 _SCORES = np.linspace(-4.5, 4.5, 181)
-
-
-@dataclass(frozen=True)
-class Census:
-    waiting: int
-    waiting_shares: Floats
-    """By class."""
-    in_beds: int = 0
-    """Who have been seen."""
-    boarding: int = 0
-    """Of those."""
-
-
-class _NoTimeAtAll(Productivity):
-    patients: int
-
-    def draw_work(
-        self, rng: np.random.Generator, *, hours: float, shifts: int, enough: float
-    ) -> Floats:
-        return np.zeros((self.patients + 1, shifts))
-
-    def count_distribution(self, hours: float, work_by_hour: Floats) -> Floats:
-        return np.eye(self.patients + 1)[[-1]]
-
-
-def open_pools(department: Department, now: Now) -> list[Pool]:
-    minute = round(60 * (24 * now.horizon.first_weekday + now.hour)) % (7 * 24 * 60)
-    return [pool for pool in pools_of(department) if pool.open_by_minute[minute]]
-
-
-def setup_of(course: Course, plan: Plan, now: Now, census: Census) -> Setup:
-    department, turns, tick = course.department, list(course.turns), round(now.hour * HOUR)
-    if census.in_beds:
-        sees, cost = (True,) * len(department.class_shares()), 0.0 if department.has_costs else None
-        earlier = ProviderType(_NoTimeAtAll(patients=census.in_beds), sees, cost)
-        department = replace(
-            department, named_providers={**department.named_providers, _EARLIER: earlier}
-        )
-        start, hours = (tick - _IN_BEDS_COME) / HOUR, (_IN_BEDS_COME - _ALL_ARE_SEEN) / HOUR
-        turns.append(Turn(start, Shift(start % 24, hours, provider=_EARLIER)))
-    roster = tuple(dict.fromkeys(turn.shift for turn in turns))
-    worked = [(int(turn.start // 24), roster.index(turn.shift)) for turn in turns]
-    setup = Setup(Plan(roster, plan.controllers), department, now.horizon, worked)
-    table = setup.timetable
-    # No policy may act on the stand-ins.
-    offers_from = np.maximum(table.offers_from, table.offers_from[math.ceil(now.hour)])
-    end = table.end.copy()
-    begun = np.flatnonzero(table.start[: table.rostered] < tick - _STAND_INS_GO)
-    is_covered = ((table.start <= tick) & (table.end > tick))[: table.rostered].any()
-    if department.overtime and census.waiting and len(begun) and not is_covered:
-        end[begun[end[begun].argmax()]] = tick + 1  # the last to finish is still here
-    setup.timetable = table._replace(offers_from=offers_from, end=end)
-    return setup
+_FOR_THOSE_HERE = 5_000_000  # added to a replication's number
 
 
 class Present:
-    """Draws replications that all pass through the same census."""
+    """The draws for some `numbers` of replications. Its arrays have a row for each."""
 
-    def __init__(self, course: Course, now: Now, census: Census) -> None:
-        self._department, self._now, self._census = course.department, now, census
-        self._steps, self.tick = steps_of(course.department), round(now.hour * HOUR)
-        self._stand_ins, self._busy_from = self._stand_ins_for(course)
-        self.staged = len(self._stand_ins) + census.in_beds
-        """How many patients come before those who are waiting."""
+    def __init__(self, tonight: Tonight, counts: Counts, seed: int, numbers: range) -> None:
+        self._tonight, self._counts, self._seed, self._numbers = tonight, counts, seed, numbers
+        self.time = float(round(tonight.now * HOUR))
+        setup, department = tonight.setup, tonight.department
+        found = map(np.hstack, zip(self._in_beds(), self._waiting(), strict=True))
+        classes, self._step, self._minutes_left, self._bed = found
+        self.patients = list(self._everyone(classes))
+        self._tempo = [draw_tempo(department, setup.horizon, seed, number) for number in numbers]
+        self._fastest = np.max(self._tempo, initial=1) * setup.timetable.speed_by_queue.max(
+            initial=1
+        )
+        rates = tonight.call_terms.response_rates
+        chances = self._stream(Purpose.ANSWERS).random((len(numbers), setup.horizon.total_hours))
+        self._answers = chances < np.resize(rates, chances.shape[1])
+        self._answers[:, : int(tonight.now) + 1] = False
+        self._work: dict[Turn, tuple[float, Floats]] = {}
+        self._key = object()
 
-    def _stand_ins_for(self, course: Course) -> tuple[Ints, float]:
-        """Their classes, and the tick at which they come."""
-        department, hour = self._department, self._now.hour
-        begun = [turn for turn in course.turns if turn.start < hour]
-        at_work = [turn for turn in begun if turn.end >= hour] or sorted(
-            begun, key=lambda t: t.end
-        )[-1:]
-        since = min((turn.start for turn in at_work), default=hour)
-        turns = [turn.shift for turn in begun if turn.end > since]
-        most = sum(mean_counts(department.productivity_of(s), s.hours).sum() for s in turns)
-        can_wait = [group.immediate < 1 for group in department.acuity] or [True]
-        seen = (
-            np.flatnonzero(np.logical_and(department.providers[s.provider].sees, can_wait))
-            for s in turns
-        )
-        classes = sorted({int(own[-1]) for own in seen if len(own)})
-        return np.repeat(np.array(classes, int), math.ceil(2 * most) + 30), min(
-            round(since * HOUR), self.tick - 2 * _STAND_INS_GO
-        )
-
-    def draw(self, setups: list[Setup], seed: int, number: int) -> list[Replication]:
-        """One for each course of action, all with the same patients."""
-        department = self._department
-        horizon = self._now.horizon
-        census = self._census
-        tick = self.tick
-        rng = stream(seed, number, Purpose.PRESENT)
-        days = {"first_weekday": horizon.first_weekday, "days": horizon.total_days}
-        later = department.arrivals.draw(stream(seed, number, Purpose.ARRIVALS), **days)
-        later = later[later > self._now.hour]
-        in_beds, left_min = self._in_beds(rng)
-        waiting = rng.choice(len(census.waiting_shares), census.waiting, p=census.waiting_shares)
-        sizes = [len(self._stand_ins), census.in_beds, census.waiting]
-        came = np.append(
-            np.repeat([self._busy_from, tick - _IN_BEDS_COME, tick], sizes), np.floor(later * HOUR)
-        )
-        classes = np.concatenate([self._stand_ins, in_beds, waiting, np.full(len(later), -1)])
-        drawn = draw_patients(department, horizon, seed, number, (came / HOUR, classes))
-        deadline = came + (drawn.deadline - drawn.arrival)
-        deadline[: self.staged] = np.repeat([tick - _STAND_INS_GO, tick - _ALL_ARE_SEEN], sizes[:2])
-        immediate = drawn.immediate.copy()
-        immediate[: sizes[0]] = False
-        patients = drawn._replace(arrival=came, deadline=deadline, immediate=immediate)
-        given = np.full((len(self._steps), sum(sizes)), NOT_NEEDED)
-        given[:, sizes[0] : self.staged] = left_min
-        assessment = assessment_in(self._steps)
-        given[assessment:, self.staged :] = np.nan
-        given[[assessment, *(p for p, step in enumerate(self._steps) if isinstance(step, Bed))]] = (
-            np.nan
-        )
-        replications = [
-            setup.draw(seed, number, patients)._replace(given_min=given) for setup in setups
+    def replications(self, course: LaidOut) -> Iterator[Replication]:
+        table = course.setup.timetable
+        allowed = table.pace.sum(axis=2).max(axis=0)[table.kind] * self._fastest
+        no_work = np.empty((len(self._numbers), 0))
+        work = [
+            self._work_of(turn, enough) if turn else no_work
+            for turn, enough in zip(course.turns, allowed.tolist(), strict=True)
         ]
-        for replication in replications:
-            replication.work.answers[: math.ceil(self._now.hour)] = False
-        return replications
+        edges = np.cumsum([0, *(each.shape[1] for each in work)], dtype=np.int64)
+        amounts = np.hstack([no_work, *work])
+        on_duty = np.flatnonzero(table.start[: table.rostered] < self.time)
+        taken = np.zeros((len(self._numbers), len(on_duty)), np.int64)
+        in_hand = np.zeros(taken.shape)
+        for place, turn in enumerate(filter(None, course.turns[: len(on_duty)])):
+            taken[:, place], in_hand[:, place] = self._so_far(turn)
+        for row, number in enumerate(self._numbers):
+            census = Census(
+                self.time,
+                *(self._step[row], self._minutes_left[row], self._bed[row]),
+                *(on_duty, taken[row], in_hand[row]),
+                *(course.extensions, course.answered),
+            )
+            own = Work(amounts[row], edges[:-1], edges[1:], self._answers[row], self._tempo[row])
+            yield Replication(self._seed, number, self.patients[row], own, (self._key, row), census)
 
-    def _in_beds(self, rng: np.random.Generator) -> tuple[Ints, Floats]:
-        """Their classes, and `[step, patient]`: what is left for them to do.
+    def _stream(self, purpose: Purpose, part: int = 0, name: str = "") -> np.random.Generator:
+        return stream(self._seed, self._numbers[0], purpose, part, name)
+
+    def _work_of(self, turn: Turn, enough: float) -> Floats:
+        """`[replication, patient]`. Drawing more never changes the first amounts."""
+        turn = turn.as_rostered
+        if turn not in self._work or self._work[turn][0] < enough:
+            name = f"{round(60 * turn.start)} {turn.shift.label} {turn.copy} {turn.row is None}"
+            work = self._tonight.productivity_of(turn.shift).draw_work(
+                self._stream(Purpose.SHIFTS, name=name),
+                hours=turn.shift.hours,
+                shifts=len(self._numbers),
+                enough=enough,
+            )
+            self._work[turn] = enough, np.asarray(work.T, float)
+        return self._work[turn][1]
+
+    def _so_far(self, turn: Turn) -> tuple[Ints, Floats]:
+        """The patients taken and the work in hand, of one who has been busy since they began."""
+        shift, hours = turn.shift, self._tonight.now - turn.start
+        pace = self._tonight.productivity_of(shift).pace(shift.hours)
+        done = pace @ np.clip(hours - np.arange(len(pace)), 0, 1)
+        due = np.cumsum(self._work[turn.as_rostered][1], axis=1)
+        taken = (due <= done).sum(axis=1)
+        return taken, np.where(due > done, due - done, math.inf).min(axis=1, initial=math.inf)
+
+    def _everyone(self, classes: Ints) -> Iterator[Patients]:
+        """Those who are here, whose `classes` are given, and then those who come."""
+        tonight, seed, today = self._tonight, self._seed, int(self._tonight.now // 24)
+        department, days = tonight.department, tonight.setup.horizon.days - today
+        ordinary = [group.model_copy(update={"immediate": False}) for group in department.acuity]
+        here = draw_patients(
+            replace(department, acuity=tuple(ordinary)),
+            Horizon(days),
+            seed,
+            self._numbers[0] + _FOR_THOSE_HERE,
+            (np.zeros(classes.size), classes.T.ravel()),
+        )
+        some_are_immediate = any(group.immediate for group in department.acuity)
+        none_immediate = np.zeros(classes.shape[1] * some_are_immediate, bool)
+        for row, number in enumerate(self._numbers):
+            rng = stream(seed, number, Purpose.ARRIVALS)
+            hours = 24 * today + department.arrivals.draw(rng, first_weekday=today, days=days)
+            hours = hours[hours * HOUR >= self.time + 1]
+            later = draw_patients(
+                department, Horizon(days), seed, number, (hours, np.full(len(hours), -1))
+            )
+            own = slice(row, None, len(self._numbers))
+            yield Patients(
+                np.append(self.time + here.arrival[own], later.arrival),
+                np.append(self.time + here.deadline[own], later.deadline),
+                np.append(here.acuity[own], later.acuity),
+                np.append(here.overtime_work[own], later.overtime_work),
+                np.append(none_immediate, later.immediate),
+            )
+
+    def _waiting(self) -> tuple[Ints, Ints, Floats, Ints]:
+        """Their classes, and what a `Census` says of them."""
+        counts = self._counts
+        chances = self._stream(Purpose.PRESENT).random((counts.waiting, len(self._numbers))).T
+        classes = np.searchsorted(np.cumsum(counts.waiting_shares)[:-1], chances, "right")
+        step = np.full(classes.shape, step_of_waiting(self._tonight.department))
+        return classes, step, np.full(classes.shape, np.nan), np.full(classes.shape, NO_BED)
+
+    def _in_beds(self) -> tuple[Ints, Ints, Floats, Ints]:
+        """The same for those who have been seen.
 
         Someone met at a random moment is likelier to be in a long step than a short one, and is
         equally likely to be anywhere in it.
         """
-        census = self._census
-        classes = np.zeros(census.in_beds, int)
-        left = np.full((len(self._steps), census.in_beds), NOT_NEEDED)
-        if not census.in_beds:
-            return classes, left
-        pools = open_pools(self._department, self._now)
-        beds = np.repeat(np.arange(len(pools)), [pool.count for pool in pools])
-        taken = np.sort(rng.choice(beds, census.in_beds, replace=False))  # the narrowest pool first
-        boards = rng.permutation(census.in_beds) < census.boarding
-        places, groups, weights, times, is_boarding = self._stages
-        for pool, boarding in sorted({*zip(taken.tolist(), boards.tolist(), strict=True)}):
-            own = np.flatnonzero((taken == pool) & (boards == boarding))
-            fits = (
-                np.array(pools[pool].takes)[groups]
-                * (weights + 1e-12)
-                * np.where(is_boarding == boarding, 1, 1e-9)
-            )
-            chosen = rng.choice(len(fits), len(own), p=fits / fits.sum())
-            classes[own] = groups[chosen]
-            left[:, own] = np.where(
-                np.arange(len(left))[:, None] > places[chosen], np.nan, NOT_NEEDED
-            )
-            left[places[chosen], own] = rng.random(len(own)) * times[chosen]
-        return classes, left
+        counts, rng = self._counts, self._stream(Purpose.PRESENT, 1)
+        shape = (len(self._numbers), counts.in_beds)
+        classes, step, left = np.zeros(shape, np.int64), np.zeros(shape, np.int64), np.zeros(shape)
+        if not counts.in_beds:
+            return classes, step, left, classes
+        pools = open_pools(self._tonight)
+        beds = np.repeat([pool.number for pool in pools], [pool.count for pool in pools])
+        bed = rng.permuted(np.tile(beds, (shape[0], 1)), axis=1)[:, : counts.in_beds]
+        boards = np.arange(counts.in_beds) < counts.boarding
+        places, groups, weights, times, is_boarding = _stages(self._tonight.department)
+        for pool in pools:
+            for boarding in (False, True):
+                own = (bed == pool.number) & (boards == boarding)
+                fits = np.take(pool.takes, groups) * np.where(is_boarding == boarding, 1, 1e-9)
+                fits *= weights + 1e-12
+                chosen = rng.choice(len(fits), own.sum(), p=fits / fits.sum())
+                classes[own], step[own] = groups[chosen], places[chosen]
+                left[own] = rng.random(len(chosen)) * times[chosen]
+        return classes, step, left, bed
 
-    @cached_property
-    def _stages(self) -> tuple[Ints, Ints, Floats, Floats, Flags]:
-        """A row for each later step, class and length of that step. Its columns are the step's
-        place, the class, its share of the time in beds, its minutes, and whether it is boarding."""
-        department, rows = self._department, []
-        shares, density = department.class_shares(), np.exp(-(_SCORES**2) / 2)
-        for place, step in enumerate(self._steps):
-            if place > assessment_in(self._steps) and isinstance(step, TimedStep):
-                for group, (share, minutes) in enumerate(step.needs(department)):
-                    times = minutes.at(_SCORES)
-                    row = (
-                        place,
-                        group,
-                        shares[group] * share * density * times,
-                        times,
-                        isinstance(step, Boarding),
-                    )
-                    rows.append(np.broadcast_arrays(*row))
-        places, groups, weights, times, is_boarding = (
-            np.concatenate(each) for each in zip(*rows, strict=True)
-        )
-        return places, groups, weights, times, is_boarding
+
+def _stages(department: Department) -> tuple[Ints, Ints, Floats, Floats, Flags]:
+    """A row for each step in a bed, class and length of that step. Its columns are the step's
+    place, the class, its share of the time in beds, its minutes, and whether it is boarding."""
+    shares, density, rows = department.class_shares(), np.exp(-(_SCORES**2) / 2), []
+    for place, step in steps_in_a_bed(department).items():
+        for group, (share, minutes) in enumerate(step.needs(department)):
+            times = minutes.at(_SCORES)
+            weights = shares[group] * share * density * times
+            rows.append(
+                np.broadcast_arrays(place, group, weights, times, isinstance(step, Boarding))
+            )
+    places, groups, weights, times, is_boarding = map(np.concatenate, zip(*rows, strict=True))
+    return places, groups, weights, times, is_boarding

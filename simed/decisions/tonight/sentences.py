@@ -1,90 +1,227 @@
-"""A forecast in words. `table` and `summary` are those of a `Forecast`."""
+"""A forecast and its decision in words. Each is made from the figures in its tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-import pandas as pd
+import numpy as np
 
-from simed.decisions.tonight.courses import Course, Now, Turn
-from simed.decisions.tonight.present import Census
+from simed.decisions.tonight.card import Card
+from simed.decisions.tonight.census import Counts
+from simed.decisions.tonight.courses import NOTHING, Action, Course, turns_under
+from simed.decisions.tonight.decision import Judged, Price
+from simed.decisions.tonight.gaps import gaps_under, opened_by_absence
+from simed.decisions.tonight.outlook import Days
+from simed.decisions.tonight.turns import HOURS_AHEAD, Tonight, Turn
 from simed.findings import Finding, danger
 from simed.model import clock
-from simed.model.department import Department
-from simed.model.plan import Plan
+from simed.model.arrays import Floats
+from simed.model.cover import UNCOVERED
+from simed.model.roster import PHYSICIAN
+from simed.prose import capitalised, listed, plural
+
+_MORNING, _SHORTEST_NIGHT = 7, 8
+_NEARLY_THE_WORST = 0.85
 
 
-def situation(
-    standing: Course,
-    now: Now,
-    census: Census,
-    missing: list[Turn],
-    weekday: int | None,
-    time: float,
-) -> str:
+def situation(tonight: Tonight, plan: str, counts: Counts, *, dated: bool) -> str:
     """Such as "Mon 14:00, under 'current', with 21 waiting"."""
-    day = "" if weekday is None else f"{clock.WEEKDAYS[weekday]} "
-    facts = [f"{census.waiting} waiting", *(_absence(turn, now) for turn in missing)]
-    if standing.department.beds:
-        facts.append(f"{census.in_beds} in beds ({census.boarding} boarding)")
-    return f"{day}{clock.format_time(time)}, under '{standing.name}', with {', '.join(facts)}."
+    day = f"{clock.WEEKDAYS[int(tonight.now // 24)]} " if dated else ""
+    facts = [f"{counts.waiting} waiting"]
+    facts += [f"{_whose(tonight, turn)} {turn.shift.label} absent" for turn in tonight.absent]
+    facts += [f"{_whose(tonight, turn)} {turn.shift.label} covered" for turn in tonight.covered]
+    facts += [f"someone called for {turn.shift.label}" for turn in tonight.called]
+    facts += [
+        f"{turn.shift.label} staying until {clock.format_time(tonight.longer(turn).end)}"
+        for turn in tonight.extended
+    ]
+    if tonight.department.beds:
+        facts.append(f"{counts.in_beds} in beds ({counts.boarding} boarding)")
+    return f"{day}{clock.format_time(tonight.now)}, under '{plan}', with {', '.join(facts)}."
 
 
-def about_overload(department: Department, plan: Plan, summary: pd.DataFrame) -> Iterator[Finding]:
+def dangers(tonight: Tonight, standing: Judged) -> Iterator[Finding]:
+    """Those of cover come first."""
+    for found, spans in gaps_under(tonight, tonight.turns):
+        figures = found.figures | {"spans": [_span(tonight, *span) for span in spans]}
+        if found.kind == UNCOVERED and tonight.department.overtime:
+            found = found.but(
+                says="Nobody is on duty during {spans} but for any overtime, and patients arrive."
+            )
+        yield found.but(figures=figures, mends=())
+    department, plan = tonight.department, tonight.plan
     arrivals, capacity = department.arrivals_per_day(), department.capacity(plan.roster).sum() / 7
     if capacity < arrivals and not (department.overtime or plan.controllers):
         says = "The roster can take {capacity:.0f} patients a day, and {arrivals:.0f} come."
         yield danger("overloaded", says, capacity=capacity, arrivals=arrivals)
-    if summary.unreached[0] >= 0.5:
+    if standing.unreached >= 0.5:
         yield danger(
             "unseen",
             "About {count:.0f} are still waiting when the simulation ends, days later. They count "
             "with their wait so far, so the waits and savings here are too low.",
-            count=summary.unreached[0],
+            count=standing.unreached,
         )
 
 
-def as_things_stand(table: pd.DataFrame, summary: pd.DataFrame, time: float) -> Iterator[str]:
-    own, whole = table[table.plan == summary.plan[0]], summary.iloc[0]
-    if own.waiting.max() > own.waiting.iloc[0] + 0.5:
-        row, verb = own.loc[own.waiting.idxmax()], "peaks at"
-    else:
-        row, verb = own.loc[own.waiting.idxmin()], "falls to"
-    yield (
-        f"As things stand, the queue {verb} about {row.waiting:.0f} at "
-        f"{_ahead(time, row.hours_ahead)} "
-        f"({row.waiting_low:.0f} to {row.waiting_high:.0f} on nine days in ten)."
+def worst_hours(tonight: Tonight, days: Days) -> str:
+    """Between now and the morning."""
+    hours, now = _hours_to_the_morning(tonight), tonight.now
+    waits = np.nan_to_num(days.by_hour()["mean_wait_min"][:hours], nan=-1)
+    if waits.max() < 0:
+        return _with_nobody_to_come(tonight, days.waiting.mean(axis=0))
+    if waits.max() < 1:
+        return f"As things stand, hardly anyone waits before {_time(tonight, now + hours)}."
+    first = last = int(waits.argmax())
+    while first > 0 and waits[first - 1] >= _NEARLY_THE_WORST * waits.max():
+        first -= 1
+    while last + 1 < hours and waits[last + 1] >= _NEARLY_THE_WORST * waits.max():
+        last += 1
+    wait = days.waited_min[:, first : last + 1].sum() / days.stayed[:, first : last + 1].sum()
+    end = now + last + 1
+    if int(end) % 24 in tonight.department.closed_hours():
+        end = int(end)
+    return (
+        f"As things stand, the worst hours are {_span(tonight, now + first, end)}: those who come "
+        f"then wait about {wait:.0f} min."
     )
-    if not math.isnan(whole.mean_wait_min):
-        worst = own.loc[own.mean_wait_min.idxmax()]
+
+
+def _with_nobody_to_come(tonight: Tonight, waiting: Floats) -> str:
+    opening = "As things stand, nobody more is due tonight, and"
+    if not waiting[0]:
+        return f"{opening} nobody waits."
+    if not len(empty := np.flatnonzero(waiting < 0.5)):
+        return f"{opening} some are still waiting this time tomorrow."
+    return f"{opening} the waiting room is empty by about {_time(tonight, tonight.now + empty[0])}."
+
+
+def as_things_stand(tonight: Tonight, days: Days) -> Iterator[str]:
+    rows = days.by_hour()
+    waiting = rows["waiting"][: _hours_to_the_morning(tonight) + 1]
+    rises = waiting.max() > waiting[0] + 0.5
+    hour, verb = (waiting.argmax(), "peaks at") if rises else (waiting.argmin(), "falls to")
+    if hour and round(waiting[hour]):
         yield (
-            f"Those who come in the next 24 hours wait {whole.mean_wait_min:.0f} min on average, "
-            f"and longest at {_ahead(time, worst.hours_ahead)} ({worst.mean_wait_min:.0f} min)."
+            f"As things stand, the queue {verb} about {waiting[hour]:.0f} at "
+            f"{_time(tonight, tonight.now + hour)} ({rows['waiting_low'][hour]:.0f} to "
+            f"{rows['waiting_high'][hour]:.0f} on nine days in ten)."
         )
-    if whole.lwbs >= 1.5:
-        yield f"About {whole.lwbs:.0f} leave without being seen."
+    if not math.isnan(days.mean_wait_min):
+        yield f"Those who come in the next 24 hours wait {days.mean_wait_min:.0f} min on average."
+    if days.lwbs.mean() >= 1.5:
+        yield f"About {days.lwbs.mean():.0f} leave without being seen."
 
 
-def gains(possible: list[Course], summary: pd.DataFrame) -> Iterator[str]:
-    """Of each course but the first, in which nothing is done."""
-    for course, row in zip(possible[1:], summary[1:].itertuples(), strict=True):
-        if not row.saved_low > 0:
-            yield f"{course.words} makes no clear difference."
-            continue
-        decimals = 1 if row.saved_hours < 10 else 0
-        effect = (
-            f"saves {row.saved_hours:.{decimals}f} hours of waiting in all, or "
-            f"{row.saved_hours / row.added_hours:.1f} for each hour worked"
+def instruction(tonight: Tonight, course: Course) -> str:
+    """Such as "Cover the 19:00-07:00 shift", with no full stop."""
+    parts = [_instruction(tonight, action) for action in course]
+    counted = [p if parts.count(p) == 1 else f"{p} ({parts.count(p)} of them)" for p in parts]
+    return capitalised(", and ".join(dict.fromkeys(counted))) or "Do nothing more for now"
+
+
+def _instruction(tonight: Tonight, action: Action) -> str:
+    turn, shift = action.turn, action.turn.shift
+    if action.kind == "extend":
+        return f"ask the {shift.label} shift to stay until {clock.format_time(turn.end)}"
+    if action.of is None:
+        someone = "a physician" if shift.provider == PHYSICIAN else f"a provider ({shift.provider})"
+        return f"call {someone} in, for {shift.span}"
+    part = "" if turn == action.of else f"{shift.span} of "
+    whose = "tomorrow's" if _day(tonight, action.of.start + 1e-6) else "the"
+    return f"cover {part}{whose} {action.of.shift.label} shift"
+
+
+def reasons(
+    tonight: Tonight, chosen: Course, judged: Mapping[Course, Judged], card: Card | None
+) -> Iterator[str]:
+    """Why that course was chosen."""
+    own, said = judged[chosen], _what_the_card_says(card) if card else ""
+    by_the_card = card and not card.objection
+    if by_the_card:
+        yield f"That is the card's answer. {said}"
+        if not chosen and card and any(row["action"] for row in card.rows):
+            yield "That has been done."
+    if judged[NOTHING].short_hours:
+        left = [
+            _span(tonight, *s) for s in opened_by_absence(tonight, turns_under(chosen, tonight))
+        ]
+        yield (
+            f"That still leaves {listed(left)} short, which no call or extension tried here mends."
+            if left
+            else "That leaves no hour short for the absence."
         )
-        if not math.isnan(row.mean_wait_min):
-            effect = f"brings the mean wait to {row.mean_wait_min:.0f} min. It {effect}"
-        yield f"{course.words} {effect}."
+    others = {course: each for course, each in judged.items() if course and course != chosen}
+    if chosen:
+        yield f"It {_effect(own)}."
+    elif others:
+        best = max(others, key=lambda course: (others[course].pays, others[course].saved_an_hour))
+        yield f"The next best is to {_uncapitalised(tonight, best)}, which {_effect(others[best])}."
+        if by_the_card and others[best].pays:
+            yield "The card does not ask for it, and was made for weeks like this, not one night."
+    if card and card.objection:
+        agrees = card.rows and set(card.course) == set(chosen)
+        yield f"{card.objection} So this answer comes from the simulation." + (
+            " The card would say the same." if agrees else f" {said}" * bool(card.rows)
+        )
 
 
-def assumptions(possible: list[Course], plan: Plan) -> Iterator[str]:
-    if len(possible) > 1:
-        yield "A call is taken to be answered, and whoever is asked to stay does."
-    if plan.controllers:
-        yield "The plan's policies act from now on, with no recent action behind them."
+def _what_the_card_says(card: Card) -> str:
+    return " ".join(f"It says: “{row['advice']}” {row['reason']}" for row in card.rows)
+
+
+def _uncapitalised(tonight: Tonight, course: Course) -> str:
+    return ", and ".join(_instruction(tonight, action) for action in course)
+
+
+def comparison(tonight: Tonight, course: Course, own: Judged) -> str:
+    return f"{instruction(tonight, course)}: that {_effect(own)}."
+
+
+def _effect(own: Judged) -> str:
+    if own.verdict == "unclear":
+        return "makes no clear difference to the waiting"
+    if own.verdict == "worse":
+        return f"makes things worse, by {_hours(-own.saved_hours)} of waiting"
+    saves = f"saves {_hours(own.saved_hours)} of waiting in all"
+    added = f"{own.added_hours:.3g} added {plural('hour', own.added_hours)}"
+    if own.must_save_hours <= 0:
+        return f"{saves}, and costs no more than what the plan would add later"
+    than = "more" if own.pays else "less"
+    return f"{saves}, {than} than the {_figure(own.must_save_hours)} that would justify {added}"
+
+
+def _figure(hours: float) -> str:
+    return f"{hours:.{1 if abs(hours) < 10 else 0}f}"
+
+
+def _hours(hours: float) -> str:
+    return f"{_figure(hours)} hours"
+
+
+def assumptions(tonight: Tonight, price: Price, *, tried_any: bool) -> Iterator[str]:
+    if tried_any:
+        whose = "the card's own price" if price.is_the_cards else "the price that was asked"
+        worth = f"{price.called:.3g} hours of waiting"
+        if price.extended != price.called:
+            worth += f" if someone is called, and {price.extended:.3g} if they stay on"
+        yield f"An added hour must save {worth}: {whose}. A cheaper type must save less."
+        lead = tonight.call_terms.lead_hours
+        yield (
+            f"A call is taken to be answered, and whoever comes needs {lead:g} "
+            f"{plural('hour', lead)} to get here. Whoever is asked to stay does."
+        )
+    if tonight.plan.controllers:
+        yield (
+            "The plan's policies act from the next hour on. What a choice must save allows for "
+            "the calls and extensions that it spares them."
+        )
+    if tonight.until > tonight.now + HOURS_AHEAD:
+        until = _time(tonight, tonight.until)
+        yield f"The savings count those who come until {until}, as the absence is felt that long."
+    if tonight.department.overtime and tonight.absent:
+        yield (
+            "Whoever is left stays until everyone has been seen, and no quicker than the absent "
+            "shift would have worked. Near closing time, they also stay until the doors shut."
+        )
     yield (
         "Everyone on duty has been busy since their shift began, and those waiting are past any "
         "triage."
@@ -96,11 +233,30 @@ def assumptions(possible: list[Course], plan: Plan) -> Iterator[str]:
     yield "The band covers the luck of the day, not error in the model."
 
 
-def _ahead(time: float, hours: float) -> str:
-    return clock.format_time(time + hours) + (" tomorrow" if time + hours >= 24 else "")
+def _hours_to_the_morning(tonight: Tonight) -> int:
+    return max(_SHORTEST_NIGHT, math.ceil((_MORNING - tonight.now) % 24) or HOURS_AHEAD)
 
 
-def _absence(turn: Turn, now: Now) -> str:
-    days = int(turn.start // 24 - now.hour // 24)
-    whose = {0: "today's", 1: "tomorrow's"}.get(days, "the present")
-    return f"{whose} {turn.shift.label} absent"
+def _day(tonight: Tonight, hour: float) -> str:
+    """The small hours belong to the evening before."""
+    days = math.ceil((hour - _MORNING) / 24) - 1 - int(tonight.now // 24)
+    if days < 1 and hour - tonight.now < 24:
+        return ""
+    if days > 1:
+        return " the day after tomorrow"
+    return " tomorrow night" if days and hour % 24 <= _MORNING else " tomorrow"
+
+
+def _time(tonight: Tonight, hour: float) -> str:
+    return clock.format_time(hour) + _day(tonight, hour)
+
+
+def _span(tonight: Tonight, start: float, end: float) -> str:
+    if end - start >= 24:
+        return f"the {end - start:.3g} hours from {_time(tonight, start)}"
+    return f"{clock.format_time(start)}-{clock.format_time(end)}{_day(tonight, start + 1e-6)}"
+
+
+def _whose(tonight: Tonight, turn: Turn) -> str:
+    days = int(turn.start // 24 - tonight.now // 24)
+    return {0: "today's", 1: "tomorrow's"}.get(days, "the present")

@@ -72,6 +72,8 @@ class Solution(Generic[Answer]):
     the first of the `notes`."""
     caveats: tuple[str, ...] = ()
     """What its guarantee does not cover. They are warnings of the lowest level, shown as notes."""
+    alpha: float | None = None
+    """For a policy: the hours of waiting that it takes one of its actions to cost."""
 
     def __post_init__(self) -> None:
         if self.change and self.change not in self.notes:

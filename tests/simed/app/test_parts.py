@@ -205,8 +205,12 @@ def test_from_a_recommendation_to_tonight_and_the_files(tab, server, tmp_path):
     page.get_by_label("Waiting to be seen").fill("21")
     page.click("#now .main")
     expect(page.locator("#advice")).to_contain_text("the threshold is 20 waiting, and there are 21")
-    for sentence in simed.forecast(path, at="Mon 14:00", waiting=21).sentences:
+    found = simed.forecast(path, at="Mon 14:00", waiting=21)
+    for sentence in [found.answer[0], found.decision, *found.reasons, *found.details]:
         assert sentence in page.inner_text("#outlook")
+    page.get_by_label("Called in").fill("14:00")
+    page.click("#now .main")
+    expect(page.locator("#advice h2")).to_have_text("Do nothing more for now.")
 
     page.click("nav >> text=Take away")
     page.click("#run")

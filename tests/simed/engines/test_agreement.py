@@ -215,9 +215,8 @@ def any_census(setup, drawn, rng):
         bed[patient] = rng.choice([p.number for p in pools if p.takes[patients.acuity[patient]]])
     is_timed = np.isin(methods, ["task", "boarding"])[step] & (step > setup.assessment)
     start, end = timetable.start[: timetable.rostered], timetable.end[: timetable.rostered]
-    on_duty = np.flatnonzero(
-        (start < time) & (end > time - 3 * HOUR) & (rng.random(len(end)) < 0.8)
-    )
+    is_here = (rng.random(len(end)) < 0.8) | (bool(setup.plan.extension) & (end >= time))
+    on_duty = np.flatnonzero((start < time) & (end > time - 3 * HOUR) & is_here)
     census = Census(
         time=float(time),
         step=step,
@@ -226,7 +225,7 @@ def any_census(setup, drawn, rng):
         on_duty=on_duty,
         taken=rng.integers(0, 9, len(on_duty)),
         work_in_hand=rng.choice([0, 0.25, 1.7, np.inf], len(on_duty)),
-        extensions=rng.integers(0, 2, 3),
+        extensions=rng.integers(0, 2, 3) * bool(len(timetable.offers)),
         answered=rng.integers(0, 2, rng.integers(0, 12)),
     )
     return drawn._replace(

@@ -298,6 +298,8 @@ def test_tonight_puts_a_fault_at_its_field_and_an_overload_among_the_dangers(wor
     for typed in ("", "-1", "2.5", "20000"):
         assert fault(bench.tonight, now | {"waiting": typed})[0] == ("waiting",)
     assert fault(bench.tonight, now | {"absent": ["0 01:00-02:00"]})[0] == ("absent",)
+    assert fault(bench.tonight, now | {"extended": ["0 01:00-02:00"]})[0] == ("extended",)
+    assert fault(bench.tonight, now | {"called": "12:00, later"})[0] == ("called",)
     page = bench.tonight(now)
     assert page["alerts"][0]["level"] == "danger"
     assert page["alerts"][0]["words"].endswith("patients a day, and 82 come.")

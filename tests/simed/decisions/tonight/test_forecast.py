@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.linalg import expm
+from scipy.stats import poisson
 
 import simed
+from simed.decisions.tonight.census import Counts
+from simed.decisions.tonight.outlook import Outlook
+from simed.progress import silent
+from tests.simed.decisions.tonight.nights import tonight_of
 from tests.support import ROOT, SIX_SHIFTS, cli, refusal, small, textbook, write
 
 SIZE, RUNS = 120, 600
@@ -48,6 +53,25 @@ def test_the_queue_follows_the_chain(at, absent):
         assert np.abs(rows[column] - exact).max() <= 2
 
 
+@pytest.mark.parametrize("waiting", [1, 6, 20])
+def test_a_queue_that_nobody_joins_waits_as_the_closed_form_says(waiting):
+    """With c busy at a rate of m, the k-th waits k / cm, so all wait n(n + 1) / 2cm."""
+    options = {"at": "Tue 14:00", "waiting": waiting, "replications": RUNS}
+    tonight = tonight_of(textbook(0, 3, service=2), 38)
+    outlook = Outlook(tonight, Counts(waiting, np.ones(1)), 1, RUNS, silent)
+    outlook.simulate([()])
+    hours = outlook.days[()].waiting_hours
+    deviation = np.sqrt((np.arange(1, waiting + 1) ** 2).sum()) / 6
+    assert hours.mean() == pytest.approx(
+        waiting * (waiting + 1) / 12, abs=4 * deviation / RUNS**0.5
+    )
+    assert hours.std() == pytest.approx(deviation, rel=0.15)
+    queue = simed.forecast(textbook(0, 3, service=2), **options).table.waiting[:4]
+    left = np.maximum(0, waiting - np.arange(SIZE))
+    exact = [poisson.pmf(np.arange(SIZE), 6 * hour) @ left for hour in range(4)]
+    assert queue.tolist() == pytest.approx(exact, abs=0.6)
+
+
 def test_the_wait_is_that_of_the_queue_ahead_and_a_call_adds_a_server():
     found = simed.forecast(textbook(3, 4), at="Tue 14:00", waiting=40, replications=RUNS)
     standing, called = (found.table[found.table.plan == p] for p in ("current", "call now"))
@@ -84,7 +108,7 @@ def test_a_boarder_is_equally_likely_to_be_anywhere_in_their_ten_hours(boarding,
     assert found.table.waiting[5] == pytest.approx(20 - freed, abs=0.5)
 
 
-def test_a_policy_acts_from_now_on_and_not_before():
+def test_a_policy_acts_from_the_next_hour_and_not_before():
     call = {"method": "surge-threshold", "waiting": 30, "shift_hours": 6}
     extend = {"method": "extension-threshold", "waiting": 30}
 
@@ -114,6 +138,14 @@ def test_someone_on_overtime_sees_those_who_wait_after_closing():
         ({"waiting": -1}, "waiting", "whole number"),
         ({"absent": "01:00-07:00"}, "absent", "Choose from: 12:00-18:00"),
         ({"in_beds": 3}, "in_beds", "no beds"),
+        ({"replications": 10**9}, "replications", "from 2 to 20,000"),
+        ({"worth": -1}, "worth", "0 or more"),
+        ({"extended": "18:00-00:00"}, "extended", "Choose from: 09:00-15:00, 12:00-18:00, 15:00"),
+        ({"extended": "12:00", "absent": "12:00"}, "extended", "only someone who is can stay"),
+        ({"extended": ["12:00", "12:00"]}, "extended", "no other shift"),
+        ({"called": "soon"}, "called", "not a time"),
+        ({"called": "17:00"}, "called", "as in 17:00-23:00"),
+        ({"called": "17:00-23:00 (vet)"}, "called", "no provider type 'vet'"),
     ],
 )
 def test_a_bad_argument_is_named(options, argument, words):
@@ -138,7 +170,7 @@ def test_the_command_writes_the_table_and_a_page(tmp_path):
         "waiting_high",
         "mean_wait_min",
     ]
-    assert table.plan.unique().tolist() == ["current", "call now", "extend now"]
+    assert table.plan.unique().tolist()[:3] == ["current", "call now", "extend now"]
     assert [row["waiting"] for row in done["table"]] == table.waiting.tolist()
     assert "&lt;b&gt;ours" in (tmp_path / "forecast.html").read_text(encoding="utf-8")
 
@@ -148,7 +180,6 @@ def test_waits_that_outlast_the_simulation_are_said_to_be_too_low():
     sentences = simed.forecast(data, at="14:00", waiting=500, replications=5).sentences
     assert sentences[0] == "The roster can take 70 patients a day, and 100 come."
     assert "too low" in sentences[1]
-    assert "tomorrow" in sentences[2]
 
 
 def test_an_absence_names_its_day_and_a_shared_start_is_refused():
