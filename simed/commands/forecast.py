@@ -20,7 +20,7 @@ from simed.errors import InputError, about_option, refusal, suggest
 from simed.experiment.evaluation import assumptions_of
 from simed.experiment.pinning import only_plans
 from simed.files import PathLike, user_path
-from simed.findings import Finding
+from simed.findings import TERMINAL, Finding
 from simed.jit import announcing_compilation
 from simed.model import clock
 from simed.options import as_list
@@ -156,7 +156,7 @@ def forecast(
     alerts, standing = list(sentences.dangers(tonight, judged[NOTHING])), outlook.days[NOTHING]
     decision = f"{sentences.instruction(tonight, chosen)}."
     reasons = list(sentences.reasons(tonight, chosen, judged, card))
-    details = [*sentences.as_things_stand(tonight, standing), *map(str, not_tried)]
+    details = [*sentences.as_things_stand(tonight, standing), *map(TERMINAL.reason, not_tried)]
     table, summary = _tables(outlook, judged, chosen, name)
     found = Forecast(
         table=table,

@@ -7,7 +7,7 @@ from simed.decisions.tonight.turns import Tonight, Turn
 from simed.errors import InputError
 from simed.experiment.evaluation import policy_facts
 from simed.experiment.tables import threshold_rows
-from simed.findings import Finding, note
+from simed.findings import TERMINAL, Finding, note
 from simed.model import clock
 from simed.results.advice import advice_for
 from simed.results.columns import make_table
@@ -47,12 +47,14 @@ def card_for(
         [moment(each) for each in hours if hour - 24 < each < hour]
         for hours in (decided, tonight.hours_of_calls)
     )
+    if tonight.plan.surge and len(set(answered)) < len(answered):
+        return Card([], (), note("card", "The card has no line for two calls in one hour."))
     try:
         stored = _as_if_stored(name, solved, policies)
         rows = advice_for(stored, name, moment(hour), waiting, extended, answered)
     except InputError as error:
         says = "The card has no line for this: {why}"
-        return Card([], (), note("card", says, why=error.findings[0].but(option=None)))
+        return Card([], (), note("card", says, why=TERMINAL.unplaced(error.findings[0])))
     course: Course = ()
     for policy, row in zip(policies, rows, strict=True):
         if policy.extension:
@@ -64,9 +66,18 @@ def card_for(
 
 
 def _as_if_stored(name: str, solved: SolvedPlan, policies: list[PolicyFacts]) -> Results:
-    facts = PlanFacts.model_construct(policies=policies)
+    """Just what `advise` reads of a run."""
+    facts = PlanFacts(engine="", load=0, policies=policies)
     rows = [{"plan": name, **row} for row in threshold_rows(solved)]
-    manifest = Manifest.model_construct(plans={name: facts})
+    manifest = Manifest(
+        name=name,
+        plans={name: facts},
+        engine="",
+        versions={},
+        cycle_hours=0,
+        replications=0,
+        scenario={},
+    )
     return Results(manifest, {"thresholds": make_table("thresholds", rows)})
 
 

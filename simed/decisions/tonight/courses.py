@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from simed.decisions.tonight.gaps import hours_left_open
 from simed.decisions.tonight.turns import HOURS_AHEAD, Tonight, Turn, of_each_label
 from simed.errors import InputError, refusal
-from simed.findings import Finding, note
+from simed.findings import Finding
 from simed.model import clock
 
 CALL, EXTEND = "call now", "extend now"
@@ -39,15 +39,13 @@ def turns_under(course: Course, tonight: Tonight) -> list[Turn]:
 
 
 def possible_actions(tonight: Tonight) -> tuple[list[Action], list[Finding]]:
-    """With a note on each kind that is not possible."""
+    """With why each kind that is not possible is not."""
     actions, not_tried = [], []
     for noun, find in {"A call": _calls, "An extension": _extensions}.items():
         try:
             actions += find(tonight)
         except InputError as error:
-            why = error.findings[0]
-            opening = note("not tried", why.says, **why.figures)
-            not_tried.append(opening.after("{noun} was not tried:", noun=noun))
+            not_tried.append(error.findings[0].after("{noun} was not tried:", noun=noun))
     covers = [action for turn in tonight.absent for action in _covers(tonight, turn)]
     if actions and actions[0].name == CALL:
         for cover in [each for each in covers if each.turn.is_like(actions[0].turn)][:1]:

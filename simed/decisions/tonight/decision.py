@@ -59,7 +59,8 @@ def price_of_an_hour(solved: SolvedPlan, worth: float | None) -> Price:
         elif solution.alpha is not None and (extension := solution.answer.extension):
             prices["extended"] = solution.alpha / extension.extra_hours
     if worth is not None or not prices:
-        return Price(*[USUAL_WORTH if worth is None else worth] * 2)
+        worth = USUAL_WORTH if worth is None else worth
+        return Price(worth, worth)
     either = next(iter(prices.values()))
     return Price(prices.get("called", either), prices.get("extended", either), is_the_cards=True)
 

@@ -112,14 +112,15 @@ class Outlook:
             calls.append(np.count_nonzero((trace.called & drawn.work.answers)[: last + 1]))
             extensions.append(np.count_nonzero(trace.extended[offered]))
         day = np.repeat(np.arange(len(came)), list(map(len, came)))
-        times = (np.concatenate(each) - present.time for each in (came, seen, departed))
-        measured = self._measured(len(came), day, *times, table.total_hours * HOUR - present.time)
+        times = np.array([np.concatenate(each) for each in (came, seen, departed)]) - present.time
+        measured = self._measured(len(came), day, times, table.total_hours * HOUR - present.time)
         return Days(*measured, np.array(calls, float), np.array(extensions, float))
 
     def _measured(
-        self, days: int, day: Ints, came: Floats, seen: Floats, departed: Floats, end: float
+        self, days: int, day: Ints, times: Floats, end: float
     ) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
-        """From each patient's replication and times, which count from now."""
+        """From each patient's replication, and their three `times`, which count from now."""
+        came, seen, departed = times
 
         def by_hour(hours: Floats, weights: Floats) -> Floats:
             cells = day * (_MARKS + 1) + np.minimum(hours, _MARKS).astype(int)

@@ -7,6 +7,7 @@ of action, or two forecasts, differ only by what was changed.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class Present:
         self._tonight, self._counts, self._seed, self._numbers = tonight, counts, seed, numbers
         self.time = float(round(tonight.now * HOUR))
         setup, department = tonight.setup, tonight.department
-        found = map(np.hstack, zip(self._in_beds(), self._waiting(), strict=True))
+        found: Iterator[Any] = map(np.hstack, zip(self._in_beds(), self._waiting(), strict=True))
         classes, self._step, self._minutes_left, self._bed = found
         self.patients = list(self._everyone(classes))
         self._tempo = [draw_tempo(department, setup.horizon, seed, number) for number in numbers]
