@@ -1,7 +1,10 @@
 """Steps that a user wrote: measuring their queues, and naming one that fails or never ends."""
 
+import ctypes
 import inspect
 import math
+import sys
+import threading
 import traceback
 from collections import Counter
 from collections.abc import Iterator
@@ -13,6 +16,7 @@ import numpy as np
 from simpy.resources.base import Get, Put
 from simpy.resources.resource import Request
 
+from simed.engines.choice import is_built_in
 from simed.engines.simpy_engine.queues import OutOfPatience
 from simed.engines.ticks import HOUR
 from simed.errors import InputError
@@ -23,7 +27,13 @@ if TYPE_CHECKING:
     from simed.engines.simpy_engine.ed import ED
 
 MOST_EVENTS_IN_A_VISIT = 100_000
+MOST_SECONDS_AT_ONE_INSTANT = 30.0
 _NEVER_ENDS = "it never ends"
+
+
+class _Stuck(Exception):
+    def __str__(self) -> str:
+        return f"{_NEVER_ENDS}, as the clock has stopped. Look for a loop in which no time passes"
 
 
 class OwnStep:
@@ -123,18 +133,23 @@ class OwnStep:
 @contextmanager
 def naming_the_step_at_fault(ed: "ED") -> Iterator[None]:
     """Turn an error in a user's step into an InputError that names it. The cause stays attached."""
-    try:
+    if all(map(is_built_in, ed.setup.steps)):
         yield
+        return
+    try:
+        with _stopping_if_the_clock_does(ed):
+            yield
     except Exception as error:
         cause: BaseException = error
         while type(cause.__cause__) is type(cause) and cause.__cause__:
             cause = cause.__cause__  # SimPy raises copies
         places = list(traceback.walk_tb(cause.__traceback__))
         running = [frame.f_locals.get("self") for frame, _ in places]
-        in_a_visit = [own for own in ed.own_steps if any(own is each for each in running)]
-        at_fault = in_a_visit or [
-            own for own in ed.own_steps if any(own.wrote(f) for f, _ in places)
-        ]
+        at_fault = (
+            [own for own in ed.own_steps if any(own is each for each in running)]
+            or [own for own in ed.own_steps if any(own.wrote(frame) for frame, _ in places)]
+            or (ed.own_steps if isinstance(cause, _Stuck) else [])
+        )
         if not at_fault:
             raise
         names = " or ".join(f"'{own.name}'" for own in at_fault)
@@ -145,3 +160,26 @@ def naming_the_step_at_fault(ed: "ED") -> Iterator[None]:
             f"the step {names} failed{''.join(lines[-1:])} ({type(cause).__name__}: {cause}). "
             "Mend its code."
         ) from cause
+
+
+@contextmanager
+def _stopping_if_the_clock_does(ed: "ED") -> Iterator[None]:
+    """A loop that never yields can be broken only from another thread."""
+    done, running = threading.Event(), threading.get_ident()
+    built_at = ed.env.now  # `build` may take as long as it likes
+
+    def watch() -> None:
+        before = built_at
+        while not done.wait(MOST_SECONDS_AT_ONE_INSTANT / 2):
+            if ed.env.now == before and before > built_at:
+                raise_there = ctypes.pythonapi.PyThreadState_SetAsyncExc
+                raise_there(ctypes.c_ulong(running), ctypes.py_object(_Stuck))
+                return
+            before = ed.env.now
+
+    if sys.gettrace() is None:  # a debugger may stop the clock for as long as it likes
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()

@@ -7,6 +7,7 @@ import pytest
 import simpy
 
 import simed
+from simed.engines.simpy_engine import own_steps
 from simed.experiment import replications
 from tests.support import birth_death, evaluate, figure, messages, refusal, small, textbook
 
@@ -47,6 +48,8 @@ class Scripted(simed.Step):
                 yield 5
             while self.fault in ("polls", "spins"):
                 yield ed.timeout(minutes=30 * (self.fault == "polls"))
+            while self.fault == "loops":
+                pass
 
         if self.fault == "background":
             ed.env.process(in_the_background())
@@ -119,12 +122,14 @@ def test_a_resource_that_cannot_keep_up_is_flagged_by_name():
         ("waits for ever", "it never ends: no patient came out"),
         ("polls", "it never ends: after 7 days"),
         ("spins", "it never ends"),
+        ("loops", "the clock has stopped"),
         ("yields a number", "it yielded 5"),
         ("no function", "must return a function"),
         ("no yield", "must `yield`"),
     ],
 )
-def test_a_step_that_fails_or_never_ends_is_named(fault, words):
+def test_a_step_that_fails_or_never_ends_is_named(monkeypatch, fault, words):
+    monkeypatch.setattr(own_steps, "MOST_SECONDS_AT_ONE_INSTANT", 2 if fault == "loops" else 30)
     pathway = [Scripted(fault="none"), ASSESSMENT, Scripted(fault=fault, name="lab"), Imaging()]
     message = str(refusal(evaluate, small(pathway=pathway, replications=1)))
     # A process that a step starts by itself shows only which class it is of.
