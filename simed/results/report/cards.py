@@ -24,8 +24,9 @@ CARD = "card.html"
 
 @dataclass(frozen=True, kw_only=True)
 class Card:
-    """All that is printed."""
+    """All that is printed, and the name of its `file`."""
 
+    file: str
     department: str
     plan: str
     date: str
@@ -53,25 +54,25 @@ def card_names(results: Results) -> dict[str, str]:
 
 def cards_of(results: Results) -> dict[str, Card]:
     """By plan."""
-    return {plan: _card(results, plan) for plan in card_names(results)}
+    return {plan: _card(results, plan, file) for plan, file in card_names(results).items()}
 
 
 def card_pages(results: Results) -> dict[str, str | bytes]:
     """By file name. With several cards, `card.html` lists them."""
-    names, cards = card_names(results), cards_of(results)
+    cards = cards_of(results)
     pages: dict[str, str | bytes] = {}
     for plan, card in cards.items():
         data = [
             _for_the_script(each, thresholds_of(results.thresholds, plan, each.method))
             for each in plans_with_tables(results)[plan]
         ]
-        pages[names[plan]] = render("card.html", card=card, data=data)
-    if len(names) > 1:
-        pages[CARD] = render("cards.html", name=results.manifest.name, cards=cards, files=names)
+        pages[card.file] = render("card.html", card=card, data=data)
+    if len(cards) > 1:
+        pages[CARD] = render("cards.html", name=results.manifest.name, cards=cards)
     return pages
 
 
-def _card(results: Results, plan: str) -> Card:
+def _card(results: Results, plan: str, file: str) -> Card:
     manifest, policies = results.manifest, plans_with_tables(results)[plan]
     tables = [
         card_table(each, thresholds_of(results.thresholds, plan, each.method)) for each in policies
@@ -79,6 +80,7 @@ def _card(results: Results, plan: str) -> Card:
     actions = ["ask someone to stay" if p.extension else f"call {p.someone} in" for p in policies]
     alerts = manifest.recommendation.alerts if manifest.recommendation else []
     return Card(
+        file=file,
         department=manifest.name,
         plan=plan,
         date=f"made on {wording.date(manifest.made_on)}" if manifest.made_on else "undated",

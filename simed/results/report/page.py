@@ -10,7 +10,7 @@ from simed.results import wording
 from simed.results.favourite import answer_of
 from simed.results.flow import flow_sentences, has_a_pathway
 from simed.results.report import recommendation, sweep
-from simed.results.report.cards import card_names, card_pages, cards_of
+from simed.results.report.cards import card_pages, cards_of
 from simed.results.report.html import render
 from simed.results.report.sections import MOST_PLANS, pens_of, sections_of
 from simed.results.report.spreadsheets import spreadsheets
@@ -44,10 +44,10 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
             more=more,
             **values,
         )
-    figures, cards = wording.figures_of(results.summary), cards_of(results)
+    figures = wording.figures_of(results.summary)
     if manifest.recommendation:
         values |= recommendation.page_values(results)
-        return render("recommend.html", figures=figures, cards=cards, **values)
+        return render("recommend.html", figures=figures, cards=cards_of(results), **values)
     return render(
         "run.html",
         answer=answer_of(results),
@@ -57,8 +57,7 @@ def report_page(results: Results, runs: Mapping[str, Results], beside: list[str]
         steps=results.steps,
         moves=results.moves,
         acuity=results.acuity,
-        cards=cards,
-        card_files=card_names(results) if beside else {},
+        cards=cards_of(results) if beside else {},
         most_plans=MOST_PLANS,
         **values,
     )

@@ -22,6 +22,7 @@ from tests.support import DAYTIME, SIX_SHIFTS, evaluate, plan, small, trace_of
 
 CALL = {"method": "surge-mdp", "alpha": 6, "lead_hours": 1, "shift_hours": 4, "simplify": "card"}
 EXTEND = {"method": "extension-mdp", "alpha": 3, "simplify": "card"}
+RULE = {"method": "surge-threshold", "waiting": 5, "lead_hours": 1, "shift_hours": 3}
 # Three shifts are decided at 13:00, and two of them are alike.
 SHIFTS = ["00:00-06:00", "06:00-12:00", *["09:00-15:00"] * 2, "11:00-15:00", "12:00-18:00"]
 SHIFTS += ["15:00-19:00", "18:00-24:00"]
@@ -30,9 +31,9 @@ BUSY_MONDAYS = np.outer([1.3, 1.1, 1, 1, 1, 0.7, 0.7], DAYTIME).ravel().tolist()
 CASES = {
     "both": (SHIFTS, [EXTEND, CALL | {"response_rate": 0.5}], DAYTIME),
     "a pool": (SIX_SHIFTS, [CALL | {"pool": 2, "alpha": 2}], DAYTIME),
-    "a rule": (SIX_SHIFTS, [{"method": "surge-threshold", "waiting": 5, "pool": 1}], DAYTIME),
+    "a rule": (SIX_SHIFTS, [RULE | {"pool": 1}], DAYTIME),
     "a weekly roster": ([*SHIFTS, SATURDAY], [EXTEND], DAYTIME),
-    "weekly arrivals": (SIX_SHIFTS, [CALL | {"shift_hours": 3}], BUSY_MONDAYS),
+    "weekly arrivals": (SIX_SHIFTS, [CALL | {"shift_hours": 2}], BUSY_MONDAYS),
     "a weekly budget": (SIX_SHIFTS, [CALL | {"alpha": None, "hours_per_day": 4}], BUSY_MONDAYS),
 }
 NUMBERS = {"none": 0, "one": 1, "two": 2, "three": 3, "always": 0, "never": math.inf}
