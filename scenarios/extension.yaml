@@ -26,4 +26,4 @@ plans:
     schedule: {method: local-search, count: 15, hours: 6}
     policies:
       # alpha is what an extension costs in patient-hours of waiting. This one spends about 96 h.
-      - {method: extension-mdp, alpha: 8}
+      - {method: extension-mdp, alpha: 8, simplify: card}

@@ -21,4 +21,4 @@ plans:
     schedule: {method: local-search, count: 14, hours: 7}
     policies:
       # alpha is what a surge shift costs in patient-hours of waiting. This one spends about 105 h.
-      - {method: surge-mdp, alpha: 150, response_rate: 0.3}
+      - {method: surge-mdp, alpha: 150, response_rate: 0.3, simplify: card}

@@ -137,7 +137,7 @@ class _Sheet:
         )
 
     def headings(self, headings: list[str]) -> None:
-        look = self._format("column", align="right")
+        look = self._format("column", align="center")
         for column, words in enumerate(["", *headings]):
             self._sheet.write_string(self._row, column, words, look)
         self._end_row(max(row_height(words, self._width, "column") for words in headings))
@@ -145,7 +145,8 @@ class _Sheet:
     def figures(self, name: str, means: dict[str, float]) -> None:
         self._sheet.write_string(self._row, 0, name, self._format("plain"))
         for column, (metric, mean) in enumerate(means.items(), start=1):
-            look = self._format("plain", num_format=f"#,##{0:.{min(1, metric_of(metric).digits)}f}")
+            digits = "#,##0.0" if metric_of(metric).digits else "#,##0"
+            look = self._format("plain", num_format=digits, align="center")
             if math.isfinite(mean):
                 shown = 100 * mean if is_share(metric) else mean
                 self._sheet.write_number(self._row, column, shown, look)

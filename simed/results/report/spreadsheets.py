@@ -15,7 +15,7 @@ from simed.results.wording import COST, is_measured
 
 _MOST_WORKBOOK_ROWS = 100_000
 _MOST_FURTHER_ROWS = 5_000  # of a sheet that a large sweep would be slow to write
-_WIDEST_COLUMN, _WIDEST_UPRIGHT = 34, 125  # in characters; the second is of a whole sheet
+_WIDEST_COLUMN, _WIDEST_UPRIGHT = 34, 145  # in characters; the second is of a whole sheet
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -66,14 +66,14 @@ def _workbook(results: Results, tables: dict[str, pd.DataFrame]) -> bytes:
 def _write_table(book: Any, name: str, table: pd.DataFrame) -> None:
     """It prints one page wide, with its headings on every page."""
     top = {"valign": "top"}
-    heading = book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
+    left, right = (book.add_format({"bold": True, "align": side}) for side in ("left", "right"))
     plain, words = book.add_format(top), book.add_format(top | {"text_wrap": True})
     decimals = book.add_format(top | {"num_format": "0.0###"})
     sheet, total = book.add_worksheet(name), 0
     heights: dict[int, float] = {}
     for column, title in enumerate(table):
         cells = table[title].tolist()
-        sheet.write_string(0, column, title, heading)
+        sheet.write_string(0, column, title, right if table[title].dtype.kind in "if" else left)
         longest = max(len(each) for each in [title, "0" * 9, *cells] if isinstance(each, str))
         total += (width := min(_WIDEST_COLUMN, longest + 2))
         sheet.set_column(column, column, width)

@@ -30,7 +30,7 @@ SATURDAY = {"start": 7, "hours": 8, "days": ["Sat"]}
 BUSY_MONDAYS = np.outer([1.3, 1.1, 1, 1, 1, 0.7, 0.7], DAYTIME).ravel().tolist()
 CASES = {
     "both": (SHIFTS, [EXTEND, CALL | {"response_rate": 0.5}], DAYTIME),
-    "a pool": (SIX_SHIFTS, [CALL | {"pool": 2, "alpha": 2}], DAYTIME),
+    "a pool": (SIX_SHIFTS, [CALL | {"pool": 2, "alpha": 2, "lead_hours": 0.5}], DAYTIME),
     "a rule": (SIX_SHIFTS, [RULE | {"pool": 1}], DAYTIME),
     "a weekly roster": ([*SHIFTS, SATURDAY], [EXTEND], DAYTIME),
     "weekly arrivals": (SIX_SHIFTS, [CALL | {"shift_hours": 2}], BUSY_MONDAYS),
@@ -64,8 +64,8 @@ class Printed:
             self._counts = list(dict.fromkeys(NUMBERS[each.split()[0]] for each in head.pop()))
         self.days = [parse_weekdays(each) for each in head[1]] if head[1:] else [range(7)]
         self.rows = body
-        pool = re.search(r"Do not call if (\d+) called in", self.words)
-        self._pool = int(pool[1]) if pool else math.inf
+        pool = re.search(r"Do not call while (?:someone|(\d+)) who", self.words)
+        self._pool = int(pool[1] or 1) if pool else math.inf
 
     def thresholds(self, hour, history):
         """Each shift's at this hour of the week. `history` goes back as far as anyone is in."""
@@ -161,6 +161,32 @@ def test_the_paper_and_advise_agree_in_every_state(case):
 
     hours = range(len(tables[0].choices))
     assert_advice_agrees(results, None, card_pages(results)["card.html"], hours, histories_at)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_plugins_thresholds_may_be_fractions_never_or_out_of_order(seed):
+    rng = np.random.default_rng(seed)
+    results = evaluate(department(SHIFTS, [EXTEND], DAYTIME))
+    table, cells = results.thresholds, rng.choice([-1, 0, 2.5, 4, 9, math.inf], (24, 3, 4))
+    counts = [min(2, sum(map(int, each.split(",")))) for each in table.history]
+    table["min_waiting"] = cells[table.hour, counts, table.action]
+
+    def histories_at(_, hour):
+        return [tuple(map(int, each.split(","))) for each in set(table.history[table.hour == hour])]
+
+    html = card_pages(results)["card.html"]
+    assert_advice_agrees(results, None, html, set(table.hour), histories_at)
+
+
+def test_a_forecast_with_the_whole_roster_at_work_does_what_the_paper_says():
+    data = department(SIX_SHIFTS, [CALL], DAYTIME)
+    (table,) = printed(card_pages(evaluate(data))["card.html"])
+    for hour, history in [(3, (0, 0, 0, 0)), (14, (0, 1, 0, 1)), (20, (1, 0, 1, 0))]:
+        ((_, least),) = table.thresholds(hour, history)
+        called = [format_time(hour - age) for age, n in enumerate(history, 1) if n]
+        for waiting in {max(0, least - 1), least}:
+            found = simed.forecast(data, at=hour, waiting=waiting, called=called, replications=2)
+            assert ("call a physician" in found.decision.lower()) == (waiting == least)
 
 
 def test_a_policy_that_does_not_fit_prints_only_what_is_true_of_it(tmp_path):
