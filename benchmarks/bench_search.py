@@ -26,7 +26,8 @@ def given_roster() -> dict[str, Any]:
     scenario = simed.load_scenario(SCENARIOS / "extension.yaml")
     roster = scenario.plans["flexible"].schedule.solve(Context.of(scenario)).answer
     plan = scenario.as_written()["plans"]["flexible"]
-    plan = plan | {"schedule": written(roster)}
+    policy = {key: each for key, each in plan["policies"][0].items() if key != "simplify"}
+    plan = {"schedule": written(roster), "policies": [policy]}  # as the release can run it
     return scenario.as_written() | {"plans": {"flexible": plan}}
 
 
