@@ -89,12 +89,11 @@ class Outcome:
         if row.plan != facts.answer and row.kind != "target":
             return
         if facts.target:
-            met = gains[gains.plan == row.plan].meets_target
-            is_nearer = facts.answer is not None and not met.all()
+            is_nearer = facts.answer and not gains[gains.plan == row.plan].meets_target.all()
             yield f"It is the cheapest plan found for the target: {self._reached(row.plan)}."
             if facts.answer and shortfall(facts.target, self._figures[row.plan]):
                 yield "That misses it, but by less than the noise."
-            yield f"It meets it in {met.sum():.0f} of the {len(met)} other models" + (
+            yield f"It meets it in {self._models_met(row.plan)}" + (
                 ", and is nearer to it than today in the rest." if is_nearer else "."
             )
         elif facts.answer is None:
@@ -117,7 +116,8 @@ class Outcome:
             does = does if facts.answer else f"meets {self.asked}"
             return f"'{rival.plan}' {does}, but is not recommended. {rival.verdict}"
         if facts.answer == self._today and facts.target:
-            return "Today already meets it, and no cheaper option does."
+            met = f", as it does in {self._models_met(self._today)}"
+            return f"Today already meets it{met}. No cheaper option does."
         if facts.answer == self._today:
             return "No option within the budget clearly shortens the wait."
         if facts.target:
@@ -160,6 +160,10 @@ class Outcome:
         for row in options[options.kind == "target"].itertuples():
             if misses(facts.target, self._figures[row.plan]) or self._is_over(row.extra_price):
                 yield f"No plan that the search tried meets {self.asked}."
+
+    def _models_met(self, plan: str) -> str:
+        met = self._results.gains[self._results.gains.plan == plan].meets_target
+        return f"{met.sum():.0f} of the {len(met)} other models"
 
     def _reached(self, plan: str) -> str:
         own = self._figures[plan]

@@ -48,9 +48,17 @@ def _gives_reasons(results: Results) -> bool:
     return facts is not None and facts.answer is not None
 
 
+def _clause(row: Any) -> str:
+    """For a folder that stored a change only as a sentence."""
+    return f"{row.change[0].lower()}{row.change[1:-1]}"
+
+
 def _the_search(tried: pd.DataFrame, results: Results) -> Iterator[str]:
     for row in tried[tried["rank"].isna()].itertuples():
-        yield f"The search's plan was this: {row.change} {row.verdict}"
+        if not _gives_reasons(results):
+            yield f"The search's plan was to {_clause(row)}. {row.verdict}"
+        elif row.gain_min or row.extra_price:
+            yield f"The search's plan was this: {row.change} {row.verdict}"
 
 
 def _moves(tried: pd.DataFrame, results: Results) -> Iterator[str]:
@@ -94,7 +102,7 @@ def _additions(tried: pd.DataFrame, results: Results) -> Iterator[str]:
 def _departments(tried: pd.DataFrame, results: Results) -> Iterator[str]:
     assert results.manifest.recommendation is not None
     for row in tried[tried["rank"].isna()].itertuples():
-        clause = results.manifest.recommendation.clauses.get(row.plan, f"have {row.plan}")
+        clause = results.manifest.recommendation.clauses.get(row.plan, _clause(row))
         effect = f"{minutes(max(0, row.gain_min))} min off the wait"
         if has_stays(results.summary):
             stay = figures_of(results.summary)[row.plan][STAY].diff

@@ -41,8 +41,8 @@ def _extensions(name: str, policy: PolicyFacts, results: Results) -> Iterator[st
     if always := [share for share in shares if share >= _NEARLY_ALWAYS]:
         days = "every day" if min(always) == 1 else "nearly every day"
         yield (
-            f"{change_in_words(roster, tuple(longer), furthest_hours=0)} (as extensions, which the "
-            f"rule grants {days})"
+            f"{change_in_words(roster, tuple(longer), furthest_hours=0)} (a rule for staying late "
+            f"acted {days}, which is just a longer shift, here at the flexible price)"
         )
     if a_day or not always:
         who = "someone else" if always else "someone"

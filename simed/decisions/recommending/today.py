@@ -119,7 +119,7 @@ class Today:
         starts = f"A shift may newly start only in {', '.join(self.allowed_starts)}"
         if self.faster_nights:
             starts += ", so that no gain rests on night shifts being faster"
-        lengths = "Shifts keep their lengths."
+        lengths = "Shifts that move keep their lengths."
         if terms.lengths:
             lengths = (
                 f"A new shift lasts {' or '.join(f'{each:g}' for each in terms.lengths)} hours."
