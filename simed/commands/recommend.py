@@ -15,7 +15,7 @@ from simed.commands.tested_model import FIT_PAGE, FITTED, VALIDATION_PAGE, Teste
 from simed.decisions.recommending import target as targets
 from simed.decisions.recommending.candidates import OptionFinder
 from simed.decisions.recommending.checkpoints import Checkpoints
-from simed.decisions.recommending.freedom import leave_out_the_outdone
+from simed.decisions.recommending.freedom import pool_the_moves
 from simed.decisions.recommending.gains import Reruns, rough_figures
 from simed.decisions.recommending.preferences import Terms, terms_of
 from simed.decisions.recommending.today import Today, fingerprint_of_today
@@ -204,7 +204,7 @@ def _compare(
 ) -> Results:
     today, terms = options.today, options.today.terms
     options.solve_policies()
-    leave_out_the_outdone(options, solved, jobs, progress)
+    pool_the_moves(options, solved, jobs, progress)
     current = solve_plans(today.scenario.recipes, Context.of(today.scenario), solved)[today.name]
     figures = rough_figures(today.scenario, current.plan)
     if terms.target or terms.budget:

@@ -23,7 +23,7 @@ from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
 
 _BENDERS_SECONDS = 30
 _LONGEST_CALL = 8  # hours. Each one more doubles the decision process
-_COUNTS = {1: "one", 2: "two", 3: "three"}
+MOVES = {1: "move one", 2: "move two", 3: "move three"}
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,8 @@ class OptionFinder:
 
     def _moves(self) -> None:
         today = self.today
-        for count, word in _COUNTS.items():
-            self._try(f"move {word}", "move", today.schedule(max_moves=count))
+        for count, name in MOVES.items():
+            self._try(name, "move", today.schedule(max_moves=count))
         # Benders' own roster, which is what its proof is about, with no simulation after it.
         everything = today.schedule("benders", time_limit_seconds=_BENDERS_SECONDS, evaluations=0)
         self._try("retime all", "bound", everything)

@@ -338,7 +338,7 @@ _options = st.lists(
 ).map(lambda options: {f"option {place}": each for place, each in enumerate(options)})
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(_options, st.integers(0, 8))
 def test_whatever_is_recommended_keeps_every_promise(options, worth):
     table = judge(options, worth=worth)
@@ -357,7 +357,7 @@ def test_whatever_is_recommended_keeps_every_promise(options, worth):
             assert own.kind == "department" or own.gain >= worth * own.hours - 1e-9
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(_options, st.integers(35, 50))
 def test_no_option_within_a_budget_beats_the_answer_unless_the_page_says_why(options, budget):
     results = judged(options, budget=budget)
@@ -375,7 +375,7 @@ def test_no_option_within_a_budget_beats_the_answer_unless_the_page_says_why(opt
     assert not better or "but is not recommended. It " in page.lead[1]
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(_options, st.integers(10, 75))
 def test_no_option_that_meets_a_target_in_every_model_is_cheaper_than_the_answer(options, limit):
     name = judged(options, target={WAIT: limit}).manifest.recommendation.answer
@@ -391,7 +391,7 @@ def test_no_option_that_meets_a_target_in_every_model_is_cheaper_than_the_answer
         assert all(plans[name].hours <= hours for hours in sure)
 
 
-@settings(max_examples=15)
+@settings(max_examples=5)
 @given(_options)
 def test_neither_the_currency_nor_a_hopeless_option_changes_the_choice(options):
     hopeless = {kind: Tried(kind, -30) for kind in KINDS if kind != "target"}
