@@ -35,7 +35,7 @@ def pool_the_moves(options: OptionFinder, solved: Solutions, jobs: int, progress
     kept, best, shortest = {}, today.name, waits[today.name]
     for name in sorted(tried, key=lambda name: (moves[name], waits[name])):
         own = tried[name]
-        if waits[name] < shortest:
+        if moves[name] and waits[name] < shortest:
             best, shortest = MOVES.get(moves[name], name), waits[name]
             kept[best] = replace(own, kind="move", note="") if moves[name] in MOVES else own
         options.left_out[name] = f"it found nothing better than '{best}'"

@@ -98,7 +98,6 @@ def test_no_option_beats_the_answer_to_a_budget_and_every_figure_is_in_the_table
     assert options.gain_min[price + options.extra_price <= budget].max() <= -answer.diff_low
     assert [number for number, _ in numbers_in(page.lead[0])] == [budget, round(price)]
 
-    assert len(page.proposals) > 1
     for proposal in page.proposals:
         row, own = options.loc[proposal.plan], results.summary.query("plan == @proposal.plan")
         today = results.summary.query("plan == 'current'")
