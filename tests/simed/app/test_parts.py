@@ -106,6 +106,21 @@ def test_typed_numbers_and_costs_become_a_scenario(tab, server):
     expect(page.locator(".tile[data-metric=cost_per_day] b")).to_have_text("7,200")
 
 
+def test_an_edit_to_one_day_is_said_truly_and_its_pieces_join_again(tab, server):
+    department(server, "pieces", replications=2)
+    page = tab("roster/pieces.yaml")
+    settle(page)
+    page.select_option("#day", "Sat")
+    page.locator(".shift").first.press("ArrowRight")
+    expect(page.locator("#change")).to_have_text(
+        "On Saturday, move the 01:00-09:00 shift to 01:30."
+    )
+    page.locator(".shift").first.press("ArrowLeft")
+    expect(page.locator("#change")).to_contain_text("today's roster")
+    page.select_option("#day", index=0)
+    expect(page.locator(".shift")).to_have_count(len(ONE_AT_NIGHT))
+
+
 def test_the_timeline_by_mouse_and_keyboard(tab, server):
     path = department(server, "timeline")
     path.write_text(f"# Mine\n{path.read_text()}# The end\n")
