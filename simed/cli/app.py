@@ -55,7 +55,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("scenarios"),
     force: Force = False,
 ) -> None:
-    """Copy the example scenarios to DIR."""
+    """Copy the example scenarios, and a roster workbook to fill in, to DIR."""
     written = "\n".join(map(str, simed.init(folder, force=force)))
     print(written or f"{folder} already holds the examples; --force restores them.")
     print(f"Next: simed recommend {folder / 'calgary.yaml'}")

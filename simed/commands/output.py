@@ -12,6 +12,7 @@ from simed.experiment.workers import workers
 from simed.files import PathLike, is_among, safe_name, user_path, write_atomically
 from simed.fingerprints import code_fingerprint, digest, source_fingerprint
 from simed.progress import Progress
+from simed.results.handouts.week import workbook_names
 from simed.results.manifest import versions
 from simed.results.report.page import report_files
 from simed.results.results import Results
@@ -55,6 +56,7 @@ def workers_and_store(
         name, objects = scenario, []
     else:
         name, objects, inputs = scenario.name, object_names(scenario), files_of(scenario)
+        writes = [*writes, *workbook_names(scenario.plans).values()]
     folder = usual_folder(name, identity) if out is None else user_path(out)
     store = Store(folder, digest(identity), force=force, writes=writes, inputs=inputs)
     if is_among(folder / RESOLVED, inputs) and OPTIONS not in writes:  # recommend adds plans

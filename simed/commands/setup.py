@@ -11,6 +11,7 @@ from simed.experiment.searching.block import search_of
 from simed.experiment.sweeping.grid import checked_cells
 from simed.files import user_path, write_atomically
 from simed.registry import KINDS, installed, load_plugin, package_of
+from simed.results.handouts.week import TEMPLATE, template
 from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def examples_folder() -> Path:
 
 
 def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -> list[Path]:
-    """Copy the example scenarios and logs, and return the paths of those written.
+    """Copy the example scenarios and logs and a roster to fill in, and return the paths written.
 
     Args:
         folder: Where they go. It is made if it is missing.
@@ -37,11 +38,13 @@ def init(folder: str | os.PathLike[str] = "scenarios", *, force: bool = False) -
         True
     """
     source, written = examples_folder(), []
-    for example in sorted(path for path in source.rglob("*.*") if path.is_file()):
-        target = user_path(folder) / example.relative_to(source)
+    examples = sorted(path for path in source.rglob("*.*") if path.is_file())
+    files = {path.relative_to(source): path.read_bytes() for path in examples}
+    for name, content in (files | {Path(TEMPLATE): template()}).items():
+        target = user_path(folder) / name
         if force or not target.exists():
             try:
-                write_atomically(target, example.read_bytes())
+                write_atomically(target, content)
             except (PermissionError, NotADirectoryError, FileExistsError) as error:
                 raise InputError(
                     f"cannot write to {folder} ({error.strerror}). Name another folder."

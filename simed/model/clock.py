@@ -86,12 +86,14 @@ def parse_weekday(value: object) -> int:
 
 
 def parse_weekdays(value: object) -> list[int]:
-    """The days of "Sat", "Mon-Fri", "Fri-Mon", "Mon, Wed", "weekdays" or "weekends"."""
+    """The days of "Sat", "Mon-Fri", "Fri-Mon", "Mon, Wed", "Mon Wed" or "weekends"."""
     days: list[int] = []
     for part in re.split(r"[,/&]|\band\b", str(value)):
         ends = _DASH.split(part.strip())
         if (group := _GROUPS.get(part.strip().lower())) is not None:
             days += group
+        elif len(ends) == 1 and len(part.split()) > 1:
+            days += map(parse_weekday, part.split())
         elif len(ends) == 2:
             first, last = map(parse_weekday, ends)
             days += [(first + later) % 7 for later in range((last - first) % 7 + 1)]

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from simed.model.arrays import Floats, Ints
-from simed.model.clock import WEEK_HOURS, WEEKDAYS, format_time, parse_weekdays
+from simed.model.clock import WEEK_HOURS, WEEKDAYS, format_time, may_mean_pm, parse_weekdays
 
 EVERY_DAY = tuple(range(7))
 PHYSICIAN = "physician"
+LONGEST_USUAL_HOURS = 14
 
 
 @dataclass(frozen=True, order=True)
@@ -52,8 +53,14 @@ class Shift:
 
     @property
     def label(self) -> str:
-        """The span, and who works it if that is not a physician."""
-        return self.span if self.provider == PHYSICIAN else f"{self.span} ({self.provider})"
+        """The span, who works it if not a physician, and a length that the span leaves in doubt.
+
+        Such as "07:00-19:00 36h", and "10:00-10:00 24h", which could pass for 10am to 10pm.
+        """
+        may_end_pm = may_mean_pm(format_time(self.start_hour + self.hours))
+        is_in_doubt = self.hours > (LONGEST_USUAL_HOURS if may_end_pm else 24)
+        times = f"{self.span} {round(self.hours, 2):g}h" if is_in_doubt else self.span
+        return times if self.provider == PHYSICIAN else f"{times} ({self.provider})"
 
     def __str__(self) -> str:
         return self.label if self.days == EVERY_DAY else f"{self.label} {','.join(self.day_names)}"

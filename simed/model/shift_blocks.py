@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from simed.errors import InputError, under
+from simed.errors import InputError, refusal, under
 from simed.findings import Finding, caution
 from simed.model import clock
 from simed.model.roster import PHYSICIAN, Roster, Shift
@@ -22,6 +22,11 @@ from simed.options import Count, Options, Positive, as_list, newer_key
 
 MAX_SHIFTS = 2000
 _DAYS_AFTER_A_SPAN = re.compile(r"[\s,]+(?=mon|tue|wed|thu|fri|sat|sun|week|daily|every)", re.I)
+_BESIDE_A_SPAN = {
+    "provider": re.compile(r"\((.+)\)", re.DOTALL),
+    "count": re.compile(r"^\s*([0-9]+)\s*[x\u00d7]|\s[x\u00d7]\s*([0-9]+)\b"),
+    "hours": re.compile(r"\s([0-9]+(?:\.[0-9]+)?)h\b"),
+}
 
 
 def _day_names(days: Any) -> list[str]:
@@ -144,8 +149,29 @@ def _keys_of(shift: Shift) -> dict[str, Any]:
 
 
 def _keys_in(text: str) -> dict[str, Any]:
-    """Those of "22:00-04:00" or "7a-4p Mon-Fri"."""
+    """Those of "22:00-04:00", "7a-4p Mon-Fri" or "2 x 07:00-19:00 36h (pa) Sat,Sun"."""
+    keys: dict[str, Any] = {}
+    for key, pattern in _BESIDE_A_SPAN.items():
+        if found := pattern.search(text):
+            keys[key] = found[found.lastindex or 0].strip()
+            text = f"{text[: found.start()]} {text[found.end() :]}".strip()
     span, *days = _DAYS_AFTER_A_SPAN.split(text, maxsplit=1)
     start, end = clock.span_ends(span)
-    clock.parse_span(span)  # an error belongs to the whole text, which has no key `start`
-    return {"start": start, "end": end} | ({"days": _day_names(days)} if days else {})
+    _, hours = clock.parse_span(span)  # an error belongs to the whole text, which has no `start`
+    keys |= (
+        {"hours": whole_length(hours, float(keys["hours"]))} if "hours" in keys else {"end": end}
+    )
+    return {"start": start, **keys} | ({"days": _day_names(days)} if days else {})
+
+
+def whole_length(on_the_clock: float, stated: float) -> float:
+    """The hours from a start to an end, with as many whole days as the `stated` length has."""
+    hours = on_the_clock + 24 * round(min(stated - on_the_clock, 1e6) / 24)
+    if abs(hours - stated) > 1 / 60:
+        raise refusal(
+            "the start and the end are {hours:.4g} hours apart, but the length is {stated:g}.",
+            "Make them agree, or remove the length.",
+            hours=on_the_clock,
+            stated=stated,
+        )
+    return hours

@@ -17,6 +17,7 @@ from simed.errors import InputError, refusal
 from simed.files import cannot_replace, check_free, file_hash, flush, is_among
 from simed.progress import Progress
 from simed.results.columns import COLUMNS
+from simed.results.handouts.week import is_a_workbook_name
 from simed.results.manifest import MANIFEST, Manifest, read_manifest
 from simed.results.results import REPORT
 from simed.results.written import HIDDEN, REBUILT, Written
@@ -126,7 +127,9 @@ class Store:
         """The manifest is first, so that the folder stops being finished before it changes."""
         tables = [f"{name}.parquet" for name in COLUMNS]
         cards = [path.name for path in self.folder.glob("card-[0-9]*-*.html")]
-        names = [*_OF_EVERY_RUN, *tables, *cards, *self._writes]
+        held = self._finished()  # no glob, which would take in a scheduler's own copies
+        workbooks = filter(is_a_workbook_name, held.files if held else ())
+        names = [*_OF_EVERY_RUN, *tables, *cards, *workbooks, *self._writes]
         return [name for name in dict.fromkeys(names) if not self._stays(name)]
 
     def _to_replace(self, new: Sequence[str] = ()) -> list[str]:

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from simed.errors import InputError, refusal
 from simed.files import file_hash, read_checked, write_atomically, write_checked
+from simed.results.handouts.week import is_a_workbook_name
 from simed.results.manifest import MANIFEST, read_manifest
 from simed.results.results import REPORT
 
 HIDDEN = ".simed"
 REBUILT = (REPORT, "roster.csv", "summary.csv", "results.xlsx")
-"""`simed report` writes these again, with the cards."""
+"""`simed report` writes these again, with the cards and the rosters' workbooks."""
 _OLD_PAGE_HEAD = b'initial-scale=1">\n<link rel="icon" href="data:,">\n<title>'
 _SECONDS_TO_COPY = 2
 
@@ -69,7 +70,7 @@ class Written:
             is_a_result = page.name == REPORT  # there, it would be listed
             return not is_a_result and page.is_file() and _OLD_PAGE_HEAD in page.read_bytes()[:200]
         written = (self._folder / MANIFEST).stat().st_mtime
-        if path.name in REBUILT or path.match("card*.html"):
+        if path.name in REBUILT or path.match("card*.html") or is_a_workbook_name(path.name):
             rebuilt = [each for name in REBUILT if (each := self._folder / name).exists()]
             if len(rebuilt) > 2:
                 written = max(written, min(each.stat().st_mtime for each in rebuilt))

@@ -10,6 +10,7 @@ from simed.app.workspace.fields import Field, in_page_words
 from simed.decisions.recommending.today import fingerprint_of_today
 from simed.errors import InputError
 from simed.fingerprints import digest
+from simed.results.handouts.week import workbook_names
 from simed.results.manifest import MANIFEST, Manifest, read_manifest
 from simed.results.option_kinds import minutes
 from simed.results.proposals import first_page, price_in_words
@@ -63,16 +64,19 @@ def _finished(workspace: Path) -> Iterator[tuple[Path, Manifest]]:
 
 def words_for_files(stored: Stored | None) -> dict[str, str]:
     """By name. `stored` is None for files that are no results."""
-    cards = {}
+    of_plans = {}
     if stored:
         rejected = stored.rejected()
+        for plan, file in workbook_names(stored.manifest.plans).items():
+            if plan not in rejected:
+                of_plans[file] = f"Roster to edit in Excel: {plan}"
         for plan, file in card_names(Results(stored.manifest, {})).items():
             verdict = " (not recommended)" if plan in rejected else ""
-            cards[file] = f"Card for the charge desk: {plan}{verdict}"
+            of_plans[file] = f"Card for the charge desk: {plan}{verdict}"
     return {
         REPORT: "Report",
         "results.xlsx": "Workbook",
-        **cards,
+        **of_plans,
         "options.yaml": "Every option, as a scenario file",
         "fit.html": "How the model was fitted",
         "validation.html": "The test on held-out weeks",

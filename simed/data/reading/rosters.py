@@ -11,6 +11,7 @@ from simed.data.reading import axes, names, vocabulary
 from simed.data.reading import shift_cells as cells
 from simed.data.reading.columns import Columns
 from simed.data.reading.details import label
+from simed.data.reading.handouts import as_entries, read_handout
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request
 from simed.data.reading.roster_sheets import Entry, SheetReader
@@ -27,6 +28,8 @@ _LONGEST_CODE = 4  # letters. Anything longer may be a name, which no note may r
 
 def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.DataFrame:
     """A row for each `Entry`. `year` is that of any date that gives none."""
+    if (own := read_handout(path, request, notes)) is not None:
+        return as_entries(own)
     entries = _from_named_columns(path, request, notes)
     if entries is None:
         sheets = [_tidied(sheet) for sheet in read_sheets(path, request.encoding, Notes())]

@@ -9,6 +9,7 @@ from simed.model.roster import PHYSICIAN
 from simed.results import wording
 from simed.results.favourite import Favourite, favourite_of
 from simed.results.flow import flow_sentences, has_a_pathway
+from simed.results.handouts.week import roster_workbooks
 from simed.results.report import recommendation, sweep
 from simed.results.report.cards import card_names, card_pages
 from simed.results.report.html import render
@@ -22,7 +23,7 @@ _MOST_CELLS = 500
 
 def report_files(results: Results) -> dict[str, str | bytes]:
     """By name."""
-    beside = spreadsheets(results) | card_pages(results)
+    beside = spreadsheets(results) | roster_workbooks(results) | card_pages(results)
     return beside | {REPORT: report_page(results, {results.manifest.name: results}, list(beside))}
 
 

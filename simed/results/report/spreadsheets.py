@@ -26,7 +26,7 @@ def spreadsheets(results: Results) -> dict[str, str | bytes]:
     optional = [COST, *(name for name, metric in METRICS.items() if metric.needs_a_pathway)]
     lacking = [metric for metric in optional if not is_measured(summary, metric)]
     tables = {"roster": roster, "summary": summary[~summary.metric.isin(lacking)]}
-    files: dict[str, str | bytes] = {f"{name}.csv": _csv(table) for name, table in tables.items()}
+    files: dict[str, str | bytes] = {f"{name}.csv": as_csv(table) for name, table in tables.items()}
     if max(map(len, tables.values())) <= _MOST_WORKBOOK_ROWS:
         further = {"hourly": results.hourly.dropna(axis="columns", how="all")}
         if results.manifest.recommendation:
@@ -37,7 +37,7 @@ def spreadsheets(results: Results) -> dict[str, str | bytes]:
     return files
 
 
-def _csv(table: pd.DataFrame) -> bytes:
+def as_csv(table: pd.DataFrame) -> bytes:
     def as_text(cell: object) -> object:
         risky = isinstance(cell, str) and (
             cell.startswith(_FORMULA_MARKS) or cell.lstrip().startswith(_FORMULA_MARKS)

@@ -1,0 +1,1 @@
+"""Rosters as files for a scheduler. `simed.data.reading.handouts` reads them back."""
