@@ -18,6 +18,7 @@ from .commands.search import search as search
 from .commands.setup import check as check
 from .commands.setup import init as init
 from .commands.setup import plugins as plugins
+from .commands.shifts import shifts as shifts
 from .commands.sweep import sweep as sweep
 from .commands.validate import Validation as Validation
 from .commands.validate import validate as validate

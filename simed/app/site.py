@@ -43,6 +43,7 @@ class Site:
             Route("/cancel", self._cancel, methods=["POST"]),
             Route("/upload/{kind}", self._upload, methods=["PUT", "DELETE"]),
             Route("/file/{department:path}/{kind}/{name}", self._file),
+            Route("/roster-template.xlsx", self._template),
             Route("/plotly.js", _plotly),
             Mount("/", StaticFiles(directory=_PAGE, html=True)),
         ]
@@ -111,6 +112,10 @@ class Site:
         except OSError as error:
             return JSONResponse(problem(f"It could not be stored ({error.strerror}).", kind))
         return JSONResponse({"answer": upload})
+
+    def _template(self, _: Request) -> Response:
+        kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+        return Response(self._workspace.roster_template(), media_type=kind)
 
     def _file(self, request: Request) -> Response:
         """Names are only looked up, so none becomes a path."""

@@ -147,6 +147,42 @@ def advise(
 
 
 @app.command()
+def shifts(
+    scenario: Annotated[
+        Path, typer.Argument(metavar="SCENARIO", help="A scenario file, or a results folder.")
+    ],
+    since: Annotated[str, typer.Option(metavar="DATE", help="The first day, as 2027-03-01.")],
+    until: Annotated[str, typer.Option(metavar="DATE", help="The last day, which counts too.")],
+    plan: Annotated[str | None, typer.Option(metavar="NAME", help="[the first]")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .csv, .xlsx or .ics file to write.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="For a calendar, as Europe/Oslo.")
+    ] = None,
+    settings: Settings = None,
+    jobs: JobsFlag = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Write a plan's dated, open shifts, for scheduling software."""
+    with showing_progress() as progress:
+        table = simed.shifts(
+            scenario,
+            since=since,
+            until=until,
+            plan=plan,
+            out=out,
+            timezone=timezone,
+            overrides=overrides_of(settings),
+            jobs=jobs,
+            force=force,
+            progress=progress,
+        )
+    printing.show_shifts(table, out, as_json=json)
+
+
+@app.command()
 def report(
     folders: Annotated[list[Path], typer.Argument(metavar="RESULTS...")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write just this page.")] = None,

@@ -97,6 +97,19 @@ def show_scenario(scenario: "Scenario", path: Path, as_json: bool) -> None:
     warn(each.but(plan=None) for each in misread_shifts(scenario))
 
 
+def show_shifts(table: "pd.DataFrame", path: Path | None, *, as_json: bool) -> None:
+    if not as_json:
+        say(
+            f"The plan '{table.attrs['plan']}' has {len(table):,} open shifts, of "
+            f"{table.hours.sum():,.6g} hours in all, from {table.date.min()} to {table.date.max()}."
+        )
+    warn(table.attrs["warnings"])
+    if as_json or not path:
+        show_frame(table.astype({"date": str}), as_json=as_json)
+    else:
+        print(f"Shifts: {path}")
+
+
 def show_advice(advice: "pd.DataFrame", *, as_json: bool) -> None:
     if as_json:
         show_frame(advice, as_json=True)

@@ -18,7 +18,14 @@ from simed.model.streams import Draws
 from simed.options import read_percent
 from simed.progress import Progress, silent
 from simed.scenario.plugin_objects import object_names
-from simed.scenario.scenario import Scenario, ScenarioLike, files_of, load_scenario
+from simed.scenario.scenario import (
+    Scenario,
+    ScenarioLike,
+    as_saved,
+    files_of,
+    load_scenario,
+    misread_shifts,
+)
 from simed.scenario.yaml_text import rewritten
 from simed.statistics import interval
 
@@ -103,6 +110,7 @@ def calibrate(
     result = loaded.with_values(values, by="calibrate")
     factor = result.resolved()["productivity"]["factor"]
     warnings = [str(caution) for caution in cautions_about(after)]
+    warnings += [str(w) for w in misread_shifts(loaded, baseline.name) if w.level != "note"]
     if not _PLAUSIBLE_FACTORS[0] < factor < _PLAUSIBLE_FACTORS[1]:
         warnings.append(
             f"A factor of {factor:.2f} is far from 1. Something else may set these waits, such as "
@@ -121,7 +129,7 @@ def calibrate(
         )
     if path:
         original = user_path(scenario) if isinstance(scenario, str | Path) else None
-        write_atomically(path, rewritten(original, result.as_written()))
+        write_atomically(path, rewritten(original, as_saved(loaded, result.as_written(), path)))
     return Calibration(
         scenario=result,
         factor=factor,

@@ -26,7 +26,7 @@ from simed.progress import Progress, silent
 from simed.results.report.forecast import forecast_charts
 from simed.results.report.html import render
 from simed.results.written import Written, write_own
-from simed.scenario.scenario import ScenarioLike, load_scenario
+from simed.scenario.scenario import ScenarioLike, load_scenario, misread_shifts
 from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import solve_plans
 
@@ -109,7 +109,8 @@ def forecast(
         raise refusal("must be 2 or more; found {n}.", option="replications", n=replications)
     if out is not None and not force:
         Written(user_path(out)).refuse_to_replace([_TABLE, _PAGE])
-    loaded = pinned(load_scenario(scenario, overrides), plan, progress=progress)
+    whole = load_scenario(scenario, overrides)
+    loaded = pinned(whole, plan, progress=progress)
     name, department, seed = next(iter(loaded.plans)), loaded.department, loaded.simulation.seed
     with about_option("at"):
         weekday, time = clock.parse_moment(at)
@@ -129,6 +130,7 @@ def forecast(
             possible, worked, now, census, seed=seed, replications=replications, progress=progress
         )
     alerts = list(sentences.about_overload(department, worked, summary))
+    alerts += [each.but(plan=None) for each in misread_shifts(whole, name) if each.level != "note"]
     found = Forecast(
         alerts=alerts,
         table=table,

@@ -31,7 +31,7 @@ from simed.results.manifest import RecommendationFacts
 from simed.results.results import Results, load_results
 from simed.results.wording import WAIT
 from simed.scenario.passwords import without_passwords
-from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario, misread_shifts
 from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import Solutions, solve_plans
 from simed.scenario.yaml_text import to_yaml
@@ -135,6 +135,7 @@ def recommend(
             names = ", ".join(f"'{name}'" for name in others)
             options.left_out["the scenario's other plans"] = f"simed run compares {names}"
         results = _compare(options, model, solved, checkpoints, count, progress)
+        results.manifest.warnings += misread_shifts(whole, today.name)
         assert results.manifest.recommendation is not None
         results.manifest.recommendation.of = fingerprint_of_today(whole)
         for file in model.files():

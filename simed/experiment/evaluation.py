@@ -12,6 +12,7 @@ from simed.experiment.cautions.diagnostics import cautions_about
 from simed.experiment.cautions.observed_wait import against_the_observed
 from simed.experiment.cautions.shift_lengths import length_cautions
 from simed.experiment.cautions.shift_starts import start_cautions
+from simed.experiment.cautions.split_shifts import split_cautions
 from simed.experiment.moves import moves_rows
 from simed.experiment.precision import replicate, shortfall
 from simed.experiment.replications import Experiment, VisitSink
@@ -58,6 +59,7 @@ def solve_and_simulate(
         *cautions_about(experiment),
         *against_the_observed(next(iter(experiment.tallies.values())), scenario.observed),
         *shortfall(experiment, scenario.simulation.precision),
+        *split_cautions(plans),
         *length_cautions(experiment),
         *start_cautions(experiment),
         *_plan_cautions(plans, experiment, engine),

@@ -10,7 +10,7 @@ from simed.model.shift_blocks import written
 from simed.progress import Progress, silent
 from simed.scenario import dotted
 from simed.scenario.scenario import Scenario, load_scenario
-from simed.scenario.solving.methods import Context
+from simed.scenario.solving.methods import Context, Solution
 from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
 
 
@@ -50,12 +50,23 @@ def roster_of(
     progress: Progress = silent,
     solved: Solutions | None = None,
 ) -> Roster:
+    return schedule_of(scenario, plan, jobs=jobs, progress=progress, solved=solved).answer
+
+
+def schedule_of(
+    scenario: Scenario,
+    plan: str,
+    *,
+    jobs: int = 1,
+    progress: Progress = silent,
+    solved: Solutions | None = None,
+) -> Solution[Roster]:
     """It solves no more than that takes."""
     recipes = needed_for(plan, scenario.recipes)
     if not recipes[plan].schedule.simulates:
         recipes[plan] = recipes[plan]._replace(policies=())
     with scenario.placing_errors():
-        return solve_plans(recipes, Context.of(scenario, jobs, progress), solved)[plan].plan.roster
+        return solve_plans(recipes, Context.of(scenario, jobs, progress), solved)[plan].schedule
 
 
 def with_stretching_curves(scenario: Scenario) -> Scenario:

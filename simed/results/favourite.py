@@ -121,7 +121,10 @@ def _all_overloaded(figures: Figures) -> Favourite:
 
 def _reservations(results: Results, plan: str) -> list[str]:
     sentences = []
-    if any(each.plan == plan and each.kind == "lengths" for each in results.manifest.warnings):
+    own = [each for each in results.manifest.warnings if each.plan == plan]
+    if any(each.kind == "split shifts" and each.figures["split"] == plan for each in own):
+        sentences.append("Its gain may not be real: see the warning about shifts that are split.")
+    elif any(each.kind == "lengths" for each in own):
         sentences.append("Its gain may not be real: see the warning about shift lengths.")
     if wording.is_overloaded(plan, results.manifest):
         sentences.append("It is still overloaded.")

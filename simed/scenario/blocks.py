@@ -35,14 +35,17 @@ DEFAULT_METHODS = {
     "schedules": "fixed",
     "searches": "optuna",
 }
+NAMED_BY_THEIR_KEY = ("from", "file")
+"""Schedules that need no `method`."""
 
 
 def _plugin(kind: str, base: type[Plugin]) -> tuple[object, ...]:
     """How a block of this kind is built, marked in the schema, and stored with all its keys."""
 
     def build(block: Any) -> Plugin:
-        borrows = kind == "schedules" and isinstance(block, dict) and "from" in block
-        return build_plugin(kind, base, block, "from" if borrows else DEFAULT_METHODS.get(kind))
+        keys = block if kind == "schedules" and isinstance(block, dict) else {}
+        implied = next((key for key in NAMED_BY_THEIR_KEY if key in keys), None)
+        return build_plugin(kind, base, block, implied or DEFAULT_METHODS.get(kind))
 
     return SerializeAsAny(), BeforeValidator(build), WithJsonSchema({PLUGIN_MARK: kind})  # type: ignore[type-arg]
 

@@ -16,7 +16,8 @@ from simed.findings import Finding
 from simed.fingerprints import fingerprint, storable
 from simed.model.metrics import check_measured
 from simed.model.shift_blocks import ShiftBlock
-from simed.options import Options, blocks_in, keys_of
+from simed.options import Options, blocks_in, keys_of, newer_key
+from simed.scenario import roster_files
 from simed.scenario.blocks import (
     Name,
     Observed,
@@ -27,7 +28,8 @@ from simed.scenario.blocks import (
 from simed.scenario.department_keys import DepartmentKeys
 from simed.scenario.limits import check_size
 from simed.scenario.plugin_objects import with_methods
-from simed.scenario.solving.plans import Recipe, check_plans
+from simed.scenario.solving.file_schedules import ReadSchedule, RosterAsRead
+from simed.scenario.solving.plans import Recipe, check_plans, needed_for
 from simed.scenario.source import Source
 from simed.scenario.yaml_file import error_at_line, read_yaml
 
@@ -63,6 +65,8 @@ class Scenario(DepartmentKeys, _Heading):
     """For `simed sweep`: the values of each dotted key."""
     search: SearchBlock | None = None
     """For `simed search`."""
+    roster_files: list[RosterAsRead] = newer_key([])
+    """What each schedule's `file` held. simed fills this in, and stores it with the results."""
 
     _source: Source = PrivateAttr(default_factory=lambda: Source(None))
     _loaded_as: str = PrivateAttr(default="")
@@ -93,7 +97,9 @@ class Scenario(DepartmentKeys, _Heading):
         for name, plan in self.plans.items():
             with under("plans", name, "changes"):
                 department = self.changed(plan.changes).department if plan.changes else shared
-            recipes[name] = Recipe(department, plan.schedule, tuple(plan.policies))
+            held = roster_files.held_for(plan.schedule, self.roster_files)
+            schedule = ReadSchedule(method="file", held=held) if held else plan.schedule
+            recipes[name] = Recipe(department, schedule, tuple(plan.policies))
         return recipes
 
     def resolved(self) -> dict[str, Any]:
@@ -108,7 +114,7 @@ class Scenario(DepartmentKeys, _Heading):
         )
 
     def as_written(self) -> dict[str, Any]:
-        """Plain data with only the keys that were given."""
+        """Plain data with only the keys that were given, and what any roster files held."""
         return self._present_source().data
 
     def with_values(self, values: Mapping[str, Any], *, by: str = "--set") -> "Scenario":
@@ -165,21 +171,37 @@ def load_scenario(scenario: ScenarioLike, overrides: Mapping[str, Any] | None = 
     else:
         source = _read(user_path(scenario))
     source = replace(source, data=with_methods(source.data))
-    return _validate(source.changed(with_methods(dict(overrides or {})), "--set"))
+    loaded = _validate(source.changed(with_methods(dict(overrides or {})), "--set"))
+    if isinstance(scenario, str | os.PathLike):
+        doubts = roster_files.outdated(loaded._source, loaded.plans, loaded.roster_files)
+        loaded._source = replace(loaded._source, doubts=tuple(doubts))
+    return loaded
 
 
-def misread_shifts(scenario: Scenario) -> Iterator[Finding]:
-    source = scenario._source
+def misread_shifts(scenario: Scenario, plan: str | None = None) -> list[Finding]:
+    """Doubts about the shifts as they were read: of all plans, or of those that `plan` rests on."""
+    source, found = scenario._source, list(scenario._source.doubts)
     for at, block in blocks_in(scenario.plans, ("plans",)):
         if isinstance(block, ShiftBlock) and (doubt := block.misreading()):
-            yield doubt.but(
-                plan=str(at[1]), key=at, line=source.line_of(at), place=source.place(at)
-            )
+            where = {"key": at, "line": source.line_of(at), "place": source.place(at)}
+            found.append(doubt.but(plan=str(at[1]), **where))
+        elif held := roster_files.held_for(block, scenario.roster_files):
+            found += [
+                Finding.of(w.message, kind=w.kind, level=w.level, plan=at[1]) for w in held.warnings
+            ]
+    plans = scenario.plans if plan is None else needed_for(plan, scenario.recipes)
+    return [each for each in found if each.plan in plans]
 
 
 def files_of(scenario: Scenario) -> list[Path]:
     """Those that it was read from, which no command may replace."""
-    return [Path(scenario._source.file)] if scenario._source.file else []
+    source = scenario._source
+    return [*map(Path, filter(None, [source.file])), *source.roster_paths.values()]
+
+
+def as_saved(scenario: Scenario, data: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The `data` of a changed `scenario`, for a file at `path` that follows its roster files."""
+    return roster_files.following_the_files(data, scenario._source, path)
 
 
 def _read(path: Path) -> Source:
@@ -194,10 +216,22 @@ def _read(path: Path) -> Source:
     return Source({"name": path.stem, **data}, str(path), lines)
 
 
+def _listed_values(scenario: Scenario) -> roster_files.Varied:
+    searched = scenario.search.vary if scenario.search else {}
+    choices = {key: each.choices for key, each in searched.items() if each.choices}
+    swept = scenario.sweep or {}
+    return {key: [*swept.get(key, ()), *choices.get(key, ())] for key in swept | choices}
+
+
 def _validate(source: Source) -> Scenario:
     with source.placing_errors():
         # A copy, so that changing a list in the scenario leaves the source as it was.
         scenario = Scenario.model_validate(deepcopy(source.data))
+        read = roster_files.with_rosters_read(
+            source, scenario.plans, _listed_values(scenario), scenario.roster_files
+        )
+        if read is not source:
+            source, scenario = read, Scenario.model_validate(deepcopy(read.data))
         scenario.check_department()
         if precision := scenario.simulation.precision:
             scenario.check_metric(precision.metric, at=("simulation", "precision", "metric"))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -45,6 +46,10 @@ class Source:
     file: str | None = None
     lines: Lines = field(default_factory=dict)
     changes: tuple[tuple[KeyPath, str], ...] = ()
+    roster_paths: Mapping[str, Path] = field(default_factory=dict)
+    """The roster files that were read for it, by the name that it gives each."""
+    doubts: tuple[Finding, ...] = ()
+    """What was noticed as its file was loaded."""
 
     def changed(self, values: Mapping[str, Any], by: str) -> "Source":
         """With dotted keys set. `by` says who set them, for errors."""

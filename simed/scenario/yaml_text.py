@@ -1,6 +1,7 @@
 """Writes YAML: afresh, or by changing a file's values and keeping its comments."""
 
 import io
+import os
 import re
 import textwrap
 from collections import Counter
@@ -119,6 +120,7 @@ def _comment(text: str) -> str:
 
 
 def _styled(data: Any) -> Any:
+    data = os.fspath(data) if isinstance(data, os.PathLike) else data
     if type(data) not in (dict, list, tuple, str, int, float, bool, type(None)):
         data = storable(data)  # a program may have given NumPy's or pydantic's types
     if isinstance(data, dict) and isinstance(data.get("method"), Plugin):

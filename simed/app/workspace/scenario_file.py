@@ -8,7 +8,8 @@ from filelock import FileLock
 
 from simed.errors import InputError
 from simed.files import write_atomically
-from simed.scenario.scenario import Scenario, load_scenario
+from simed.fingerprints import digest
+from simed.scenario.scenario import Scenario, as_saved, load_scenario
 from simed.scenario.yaml_text import rewritten
 
 REVISION = "revision"
@@ -22,8 +23,20 @@ class ScenarioFile:
         lock.parent.mkdir(parents=True, exist_ok=True)
         self._lock = FileLock(lock)
         with self._lock:
-            self.revision = self._revision_now()
-            self.scenario: Scenario = load_scenario(path)
+            self._load()
+
+    def _load(self) -> None:
+        self._text = self._text_now()
+        self.scenario: Scenario = load_scenario(self.path)
+
+    @property
+    def revision(self) -> str:
+        """Of its text, and of any roster files that it names."""
+        return self._with_rosters(self._text)
+
+    def _with_rosters(self, text: str) -> str:
+        rosters = self.scenario.roster_files
+        return digest([text, rosters]) if rosters else text
 
     def expect(self, revision: str) -> None:
         """Refuse to go on from an older state of the file than this."""
@@ -38,11 +51,12 @@ class ScenarioFile:
         """Check these keys and write them, with the file's comments."""
         if data == self.scenario.as_written():
             return
-        scenario = load_scenario(data)
+        load_scenario(data)
         with self._lock:
-            self.expect(self._revision_now())
-            write_atomically(self.path, rewritten(self.path, data))
-            self.revision, self.scenario = self._revision_now(), scenario
+            self.expect(self._with_rosters(self._text_now()))
+            saved = as_saved(self.scenario, data, self.path)
+            write_atomically(self.path, rewritten(self.path, saved))
+            self._load()
 
-    def _revision_now(self) -> str:
+    def _text_now(self) -> str:
         return hashlib.sha256(self.path.read_bytes()).hexdigest()[:16] if self.path.exists() else ""

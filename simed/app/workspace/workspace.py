@@ -26,6 +26,7 @@ from simed.experiment.workers import workers
 from simed.files import PathLike, safe_name, user_path, write_atomically
 from simed.findings import Finding
 from simed.progress import Progress, silent
+from simed.results.handouts.week import template
 from simed.results.store import RESOLVED
 from simed.scenario.scenario import load_scenario
 from simed.scenario.yaml_file import read_yaml
@@ -93,6 +94,10 @@ class Workspace:
     def sample_export(self) -> Path:
         """A simulated export, for trying things out. It must not be changed."""
         return examples_folder() / _SAMPLE_LOG
+
+    def roster_template(self) -> bytes:
+        """A workbook in which to write a roster."""
+        return template()
 
     def add_example(self, example: str) -> str:
         """Copy an `example` of `beginnings`, and return the new department."""

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +23,16 @@ from simed.data.reading.notes import Notes
 from simed.data.reading.request import DateOrder, Request
 from simed.data.reading.sources import read_sheets
 from simed.errors import InputError, fault_of, refusal
-from simed.findings import Finding, caution
 from simed.model import clock
-from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift, make_roster, roster_by_weekday
+from simed.model.roster import (
+    EVERY_DAY,
+    PHYSICIAN,
+    Roster,
+    Shift,
+    make_roster,
+    roster_by_weekday,
+    shifts_on,
+)
 from simed.model.shift_blocks import MAX_SHIFTS, ShiftBlock, whole_length
 from simed.results.handouts import dated, week
 from simed.scenario.source import explain
@@ -32,20 +40,29 @@ from simed.scenario.source import explain
 Rows = list[list[str]]
 Days = dict[dt.date, list[Shift]]
 _NOBODY = ("", "-", "off")
+_OF_RESULTS = ("plan", "start", "end", "hours", "days", "idle_min")
+_HEADING = re.compile(r"\d{4}-\d\d-\d\d( 00:00:00)?|\w{3} \d\d? \w{3} \d{4}")
 _MOST_TO_NAME = 5
 
 
-def read_handout(path: Path, request: Request, notes: Notes) -> Roster | None:
+def read_handout(
+    path: Path, request: Request, notes: Notes, sheet: str | None = None
+) -> Roster | None:
     """None if no sheet has one of simed's layouts."""
     try:
-        sheets = read_sheets(path, request.encoding, Notes())
+        sheets = read_sheets(path, request.encoding, Notes(), sheet)
     except InputError:
         return None  # the reader of other layouts says what is wrong
     readers = [_Reader(path, rows, request.dates, notes) for rows in sheets]
     found = [roster for each in readers if (roster := each.roster()) is not None]
     if len(found) > 1:
         says = "{count} of its sheets hold a roster."
-        raise refusal(says, "Save each in a file of its own.", file=path, count=len(found))
+        raise refusal(
+            says,
+            "Save each in a file of its own, or give a schedule its {key:sheet}.",
+            file=path,
+            count=len(found),
+        )
     if found and not 0 < len(found[0]) <= MAX_SHIFTS:
         says = "it has {count:,} shifts."
         mend = "A roster needs from 1 to {most:,}."
@@ -73,10 +90,12 @@ class _Reader:
     def roster(self) -> Roster | None:
         if not any(map(any, self._rows)):
             return None
-        if self._rows[0][0].startswith(dated.GRID_TITLE):
+        if any(dated.GRID_REMARK in row for row in self._rows):
             return self._usual_week(self._grid())
         if tuple(filter(None, self._rows[0])) == dated.COLUMNS and self._names_types():
             return self._usual_week(self._list())
+        if set(_OF_RESULTS) <= set(self._rows[0]):
+            return make_roster(self._table_of_results())
         for top, row in enumerate(self._rows):
             if {week.START, week.END, week.TYPE} <= set(row) and axes.weekdays_along(
                 row
@@ -98,7 +117,7 @@ class _Reader:
                 shift = self._shift(row, *places)
                 for copy in range(max(counts.values())):
                     days = tuple(day for day in sorted(counts) if counts[day] > copy)
-                    yield Shift(shift.start_hour, shift.hours, days, shift.provider)
+                    yield replace(shift, days=days)
             elif self._rows[row][header.index(week.START)]:
                 self._notes.caution(
                     "unworked shift",
@@ -106,6 +125,25 @@ class _Reader:
                     "If it is a shift that is worked, type 1 under each of its days.",
                     row=row + 1,
                 )
+
+    def _table_of_results(self) -> Iterator[Shift]:
+        """A results folder's roster.csv."""
+        header, rows = self._rows[0], [n for n, row in enumerate(self._rows) if n and any(row)]
+        place = {title: column for column, title in enumerate(header)}
+        which = [place[title] for title in ("plan", "cell") if title in place]
+        if len({tuple(self._rows[row][column] for column in which) for row in rows}) > 1:
+            mend = "Name one plan's workbook in the same folder, such as roster-1-current.xlsx."
+            raise refusal("it holds several rosters.", mend, file=self._path)
+        for row in rows:
+            self._unmark(row, place.get("provider"))
+            shift = self._shift(row, *map(place.get, dated.COLUMNS[1:]))
+            with self._at(row, place["days"]):
+                days = clock.parse_weekdays(self._rows[row][place["days"]])
+            yield replace(shift, days=tuple(sorted(set(days))))
+
+    def _unmark(self, row: int, column: int | None) -> None:
+        if column is not None:
+            self._rows[row][column] = self._rows[row][column].removeprefix(dated.TEXT_MARK).strip()
 
     def _count(self, row: int, column: int) -> int:
         text = self._rows[row][column]
@@ -164,7 +202,7 @@ class _Reader:
             if (date := dates.get(self._rows[row][0])) is None:
                 with self._at(row, 0):
                     raise refusal("this is not a date.", "Write it like 2027-03-01.")
-            self._rows[row][4] = self._rows[row][4].removeprefix(dated.TEXT_MARK).strip()
+            self._unmark(row, 4)
             days.setdefault(date, []).append(self._shift(row, 1, 2, 3, 4))
         # A list cannot show a day with no shifts, but any between its ends is one.
         for later in range((max(days) - min(days)).days if days else 0):
@@ -172,8 +210,9 @@ class _Reader:
         return days
 
     def _grid(self) -> Days:
-        is_a_date = re.compile(r"\d{4}-\d\d-\d\d( 00:00:00)?").fullmatch
-        dates = self._dates([cell for row in self._rows for cell in row if is_a_date(cell)])
+        dates = self._dates(
+            [cell for row in self._rows for cell in row if _HEADING.fullmatch(cell)]
+        )
         days, above = Days(), dict[int, dt.date]()
         for row, cells in enumerate(self._rows):
             if heading := {place: dates[cell] for place, cell in enumerate(cells) if cell in dates}:
@@ -199,23 +238,16 @@ class _Reader:
         }
 
     def _usual_week(self, days: Days) -> Roster:
-        """Each weekday has the shifts that it most often has or, of equals, that it has first."""
-        worked = {date: make_roster(days[date]) for date in sorted(days)}
-        usual, unknown = [], []
-        for day in EVERY_DAY:
-            own = Counter(shifts for date, shifts in worked.items() if date.weekday() == day)
-            usual.append(own.most_common(1)[0][0] if own else ())
-            unknown += [] if own else [clock.WEEKDAYS[day]]
-        if days and unknown:
+        known = {date.weekday() for date in days}
+        if days and (unknown := [clock.WEEKDAYS[day] for day in EVERY_DAY if day not in known]):
             self._notes.caution(
                 "part of a week",
                 "The roster has no date that is a {days:or}, so nobody works then.",
                 "If that is wrong, give at least a whole week.",
                 days=unknown,
             )
-        if odd := [str(date) for date, own in worked.items() if own != usual[date.weekday()]]:
-            self._notes.add(unusual_dates(odd))
-        return roster_by_weekday(usual)
+        warn_of_unusual_dates(days, roster := usual_week(days), self._notes)
+        return roster
 
     @contextmanager
     def _at(self, row: int, column: int | None) -> Iterator[None]:
@@ -229,11 +261,23 @@ class _Reader:
             raise InputError(fault.but(file=str(self._path), place=place, key=())) from None
 
 
-def unusual_dates(dates: list[str]) -> Finding:
-    more = [f"{len(dates) - _MOST_TO_NAME} more"] if len(dates) > _MOST_TO_NAME else []
-    return caution(
-        "unusual dates",
-        "A plan repeats one week, so the roster's usual week was taken. The shifts of {dates} "
-        "differ from it.",
-        dates=dates[:_MOST_TO_NAME] + more,
-    )
+def usual_week(days: Days) -> Roster:
+    """Each weekday has the shifts that it most often has or, of equals, that it has first."""
+    by_weekday = [
+        Counter(make_roster(days[date]) for date in sorted(days) if date.weekday() == day)
+        for day in EVERY_DAY
+    ]
+    return roster_by_weekday(own.most_common(1)[0][0] if own else () for own in by_weekday)
+
+
+def warn_of_unusual_dates(days: Days, week: Roster, notes: Notes) -> None:
+    usual = [make_roster(shifts_on(week, day)) for day in EVERY_DAY]
+    odd = [str(date) for date in sorted(days) if make_roster(days[date]) != usual[date.weekday()]]
+    more = [f"{len(odd) - _MOST_TO_NAME} more"] if len(odd) > _MOST_TO_NAME else []
+    if odd:
+        notes.caution(
+            "unusual dates",
+            "A plan repeats one week, so the roster's usual week was taken. The shifts of {dates} "
+            "differ from it.",
+            dates=odd[:_MOST_TO_NAME] + more,
+        )

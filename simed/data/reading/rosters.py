@@ -26,13 +26,15 @@ _MOST_UNKNOWN = 0.2  # of the cells that could be shifts
 _LONGEST_CODE = 4  # letters. Anything longer may be a name, which no note may repeat
 
 
-def read_roster(path: Path, request: Request, year: int, notes: Notes) -> pd.DataFrame:
+def read_roster(
+    path: Path, request: Request, year: int, notes: Notes, sheet: str | None = None
+) -> pd.DataFrame:
     """A row for each `Entry`. `year` is that of any date that gives none."""
-    if (own := read_handout(path, request, notes)) is not None:
+    if (own := read_handout(path, request, notes, sheet)) is not None:
         return as_entries(own)
-    entries = _from_named_columns(path, request, notes)
+    entries = _from_named_columns(path, request, notes, sheet)
     if entries is None:
-        sheets = [_tidied(sheet) for sheet in read_sheets(path, request.encoding, Notes())]
+        sheets = list(map(_tidied, read_sheets(path, request.encoding, Notes(), sheet)))
         key = cells.key_of(sheets, request.spans)
         readers = [SheetReader(sheet, key, request, year) for sheet in sheets]
         found = [(reader, list(reader.entries())) for reader in readers]
@@ -113,10 +115,12 @@ def _account_for(readers: list[SheetReader], count: int, path: Path, notes: Note
     notes.taken["roster"] = [next(reader.layout for reader in readers if reader.layout)]
 
 
-def _from_named_columns(path: Path, request: Request, notes: Notes) -> pd.DataFrame | None:
+def _from_named_columns(
+    path: Path, request: Request, notes: Notes, sheet: str | None
+) -> pd.DataFrame | None:
     """A row for each shift, with its start, and its end or its hours."""
     try:
-        table = read_table(path, Request(encoding=request.encoding), Notes())
+        table = read_table(path, Request(encoding=request.encoding, sheet=sheet), Notes())
     except InputError:
         return None  # it may have no header; reading its cells says if anything else is wrong
     if axes.weekdays_along(list(table.columns)) is not None:

@@ -39,7 +39,9 @@ def read_table(path: Path, request: Request, notes: Notes) -> Table:
     return table
 
 
-def read_sheets(path: Path, encoding: str | None, notes: Notes) -> list[list[list[str]]]:
+def read_sheets(
+    path: Path, encoding: str | None, notes: Notes, sheet: str | None = None
+) -> list[list[list[str]]]:
     """A small file's cells, as `[sheet][row][column]`, whether or not it has a header."""
     with _opened(path, MAX_ROSTER_BYTES) as mark:
         if mark == _PARQUET:
@@ -47,7 +49,7 @@ def read_sheets(path: Path, encoding: str | None, notes: Notes) -> list[list[lis
             rows = zip(*(cells.to_pylist() for cells in columns.values()), strict=True)
             return [[list(columns), *map(list, rows)]]
         if mark in (_ZIP, _OLD_EXCEL):
-            return workbook_rows(path)
+            return workbook_rows(path, sheet)
         return [delimited_rows(str(path), _bytes_of(path), encoding, notes)]
 
 

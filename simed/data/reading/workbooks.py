@@ -38,11 +38,8 @@ class _Facts(NamedTuple):
 def read_workbook(path: Path, asked: Sequence[str], wanted: str | None, notes: Notes) -> Table:
     """The sheet that looks most like a log, unless one is `wanted`."""
     with _book(path) as (book, facts):
-        if wanted is not None and wanted not in book.sheet_names:
-            fault, hint = "there is no sheet '{name}'.", suggest(wanted, book.sheet_names)
-            raise refusal(fault, "{hint}", file=path, option="sheet", name=wanted, hint=hint)
         found = {}
-        for name in [wanted] if wanted else book.sheet_names:
+        for name in _sheet_names(book, wanted, path):
             sheet = book.get_sheet_by_name(name)
             rows = sheet.to_python(skip_empty_area=False, nrows=tables.HEADER_WITHIN)
             top = [list(map(_as_text, row)) for row in rows]
@@ -67,10 +64,17 @@ def read_workbook(path: Path, asked: Sequence[str], wanted: str | None, notes: N
     return replace(table, days_to_add=_FROM_1900_TO_1904 * facts.counts_from_1904)
 
 
-def workbook_rows(path: Path) -> list[list[list[str]]]:
+def _sheet_names(book: Any, wanted: str | None, path: Path) -> list[str]:
+    if wanted is not None and wanted not in book.sheet_names:
+        fault, hint = "there is no sheet '{name}'.", suggest(wanted, book.sheet_names)
+        raise refusal(fault, "{hint}", file=path, option="sheet", name=wanted, hint=hint)
+    return [wanted] if wanted else book.sheet_names
+
+
+def workbook_rows(path: Path, wanted: str | None = None) -> list[list[list[str]]]:
     """`[sheet][row][column]`"""
     with _book(path) as (book, _):
-        sheets = list(map(book.get_sheet_by_name, book.sheet_names))
+        sheets = list(map(book.get_sheet_by_name, _sheet_names(book, wanted, path)))
         check_size(str(path), sum(s.height * s.width for s in sheets), _MOST_ROSTER_CELLS, "cells")
         return [[list(map(_as_text, row)) for row in sheet.to_python()] for sheet in sheets]
 

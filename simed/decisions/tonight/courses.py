@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pydantic import ValidationError
+
 from simed.errors import InputError, refusal
 from simed.model import clock
 from simed.model.department import Department
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
 from simed.model.roster import PHYSICIAN, Shift, commonest_length, main_type
+from simed.model.shift_blocks import ShiftBlock
 from simed.model.terms import ExtensionTerms, SurgeTerms
 
 CALL, EXTEND = "call now", "extend now"
@@ -65,7 +68,7 @@ def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[tuple[Turn, .
     ]
     for name in absent:
         coming = [turn for turn in turns if turn.end > now.hour > turn.start - HOURS_AHEAD]
-        named = [turn for turn in coming if _is_named(turn.shift, str(name))]
+        named = [turn for turn in coming if _is_named(turn, str(name), now.horizon)]
         if not named:
             labels = ", ".join(dict.fromkeys(turn.shift.label for turn in coming))
             says = "no shift '{name}' is at work or due in the next day."
@@ -79,19 +82,20 @@ def turns_of(plan: Plan, now: Now, absent: Sequence[str]) -> tuple[tuple[Turn, .
     return tuple(turns), missing
 
 
-def _is_named(shift: Shift, name: str) -> bool:
-    """By its span or just its start, and perhaps a type in brackets."""
-    times, _, provider = (part.strip(" )") for part in name.partition("("))
+def _is_named(turn: Turn, name: str, horizon: Horizon) -> bool:
+    """As a scenario writes its shift, or by just its start and perhaps a type in brackets."""
+    shift, (times, _, provider) = turn.shift, (part.strip(" )") for part in name.partition("("))
     try:
-        start, hours = (
-            clock.parse_span(times)
+        named = (
+            ShiftBlock.model_validate(name).shifts()[0]
             if clock.is_a_span(times)
-            else (clock.parse_time(times), shift.hours)
+            else Shift(clock.parse_time(times), shift.hours, provider=provider)
         )
-    except InputError:
+    except (InputError, ValidationError):
         return False
-    is_then = abs(start - shift.start_hour) < 1e-6 and abs(hours - shift.hours) % 24 < 1e-6
-    return is_then and provider in ("", shift.provider)
+    is_then = named.span == shift.span and (named.hours <= 24 or named.hours == shift.hours)
+    is_that_day = (horizon.first_weekday + int(turn.start // 24)) % 7 in named.days
+    return is_then and is_that_day and (not provider or named.provider == shift.provider)
 
 
 def with_a_call(standing: Course, plan: Plan, now: Now) -> Course:

@@ -19,7 +19,7 @@ from simed.results.handouts.page import CELL, HEADING, Page, new_page
 from simed.results.report.spreadsheets import as_csv
 
 COLUMNS = ("date", "start", "end", "hours", "provider")
-GRID_TITLE = "Open shifts in "
+GRID_REMARK = "Each cell is one person's shift, under the day on which it starts."
 TEXT_MARK = "'"
 """In the CSV, it goes before a name that a spreadsheet would take for something else."""
 _NOT_KEPT_AS_TEXT = re.compile(r"(?is)'.*|[\d\s.,:/%$e()-]*\d[\d\s.,:/%$e()-]*|true|false")
@@ -76,8 +76,8 @@ def as_a_grid(shifts: OpenShifts) -> bytes:
     width = min(40, max([18, *(len(label) + 2 for label, _ in labels)]))
     file, first_monday = io.BytesIO(), shifts.since - dt.timedelta(shifts.since.weekday())
     with new_page(file, "Shifts", [width] * 7) as page:
-        remark = "Each cell is one person's shift, under the day on which it starts."
-        page.head(f"{GRID_TITLE}{shifts.department}: {shifts.plan}", [remark], shifts.warnings)
+        title = f"Open shifts in {shifts.department}: {shifts.plan}"
+        page.head(title, [GRID_REMARK], shifts.warnings)
         breaks = [0]
         for week in range((shifts.until - first_monday).days // 7 + 1):
             if week and page.row + len(labels) + 1 - breaks[-1] > _ROWS_ON_A_PAGE:

@@ -157,3 +157,14 @@ def test_an_absence_names_its_day_and_a_shared_start_is_refused():
     situation = simed.forecast(data, absent=["06:00-12:00", "06:00-14:00"], **options).situation
     assert "tomorrow's 06:00-12:00 absent, today's 06:00-14:00 absent" in situation
     assert "could be" in str(refusal(simed.forecast, data, absent="06:00", **options))
+
+
+def test_an_absence_may_be_written_as_its_shift_is_printed():
+    shifts = ["00:00-24:00", "10:00-16:00", "10:00-16:00 (pa) Sat,Sun"]
+    productivity = {"method": "typical", "patients_per_hour": 2.4}
+    data = small(shifts, providers={"pa": {}}, productivity=productivity)
+    options = {"waiting": 3, "replications": 2}
+    found = simed.forecast(data, at="Sat 11:00", absent=shifts[2], **options)
+    assert "today's 10:00-16:00 (pa) absent" in found.situation
+    error = refusal(simed.forecast, data, at="Tue 11:00", absent="10:00-16:00 Sat,Sun", **options)
+    assert "no shift" in str(error)
