@@ -164,6 +164,11 @@ def _stored(results: Results, plan: str | None) -> _Chosen:
     facts = manifest.plans[name]
     dangers = [w for w in manifest.warnings if w.level == "danger" and w.plan in (None, name)]
     warnings = dangers + _beyond_shifts(bool(facts.policies), bool(facts.changes))
+    if manifest.recommendation and name != next(iter(manifest.plans)):
+        option = results.options.set_index("plan").loc[name]
+        if pd.isna(option["rank"]):
+            says = "This option was tried, and is not recommended. {verdict}"
+            warnings.append(caution("rejected", says, verdict=option.verdict))
     return _Chosen(manifest.name, name, roster, warnings)
 
 

@@ -12,6 +12,8 @@ from simed.model.clock import WEEK_HOURS
 from simed.model.department import Department
 from simed.model.productivity import mean_counts
 from simed.model.roster import Roster, Shift
+from simed.scenario.solving.file_schedules import ReadSchedule
+from simed.scenario.solving.fixed_schedules import BorrowedSchedule, FixedSchedule
 from simed.scenario.solving.plans import SolvedPlan
 
 Turn = tuple[float, Shift]
@@ -23,14 +25,20 @@ _MATERIAL = 0.01  # of the patients an hour
 
 
 def split_cautions(plans: Mapping[str, SolvedPlan]) -> Iterator[Finding]:
-    """A solver's shifts are whole ones, which may follow one another by chance."""
     baseline, *others = plans
-    written = [name for name in plans if plans[name].schedule.objective is None]
     for name in others:
         for split, whole in ((name, baseline), (baseline, name)):
-            if split in written and (found := _split(plans[split], plans[whole], split)):
+            if _is_written(split, plans) and (found := _split(plans[split], plans[whole], split)):
                 yield found.but(plan=name)
                 break
+
+
+def _is_written(name: str, plans: Mapping[str, SolvedPlan]) -> bool:
+    """A solver's shifts are whole ones, which may follow one another by chance."""
+    schedule = plans[name].recipe.schedule
+    if isinstance(schedule, BorrowedSchedule):
+        return _is_written(schedule.plan, plans)
+    return isinstance(schedule, FixedSchedule | ReadSchedule)
 
 
 def _split(split: SolvedPlan, whole: SolvedPlan, name: str) -> Finding | None:
