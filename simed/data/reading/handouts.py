@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -204,9 +205,10 @@ class _Reader:
                     raise refusal("this is not a date.", "Write it like 2027-03-01.")
             self._unmark(row, 4)
             days.setdefault(date, []).append(self._shift(row, 1, 2, 3, 4))
-        # A list cannot show a day with no shifts, but any between its ends is one.
-        for later in range((max(days) - min(days)).days if days else 0):
-            days.setdefault(min(days) + dt.timedelta(later), [])
+        # A list cannot show a day with no shifts, but a gap of under a week is such days.
+        for before, after in pairwise(sorted(days)):
+            gap = (after - before).days
+            days |= {before + dt.timedelta(later): [] for later in range(1, gap) if gap <= 7}
         return days
 
     def _grid(self) -> Days:

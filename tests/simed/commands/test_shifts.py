@@ -82,6 +82,17 @@ def test_a_list_that_a_spreadsheet_has_saved_again(tmp_path):
     assert roster_of(back, "current") == roster_of(simed.load_scenario(DATA), "current")
 
 
+def test_a_list_with_months_missing_and_one_shift_dropped(tmp_path):
+    table = pd.concat(
+        [simed.shifts(DATA, **MARCH), simed.shifts(DATA, since="2027-09-01", until="2027-09-03")]
+    )
+    table.iloc[1:].to_csv(path := tmp_path / "a.csv", index=False)
+    back = simed.load_scenario(DATA, {"plans.current.schedule": {"file": path}})
+    assert roster_of(back, "current") == roster_of(simed.load_scenario(DATA), "current")
+    ((_, warning),) = back.misreadings()
+    assert "The shifts of 2027-03-01 differ" in warning
+
+
 def test_from_a_results_folder(tmp_path):
     rule = {"method": "extension-threshold", "waiting": 7}
     data = small(replications=2, plans={"a": plan(SIX_SHIFTS[:5]), "b": plan(SIX_SHIFTS, rule)})
