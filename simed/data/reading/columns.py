@@ -5,11 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from simed.data.reading import names
 from simed.data.reading.notes import Notes
@@ -43,7 +43,8 @@ class Columns:
     notes: Notes
     prefix: str = ""
     """Before each role, in the notes."""
-    used: set[str] = field(default_factory=set)
+    found: dict[str, list[str]] = field(default_factory=dict)
+    """By role: the columns that were taken for it."""
     order: DateOrder | None = None
     _kinds: dict[str, str | None] = field(default_factory=dict)
 
@@ -55,35 +56,36 @@ class Columns:
         return [self.table.find(name.strip(), role) for name in given]
 
     def free(self) -> list[str]:
-        given = [name for each in self.request.columns.values() for name in each]
-        free = (name for name in self.table.columns if name not in self.used)
+        given = list(chain(*self.request.columns.values()))
+        free = (name for name in self.table.columns if name not in chain(*self.found.values()))
         return [name for name in free if not any(names.same_name(name, other) for other in given)]
 
     def take(self, role: str, found: list[str]) -> list[str]:
         if found:
-            self.used.update(found)
-            self.notes.taken[self.prefix + role] = found
+            self.found[role] = self.notes.taken[self.prefix + role] = found
         return found
 
     def plain(self, role: str, suits: Callable[[str], bool] | None = None) -> str | None:
         """A column that does not hold times; one that `suits`, if there is a choice."""
-        usual = (name for group in names.candidates(role, self.free()) for name in group)
-        untimed = (
-            name
-            for name in usual
-            if role in ("wait", "count", "hours") or not self.has_stamps(name)
-        )
+        usual = names.usual(role, self.free())
+        untimed = [n for n in usual if role in ("count", "hours") or not self.has_stamps(n)]
         found = self.named(role)[:1] or sorted(untimed, key=suits or bool, reverse=True)[:1]
         return next(iter(self.take(role, found)), None)
+
+    def share(self, column: str, test: Callable[[str], object], most: int = 300) -> float:
+        """Of its filled cells, the share that pass a test; 0 if it has too many values."""
+        if self.probe.variety(column) > most or self.table.variety(column) > 20 * most:
+            return 0.0
+        texts, rows = self.table.distinct(column)
+        sizes = np.bincount(rows) * [text.casefold() not in names.MISSING for text in texts]
+        return float(sizes @ [bool(test(text)) for text in texts] / max(1, sizes.sum()))
 
     def _is_written_as_times(self, column: str) -> bool:
         texts = [text for text in self.probe.columns[column].to_pylist() if text]
         return sum(bool(_A_TIME.search(text)) for text in texts) > len(texts) / 2
 
     def has_stamps(self, column: str) -> bool:
-        return bool(names.TIME_WORDS & set(names.words(column))) or self._is_written_as_times(
-            column
-        )
+        return names.has(column, names.TIME_WORDS) or self._is_written_as_times(column)
 
     def timed(
         self,
@@ -104,17 +106,12 @@ class Columns:
         free = self.free()
         groups = names.candidates(role, free)
         if role == "seen":  # "physician time", which alone would name the physician
-            groups += [
-                [n for n in g if self.has_stamps(n)] for g in names.candidates("physician", free)
-            ]
+            groups += [[name] for name in names.usual("physician", free) if self.has_stamps(name)]
         groups += names.mentioning(role, free)
         if else_plain:
             groups.append(names.plain_times(free))
         for group in groups:
             stamps, dates, clocks = self.by_kind(group)
-            if len(stamps) > 1 and names.same_name(stamps[0], stamps[1].rpartition(" (")[0]):
-                mends = for_role(role, "Choose one with {--$role}.")
-                raise self.table.error("two columns are named '{name}'.", *mends, name=stamps[0])
             for found in [*([stamp] for stamp in stamps), *([*dates[:1], c] for c in clocks)]:
                 if suits(found):
                     return self.take(role, found)
@@ -124,6 +121,11 @@ class Columns:
         """Those that hold stamps, dates and clock times. Bare hours come last."""
         stamps, dates, clocks = ([n for n in group if self.kind(n) == kind] for kind in _KINDS)
         return stamps, dates, sorted(clocks, key=lambda name: names.part_of_a_date(name) == "hour")
+
+    def spare_times(self) -> list[str]:
+        """The columns of stamps or clock times that have no role."""
+        stamps, _, clocks = self.by_kind(self.free())
+        return stamps + [name for name in clocks if self.has_stamps(name)]
 
     def kind(self, column: str) -> str | None:
         if column not in self._kinds:
@@ -138,38 +140,34 @@ class Columns:
         readings = [read_stamps(self.probe, column, order) for order in get_args(DateOrder)]
         stamps = max(readings, key=lambda each: np.isfinite(each.day).sum())
         dated, timed = stamps.mostly(stamps.day), stamps.mostly(stamps.second)
-        written_as_times = self._is_written_as_times(column)
-        if dated and not written_as_times and not self._could_be_days(column, stamps.day):
+        days = stamps.day[np.isfinite(stamps.day)]
+        if dated and not self.has_stamps(column) and len(set(days)) >= 0.9 * len(days) >= 27:
             return None  # an id that happens to look like a spreadsheet's date
         if dated and timed and not np.nanmax(stamps.second):
             return "date"
-        if timed and not dated and not written_as_times and not self._spans_a_day(column, stamps):
+        if timed and not dated and not self._spans_a_day(column, stamps):
             return None
         return "stamp" if dated and timed else "date" if dated else "clock" if timed else None
 
-    def _could_be_days(self, column: str, days: Floats) -> bool:
-        known = days[np.isfinite(days)]
-        return (
-            self.has_stamps(column) or len(np.unique(known)) < 0.9 * len(known) or len(known) < 30
-        )
-
     def _spans_a_day(self, column: str, stamps: Stamps) -> bool:
         """Whether bare numbers are times of day, and not a triage level, an age or a month."""
+        if self._is_written_as_times(column):
+            return True
         if (np.isnan(stamps.second) & ~stamps.blank).mean() > _MOST_UNREADABLE:
             return False
-        part, words = names.part_of_a_date(column), set(names.words(column))
-        if part not in (None, "hour") and "time" not in words:
+        if names.part_of_a_date(column) not in (None, "hour") and not names.has(column, {"time"}):
             return False
         if names.seconds_per_unit(column) in (1, 60) or names.names_a_wait(column):
             return False
         return bool(self.has_stamps(column) or np.nanmax(stamps.second) > 6 * 3600)
 
-    def glance(self, found: list[str]) -> Moments | None:
+    def glance(self, found: list[str], *, in_full: bool = False) -> Moments | None:
         """The moments of some columns in the probe's rows, or None if they cannot be read."""
+        table = self.table if in_full else self.probe
         for order in [self.request.dates or self.order, "day-first", "month-first"]:
             request = replace(self.request, dates=order)
             with suppress(InputError):
-                return Columns(self.probe, request, Notes()).moments("", found, need_dates=False)
+                return Columns(table, request, Notes()).moments("", found, need_dates=False)
         return None
 
     def moments(self, role: str, found: list[str], *, need_dates: bool = True) -> Moments:
@@ -221,16 +219,13 @@ class Columns:
             self.order = stamps.order
             self.notes.read("Dates were read {order}.", "{--dates} changes that.", order=self.order)
         bad = ~stamps.blank & np.isnan(stamps.day) & np.isnan(stamps.second)
-        texts = self.table.columns[column].filter(pa.array(bad))
-        if bad.sum() > max(3, _MOST_UNREADABLE * (~stamps.blank).sum()) and (
-            len(texts.unique()) > 3 or bad.mean() > 0.5
-        ):
+        are_many = bad.sum() > max(3, _MOST_UNREADABLE * (~stamps.blank).sum())
+        if are_many and (bad.mean() > 0.5 or self.table.only(bad).variety(column) > 3):
             raise self.table.error(
                 "cannot read '{text}' as a date or a time, nor {more:,} more cells.",
                 "Write them like 2025-01-31 14:30, or check {--dates} and the column.",
                 row=bad.argmax(),
                 column=column,
-                text=texts[0].as_py()[:40],
                 more=bad.sum() - 1,
             )
         return stamps

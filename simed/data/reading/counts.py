@@ -12,10 +12,11 @@ from simed.data.reading.duplicates import identities
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, amounts, blanks, tick
 from simed.data.reading.table import Table
+from simed.errors import InputError
 from simed.model.arrays import Floats, Ints
 
 _COARSE_SECONDS = 300
-_VAGUE = {"patients", "total", "totalpatients", "volume", "count", "n"}
+_A_COUNT = {"n", "num", "number", "count", "total", "patients", "visits", "arrivals"}
 _OTHER_MEASURES = r"(?i)depart|discharg|census|occupan|admi[st]|lwbs|wait"
 _FEWEST_TO_JUDGE, _MOST_LABELS = 48, 60
 
@@ -25,7 +26,7 @@ def count_column(columns: Columns, arrival: Moments) -> str | None:
     if "count" not in given and (given & {"wait", "seen"} or tick(arrival.wall) < _COARSE_SECONDS):
         return None
     if found := columns.plain("count"):
-        return found if "count" in given else _unless_rivalled(columns, found, arrival)
+        return found
     candidates = _unnamed_counts(columns, arrival)
     if len(candidates) > 1:
         raise columns.table.error(
@@ -41,54 +42,53 @@ def count_column(columns: Columns, arrival: Moments) -> str | None:
     return next(iter(columns.take("count", candidates)), None)
 
 
-def _unless_rivalled(columns: Columns, found: str, arrival: Moments) -> str:
-    """A name such as "patients" or "total" could as well be a census, or a running total."""
-    table = columns.table
-    others = [
-        name for name in columns.free() if any(w.startswith("arrivals") for w in names.words(name))
+def figures_among(table: Table, columns: list[str]) -> list[str]:
+    """Those that hold only numbers, and that no name shows to be anything but a count."""
+    return [
+        name
+        for name in columns
+        if (np.isfinite(values := amounts(table, name)) | blanks(table.columns[name])).all()
+        and np.nanmin(values, initial=np.inf) >= 0
+        and np.isfinite(values).any()
+        and not (names.names_a_wait(name) or names.usual("acuity", [name]))
     ]
-    if others:
-        columns.notes.read(
-            "'{name}' was taken to count all arrivals.",
-            'If it leaves some out, add them as in {--count:"{name}+{other}"}.',
-            name=found,
-            other=others[0],
-        )
-    rivals = _unnamed_counts(columns, arrival) if names.core(found) in _VAGUE else []
-    if not rivals:
-        return found
-    own, parts = amounts(table, found), [amounts(table, name) for name in rivals]
-    smaller = [part for part in parts if np.nanmean(part) < np.nanmean(own)]
-    is_their_sum = np.allclose(np.nansum(smaller, axis=0), np.nan_to_num(own))
-    # A count of arrivals is far less like the hour before it than a level is.
-    steps = np.diff(own[np.argsort(arrival.wall, kind="stable")])
-    is_a_level = np.nanvar(steps) < np.nanmean(own) or np.mean(steps >= 0) > 0.9
-    if smaller and is_a_level and not is_their_sum:
-        raise table.error(
-            "'{name}' looks like a running total or the number present, not each hour's arrivals.",
-            "Name their column with {--count}.",
-            CANDIDATES,
-            name=found,
-            candidates=[*rivals, found],
-        )
-    return found
+
+
+def daily_totals(columns: Columns, dates: str) -> InputError:
+    """The refusal of a file with no times of day, with its arrivals a day if they can be told."""
+    table = only_arrivals(columns.table, columns.notes)
+    sizes = np.bincount(identities(table, [dates]))
+    figures = figures_among(table, [name for name in columns.free() if name != dates])
+    figures = [n for n in figures if not (columns.kind(n) == "date" or names.part_of_a_date(n))]
+    named = names.usual("count", figures) or [n for n in figures if names.has(n, _A_COUNT)]
+    named = columns.named("count") or named
+    a_day = [np.nansum(amounts(table, name)) / len(sizes) for name in named or figures]
+    if not (columns.named("count") or sizes.var() < 0.3 * sizes.mean()):  # as chance varies visits
+        a_day = [] if named else [sizes.mean()]
+    return table.error(
+        "there are dates but no times of day, and daily totals give no hourly profile.",
+        "Export the time or the hour of each arrival too; if a column has it, name both as "
+        "{--arrival:DATE+TIME}.",
+        "Or write a scenario with {key:{keys}}, which borrows the shape of the day from another "
+        "department.",
+        column=dates,
+        keys=f"arrivals: {{per_day: {f'{a_day[0]:.1f}' if len(a_day) == 1 else 'N'}}}",
+    )
 
 
 def only_arrivals(table: Table, notes: Notes) -> Table:
     """Of a table of counts: without rows that sum the others up, or count something else."""
     for name in table.columns:
-        texts, rows = table.distinct(name)
-        if not 1 < len(texts) <= _MOST_LABELS:
+        if not 1 < table.variety(name) <= _MOST_LABELS:
             continue
+        texts, rows = table.distinct(name)
         unwanted = [bool(re.fullmatch(r"(?i)(all|both|overall)( \w+)?", text)) for text in texts]
-        arrivals = [any(w.startswith("arriv") for w in names.words(text)) for text in texts]
+        arrivals = [names.begins(text, "arriv") for text in texts]
         if any(arrivals) and any(re.search(_OTHER_MEASURES, text) for text in texts):
             unwanted = [not each for each in arrivals]
         if any(unwanted) and not all(unwanted):
-            says, values = (
-                "Rows were left out where '{name}' is {values:or}.",
-                [*compress(texts, unwanted)],
-            )
+            says = "Rows were left out where '{name}' is {values:or}."
+            values = ["..."] if names.identifies(name) else [*compress(texts, unwanted)]
             notes.read(says, "{--where} chooses others.", name=name, values=values)
             notes.leave_out(np.array(unwanted)[rows].sum(), "a total, or another measure")
             table = table.only(~np.array(unwanted)[rows])
@@ -101,17 +101,14 @@ def _unnamed_counts(columns: Columns, arrival: Moments) -> list[str]:
     if len(table) < _FEWEST_TO_JUDGE or tick(arrival.wall) < 3 * _COARSE_SECONDS:
         return []
     free = [name for name in columns.free() if not _goes_with_the_time(table, name, arrival)]
-    classes = [name for group in names.candidates("acuity", free) for name in group]
-    numeric = {name: amounts(table, name) for name in free if name not in classes}
+    figures = figures_among(table, free)
     whole = [
         name
-        for name, values in numeric.items()
-        if (blanks(table.columns[name]) | ((values >= 0) & (np.floor(values) == values))).all()
-        and 1 < len(table.columns[name].unique()) < len(table) / 2
-        and not names.names_a_wait(name)
+        for name in figures
+        if not np.nansum(amounts(table, name) % 1) and 1 < table.variety(name) < len(table) / 2
     ]
-    labels = [name for name in free if len(table.columns[name].unique()) <= _MOST_LABELS]
-    if any(name not in labels and not np.isfinite(numeric.get(name, [])).any() for name in free):
+    labels = [name for name in free if table.variety(name) <= _MOST_LABELS]
+    if any(name not in labels and np.isnan(amounts(table, name)).all() for name in free):
         return []  # an id, or free text
 
     def repeats(groups: Ints) -> float:
@@ -140,9 +137,6 @@ def _goes_with_the_time(table: Table, name: str, arrival: Moments) -> bool:
 def counts_in(table: Table, column: str) -> Floats:
     counts = amounts(table, column)
     if (bad := ~blanks(table.columns[column]) & ~((counts >= 0) & (counts < 1e6))).any():
-        text = table.columns[column][int(bad.argmax())].as_py()[:40]
         mend = "Export the true number; hiding small ones biases the rates."
-        raise table.error(
-            "'{text}' is not a count.", mend, row=bad.argmax(), column=column, text=text
-        )
+        raise table.error("'{text}' is not a count.", mend, row=bad.argmax(), column=column)
     return counts

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from dateutil import parser
@@ -18,7 +19,7 @@ _PLACES: dict[DateOrder, tuple[int, int, int]] = {
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _THREE = re.compile(r"(\d{1,4})[-/.\s年]+(\d{1,2})[-/.\s月]+(\d{1,4})[.日]?")
-_MOST_NAMED = 50_000
+_KEPT = 50_000  # dates. A column with more has no months in words
 
 
 class Ambiguous(Exception):
@@ -36,14 +37,9 @@ def read_dates(
     `rows` counts the rows with each text. `hint` is the order of another column of the file.
     """
     cleaned = [_WEEKDAY.sub("", text).strip(" ,'") for text in texts]
-    plain = np.array([_unmistakable(text, len(texts)) for text in cleaned], dtype=float)
+    plain = np.array([_unmistakable(text, len(texts) < _KEPT) for text in cleaned], dtype=float)
     readings = {
-        order: np.array(
-            [
-                float(_in_order(t, order)) if np.isnan(day) else day
-                for t, day in zip(cleaned, plain, strict=True)
-            ]
-        )
+        order: np.where(np.isnan(plain), [_in_order(text, order) for text in cleaned], plain)
         for order in _PLACES
     }
     read = {order: int(rows[np.isfinite(days)].sum()) for order, days in readings.items()}
@@ -77,11 +73,12 @@ def read_dates(
     return days, order
 
 
-def _unmistakable(text: str, among: int) -> float:
+@lru_cache(_KEPT)
+def _unmistakable(text: str, may_be_named: bool) -> float:
     """A date with its whole year first, or with its month named."""
     if re.match(r"\d{4}\D|(19|20|21)\d\d[01]\d{3}$", text) and not re.search("[a-z]", text, re.I):
         return _in_order(text, "year-first")
-    if among > _MOST_NAMED or len(text) > 40 or not re.search(r"[a-z]{3}", text, re.IGNORECASE):
+    if not may_be_named or len(text) > 40 or not re.search(r"[a-z]{3}", text, re.IGNORECASE):
         return np.nan
     try:  # whatever is not in the text would come from the default
         a, b = (
@@ -93,6 +90,7 @@ def _unmistakable(text: str, among: int) -> float:
     return a.toordinal() - _EPOCH if a == b and a.year in range(1902, 2250) else np.nan
 
 
+@lru_cache(_KEPT)
 def _in_order(text: str, order: DateOrder) -> float:
     if text.isdecimal() and len(text) in (6, 8):
         first = len(text) - 4 if order == "year-first" else 2

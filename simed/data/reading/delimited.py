@@ -20,6 +20,7 @@ from simed.files import marked_encoding
 
 _SEPARATORS = (",", ";", "\t", "|")
 _SAMPLE_BYTES = 300_000
+_OUTSIDE_ASCII = re.compile(rb"[\x80-\xff]+")
 _NOT_A_TABLE = ("this is not a table.", "Save it as CSV, .xlsx or Parquet.")
 
 
@@ -82,12 +83,17 @@ def _as_utf8(source: str, raw: bytes, encoding: str | None, notes: Notes) -> byt
 
 
 def _code_page(raw: bytes) -> str:
-    """Western text has its accents one or two at a time, which is too little for a detector."""
+    """Western text has its accents one or two at a time, which is too little for a detector.
+
+    Other scripts have whole words outside ASCII. Padding and rows of dots or dashes are no words.
+    """
     from charset_normalizer import from_bytes
 
-    if not (word := re.search(rb"[\x80-\xff]{4}", raw)):
+    runs = _OUTSIDE_ASCII.findall(raw.replace(b"\xa0", b" "))
+    words = [run for run in runs if len(run) > 3 and len(set(run)) > 2 and max(run) >= 0xC0]
+    if not words or sum(len(run) == 1 for run in runs) > 0.8 * len(runs):
         return "cp1252"
-    start = raw.rfind(b"\n", 0, word.start()) + 1
+    start = raw.rfind(b"\n", 0, raw.find(words[0])) + 1
     best = from_bytes(raw[start : raw.find(b"\n", start + _SAMPLE_BYTES)]).best()
     return best.encoding if best else "cp1252"
 
@@ -118,7 +124,7 @@ def _parse(source: str, body: bytes, separator: str, width: int, before: int) ->
             io.BytesIO(separator.encode() * (width - 1) + b"\n" + body),  # fixes the width
             sep=separator,
             header=None,
-            dtype=object,
+            dtype=str,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,

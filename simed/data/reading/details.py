@@ -8,7 +8,7 @@ import pandas as pd
 
 from simed.data.reading import names
 from simed.data.reading.table import Table
-from simed.model.arrays import Ints
+from simed.model.arrays import Flags, Ints
 
 STAGES = ("roomed", "decided", "departed")
 
@@ -29,6 +29,18 @@ class Log:
     """Whether the counts are the means of a day or a week, whose dates are made up."""
     beds: int | None = None
     """How many different ones the visits name."""
+
+
+def never_seen(visits: pd.DataFrame) -> Flags:
+    """Those with no time seen. Some systems fill it in as they close the visit of one who left."""
+    stay = np.asarray(visits.get("departed", np.nan) - visits.wait)
+    are_closed = (stay == 0).sum() > 5 + ((stay > 0) & (stay <= 900)).sum() / 2
+    return np.asarray(visits.blank) | ((stay == 0) & are_closed)
+
+
+def explains(some: Flags | pd.Series, others: Flags) -> bool:
+    """Whether `some` rows are, near enough, the same rows as the `others`."""
+    return bool((some != others).sum() < 0.2 * others.sum())
 
 
 def label(text: str) -> str:

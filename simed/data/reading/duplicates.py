@@ -16,7 +16,7 @@ def identities(table: Table, columns: list[str]) -> Ints:
     """Equal for rows that are equal in these columns."""
     identity = np.zeros(len(table), np.int64)
     for column in columns:
-        own = flat(table.columns[column].dictionary_encode().indices)
+        own = flat(table.encoded(column).indices)
         identity = pd.factorize(identity * (len(table) + 1) + own)[0]
     return identity
 
@@ -37,11 +37,7 @@ def repeated_rows(
     if visit:
         rest = np.where(missing_ids(table.columns[visit]), -1 - rest, identities(table, [visit]))
     rows = pd.DataFrame({"rest": rest, "arrival": arrival})
-    order = (
-        np.argsort(log.visits.wait.to_numpy(), kind="stable")
-        if "wait" in log.visits
-        else slice(None)
-    )
+    order = np.argsort(np.asarray(log.visits.get("wait", arrival)), kind="stable")
     repeats = rows.iloc[order].duplicated().sort_index().to_numpy() & usable
     if not repeats.any() or visit or counted or request.duplicates:
         return repeats

@@ -7,7 +7,7 @@ import numpy as np
 from simed.data.reading import names
 from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.notes import Notes
-from simed.data.reading.stamps import DAY, amounts, blanks, each_distinct
+from simed.data.reading.stamps import DAY, amounts, blanks
 from simed.data.reading.table import Table
 from simed.model.arrays import Flags, Floats
 
@@ -23,28 +23,16 @@ _CODES_FOR_NONE = (999, 9999, 99999)
 
 def wait_column(columns: Columns) -> str | None:
     """By its usual names, or else the one column of durations whose name speaks of a wait."""
-    probe = columns.probe
-
-    def seconds(name: str) -> Floats:
-        return _seconds(probe, name, _unit_of(name) or 60)
-
-    def holds_durations(name: str) -> bool:
-        values, filled = seconds(name), ~blanks(probe.columns[name])
-        is_readable = np.isfinite(values).sum() > 0.8 * max(1, filled.sum())
-        return bool(is_readable and np.nanmax(values) > 60 and not _counts_people(name))
-
-    usual = [name for group in names.candidates("wait", columns.free()) for name in group]
-    flags = [n for n in usual if len(probe.columns[n].unique()) <= 3 and len(probe) > 30]
-    if found := columns.named("wait")[:1] or [
-        n for n in usual if n not in flags and not _counts_people(n)
-    ]:
+    probe, free = columns.probe, [name for name in columns.free() if not _counts_people(name)]
+    usual = [n for n in names.usual("wait", free) if probe.variety(n) > 3 or len(probe) <= 30]
+    if found := columns.named("wait") or usual:
         return columns.take("wait", found[:1])[0]
-    candidates = [n for n in columns.free() if names.names_a_wait(n) and holds_durations(n)]
-    if len(candidates) > 1:
-        stages = [n for n in columns.free() if names.seconds_per_unit(n) and holds_durations(n)]
-        candidates = _the_whole_wait(
-            {name: seconds(name) for name in stages + candidates}, candidates
-        )
+    seconds = {}
+    for name in (n for n in free if names.names_a_wait(n) or names.seconds_per_unit(n)):
+        values, filled = _seconds(probe, name), ~blanks(probe.columns[name])
+        if np.isfinite(values).sum() > 0.8 * max(1, filled.sum()) and np.nanmax(values) > 60:
+            seconds[name] = values
+    candidates = _the_whole_wait(seconds, list(filter(names.names_a_wait, seconds)))
     if len(candidates) > 1:
         raise columns.table.error(
             "it is not clear which column holds the wait from arrival to first seeing a provider.",
@@ -57,17 +45,8 @@ def wait_column(columns: Columns) -> str | None:
 
 def _counts_people(name: str) -> bool:
     """Such as "Number in waiting area"."""
-    counts = {"number", "no", "num", "count", "patients", "census"} & set(names.words(name))
-    return bool(counts) and names.seconds_per_unit(name) is None
-
-
-def could_be_the_wait(table: Table, column: str, left: Flags) -> bool:
-    """Whether it holds varied numbers, and is blank for a few visits or just for those who left."""
-    blank = blanks(table.columns[column])
-    suits = (blank != left).sum() < 0.2 * left.sum() if left.any() else 0 < blank.mean() < 0.25
-    if not suits or len(table.columns[column].unique()) < 20:
-        return False
-    return bool((np.isfinite(amounts(table, column)) | blank).all())
+    counts = names.has(name, {"number", "no", "num", "count", "patients", "census"})
+    return counts and names.seconds_per_unit(name) is None
 
 
 def _the_whole_wait(seconds: dict[str, Floats], candidates: list[str]) -> list[str]:
@@ -76,9 +55,8 @@ def _the_whole_wait(seconds: dict[str, Floats], candidates: list[str]) -> list[s
         own, others = seconds[name], [each for other, each in seconds.items() if other != name]
         shorter = [each for each in others if np.nanmean(each) <= np.nanmean(own)]
         agree = all(np.allclose(own, seconds[each], atol=60, equal_nan=True) for each in candidates)
-        if agree or (
-            len(shorter) > 1 and (np.abs(np.nansum(shorter, axis=0) - own) > 90).mean() < 0.05
-        ):
+        adds_up = (np.abs(np.nansum(shorter, axis=0) - own) > 90).mean() < 0.05
+        if agree or (len(shorter) > 1 and adds_up):
             return [name]
     return candidates
 
@@ -87,32 +65,26 @@ def durations(
     table: Table, column: str, notes: Notes, *, was_named: bool = False
 ) -> tuple[Floats, Flags]:
     """In seconds, and where there is none. Bare numbers are minutes if the user `was_named` it."""
-    cells, unit = table.columns[column], _unit_of(column)
     values = amounts(table, column)
-    bare, blank = np.isfinite(values), blanks(cells)
-    if unit is None and bare.any() and not _layout_of(column):
+    bare, blank = np.isfinite(values), blanks(table.columns[column])
+    if _unit_of(column) is None and bare.any() and not _layout_of(column):
         mend = "Put another unit in its name to change that."
         notes.read("'{name}' was read as minutes.", mend, name=column)
         if doubt := _doubt_about_minutes(values[bare]):
+            says = "The waits in '{name}' look like {unit}."
             mend = "If so, put the unit in its name, as in '{name} ({unit})'."
             if not was_named:
                 mends = (mend, "If they are minutes, name it with {--wait}.")
-                raise table.error(
-                    "these waits look like {unit}.", *mends, column=column, name=column, unit=doubt
-                )
-            notes.danger(
-                "unit", "The waits in '{name}' look like {unit}.", mend, name=column, unit=doubt
-            )
-    seconds = _seconds(table, column, unit or 60)
+                raise table.error(says, *mends, name=column, unit=doubt)
+            notes.danger("unit", says, mend, name=column, unit=doubt)
+    seconds = _seconds(table, column)
     for code in _CODES_FOR_NONE:
         if (coded := values == code).sum() > 3 + (np.abs(values - code) < 0.1 * code).sum() / 2:
             notes.read("A wait of {n} is too common to be real, and was read as none.", n=code)
             seconds, blank = np.where(coded, np.nan, seconds), blank | coded
     if (bad := np.isnan(seconds) & ~blank).mean() > 0.2:
-        fault, text = "cannot read '{text}' as a wait.", cells[int(bad.argmax())].as_py()[:40]
-        raise table.error(
-            fault, "Write minutes, such as 42.", row=bad.argmax(), column=column, text=text
-        )
+        fault = "cannot read '{text}' as a wait."
+        raise table.error(fault, "Write minutes, such as 42.", row=bad.argmax(), column=column)
     last_hours = (seconds >= 22 * 3600) & (seconds < DAY) & ~bare
     if last_hours.sum() > 3 + 2 * ((seconds >= 16 * 3600) & (seconds < 22 * 3600)).sum():
         notes.read("Waits of nearly 24:00 are too common to be real, and were read as negative.")
@@ -143,13 +115,11 @@ def _doubt_about_minutes(values: Floats) -> str:
     return "seconds" if np.median(values) > 600 else ""
 
 
-def _seconds(table: Table, column: str, unit: float) -> Floats:
+def _seconds(table: Table, column: str) -> Floats:
     if layout := _layout_of(column):
-        return each_distinct(table.columns[column], lambda text: _laid_out(text, layout))
-    values = amounts(table, column) * unit
-    if (np.isfinite(values) | blanks(table.columns[column])).all():
-        return values
-    return np.where(np.isfinite(values), values, each_distinct(table.columns[column], _length_of))
+        return table.each(column, lambda text: _laid_out(text, layout))
+    values = amounts(table, column) * (_unit_of(column) or 60)
+    return np.where(np.isfinite(values), values, table.each(column, _length_of))
 
 
 def _laid_out(text: str, layout: list[float]) -> float:
@@ -159,7 +129,7 @@ def _laid_out(text: str, layout: list[float]) -> float:
         parts = re.findall(r"\d\d", digits) if len(digits) == 2 * len(layout) else []
     if len(parts) != len(layout) or not all(map(str.isdecimal, parts)):
         return _length_of(text)
-    return float(np.dot(list(map(int, parts)), layout))
+    return float(np.dot(list(map(float, parts)), layout))
 
 
 def _length_of(text: str) -> float:
@@ -167,9 +137,9 @@ def _length_of(text: str) -> float:
     if match := _ON_A_CLOCK.fullmatch(text):
         days, sign, *parts = match.groups()
         within = np.dot([float((part or "0").replace(",", ".")) for part in parts], [3600, 60, 1])
-        return DAY * int(days or 0) + float(-within if sign == "-" else within)
+        return DAY * float(days or 0) + float(-within if sign == "-" else within)
     if match := re.fullmatch(r"(?i)(\d+) ?h ?(\d\d)", text):
-        return 3600.0 * int(match[1]) + 60 * int(match[2])
+        return 3600 * float(match[1]) + 60 * int(match[2])
     if _FIRST_DATE.fullmatch(text):  # exactly one day, as a spreadsheet's calendar has it
         return DAY
     parts = _WITH_A_UNIT.findall(text)

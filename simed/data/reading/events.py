@@ -1,7 +1,7 @@
 """A log with a row for each event, turned into one with a row for each visit."""
 
 import re
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,14 @@ from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.details import STAGES, Log, codes, label
 from simed.data.reading.duplicates import identities
 from simed.data.reading.labels import with_labels
+from simed.data.reading.misreadings import check_sites
 from simed.data.reading.moments import first_moment
 from simed.data.reading.request import for_role, texts_of
 from simed.data.reading.stamps import missing_ids
 from simed.errors import suggest
 from simed.model.arrays import Flags
 
+_MOMENTS = ("arrival", "seen", *STAGES)
 _ROWS_TO_JUDGE = 3000
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 
@@ -26,8 +28,8 @@ def event_column(columns: Columns) -> str | None:
     if given := columns.named("event"):
         return columns.take("event", given[:1])[0]
     asked = columns.request.columns.get("arrival", [])
-    for name, cells in columns.table.columns.items():
-        texts = cells[:: max(1, len(cells) // 997)].unique().to_pylist()
+    for name in columns.table.columns:
+        texts = columns.probe.distinct(name)[0]
         if not 1 < len(texts) <= 100:
             continue
         arrives = any(names.same_name(text, each) for text in texts for each in asked)
@@ -41,7 +43,7 @@ def event_column(columns: Columns) -> str | None:
 def _events_by_their_pattern(columns: Columns) -> list[str]:
     """Each visit's id comes several times, at different times, and once with each label."""
     head = columns.table.only(np.arange(len(columns.table)) < _ROWS_TO_JUDGE)
-    sizes = {name: len(cells.unique()) for name, cells in head.columns.items()}
+    sizes = {name: head.variety(name) for name in head.columns}
     ids = [name for name, size in sizes.items() if 20 < size < 0.6 * len(head) < 20 * size]
     labels = [name for name, size in sizes.items() if 1 < size <= 40]
 
@@ -49,17 +51,10 @@ def _events_by_their_pattern(columns: Columns) -> list[str]:
         return int(identities(head, list(together)).max()) + 1
 
     for visit, event in product(ids, labels):
-        if (
-            different(visit, event) > 0.97 * len(head)
-            and sizes[event] < 4 * len(head) / sizes[visit]
-        ):
-            stamps, _, clocks = columns.by_kind([n for n in head.columns if columns.has_stamps(n)])
-            times = stamps + clocks
-            if (
-                times
-                and not (columns.kind(visit) or columns.kind(event))
-                and all(different(visit, time) > 1.5 * sizes[visit] for time in times)
-            ):
+        is_once_each = different(visit, event) > 0.97 * len(head)
+        if is_once_each and sizes[event] < 4 * len(head) / sizes[visit]:
+            moves = [different(visit, time) > 1.5 * sizes[visit] for time in columns.spare_times()]
+            if moves and all(moves) and not (columns.kind(visit) or columns.kind(event)):
                 return [event]
     return []
 
@@ -71,42 +66,38 @@ def from_events(columns: Columns, event: str) -> Log:
     rows = pd.DataFrame({"id": identities(table, [visit]), "wall": time.wall})
     rows["instant"] = time.wall - np.nan_to_num(time.offset)
     rows["kind"] = identities(table, [event])
-    rows["arrives"], rows["sees"] = _is(columns, event, "arrival"), _is(columns, event, "seen")
-    for stage in STAGES:
-        rows[stage] = _is(columns, event, stage)
+    for role in _MOMENTS:
+        rows[role] = _is(columns, event, role)
     rows = with_labels(columns, rows)
-    texts, which = table.distinct(event)
     asked = set(map(label, texts_of(columns.request.left)))
-    leaves = np.array(
-        [label(text) in asked or bool(vocabulary.means_left(text)) for text in texts]
-    )[which]
-    if leaves.any():
-        rows["left"] = leaves | rows.get("left", False)
-    if (admits := np.array(list(map(vocabulary.means_admitted, texts)))[which]).any():
-        rows["admitted"] = admits | rows.get("admitted", False)
+    for flag, marks in {
+        "left": table.each(event, lambda t: label(t) in asked or vocabulary.means_left(t), bool),
+        "admitted": table.each(event, vocabulary.means_admitted),
+    }.items():
+        if marks.any():
+            rows[flag] = marks | rows.get(flag, False)
     physicians: tuple[str, ...] = ()
-    if rows.sees.any() and (physician := columns.plain("physician")):
+    if rows.seen.any() and (physician := columns.plain("physician")):
         physicians, rows["physician"] = codes(table, physician)
+    seeing = np.where(rows.seen, rows.get("physician", -1), -1)
+    check_sites(columns, pd.DataFrame({"arrival": time.wall, "physician": seeing}))
     usable = np.isfinite(time.wall) & ~missing_ids(table.columns[visit])
     notes.leave_out((~usable).sum(), "an event with no readable time or no visit id")
     repeats = rows.duplicated(["id", "instant", "kind"]) & usable
     notes.leave_out(repeats.sum(), "a duplicate of another row")
     rows = _numbered(rows[usable & ~repeats])
     notes.leave_out(rows.visit.isna().sum(), "an event of a visit with no arrival")
-    return Log(_by_visit(rows.dropna(subset="visit")), physicians=physicians)
+    rows = _with_every_ending(columns, rows.dropna(subset="visit"))
+    return Log(_by_visit(rows), physicians=physicians)
 
 
 def _visit_column(columns: Columns, event: str) -> str:
     """By name, or else the one column that has about one value for each arrival."""
     table = columns.table
-
-    def values(name: str) -> int:
-        return len(table.columns[name].unique())
-
-    if found := columns.plain("visit", lambda name: values(name) < 0.9 * len(table)):
+    if found := columns.plain("visit", lambda name: table.variety(name) < 0.9 * len(table)):
         return found
     arrivals = _is(columns, event, "arrival").sum()
-    likely = [name for name in columns.free() if 0.7 * arrivals < values(name) < 1.1 * arrivals]
+    likely = [name for name in columns.free() if 0.7 < table.variety(name) / arrivals < 1.1]
     if len(likely) != 1:
         mends = ["Name it with {--visit}.", *([CANDIDATES] if likely else [])]
         fault = "each row is an event, but its visit id was not found."
@@ -116,7 +107,8 @@ def _visit_column(columns: Columns, event: str) -> str:
 
 def _is(columns: Columns, event: str, role: str) -> Flags:
     texts, rows = columns.table.distinct(event)
-    asked = columns.request.columns.get(role, [])
+    given = columns.request.columns.get(role, [])
+    asked = given + [part for each in given for part in each.split("+")]
     groups = names.candidates(role, texts)
     if role == "seen":
         named = [text for text in texts if re.match(r"(?i)seen by (dr|doctor|md)\b.", text)]
@@ -124,31 +116,44 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     if role in ("arrival", "seen"):
         happened = [text for text in texts if not names.names_a_wait(text)]
         groups += [group for group in names.mentioning(role, happened)[:1] if len(group) == 1]
-    found = (
-        [t for t in texts if any(names.same_name(t, a) for a in asked)]
-        if asked
-        else next(iter(groups), [])
-    )
+    found = [text for text in texts if any(names.same_name(text, each) for each in asked)]
+    found = found if asked else next(iter(groups), [])
+    # An event that few visits have may hold a name, as "Handed to Lee" does.
+    common = list(compress(texts, (sizes := np.bincount(rows)) > 0.5 * sizes.max()))
     if not found and (asked or role == "arrival"):
-        hint = suggest(asked[0] if asked else "", texts[:30])
+        hint = suggest(asked[0] if asked else "", common)
         fault, mends = "the {role} event was not found.", for_role(role, "Name it with {--$role}.")
         raise columns.table.error(fault, *mends, "{hint}", column=event, role=role, hint=hint)
     if found:
         names_nobody = asked or not re.search(r"(?i)\b(dr|doctor|md)\b.", found[0])
-        columns.notes.taken[role] = [
-            f"the event '{found[0]}'" if names_nobody else f"events in '{event}'"
-        ]
+        taken = f"the event '{found[0]}'" if names_nobody else f"events in '{event}'"
+        columns.notes.taken[role] = [taken]
     elif role == "seen":
         says = "No event was recognised as being seen."
         columns.notes.caution("no waits", says, "Name it with {--seen}.")
     return np.isin(texts, found)[rows]
 
 
+def _with_every_ending(columns: Columns, rows: pd.DataFrame) -> pd.DataFrame:
+    """Any event that ends visits, and only those that have no other departure, is one too."""
+    visits = rows.groupby("visit")
+    closes = ~visits.departed.transform("any") & (rows.instant == visits.instant.transform("max"))
+    others = ~rows[list(_MOMENTS)].any(axis=1) & visits.seen.transform("any")
+    ends = others & (closes.groupby([rows.kind, others]).transform("mean") > 0.9)
+    if not ends.any() or "departed" in columns.request.columns:
+        return rows
+    if rows.departed.any():
+        columns.notes.taken["departed"].append("any other event that ends a visit")
+        return rows.assign(departed=rows.departed | ends)
+    says = "No event was recognised as the departure, so stays were not fitted."
+    columns.notes.caution("no stays", says, "Name each one that is, as in {--departed:A+B}.")
+    return rows
+
+
 def _numbered(rows: pd.DataFrame) -> pd.DataFrame:
     """An id may be a patient's, so each arrival begins a visit. Earlier events join the first."""
-    rows = rows.sort_values(["id", "instant", "arrives"], ascending=[True, True, False])
-    arrivals = rows[rows.arrives]
-    begins = ~(arrivals.groupby("id").instant.diff() < _SAME_VISIT)
+    rows = rows.sort_values(["id", "instant", "arrival"], ascending=[True, True, False])
+    begins = ~(rows[rows.arrival].groupby("id").instant.diff() < _SAME_VISIT)
     rows["visit"] = begins.cumsum()[begins]
     rows["visit"] = rows.groupby("id").visit.ffill()
     rows["visit"] = rows.groupby("id").visit.bfill()
@@ -156,8 +161,8 @@ def _numbered(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _by_visit(rows: pd.DataFrame) -> pd.DataFrame:
-    first, seen = (
-        rows[rows[kind]].drop_duplicates("visit").set_index("visit") for kind in ("arrives", "sees")
+    first, seen, *stages = (
+        rows[rows[role]].drop_duplicates("visit").set_index("visit") for role in _MOMENTS
     )
     visits = pd.DataFrame({"arrival": first.wall, "count": 1.0})
     if len(seen):
@@ -171,6 +176,7 @@ def _by_visit(rows: pd.DataFrame) -> pd.DataFrame:
         visits["acuity"] = rows.groupby("visit").acuity.first()
     for flag in (each for each in ("left", "admitted") if each in rows):
         visits[flag] = rows.groupby("visit")[flag].any()
-    for stage in (each for each in STAGES if rows[each].any()):
-        visits[stage] = rows[rows[stage]].groupby("visit").instant.first() - first.instant
+    for stage, own in zip(STAGES, stages, strict=True):
+        if len(own):
+            visits[stage] = own.instant - first.instant
     return visits.reset_index(drop=True)

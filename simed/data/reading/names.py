@@ -53,7 +53,10 @@ _TELLING = {
     "decided": ["dta decision", "request requested"],
     "departed": ["departure departed depart", "discharge discharged"],
 }
-_NOT_PHYSICIAN = {"nurse", "nursing", "rn", "triage", "last", "discharge", "disposition", "consult"}
+_MISLEADING = {
+    "seen": {"nurse", "nursing", "rn", "triage", "last", "discharge", "disposition", "consult"},
+    "roomed": {"waiting", "triage"},
+}
 PROVIDERS = {"md", "dr", "doc", "doctor", "physician", "provider", "clinician", "medical", "seen"}
 _STAGES = {"triage", "registration", "nurse", "rn", "bed", "room", "admit", "discharge", "ward"}
 _STAGES |= {"lab", "imaging", "boarding", "departure", "disposition", "consult", "list"}
@@ -81,6 +84,14 @@ def words(name: object) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
 
 
+def has(name: str, wanted: set[str]) -> bool:
+    return not wanted.isdisjoint(words(name))
+
+
+def begins(name: str, stem: str) -> bool:
+    return any(word.startswith(stem) for word in words(name))
+
+
 def same_name(a: object, b: object) -> bool:
     return "".join(words(a)) == "".join(words(b))
 
@@ -105,6 +116,16 @@ def candidates(role: str, names: Iterable[str]) -> list[list[str]]:
     return [[name for name, own in cores.items() if own == wanted] for wanted in found]
 
 
+def usual(role: str, names: Iterable[str]) -> list[str]:
+    return [name for group in candidates(role, names) for name in group]
+
+
+def meaning(name: str) -> set[str]:
+    """Equal for names that say one thing, as "Doctor Seen Time" and "Seen by physician (2)" do."""
+    idle = (_FILLER | PROVIDERS | {"by"}) - {"seen", "utc"}
+    return {word[:3] for word in words(name) if word not in idle and not word.isdecimal()}
+
+
 @cache
 def _usual_cores(role: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(core(name) for name in ROLES[role].split(", ")))
@@ -112,19 +133,14 @@ def _usual_cores(role: str) -> tuple[str, ...]:
 
 def mentioning(role: str, names: Iterable[str]) -> list[list[str]]:
     """A last resort: the names that have one of the role's telling words among others."""
-    parts = {name: set(words(name)) for name in names}
-    if role == "roomed":  # the waiting room is no bed
-        parts = {name: own for name, own in parts.items() if not own & {"waiting", "triage"}}
-    if role == "seen":
-        parts = {name: own for name, own in parts.items() if not own & _NOT_PHYSICIAN}
-    tellings = (set(telling.split()) for telling in _TELLING.get(role, ()))
-    return [[name for name, own in parts.items() if own & telling] for telling in tellings]
+    free = [name for name in names if not has(name, _MISLEADING.get(role, set()))]
+    return [[n for n in free if has(n, set(telling.split()))] for telling in _TELLING.get(role, ())]
 
 
 def plain_times(names: Iterable[str]) -> list[str]:
     """Those that say only "date" or "time"."""
     bare = ("", "visit", "service", "shift", "encounter")
-    return [name for name in names if TIME_WORDS & set(words(name)) and core(name) in bare]
+    return [name for name in names if has(name, TIME_WORDS) and core(name) in bare]
 
 
 def is_known(name: str) -> bool:
@@ -132,19 +148,24 @@ def is_known(name: str) -> bool:
 
 
 def seconds_per_unit(name: str) -> float | None:
-    return next((size for size, units in _UNITS.items() if units & set(words(name))), None)
+    return next((size for size, units in _UNITS.items() if has(name, units)), None)
 
 
 def names_a_wait(name: str) -> bool:
     """Whether it speaks of waiting, or of the time to a provider, and of no other stage."""
-    own = set(words(name))
-    to_a_provider = bool(own & {"to", "until", "till"}) and bool(own & PROVIDERS)
-    return (to_a_provider or any(word.startswith("wait") for word in own)) and not own & _STAGES
+    to_a_provider = has(name, {"to", "until", "till"}) and has(name, PROVIDERS)
+    return (to_a_provider or begins(name, "wait")) and not has(name, _STAGES)
 
 
 def names_another_moment(name: str) -> bool:
     """Whether it speaks of something other than a patient's coming."""
-    return bool(set(words(name)) & _NOT_AN_ARRIVAL)
+    return has(name, _NOT_AN_ARRIVAL)
+
+
+def identifies(name: str) -> bool:
+    """Whether a column of this name may say who someone is."""
+    people = usual("physician", [name]) + usual("visit", [name])
+    return not has(name, TIME_WORDS) and (bool(people) or has(name, {"id", "name", "mrn"}))
 
 
 def part_of_a_date(name: str) -> str | None:

@@ -1,10 +1,7 @@
 """A column of dates, clock times or both, in any of the usual forms."""
 
 import re
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,19 +10,17 @@ import pyarrow.compute as pc
 from simed.data.reading.dates import Ambiguous, read_dates
 from simed.data.reading.names import MISSING
 from simed.data.reading.request import DateOrder
-from simed.data.reading.table import Table, distinct, flat
-from simed.model.arrays import Flags, Floats
+from simed.data.reading.table import Table, flat
+from simed.model.arrays import Flags, Floats, Ints
 
 DAY = 86_400.0
-_ROWS_IN_A_PART = 100_000
 _EXCEL_1970 = 25_569
-_SPACE = r"[\s\x{a0}\x{202f}]"
 _STAMP = (
-    rf"(?i)^(?P<date>|.*?[^\d:])(?P<clock>\d{{1,2}}(?:[:h]\d\d(?::\d\d)?|{_SPACE}?[ap]\.?m\.?))"
-    rf"(?P<fraction>[.,:]\d+)?{_SPACE}*(?P<half>[ap]\.? ?m\.?)?\s*"
+    r"(?i)^(?P<date>|.*?[^\d:])(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d))?"
+    r"(?P<fraction>[.,:]\d+)?\s*(?P<half>[ap]\.? ?m\.?)?\s*"
     r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$"
 )
-# Of Oracle and DB2, Finland, SAS, compact clocks, a time before its date, and zones in letters.
+# Oracle and DB2, Finland, SAS, compact clocks, a time before its date, zones in letters, and 7pm.
 _ODD_FORMS = {
     r"^(\S+?)[\s-]+(\d\d?)\.(\d\d)\.(\d\d)(\.\d+)?(\s*[AaPp][Mm])?$": r"\1 \2:\3:\4\6",
     r"^(\S+)\s+(\d\d?)\.(\d\d)(\s*[AaPp][Mm])?$": r"\1 \2:\3\4",
@@ -34,6 +29,7 @@ _ODD_FORMS = {
     r"^(\d[\d/.-]{5,9})[ T](\d\d)(\d\d)(Z?)$": r"\1 \2:\3\4",
     r"^(\d\d?:\d\d(?::\d\d)?(?:\s*[AaPp][Mm])?),?\s+(\d+[/.-]\w+[/.-]\d+)$": r"\2 \1",
     r"([\dMm])\s+([A-Z]{1,2}[SD]T|[CEW]ET)$": r"\1",
+    r"(?i)(^|[^\d:h])(\d\d?) ?([ap]\.?m\b)": r"\1\2:00\3",
 }
 _NO_DATE = r"^(0000|0001|1899|1900|1904|9999)[-/]|^1970-01-01|^\d\d?[-/.]\d\d?[-/.](1899|1900|9999)"
 _NUMBER = r"^[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?$"
@@ -67,9 +63,10 @@ def missing_ids(cells: pa.Array) -> Flags:
 
 
 def numbers(cells: pa.Array) -> Floats:
-    """With a decimal point or comma. NaN where a cell is not a number."""
+    """With a decimal point or comma. NaN where a cell is not a number, or is an absurd one."""
     plain = pc.if_else(pc.match_substring_regex(cells, _NUMBER), cells, None)
-    return flat(pc.replace_substring(pc.utf8_ltrim(plain, "+"), ",", ".").cast(pa.float64()))
+    values = flat(pc.replace_substring(pc.utf8_ltrim(plain, "+"), ",", ".").cast(pa.float64()))
+    return np.where(np.abs(values) < 1e15, values, np.nan)
 
 
 def amounts(table: Table, column: str) -> Floats:
@@ -89,59 +86,64 @@ def tick(seconds: Floats) -> float:
     return float(np.gcd.reduce(np.append(seconds[np.isfinite(seconds)], 3600).astype(np.int64)))
 
 
-def each_distinct(cells: pa.Array, read: Callable[[str], Any]) -> Any:
-    texts, rows = distinct(cells)
-    return np.array([read(text) for text in texts])[rows]
-
-
 def read_stamps(
     table: Table, column: str, told: DateOrder | None = None, hint: DateOrder | None = None
 ) -> Stamps:
     cells = table.columns[column]
-    blank, values = blanks(cells), numbers(cells)
-    if table.days_to_add:
-        values = values + table.days_to_add * ((values > 20_000) & (values < 80_000))
-    if np.isfinite(values).sum() > 0.5 * (~blank).sum() and (found := _numeric(values, blank)):
-        return found
     probe = cells[:: max(1, len(cells) // 500)]
     for odd, usual in _ODD_FORMS.items():
         if pc.any(pc.match_substring_regex(probe, odd)).as_py():
             cells = pc.replace_substring_regex(cells, odd, usual)
-    parts = _in_threads(cells, lambda some: pc.extract_regex(some, _STAMP))
-    date, clock, fraction, half, zone = (part.fill_null("") for part in parts.flatten())
-    dates = date.dictionary_encode()
-    tidied = pc.replace_substring_regex(dates.dictionary, r"(?i)(\s+at|[\sT_,@-])+$", "")
-    date = pc.if_else(parts.is_valid(), tidied.take(dates.indices), cells)
-    second = each_distinct(
-        pc.binary_join_element_wise(clock, half, pa.scalar("", clock.type)), _second
-    )
-    second = second + flat(pc.match_substring_regex(fraction, "^.999"))  # a spreadsheet's rounding
-    texts, rows = distinct(date)
+    pieces, first, last = _in_pieces(cells)
+    blank, values = blanks(pieces)[last], numbers(pieces)[last]
+    if table.days_to_add:
+        values = values + table.days_to_add * ((values > 20_000) & (values < 80_000))
+    if np.isfinite(values).sum() > 0.5 * (~blank).sum() and (found := _numeric(values, blank)):
+        return found
+    parts = pc.extract_regex(pieces, _STAMP)
+    date, *clock, zone = (part.fill_null("") for part in parts.flatten())
+    date = pc.replace_substring_regex(date, r"(?i)(\s+at|[\sT_,@-])+$", "")
+    texts, which = _distinct(pc.if_else(parts.is_valid(), date, pieces))
+    rows, second = which[first], _seconds(*clock)[last]
     try:
-        days, order = read_dates(texts, np.bincount(rows), told, hint)
+        days, order = read_dates(texts, np.bincount(rows, minlength=len(texts)), told, hint)
     except Ambiguous as doubt:
         row = (rows == doubt.index).argmax()
-        figures = doubt.figures | {"text": texts[doubt.index]}
-        raise table.error(*doubt.templates, row=row, column=column, **figures) from None
+        raise table.error(*doubt.templates, row=row, column=column, **doubt.figures) from None
     day, placeholder = days[rows], np.array([bool(re.match(_NO_DATE, t)) for t in texts])[rows]
     if placeholder.sum() > 0.9 * (~blank).sum():  # a database's way to store a clock time alone
         return Stamps(day * np.nan, second, day * np.nan, blank)
-    spoilt = (np.isnan(day) & flat(pc.not_equal(date, ""))) | (
-        np.isnan(second) & flat(parts.is_valid())
-    )
-    day[spoilt | placeholder] = second[spoilt | placeholder] = np.nan
+    has_a_date, has_a_clock = np.array(texts)[which] != "", flat(parts.is_valid())
+    spoilt = (np.isnan(day) & has_a_date[first]) | (np.isnan(second) & has_a_clock[last])
+    spoilt |= placeholder | ((first != last) & has_a_date[last])
+    day[spoilt] = second[spoilt] = np.nan
     if (serial := np.isnan(day) & (values > 20_000) & (values < 80_000)).any():
         day[serial], second[serial] = _from_serial(values[serial])
-    return Stamps(day, second, each_distinct(zone, _offset), blank | placeholder, order)
+    zones, which = _distinct(zone)
+    offset = np.array(list(map(_offset, zones)))[which][last]
+    return Stamps(day, second, offset, blank | placeholder, order)
 
 
-def _in_threads(cells: pa.Array, work: Callable[[pa.Array], pa.Array]) -> pa.Array:
-    """Arrow matches a pattern on one core, but lets other threads run meanwhile."""
-    if len(cells) <= _ROWS_IN_A_PART:
-        return work(cells)
-    parts = [cells[i : i + _ROWS_IN_A_PART] for i in range(0, len(cells), _ROWS_IN_A_PART)]
-    with ThreadPoolExecutor() as pool:
-        return pa.concat_arrays(list(pool.map(work, parts)))
+def _distinct(cells: pa.Array) -> tuple[list[str], Ints]:
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary.to_pylist(), flat(encoded.indices)
+
+
+def _in_pieces(cells: pa.Array) -> tuple[pa.Array, Ints, Ints]:
+    """The different pieces of text, and which of them each cell begins and ends with.
+
+    A cell is cut between a date in digits and its clock time, or else is one piece. A million
+    stamps have few different dates and clock times, and only those need parsing.
+    """
+    is_cut = flat(pc.match_substring_regex(cells, r"^\d+[-/.]\d+[-/.]\d+[ T]\d\d?:\d\d"))
+    tails = flat(pc.binary_length(pc.ascii_ltrim(cells, "0123456789-/.")))
+    _, offsets, text = cells.buffers()
+    edges = np.frombuffer(offsets, np.int64)[cells.offset :][: len(cells) + 1].repeat(2)[:-1]
+    edges[1::2] = np.where(is_cut, edges[2::2] - tails, edges[1::2])
+    halves = pa.LargeStringArray.from_buffers(2 * len(cells), pa.py_buffer(edges), text)
+    encoded = halves.dictionary_encode()
+    first, last = flat(encoded.indices).reshape(-1, 2).T
+    return encoded.dictionary, np.where(is_cut, first, last), last
 
 
 def _numeric(values: Floats, blank: Flags) -> Stamps | None:
@@ -155,14 +157,13 @@ def _numeric(values: Floats, blank: Flags) -> Stamps | None:
     if 1.9e11 < typical < 2.2e11 or 1.9e13 < typical < 2.2e13:  # 202501311430, perhaps with seconds
         date, clock = np.divmod(values * (100 if typical < 1e12 else 1), 1e6)
         found, rows = np.unique(date, return_inverse=True)
-        days = read_dates([f"{each:.0f}" for each in found], np.bincount(rows), "year-first", None)[
-            0
-        ]
+        days, _ = read_dates([f"{day:.0f}" for day in found], np.bincount(rows), "year-first", None)
         second = clock // 1e4 * 3600 + clock // 100 % 100 * 60 + clock % 100
         return Stamps(days[rows], second, nothing, blank)
     for scale in (1, 1e3):
         if 6e8 < typical / scale < 4e9:  # since 1970, which is always counted in UTC
-            day, second = np.divmod(np.where(values / scale < 8e9, values // scale, np.nan), DAY)
+            is_sane = (values >= 0) & (values / scale < 8e9)
+            day, second = np.divmod(np.where(is_sane, values // scale, np.nan), DAY)
             return Stamps(day, second, np.zeros(len(values)), blank)
     if typical > 2400:
         return None
@@ -172,25 +173,22 @@ def _numeric(values: Floats, blank: Flags) -> Stamps | None:
         second = 3600 * (values - (np.nanmin(values) == 1 and np.nanmax(values) == 24))
     else:  # 1430
         second = np.where(values % 100 < 60, values // 100 * 3600 + values % 100 * 60, np.nan)
-    return Stamps(
-        nothing, np.where((second >= 0) & (second <= DAY), second, np.nan), nothing, blank
-    )
+    second[(second < 0) | (second > DAY)] = np.nan
+    return Stamps(nothing, second, nothing, blank)
 
 
 def _from_serial(values: Floats) -> tuple[Floats, Floats]:
     return np.divmod(np.round((values - _EXCEL_1970) * DAY), DAY)
 
 
-@lru_cache(maxsize=2**17)  # a second column has the same seconds of the day
-def _second(clock: str) -> float:
-    if not clock:
-        return np.nan
-    hour, minute, second = (*map(int, re.findall(r"\d+", clock)), 0, 0)[:3]
-    half = re.search("[ap]", clock.lower())
-    if half and hour <= 12:
-        hour = hour % 12 + 12 * (half[0] == "p")
-    total = 3600 * hour + 60 * minute + second
-    return float(total) if minute < 60 and second <= 60 and total <= DAY else np.nan
+def _seconds(*clock: pa.Array) -> Floats:
+    """Of the day, from the groups of `_STAMP`."""
+    hour, minute, second = (numbers(part) for part in clock[:3])
+    early, late = (flat(pc.starts_with(clock[4], half, ignore_case=True)) for half in "ap")
+    hour = np.where((early | late) & (hour <= 12), hour % 12 + 12 * late, hour)
+    total = 3600 * hour + 60 * np.nan_to_num(minute) + np.nan_to_num(second)
+    rounding = flat(pc.match_substring_regex(clock[3], "^.999"))  # a spreadsheet's
+    return np.where((minute >= 60) | (second > 60) | (total > DAY), np.nan, total + rounding)
 
 
 def _offset(zone: str) -> float:

@@ -1,7 +1,7 @@
 """A file's cells as trimmed text, under the names in its header row."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,7 +19,11 @@ MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_CELLS = 60_000_000
 HEADER_WITHIN = 60
-NO_HEADER = ("no header was found.", "Add a first row that names the columns.")
+BOTH_AXES = (
+    "A table of counts by day and hour needs both its dates and its hours (00:00 to 23:00), one "
+    "along the first row and the other down the first column."
+)
+NO_HEADER = ("no header was found.", "Add a first row that names the columns.", BOTH_AXES)
 _AN_AXIS = 99  # a row of hours or of dates is a surer header than any names
 _PADDING = " \t\r\n\x00\x1a\ufeff\u200b\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 _A_TOTAL = r"^(grand |sub-?)?(totals?|sum|average|mean)\b"
@@ -35,6 +39,7 @@ class Table:
     """By column: a time zone that means nothing here. Its times are given in UTC."""
     days_to_add: int = 0
     """To a date that is written as a spreadsheet's number."""
+    _encoded: dict[str, pa.DictionaryArray] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -57,7 +62,7 @@ class Table:
     def lacks(self, value: str, column: str, option: str) -> InputError:
         """The refusal of a `value`, given for an `option`, that is not in a `column`."""
         hint = suggest(value, self.distinct(column)[0][:30])
-        mends = ["{hint}", *for_role(option, "Check {--$role}.")]
+        mends = ["{hint}"] * (not names.identifies(column)) + for_role(option, "Check {--$role}.")
         return self.error("no row has '{value}'.", *mends, column=column, value=value, hint=hint)
 
     def probe(self, rows: int = 2000) -> "Table":
@@ -71,21 +76,32 @@ class Table:
         return replace(self, columns=columns, lines=self.lines[places])
 
     def distinct(self, column: str) -> tuple[list[str], Ints]:
-        return distinct(self.columns[column])
+        """The different values, and which of them each row has."""
+        return self.encoded(column).dictionary.to_pylist(), flat(self.encoded(column).indices)
+
+    def encoded(self, column: str) -> pa.DictionaryArray:
+        if column not in self._encoded:
+            self._encoded[column] = self.columns[column].dictionary_encode()
+        return self._encoded[column]
+
+    def variety(self, column: str) -> int:
+        return len(self.encoded(column).dictionary)
+
+    def each(self, column: str, read: Callable[[str], Any], kind: type | None = None) -> Any:
+        """What `read` makes of each row's cell. It sees each different value once."""
+        texts, rows = self.distinct(column)
+        return np.array(list(map(read, texts)), kind)[rows]
 
     def error(
         self, says: str, /, *mends: str, row: Any = None, column: str = "", **fields: Any
     ) -> InputError:
-        """A `refusal` of this file, at any `row` and `column`."""
+        """A `refusal` of this file, at any `row` and `column`. `{text}` is that cell."""
+        if row is not None and column:
+            cell = self.columns[column][int(row)].as_py()[:40]
+            fields["text"] = "..." if names.identifies(column) else cell
         place = [] if row is None else [f"row {self.lines[row]}"]
         place += [f"column {column!r}"] if column else []
         return refusal(says, *mends, file=self.source, place=", ".join(place), **fields)
-
-
-def distinct(cells: pa.Array) -> tuple[list[str], Ints]:
-    """The different values, and which of them each row has. Parsing these is all that is slow."""
-    encoded = cells.dictionary_encode()
-    return encoded.dictionary.to_pylist(), flat(encoded.indices)
 
 
 def flat(values: pa.Array) -> Any:

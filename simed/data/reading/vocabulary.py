@@ -18,6 +18,7 @@ _LEFT = re.compile(
     r"|\bnot seen\b|\bleft unseen\b|\bno answer\b|^left$"
 )
 _ADMITTED = re.compile(r"\b(admit|admits|admitted|admission|inpatient|ward|icu|hospitali[sz]ed)\b")
+_OTHER_OUTCOMES = re.compile(r"(?i)discharg|\bhome\b|transfer|treated|complete")
 _DENIED = re.compile(r"\b(not|non|no|without|declined|refused)\b")
 _YES = {"1", "1.0", "-1", "y", "yes", "true", "t", "x"}
 # By level. The phrase with most words decides, so that "very urgent" is not "urgent".
@@ -55,6 +56,10 @@ def means_admitted(outcome: str) -> bool:
     return bool(_ADMITTED.search(text)) and not _DENIED.search(text)
 
 
+def is_an_outcome(text: str) -> bool:
+    return bool(means_left(text) or means_admitted(text) or _OTHER_OUTCOMES.search(text))
+
+
 def means_yes(flag: str) -> bool:
     return flag.casefold() in _YES
 
@@ -70,9 +75,7 @@ def urgency_in_words(name: str) -> float:
 
 def urgency(name: str) -> float:
     """The same, but a digit in the name decides."""
-    name = re.sub(
-        r"(?i)\d+\s*(min(ute)?|h(ou)?r?)s?\b", "", name
-    )  # a target, as in "Urgent (1 hr)"
+    name = re.sub(r"(?i)\d+\s*(min(ute)?|h(ou)?r?)s?\b", "", name)  # as in "Urgent (1 hr)"
     digit = re.search(r"(?<!\d)\d(?!\d)|(?<=^0)\d$", name)
     return float(digit[0]) if digit else urgency_in_words(name)
 

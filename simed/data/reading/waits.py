@@ -1,13 +1,20 @@
 """Waits, from the times of arrival and of being seen."""
 
 import numpy as np
+import pandas as pd
 
-from simed.data.reading.columns import Moments
+from simed.data.reading.columns import Columns, Moments
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, tick
 from simed.model.arrays import Flags, Floats
 
 _ROLLS_OVER = 6 * 3600  # a clock time this far before the arrival is one of the next day
+
+
+def add_seen(columns: Columns, visits: pd.DataFrame, arrival: Moments, found: list[str]) -> None:
+    seen = columns.moments("seen", found, need_dates=False)
+    visits["wait"], visits["blank"] = waits_until(arrival, seen, columns.notes)
+    visits["seen"] = arrival.wall + visits.wait + _clock_change(arrival, seen)
 
 
 def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, Flags]:
@@ -31,7 +38,7 @@ def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, 
             "Export the dates too.",
         )
         return waits, blank
-    waits = wall - arrival.wall - clock_change(arrival, seen)
+    waits = wall - arrival.wall - _clock_change(arrival, seen)
     days_later, far_back = wall // DAY - arrival.wall // DAY, waits < -_ROLLS_OVER
     if far_back.sum() > 0.5 * np.isfinite(waits).sum() > 10:
         says = "Most later times come hours before the arrival, as if in another zone."
@@ -42,6 +49,6 @@ def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, 
     return waits, blank
 
 
-def clock_change(arrival: Moments, seen: Moments) -> Floats:
+def _clock_change(arrival: Moments, seen: Moments) -> Floats:
     """How far the clocks went forward during each wait; 0 unless both times know their zone."""
     return np.nan_to_num(seen.offset - arrival.offset)

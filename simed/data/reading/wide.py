@@ -1,16 +1,15 @@
-"""Counts laid out by day and hour, or by hour alone, as a table with a row for each hour."""
+"""Counts laid out by day and hour, or by hour alone."""
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from simed.data.reading import axes, names
 from simed.data.reading.columns import CANDIDATES
-from simed.data.reading.counts import only_arrivals
+from simed.data.reading.counts import counts_in, figures_among, only_arrivals
+from simed.data.reading.details import Log
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request
-from simed.data.reading.stamps import amounts, blanks
-from simed.data.reading.table import Table
+from simed.data.reading.table import BOTH_AXES, Table
 from simed.model.arrays import Floats
 
 A_MONDAY = 4  # in days since 1970. A profile is read as the week that it begins
@@ -19,8 +18,8 @@ _MOST_ROWS, _MOST_IN_A_DAY = 40_000, 2000
 _SCALE = "Scale them to the arrivals in a day, so that each is the mean arrivals in its hour."
 
 
-def as_hourly_counts(table: Table, request: Request, notes: Notes) -> tuple[Table, bool] | None:
-    """The table, and whether it is a profile with no dates. None if it is not laid out so."""
+def as_hourly_counts(table: Table, request: Request, notes: Notes) -> Log | None:
+    """None if the table is not laid out so."""
     if len(table) > _MOST_ROWS or {"seen", "wait", "event"} & set(request.columns):
         return None
     titles = list(table.columns)
@@ -40,9 +39,7 @@ def _hours_down(labels: list[str]) -> Floats | None:
     return hours[[different.index(label) for label in labels]]
 
 
-def _hours_across(
-    table: Table, hours: Floats, request: Request, notes: Notes
-) -> tuple[Table, bool]:
+def _hours_across(table: Table, hours: Floats, request: Request, notes: Notes) -> Log:
     table = only_arrivals(table, notes)
     counted = [name for name, hour in zip(table.columns, hours, strict=True) if pd.notna(hour)]
     others = [name for name in table.columns if name not in counted]
@@ -51,9 +48,7 @@ def _hours_across(
         raise table.error("the columns are hours, but no column has dates or weekdays.", "Add one.")
     notes.taken["arrival"] = [f"{dated or 'one day'}, and the hours across the top"]
     notes.taken["count"] = ["the cells"]
-    cells = np.array([table.columns[name].to_pylist() for name in counted]).T
-    times = 24 * days[:, None] + hours[np.isfinite(hours)]
-    return _long(table, times, cells, np.repeat(table.lines, len(counted)), notes)
+    return _log(table, counted, 24 * days[:, None] + hours[np.isfinite(hours)], notes)
 
 
 def _days_of_rows(table: Table, others: list[str], request: Request) -> tuple[str, Floats | None]:
@@ -70,7 +65,7 @@ def _days_of_rows(table: Table, others: list[str], request: Request) -> tuple[st
 
 def _hours_down_a_column(
     table: Table, name: str, hours: Floats, request: Request, notes: Notes
-) -> tuple[Table, bool] | None:
+) -> Log | None:
     others = [other for other in table.columns if other != name]
     days = axes.dates_along(others, request.dates)
     if days is None and (weekdays := axes.weekdays_along(others)) is not None:
@@ -88,28 +83,20 @@ def _hours_down_a_column(
         counted = _rates_column(table, [other for other in others if other != dated], request)
         notes.taken |= {"arrival": [dated, name] if dated else [name], "count": counted}
         times = (24 * (A_MONDAY if days is None else days) + hours)[:, None]
-    cells = np.array([table.columns[other].to_pylist() for other in counted]).T
-    return _long(table, times, cells, np.repeat(table.lines, len(counted)), notes)
+    return _log(table, counted, times, notes)
 
 
 def _rates_column(table: Table, others: list[str], request: Request) -> list[str]:
     if given := request.columns.get("count"):
         return [table.find(given[0], "count")]
-    numeric = [
-        name
-        for name in others
-        if (np.isfinite(amounts(table, name)) | blanks(table.columns[name])).all()
-        and not names.names_a_wait(name)
-    ]
-    telling = [name for name in numeric if any(w.startswith("arriv") for w in names.words(name))]
-    means = [name for name in numeric if {"mean", "average", "avg"} & set(names.words(name))]
-    means = [name for name in means if not _OTHER_FIGURES & set(names.words(name))]
+    numeric = figures_among(table, others)
+    telling = [name for name in numeric if names.begins(name, "arriv")]
+    means = [name for name in numeric if names.has(name, {"mean", "average", "avg"})]
+    means = [name for name in means if not names.has(name, _OTHER_FIGURES)]
     for found in (means, *names.candidates("count", numeric), telling, numeric):
         if len(found) != 1:
             continue
-        if "%" in found[0] or {"percent", "percentage", "pct", "share"} & set(
-            names.words(found[0])
-        ):
+        if "%" in found[0] or names.has(found[0], {"percent", "percentage", "pct", "share"}):
             raise table.error("these are shares of a day.", _SCALE, column=found[0])
         return found
     raise table.error(
@@ -117,39 +104,35 @@ def _rates_column(table: Table, others: list[str], request: Request) -> list[str
         "arrivals.",
         "Name it with {--count}.",
         CANDIDATES,
+        BOTH_AXES,
         candidates=numeric or ["none"],
     )
 
 
-def _long(
-    table: Table, hours: Floats, cells: np.ndarray, lines: np.ndarray, notes: Notes
-) -> tuple[Table, bool]:
-    """`hours` are since 1970, one for each of the `cells`."""
-    known, is_a_profile = np.isfinite(hours.ravel()), np.nanmax(hours) < 24 * (A_MONDAY + 7)
-    notes.leave_out((~np.isfinite(hours).any(axis=1)).sum(), "no date")
-    # A profile moves to a week whose dates no reader takes for a placeholder.
-    stamps = (hours.ravel()[known] + 24 * 7 * 1600 * is_a_profile).astype(np.int64)
-    texts = {"time": np.datetime_as_string(stamps.astype("datetime64[h]"), "m")}
-    texts["count"] = cells.ravel()[known]
-    if (texts["count"] == "").any() and not (texts["count"] == "0").any():
+def _log(table: Table, counted: list[str], hours: Floats, notes: Notes) -> Log:
+    """`hours` are since 1970, for each row and each of the `counted` columns."""
+    known, is_a_profile = np.isfinite(hours), bool(np.nanmax(hours) < 24 * (A_MONDAY + 7))
+    notes.leave_out((~known.any(axis=1)).sum(), "no date")
+    table = table.only(dated := known.any(axis=1))
+    counts = np.column_stack([counts_in(table, name) for name in counted]).ravel()
+    empty = np.column_stack([table.each(name, lambda text: not text) for name in counted]).ravel()
+    if empty.any() and not (counts == 0).any():
         notes.read("No count is 0, so the empty cells were read as 0.")
-        texts["count"] = np.where(texts["count"] == "", "0", texts["count"])
-    columns = {name: pa.array(each.tolist(), pa.large_string()) for name, each in texts.items()}
-    long = Table(table.source, columns, lines[known])
+        counts[empty] = 0
     if is_a_profile:
-        _check_they_are_rates(long, len(np.unique(stamps // 24)), notes)
-    return long, bool(is_a_profile)
+        _check_they_are_rates(table, counts, len(np.unique(hours[known] // 24)), notes)
+    visits = pd.DataFrame({"arrival": 3600 * hours[dated].ravel(), "count": counts})
+    return Log(visits, counted=True, is_a_profile=is_a_profile)
 
 
-def _check_they_are_rates(long: Table, days: int, notes: Notes) -> None:
-    values = amounts(long, "count")
+def _check_they_are_rates(table: Table, values: Floats, days: int, notes: Notes) -> None:
     a_day = np.nansum(values) / days
     are_shares = abs(a_day - 1) < 0.02 or (abs(a_day - 100) < 0.06 and np.nansum(values % 1) > 0)
     if are_shares:
         fault = "these figures add up to {a_day:,.0f} a day, so they look like shares of a day."
-        raise long.error(fault, _SCALE, a_day=a_day)
+        raise table.error(fault, _SCALE, a_day=a_day)
     if a_day > _MOST_IN_A_DAY:
-        raise long.error(
+        raise table.error(
             "these figures add up to {a_day:,.0f} a day, so they look like totals over many days.",
             "Divide them by the number of days, so that each is the mean arrivals in its hour.",
             a_day=a_day,
