@@ -16,7 +16,7 @@ from simed.data.reading.notes import Notes
 from simed.data.reading.request import DateOrder, Request, for_role
 from simed.data.reading.stamps import DAY, Stamps, read_stamps
 from simed.data.reading.table import Table
-from simed.data.reading.zones import utc_offsets
+from simed.data.reading.zones import GIVE_THE_ZONE, utc_offsets
 from simed.errors import InputError
 from simed.model.arrays import Flags, Floats
 
@@ -43,8 +43,7 @@ class Columns:
     notes: Notes
     prefix: str = ""
     """Before each role, in the notes."""
-    found: dict[str, list[str]] = field(default_factory=dict)
-    """By role: the columns that were taken for it."""
+    used: set[str] = field(default_factory=set)
     order: DateOrder | None = None
     _kinds: dict[str, str | None] = field(default_factory=dict)
 
@@ -57,20 +56,29 @@ class Columns:
 
     def free(self) -> list[str]:
         given = list(chain(*self.request.columns.values()))
-        free = (name for name in self.table.columns if name not in chain(*self.found.values()))
+        free = (name for name in self.table.columns if name not in self.used)
         return [name for name in free if not any(names.same_name(name, other) for other in given)]
 
     def take(self, role: str, found: list[str]) -> list[str]:
         if found:
-            self.found[role] = self.notes.taken[self.prefix + role] = found
+            self.used.update(found)
+            self.notes.taken[self.prefix + role] = found
         return found
 
-    def plain(self, role: str, suits: Callable[[str], bool] | None = None) -> str | None:
+    def only(self, role: str, candidates: list[str], what: str = "") -> str | None:
+        """Takes the one candidate, if there is any, and asks which if there are several."""
+        if len(candidates) > 1:
+            mends = for_role(role, "Name it with {--$role}.", CANDIDATES)
+            fault = "it is not clear which column holds {what}."
+            raise self.table.error(fault, *mends, what=what, candidates=candidates)
+        return next(iter(self.take(role, candidates)), None)
+
+    def plain(self, role: str, suits: Callable[[str], bool] = bool) -> str | None:
         """A column that does not hold times; one that `suits`, if there is a choice."""
         usual = names.usual(role, self.free())
         untimed = [n for n in usual if role in ("count", "hours") or not self.has_stamps(n)]
-        found = self.named(role)[:1] or sorted(untimed, key=suits or bool, reverse=True)[:1]
-        return next(iter(self.take(role, found)), None)
+        found = self.named(role) or sorted(untimed, key=suits, reverse=True)
+        return self.only(role, found[:1])
 
     def share(self, column: str, test: Callable[[str], object], most: int = 300) -> float:
         """Of its filled cells, the share that pass a test; 0 if it has too many values."""
@@ -87,20 +95,8 @@ class Columns:
     def has_stamps(self, column: str) -> bool:
         return names.has(column, names.TIME_WORDS) or self._is_written_as_times(column)
 
-    def timed(
-        self,
-        role: str,
-        *,
-        else_plain: bool = False,
-        suits: Callable[[list[str]], bool] = lambda found: True,
-    ) -> list[str]:
-        """A column of stamps, or one of dates and one of clock times, by name.
-
-        Args:
-            role: What it is for.
-            else_plain: Whether a name such as "time" will do.
-            suits: Whether the cells of some columns bear their names out.
-        """
+    def timed(self, role: str, suits: Callable[[list[str]], bool] = bool) -> list[str]:
+        """A column of stamps, or one of dates and one of clock times, by name, if it `suits`."""
         if found := self.named(role):
             return self.take(role, found)
         free = self.free()
@@ -108,10 +104,9 @@ class Columns:
         if role == "seen":  # "physician time", which alone would name the physician
             groups += [[name] for name in names.usual("physician", free) if self.has_stamps(name)]
         groups += names.mentioning(role, free)
-        if else_plain:
+        if role in ("arrival", "time"):
             groups.append(names.plain_times(free))
-        for group in groups:
-            stamps, dates, clocks = self.by_kind(group)
+        for stamps, dates, clocks in map(self.by_kind, groups):
             for found in [*([stamp] for stamp in stamps), *([*dates[:1], c] for c in clocks)]:
                 if suits(found):
                     return self.take(role, found)
@@ -122,10 +117,13 @@ class Columns:
         stamps, dates, clocks = ([n for n in group if self.kind(n) == kind] for kind in _KINDS)
         return stamps, dates, sorted(clocks, key=lambda name: names.part_of_a_date(name) == "hour")
 
+    def dates(self) -> list[str]:
+        """The columns of dates that have no role, and could be those of the arrival."""
+        return self.by_kind([n for n in self.free() if not names.names_another_moment(n)])[1]
+
     def spare_times(self) -> list[str]:
         """The columns of stamps or clock times that have no role."""
-        stamps, _, clocks = self.by_kind(self.free())
-        return stamps + [name for name in clocks if self.has_stamps(name)]
+        return [n for n in self.free() if self.has_stamps(n) and self.kind(n) in ("stamp", "clock")]
 
     def kind(self, column: str) -> str | None:
         if column not in self._kinds:
@@ -171,38 +169,32 @@ class Columns:
         return None
 
     def moments(self, role: str, found: list[str], *, need_dates: bool = True) -> Moments:
-        parts = {name: self._stamps(name) for name in found}
+        parts, name_both = {name: self._stamps(name) for name in found}, for_role(role, _NAME_BOTH)
         if need_dates and not any(each.mostly(each.day) for each in parts.values()):
-            others = [n for n in names.plain_times(self.table.columns) if self.kind(n) == "date"]
-            every = [] if others else [n for n in self.free() if self.kind(n) == "date"]
-            every = [name for name in every if not names.names_another_moment(name)]
-            if not (others := others or every * (len(every) == 1)):
-                mends = for_role(role, _NAME_BOTH) + ([CANDIDATES] if every else [])
-                raise self.table.error(
-                    "there are times but no dates.", *mends, column=found[0], candidates=every
-                )
+            others = self.by_kind(names.plain_times(self.table.columns))[1][:1] or self.dates()
+            if len(others) != 1:
+                mends = name_both + ([CANDIDATES] if others else [])
+                fault = "there are times but no dates."
+                raise self.table.error(fault, *mends, column=found[0], candidates=others)
             parts = {others[0]: self._stamps(others[0])} | parts
             self.take(role, list(parts))
         dates = [each for each in parts.values() if each.mostly(each.day)]
         clocks = [each for each in parts.values() if each.mostly(each.second)]
         if not clocks:
-            mends = for_role(role, _NAME_BOTH)
-            raise self.table.error("there are dates but no times.", *mends, column=found[0])
+            raise self.table.error("there are dates but no times.", *name_both, column=found[0])
         clock = max(clocks, key=lambda each: np.nanstd(each.second))
-        second = clock.second
-        if dates and clock is dates[0]:  # a spreadsheet writes midnight as the date alone
-            second = np.where(np.isnan(second) & np.isfinite(clock.day), 0, second)
-        days = self._filled_down(dates[0], second) if dates and clock is not dates[0] else None
-        wall = second + DAY * (days if days is not None else dates[0].day if dates else 0)
         offset = clock.offset
-        if self.request.utc or any("utc" in names.words(name) for name in parts):
+        if self.request.utc or any(names.has(name, {"utc"}) for name in parts):
             offset = np.nan_to_num(offset)
         if not dates and np.isfinite(offset).any() and self.request.timezone:
-            mends = for_role(role, _NAME_BOTH)
-            raise self.table.error("these UTC times have no dates.", *mends, column=found[0])
-        if dates:
-            wall, offset = self._localised(wall, offset, found[-1])
-        return Moments(wall, offset if dates else offset * np.nan, clock.blank, bool(dates))
+            raise self.table.error("these UTC times have no dates.", *name_both, column=found[0])
+        if not dates:
+            return Moments(clock.second, offset * np.nan, clock.blank, dated=False)
+        if clock is dates[0]:  # a spreadsheet writes midnight as the date alone
+            wall = DAY * clock.day + np.nan_to_num(clock.second)
+        else:
+            wall = DAY * self._filled_down(dates[0], clock.second) + clock.second
+        return Moments(*self._localised(wall, offset, found[-1]), clock.blank, dated=True)
 
     def _filled_down(self, dates: Stamps, second: Floats) -> Floats:
         """Merged cells, and reports that leave repeats out, give a date only in its first row."""
@@ -226,6 +218,7 @@ class Columns:
                 "Write them like 2025-01-31 14:30, or check {--dates} and the column.",
                 row=bad.argmax(),
                 column=column,
+                text=self.table.quote(column, bad),
                 more=bad.sum() - 1,
             )
         return stamps
@@ -235,10 +228,7 @@ class Columns:
         if zone is None:
             if zoned.any() and not offset[zoned].any():
                 fault = "these times are in UTC, and a roster runs on the local clock."
-                if unknown := self.table.unknown_zones.get(column):
-                    fault = "its time zone, '{zone}', is not one that is known here."
-                mend = "Give the department's zone, or UTC, as in {--timezone:America/Edmonton}."
-                raise self.table.error(fault, mend, row=zoned.argmax(), column=column, zone=unknown)
+                raise self.table.error(fault, GIVE_THE_ZONE, row=zoned.argmax(), column=column)
             return wall, np.where(zoned, offset, np.nanmedian(offset) if zoned.any() else np.nan)
         if not zoned.any():
             says = "The times name no zone, and were read as local to {zone}."

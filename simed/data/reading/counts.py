@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simed.data.reading import names
-from simed.data.reading.columns import CANDIDATES, Columns, Moments
+from simed.data.reading.columns import Columns, Moments
 from simed.data.reading.duplicates import identities
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, amounts, blanks, tick
@@ -27,19 +27,10 @@ def count_column(columns: Columns, arrival: Moments) -> str | None:
         return None
     if found := columns.plain("count"):
         return found
-    candidates = _unnamed_counts(columns, arrival)
-    if len(candidates) > 1:
-        raise columns.table.error(
-            "the rows look like counts, as no two are for the same time and group, but it is not "
-            "clear which column counts.",
-            "Name it with {--count}.",
-            CANDIDATES,
-            candidates=candidates,
-        )
-    if candidates:
+    if found := columns.only("count", _unnamed_counts(columns, arrival), "each row's arrivals"):
         says = "No two rows are for the same time and group, so '{name}' was taken as the count."
-        columns.notes.read(says, "{--count} changes that.", name=candidates[0])
-    return next(iter(columns.take("count", candidates)), None)
+        columns.notes.read(says, "{--count} changes that.", name=found)
+    return found
 
 
 def figures_among(table: Table, columns: list[str]) -> list[str]:
@@ -47,9 +38,8 @@ def figures_among(table: Table, columns: list[str]) -> list[str]:
     return [
         name
         for name in columns
-        if (np.isfinite(values := amounts(table, name)) | blanks(table.columns[name])).all()
-        and np.nanmin(values, initial=np.inf) >= 0
-        and np.isfinite(values).any()
+        if ((known := amounts(table, name) >= 0) | blanks(table.columns[name])).all()
+        and known.any()
         and not (names.names_a_wait(name) or names.usual("acuity", [name]))
     ]
 
@@ -101,42 +91,33 @@ def _unnamed_counts(columns: Columns, arrival: Moments) -> list[str]:
     if len(table) < _FEWEST_TO_JUDGE or tick(arrival.wall) < 3 * _COARSE_SECONDS:
         return []
     free = [name for name in columns.free() if not _goes_with_the_time(table, name, arrival)]
-    figures = figures_among(table, free)
-    whole = [
-        name
-        for name in figures
-        if not np.nansum(amounts(table, name) % 1) and 1 < table.variety(name) < len(table) / 2
-    ]
     labels = [name for name in free if table.variety(name) <= _MOST_LABELS]
     if any(name not in labels and np.isnan(amounts(table, name)).all() for name in free):
         return []  # an id, or free text
 
-    def repeats(groups: Ints) -> float:
+    def repeats(groups: Ints | int) -> float:
         return float(pd.DataFrame({"at": arrival.wall, "group": groups}).duplicated().mean())
 
     def is_a_tally(name: str) -> bool:
         """Enough labels would tell visits apart too, so chance alone must give some repeats."""
         groups = identities(table, [other for other in labels if other != name])
-        return (
-            repeats(groups) < 0.005 and repeats(np.random.default_rng(0).permutation(groups)) > 0.03
-        )
+        by_chance = repeats(np.random.default_rng(0).permutation(groups))
+        return repeats(0) < 0.005 or (repeats(groups) < 0.005 and by_chance > 0.03)
 
-    one_for_each_time = pd.Series(arrival.wall).duplicated().mean() < 0.005
-    return [name for name in whole if one_for_each_time or is_a_tally(name)]
+    varied = [n for n in figures_among(table, free) if 1 < table.variety(n) < len(table) / 2]
+    return [name for name in varied if not np.nansum(amounts(table, name) % 1) and is_a_tally(name)]
 
 
 def _goes_with_the_time(table: Table, name: str, arrival: Moments) -> bool:
     """Such as the month, the weekday or a band of hours."""
     own = pd.Series(identities(table, [name]))
-    return any(
-        (own.groupby(part).nunique() <= 1).all()
-        for part in (arrival.wall // DAY, arrival.wall % DAY)
-    )
+    return any((own.groupby(part).nunique() <= 1).all() for part in np.divmod(arrival.wall, DAY))
 
 
 def counts_in(table: Table, column: str) -> Floats:
     counts = amounts(table, column)
     if (bad := ~blanks(table.columns[column]) & ~((counts >= 0) & (counts < 1e6))).any():
         mend = "Export the true number; hiding small ones biases the rates."
-        raise table.error("'{text}' is not a count.", mend, row=bad.argmax(), column=column)
+        fault, text = "'{text}' is not a count.", table.quote(column, bad)
+        raise table.error(fault, mend, row=bad.argmax(), column=column, text=text)
     return counts

@@ -120,7 +120,7 @@ def _fit(rows: list[list[str]], asked: Sequence[str]) -> tuple[bool, int, int]:
 
 def _parse(source: str, body: bytes, separator: str, width: int, before: int) -> list[pa.Array]:
     try:
-        chunks = pd.read_csv(
+        rows = pd.read_csv(
             io.BytesIO(separator.encode() * (width - 1) + b"\n" + body),  # fixes the width
             sep=separator,
             header=None,
@@ -128,16 +128,13 @@ def _parse(source: str, body: bytes, separator: str, width: int, before: int) ->
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            chunksize=100_000,
-            low_memory=False,
         )
-        parts = [[pa.array(chunk[i], pa.large_string()) for i in range(width)] for chunk in chunks]
     except pd.errors.ParserError as error:  # pandas gives the row only in its message
         found = re.search(r"(line|row) (\d+)", str(error))
         row = f"row {int(found[2]) + before - (found[1] == 'line')}" if found else ""
         fault = "a quote is never closed." if "EOF" in str(error) else "more cells than the header."
         raise refusal(fault, "Mend that row, or remove it.", file=source, place=row) from None
-    return [pa.chunked_array(column)[1:] for column in zip(*parts, strict=True)]
+    return [pa.array(rows[place], pa.large_string())[1:] for place in range(width)]
 
 
 def _refuse_swallowed_rows(table: Table, separator: str, width: int) -> None:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from simed.data.reading import names
-from simed.data.reading.columns import CANDIDATES, Columns
+from simed.data.reading.columns import Columns
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY, amounts, blanks
 from simed.data.reading.table import Table
@@ -26,21 +26,14 @@ def wait_column(columns: Columns) -> str | None:
     probe, free = columns.probe, [name for name in columns.free() if not _counts_people(name)]
     usual = [n for n in names.usual("wait", free) if probe.variety(n) > 3 or len(probe) <= 30]
     if found := columns.named("wait") or usual:
-        return columns.take("wait", found[:1])[0]
+        return columns.only("wait", found[:1])
     seconds = {}
     for name in (n for n in free if names.names_a_wait(n) or names.seconds_per_unit(n)):
         values, filled = _seconds(probe, name), ~blanks(probe.columns[name])
         if np.isfinite(values).sum() > 0.8 * max(1, filled.sum()) and np.nanmax(values) > 60:
             seconds[name] = values
     candidates = _the_whole_wait(seconds, list(filter(names.names_a_wait, seconds)))
-    if len(candidates) > 1:
-        raise columns.table.error(
-            "it is not clear which column holds the wait from arrival to first seeing a provider.",
-            "Name it with {--wait}.",
-            CANDIDATES,
-            candidates=candidates,
-        )
-    return next(iter(columns.take("wait", candidates)), None)
+    return columns.only("wait", candidates, "the wait from arrival to first seeing a provider")
 
 
 def _counts_people(name: str) -> bool:
@@ -83,8 +76,9 @@ def durations(
             notes.read("A wait of {n} is too common to be real, and was read as none.", n=code)
             seconds, blank = np.where(coded, np.nan, seconds), blank | coded
     if (bad := np.isnan(seconds) & ~blank).mean() > 0.2:
-        fault = "cannot read '{text}' as a wait."
-        raise table.error(fault, "Write minutes, such as 42.", row=bad.argmax(), column=column)
+        fault, mend = "cannot read '{text}' as a wait.", "Write minutes, such as 42."
+        text = table.quote(column, bad)
+        raise table.error(fault, mend, row=bad.argmax(), column=column, text=text)
     last_hours = (seconds >= 22 * 3600) & (seconds < DAY) & ~bare
     if last_hours.sum() > 3 + 2 * ((seconds >= 16 * 3600) & (seconds < 22 * 3600)).sum():
         notes.read("Waits of nearly 24:00 are too common to be real, and were read as negative.")

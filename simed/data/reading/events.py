@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simed.data.reading import names, vocabulary
-from simed.data.reading.columns import CANDIDATES, Columns
+from simed.data.reading.columns import Columns
 from simed.data.reading.details import STAGES, Log, codes, label
 from simed.data.reading.duplicates import identities
 from simed.data.reading.labels import with_labels
@@ -19,25 +19,26 @@ from simed.errors import suggest
 from simed.model.arrays import Flags
 
 _MOMENTS = ("arrival", "seen", *STAGES)
+_SEEN_BY = re.compile(r"(?i)seen by (dr|doctor|md|pa|np|enp|nurse practitioner|resident)\b")
 _ROWS_TO_JUDGE = 3000
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 
 
 def event_column(columns: Columns) -> str | None:
     """The column whose values name events, whatever it is called, if there is one."""
-    if given := columns.named("event"):
-        return columns.take("event", given[:1])[0]
-    asked = columns.request.columns.get("arrival", [])
-    for name in columns.table.columns:
-        texts = columns.probe.distinct(name)[0]
-        if not 1 < len(texts) <= 100:
-            continue
-        arrives = any(names.same_name(text, each) for text in texts for each in asked)
-        if not asked and names.candidates("arrival", texts):
-            arrives = bool(names.candidates("event", [name]) or names.candidates("seen", texts))
-        if arrives:
-            return columns.take("event", [name])[0]
-    return next(iter(columns.take("event", _events_by_their_pattern(columns))), None)
+    found = columns.named("event") or [
+        n for n in columns.table.columns if _names_events(columns, n)
+    ]
+    return columns.only("event", found[:1] or _events_by_their_pattern(columns))
+
+
+def _names_events(columns: Columns, name: str) -> bool:
+    if not 1 < len(texts := columns.probe.distinct(name)[0]) <= 100:
+        return False
+    if asked := columns.request.columns.get("arrival"):
+        return any(names.same_name(text, each) for text in texts for each in asked)
+    is_a_step = names.usual("event", [name]) or names.usual("seen", texts)
+    return bool(is_a_step and names.usual("arrival", texts))
 
 
 def _events_by_their_pattern(columns: Columns) -> list[str]:
@@ -45,16 +46,12 @@ def _events_by_their_pattern(columns: Columns) -> list[str]:
     head = columns.table.only(np.arange(len(columns.table)) < _ROWS_TO_JUDGE)
     sizes = {name: head.variety(name) for name in head.columns}
     ids = [name for name, size in sizes.items() if 20 < size < 0.6 * len(head) < 20 * size]
-    labels = [name for name, size in sizes.items() if 1 < size <= 40]
-
-    def different(*together: str) -> int:
-        return int(identities(head, list(together)).max()) + 1
-
-    for visit, event in product(ids, labels):
-        is_once_each = different(visit, event) > 0.97 * len(head)
+    for visit, event in product(ids, [name for name, size in sizes.items() if 1 < size <= 40]):
+        is_once_each = identities(head, [visit, event]).max() > 0.97 * len(head)
         if is_once_each and sizes[event] < 4 * len(head) / sizes[visit]:
-            moves = [different(visit, time) > 1.5 * sizes[visit] for time in columns.spare_times()]
-            if moves and all(moves) and not (columns.kind(visit) or columns.kind(event)):
+            pairs = [identities(head, [visit, time]).max() for time in columns.spare_times()]
+            is_a_time = columns.kind(visit) or columns.kind(event)
+            if min(pairs, default=0) > 1.5 * sizes[visit] and not is_a_time:
                 return [event]
     return []
 
@@ -79,8 +76,7 @@ def from_events(columns: Columns, event: str) -> Log:
     physicians: tuple[str, ...] = ()
     if rows.seen.any() and (physician := columns.plain("physician")):
         physicians, rows["physician"] = codes(table, physician)
-    seeing = np.where(rows.seen, rows.get("physician", -1), -1)
-    check_sites(columns, pd.DataFrame({"arrival": time.wall, "physician": seeing}))
+    check_sites(columns, time.wall, np.where(rows.seen, rows.get("physician", -1), -1))
     usable = np.isfinite(time.wall) & ~missing_ids(table.columns[visit])
     notes.leave_out((~usable).sum(), "an event with no readable time or no visit id")
     repeats = rows.duplicated(["id", "instant", "kind"]) & usable
@@ -98,11 +94,9 @@ def _visit_column(columns: Columns, event: str) -> str:
         return found
     arrivals = _is(columns, event, "arrival").sum()
     likely = [name for name in columns.free() if 0.7 < table.variety(name) / arrivals < 1.1]
-    if len(likely) != 1:
-        mends = ["Name it with {--visit}.", *([CANDIDATES] if likely else [])]
-        fault = "each row is an event, but its visit id was not found."
-        raise table.error(fault, *mends, candidates=likely)
-    return columns.take("visit", likely)[0]
+    if found := columns.only("visit", likely, "the visit's id"):
+        return found
+    raise table.error("each row is an event, but no visit id was found.", "Name it with {--visit}.")
 
 
 def _is(columns: Columns, event: str, role: str) -> Flags:
@@ -110,9 +104,10 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     given = columns.request.columns.get(role, [])
     asked = given + [part for each in given for part in each.split("+")]
     groups = names.candidates(role, texts)
-    if role == "seen":
-        named = [text for text in texts if re.match(r"(?i)seen by (dr|doctor|md)\b.", text)]
-        groups += filter(None, [named, *names.candidates("physician", texts)])
+    if role == "seen":  # by whichever provider came first
+        named = [text for text in texts if _SEEN_BY.match(text)]
+        groups = [each + named for each in groups] + [named] * bool(named)
+        groups += names.candidates("physician", texts)
     if role in ("arrival", "seen"):
         happened = [text for text in texts if not names.names_a_wait(text)]
         groups += [group for group in names.mentioning(role, happened)[:1] if len(group) == 1]
@@ -172,10 +167,9 @@ def _by_visit(rows: pd.DataFrame) -> pd.DataFrame:
         visits["physician"] = seen.physician.reindex(visits.index, fill_value=-1)
     if "role" in rows:
         visits["role"] = seen.role
-    if "acuity" in rows:
-        visits["acuity"] = rows.groupby("visit").acuity.first()
-    for flag in (each for each in ("left", "admitted") if each in rows):
-        visits[flag] = rows.groupby("visit")[flag].any()
+    for name, how in {"acuity": "first", "left": "any", "admitted": "any"}.items():
+        if name in rows:
+            visits[name] = rows.groupby("visit")[name].agg(how)
     for stage, own in zip(STAGES, stages, strict=True):
         if len(own):
             visits[stage] = own.instant - first.instant

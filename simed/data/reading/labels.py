@@ -12,7 +12,7 @@ import pandas as pd
 from simed.data.reading import names, vocabulary
 from simed.data.reading.columns import Columns
 from simed.data.reading.details import label, never_seen, whole_if_so
-from simed.data.reading.leaving import who_left
+from simed.data.reading.outcomes import who_left
 from simed.model.arrays import Flags
 from simed.model.providers import MAX_TYPES
 

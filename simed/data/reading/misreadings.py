@@ -10,8 +10,8 @@ from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.counts import figures_among
 from simed.data.reading.details import Log
 from simed.data.reading.duplicates import identities
-from simed.data.reading.stamps import DAY, missing_ids, tick
-from simed.model.arrays import Floats
+from simed.data.reading.stamps import DAY, tick
+from simed.model.arrays import Floats, Ints
 
 _ENOUGH_ROWS, _FEWEST_HOURS, _MOST_GROUPS = 48, 3, 16
 _A_LEVEL = {"census", "occupancy", "occupied", "present"}
@@ -37,10 +37,9 @@ def check_visits(columns: Columns, log: Log) -> None:
     if not log.counted and (minutes := _even_step(arrival[:5000]) / 60):
         says = "The rows come every {minutes:,.0f} minutes, as in a census, and visits do not."
         mend = "Export a row for each visit, or name a column that counts arrivals with {--count}."
-        is_named = names.begins(columns.found["arrival"][-1], "arr") and "wait" in log.visits
-        if len(table.columns) > len(columns.found["arrival"]) and not (
-            is_named or "seen" in notes.taken
-        ):
+        is_named = names.begins(notes.columns["arrival"], "arr") and "wait" in log.visits
+        is_alone = len(table.columns) == len(notes.taken["arrival"])
+        if not (is_named or is_alone or "seen" in notes.taken):
             raise table.error(says, mend, minutes=minutes)
         notes.caution("even rows", says, mend, minutes=minutes)
     if "seen" in notes.taken and tick(arrival) == 3600:
@@ -58,52 +57,43 @@ def _even_step(times: Floats) -> float:
 
 
 def check_counts(columns: Columns, log: Log) -> Log:
-    """Returns those that are known. Arrivals differ as much from the hour before as from six hours
-    before, once the shape of the day is taken off. A census or a running total does not."""
+    """Returns the log without the counts that are empty."""
     visits, notes = log.visits.dropna(subset="count"), columns.notes
     notes.leave_out(len(log.visits) - len(visits), "no count")
     if len(visits) < 0.98 * len(log.visits):
         says = "Many counts are empty. If small ones were hidden, the rates are wrong."
         notes.caution("empty counts", says, "Export them.")
-    totals = visits.groupby("arrival")["count"].sum()
-    rest = totals - totals.groupby(totals.index.to_numpy() % DAY).transform("mean")
-    is_smooth = len(rest) > 120 and rest.diff().var() < 0.55 * rest.diff(6).var()
-    if (is_smooth and not log.is_a_profile) or names.has(notes.columns["count"], _A_LEVEL):
+    is_smooth = not log.is_a_profile and _is_smooth(visits.groupby("arrival")["count"].sum())
+    if is_smooth or names.has(notes.columns["count"], _A_LEVEL):
         says = "The counts look like a census or a running total, not like arrivals."
-        if "count" not in columns.request.columns:
-            found = figures_among(columns.table, columns.free()) * bool(columns.found)
-            mend = "Export the arrivals, or name their column with {--count}."
-            raise columns.table.error(says, mend, *[CANDIDATES] * bool(found), candidates=found)
-        notes.caution("census", says, "Check {--count}.")
+        mend = "Export the arrivals, or name their column with {--count}."
+        if not (columns.named("count") or names.begins(notes.columns["count"], "arriv")):
+            found = figures_among(columns.table, columns.free()) if columns.used else []
+            mends = [mend, CANDIDATES] if found else [mend]
+            raise columns.table.error(says, *mends, candidates=found)
+        notes.caution("census", says, mend)
     return replace(log, visits=visits)
 
 
-def check_ids(columns: Columns, arrival: Floats, visit: str | None) -> None:
-    if not visit or columns.request.duplicates == "keep" or len(arrival) < _ENOUGH_ROWS:
-        return
-    table = columns.table
-    rows = pd.DataFrame({"id": identities(table, [visit]), "day": arrival // DAY, "at": arrival})
-    rows = rows[~missing_ids(table.columns[visit])].drop_duplicates()
-    if rows.duplicated(["id", "day"]).mean() > 0.3:
-        raise table.error(
-            "most visits have several rows with different times, as in a log of events.",
-            "Name the column of events with {--event}, and its arrival event with {--arrival}.",
-            column=visit,
-        )
-
-
-def check_sites(columns: Columns, rows: pd.DataFrame) -> None:
-    """`rows` has an `arrival` and perhaps a `physician` for each of the table's."""
-    table, mend = (
-        columns.table,
-        'If they are separate sites, choose one with {--where:"{name}=VALUE"}.',
+def _is_smooth(totals: pd.Series) -> bool:
+    """Apart from the shape of the week, arrivals are no more like those of the hour before than
+    like those of six hours before. The number present is."""
+    totals = totals[totals.groupby(totals.index.to_numpy() // DAY).transform("sum") > 0]
+    period = 7 * DAY if len(totals) >= 14 * 24 else DAY
+    rest = totals - totals.groupby(totals.index.to_numpy() % period).transform("mean")
+    return (
+        len(rest) >= 72 and rest.diff().var() < (0.65 - 2 / len(rest) ** 0.5) * rest.diff(6).var()
     )
-    for name in columns.free():
-        if any(names.same_name(name, chosen) for chosen in columns.request.conditions):
-            continue
-        if 1 < columns.probe.variety(name) <= _MOST_GROUPS and _stands_apart(
-            rows.assign(group=identities(table, [name]))
-        ):
+
+
+def check_sites(columns: Columns, arrival: Floats, physician: Ints | None) -> None:
+    """Each has a value for each of the table's rows."""
+    table, asked = columns.table, columns.request.conditions
+    mend = 'If they are separate sites, choose one with {--where:"{name}=VALUE"}.'
+    rows = pd.DataFrame({"arrival": arrival, "physician": -1 if physician is None else physician})
+    for name in (n for n in columns.free() if not any(names.same_name(n, a) for a in asked)):
+        are_few = 1 < columns.probe.variety(name) <= _MOST_GROUPS
+        if are_few and _stands_apart(rows.assign(group=identities(table, [name]))):
             says = "The groups in '{name}' share no physician, yet are fitted as one queue."
             columns.notes.caution("sites", says, mend, name=name)
         elif names.usual("site", [name]) and (count := table.variety(name)) > 1:
@@ -112,28 +102,18 @@ def check_sites(columns: Columns, rows: pd.DataFrame) -> None:
 
 
 def _stands_apart(rows: pd.DataFrame) -> bool:
-    """Whether a group has physicians of its own, at the same hours and on the same days as others.
-
-    A fact about physicians, such as their sex, is no site: nobody who left unseen would have it.
-    """
-    if "physician" not in rows:
-        return False
-    rows = rows[:: max(1, len(rows) // 20_000)].dropna(subset="arrival")
+    """Whether a group has physicians of its own, at the same hours and dates as the others."""
+    rows = rows[:: max(1, len(rows) // 20_000)].dropna()
     seen, unseen = rows[rows.physician >= 0], rows[rows.physician < 0]
+    if len(unseen) > 10 and unseen.group.isin(seen.group).mean() < 0.5:
+        return False  # a fact about the physician, which those who left do not have
     for group in seen.group.unique():
         inside = seen.group == group
         theirs = inside.groupby(seen.physician).transform("mean") > 0.5
         smaller = min(inside.sum(), (~inside).sum())
-        if (
-            smaller < max(_ENOUGH_ROWS, 0.03 * len(seen))
-            or (inside != theirs).sum() > 0.2 * smaller
-        ):
-            continue
-        overlaps = [
-            pd.crosstab(when, inside, normalize="columns").min(axis=1).sum()
-            for when in (seen.arrival // 3600 % 24, seen.arrival // DAY)
-        ]
-        is_known = len(unseen) < 10 or unseen.group.isin(seen.group).mean() > 0.5
-        if is_known and min(overlaps) > 0.4 and seen.physician[theirs].nunique() > 1:
-            return True
+        if smaller > max(_ENOUGH_ROWS, 0.03 * len(seen), 5 * (inside != theirs).sum()):
+            times = (seen.arrival // 3600 % 24, seen.arrival // DAY)
+            shared = [pd.crosstab(t, inside, normalize="columns").min(axis=1).sum() for t in times]
+            if min(shared) > 0.4 and seen.physician[theirs].nunique() > 1:
+                return True
     return False

@@ -11,51 +11,43 @@ import pyarrow.compute as pc
 from simed.data.reading import names
 from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.counts import daily_totals
+from simed.data.reading.details import whole_if_so
 from simed.data.reading.request import for_role
-from simed.data.reading.stamps import DAY, numbers
+from simed.data.reading.stamps import DAY
 from simed.data.reading.table import BOTH_AXES, Table
 from simed.model.arrays import Floats
 
 _FEWEST_TO_JUDGE = 10  # rows
 _MOSTLY = 0.8
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_A_PART = re.compile(r"(?i)\d+([.,]0+)?|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
+_JOINED = (("date", "-", ("year", "month", "day")), ("time", ":", ("hour", "minute")))
 _SLACK = 600  # seconds by which one moment may seem to come before an earlier one
 
 
 def with_dates_joined(table: Table) -> Table:
     """Year, month and day in columns of their own become a date, and hour and minute a time."""
-    table = _with_halves_joined(table)
-    parts, joined = {}, {}
-    for name in reversed(table.columns):
-        if (part := names.part_of_a_date(name)) and not names.names_a_wait(name):
-            values = numbers(table.columns[name])
-            if part == "month":
-                values = np.fmax(values, table.each(name, _month))
-            if np.isfinite(values).mean() > _MOSTLY:
-                parts[part] = (name, values)
-    for title, form, wanted in [
-        ("date", "{:.0f}-{:02.0f}-{:02.0f}", ("year", "month", "day")),
-        ("time", "{:.0f}:{:02.0f}", ("hour", "minute")),
-    ]:
+    table, probe = _with_halves_joined(table), table.probe(200)
+    parts = {
+        names.part_of_a_date(name): name
+        for name in reversed(table.columns)
+        if probe.each(name, _A_PART.fullmatch, bool).mean() > _MOSTLY
+        and not names.names_a_wait(name)
+    }
+    for title, mark, wanted in _JOINED:
         has_one = any(names.same_name(title, name) for name in table.columns)
         if not has_one and all(part in parts for part in wanted):
-            every = np.column_stack([parts[part][1] for part in wanted])
-            different, rows = np.unique(np.nan_to_num(every, nan=-1), axis=0, return_inverse=True)
-            texts = ["" if min(each) < 0 else form.format(*each) for each in different.tolist()]
-            stem = [w for w in names.words(parts[wanted[0]][0]) if not names.part_of_a_date(w)]
-            joined[" ".join([*stem, title])] = pa.array(texts, pa.large_string()).take(rows.ravel())
-    return replace(table, columns=joined | table.columns) if joined else table
-
-
-def _month(text: str) -> float:
-    return _MONTHS.index(text[:3].lower()) + 1 if text[:3].lower() in _MONTHS else np.nan
+            cells = [table.each(parts[p], lambda t: t and whole_if_so(t).zfill(2)) for p in wanted]
+            joined = pc.binary_join_element_wise(*cells, mark).cast(pa.large_string())
+            stem = [w for w in names.words(parts[wanted[0]]) if not names.part_of_a_date(w)]
+            table = replace(table, columns={" ".join([*stem, title]): joined} | table.columns)
+    return table
 
 
 def _with_halves_joined(table: Table) -> Table:
     """A column of AM and PM belongs to the times just before it."""
     joined, probe = {}, table.probe(200)
     for times, halves in pairwise(table.columns):
-        own = {text.lower() for text in probe.columns[halves].to_pylist()} - {""}
+        own = set(probe.each(halves, str.lower)) - {""}
         texts = [text for text in probe.columns[times].to_pylist() if text]
         if own == {"am", "pm"} and all(re.search(r"\b(0?[1-9]|1[0-2]):\d\d$", t) for t in texts):
             space = pa.scalar(" ", pa.large_string())
@@ -66,25 +58,20 @@ def _with_halves_joined(table: Table) -> Table:
 
 def first_moment(columns: Columns, role: str) -> list[str]:
     """The arrival, or an event's time: by name, or else the times that all others follow."""
-    if found := columns.timed(role, else_plain=True):
+    if found := columns.timed(role):
         return found
     if (named := names.usual(role, columns.free())[:1]) and _holds_broken_times(columns, *named):
         columns.moments(role, named)  # which says what is wrong with it
-    stamps, dates, clocks = columns.by_kind(columns.free())
-    dates = [name for name in dates if not names.names_another_moment(name)]
+    (stamps, _, clocks), dates = columns.by_kind(columns.free()), columns.dates()
     clocks = [name for name in clocks if columns.has_stamps(name)] if len(dates) == 1 else []
     options = [[name] for name in stamps] or [[*dates, name] for name in clocks]
     likely = [each for each in options if not names.names_another_moment(each[-1])]
-    if len(columns.table) >= _FEWEST_TO_JUDGE:
-        earliest = [each for each in likely if _all_follow(columns, each, options)]
-        if len(earliest) == 1:
-            columns.notes.read(
-                "'{name}' was taken for the {role} by its cells, as no name said so.",
-                *for_role(role, "{--$role} changes that."),
-                name=" + ".join(earliest[0]),
-                role=role,
-            )
-            return columns.take(role, earliest[0])
+    earliest = [each for each in likely if _all_follow(columns, each, options)]
+    if len(earliest) == 1 and len(columns.table) >= _FEWEST_TO_JUDGE:
+        says = "'{name}' was taken for the {role} by its cells, as no name said so."
+        mends = for_role(role, "{--$role} changes that.")
+        columns.notes.read(says, *mends, name=" + ".join(earliest[0]), role=role)
+        return columns.take(role, earliest[0])
     if dates and not options and role == "arrival":
         raise daily_totals(columns, dates[0])
     raise columns.table.error(
@@ -121,7 +108,7 @@ def later_moment(columns: Columns, role: str) -> list[str]:
 
 def follows(columns: Columns, later: list[str]) -> bool:
     """Whether some columns' times come soon after the arrival."""
-    arrival = columns.found["arrival"]
+    arrival = columns.notes.taken["arrival"]
     first, second = columns.glance(arrival), columns.glance(later)
     if first is None or second is None:
         return True  # reading it in full says what is wrong
@@ -129,9 +116,8 @@ def follows(columns: Columns, later: list[str]) -> bool:
         return bool(len(gaps)) or len(columns.probe) < len(columns.table)
     gaps = np.where(gaps < -6 * 3600, gaps % DAY, gaps) if gaps.min() > -DAY else gaps
     zoned = np.isfinite(first.offset).any() != np.isfinite(second.offset).any()
-    is_unknown = zoned or any(name in columns.table.unknown_zones for name in later + arrival)
     is_near = np.median(gaps) < (3 * DAY if second.dated else 12 * 3600)
-    return is_unknown or bool((gaps >= -_SLACK).mean() > _MOSTLY and is_near)
+    return zoned or bool((gaps >= -_SLACK).mean() > _MOSTLY and is_near)
 
 
 def seconds_between(columns: Columns, earlier: list[str], later: list[str]) -> Floats:

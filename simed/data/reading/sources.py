@@ -3,9 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -17,6 +15,7 @@ from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request
 from simed.data.reading.table import Table, check_size
 from simed.data.reading.workbooks import read_workbook, workbook_rows
+from simed.data.reading.zones import GIVE_THE_ZONE
 from simed.errors import refusal
 from simed.files import arrow_file
 
@@ -29,7 +28,7 @@ def read_table(path: Path, request: Request, notes: Notes) -> Table:
     asked += [part for name in asked for part in re.split("[+,]", name)]
     with _opened(path, tables.MAX_BYTES) as mark:
         if mark == _PARQUET:
-            table = _read_parquet(path, notes)
+            table = _read_parquet(path, notes, request.timezone)
         elif mark in (_ZIP, _OLD_EXCEL):
             table = read_workbook(path, asked, request.sheet, notes)
         else:
@@ -74,7 +73,7 @@ def _bytes_of(path: Path) -> bytes:
         return file.read(tables.MAX_BYTES)
 
 
-def _read_parquet(path: Path, notes: Notes) -> Table:
+def _read_parquet(path: Path, notes: Notes, zone: str | None = None) -> Table:
     try:
         file = pq.ParquetFile(arrow_file(path))
         facts = file.metadata
@@ -85,29 +84,20 @@ def _read_parquet(path: Path, notes: Notes) -> Table:
         data = file.read()
     except pa.ArrowException:
         raise refusal("this Parquet file is damaged.", "Export it again.", file=path) from None
-    header, cells, zones = [], [], {}
+    header, cells = [], []
     for name, column in zip(data.column_names, data.columns, strict=True):
         if pa.types.is_duration(column.type):
             seconds = pa.array(column.to_pandas().dt.total_seconds()).cast(pa.string())
             column = pc.binary_join_element_wise(seconds, "s", " ")
-        column, zones[name] = _in_a_known_zone(column)
+        if zone and getattr(column.type, "tz", None):  # whatever its own is called
+            column = column.cast(pa.timestamp(column.type.unit, "UTC"))
         try:
             cells.append(column.cast(pa.large_string()))
             header.append(name)
-        except pa.ArrowException:  # a list or a blob, which no role could use
-            continue
+        except pa.ArrowException:  # else it is a list or a blob, which no role could use
+            if own := getattr(column.type, "tz", None):
+                fault = "the time zone of '{name}', '{zone}', is not one that is known here."
+                raise refusal(fault, GIVE_THE_ZONE, file=path, name=name, zone=own) from None
     if not any(header):
         raise refusal("it has no column of times.", "Export it again.", file=path)
-    table = tables.make_table(str(path), header, cells, 1, notes)
-    return replace(table, unknown_zones={name: zone for name, zone in zones.items() if zone})
-
-
-def _in_a_known_zone(column: Any) -> tuple[Any, str]:
-    """Times in a zone that means nothing here are given in UTC, with that zone's name."""
-    zone = column.type.tz if pa.types.is_timestamp(column.type) else None
-    try:
-        if zone:
-            pa.array([0], column.type).cast(pa.string())
-    except pa.ArrowException:
-        return column.cast(pa.timestamp(column.type.unit, "UTC")), str(zone)
-    return column, ""
+    return tables.make_table(str(path), header, cells, 1, notes)

@@ -5,11 +5,12 @@ import pandas as pd
 
 from simed.data.reading import names, vocabulary
 from simed.data.reading.columns import CANDIDATES, Columns, Moments
+from simed.data.reading.counts import figures_among
 from simed.data.reading.details import STAGES, explains
 from simed.data.reading.moments import follows, seconds_between
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import for_role
-from simed.data.reading.stamps import DAY, blanks, numbers
+from simed.data.reading.stamps import DAY, blanks
 from simed.data.reading.waits import add_seen, waits_until
 from simed.model.arrays import Flags
 
@@ -35,12 +36,11 @@ def reconcile_times(columns: Columns, visits: pd.DataFrame, arrival: Moments) ->
             mends = for_role(role, "Check it, and name the column with {--$role}.")
             columns.notes.caution("rivals", says, *mends, name=name, role=role, rivals=rivals)
     if twins:
+        fault = "there are columns whose names mean the same, but whose times differ."
+        first = ["Choose {arrival:or} with {--arrival}."] if "arrival" in twins else []
+        mends = first + (["Choose {seen:or} with {--seen}."] if "seen" in twins else [])
         raise columns.table.error(
-            "there are columns whose names mean the same, but whose times differ.",
-            *["Choose {arrival:or} with {--arrival}."] * ("arrival" in twins),
-            *["Choose {seen:or} with {--seen}."] * ("seen" in twins),
-            arrival=twins.get("arrival"),
-            seen=twins.get("seen"),
+            fault, *mends, arrival=twins.get("arrival"), seen=twins.get("seen")
         )
 
 
@@ -63,33 +63,26 @@ def _settle_the_time_seen(
     elif "seen" not in visits:
         says = "No time seen and no wait was found."
         mend = "If there is one, name it with {--seen} or {--wait}."
-        if later := later + [n for n in columns.free() if _could_be_the_wait(columns, n, left)]:
+        varied = [n for n in columns.free() if columns.probe.variety(n) > 20 and n not in later]
+        gappy = [n for n in varied if 0 < blanks(columns.probe.columns[n]).mean() < 0.25]
+        if later := later + figures_among(columns.probe, gappy):
             columns.notes.caution("no waits", says, mend, CANDIDATES, candidates=later)
         else:
             columns.notes.read(says, mend)
-
-
-def _could_be_the_wait(columns: Columns, name: str, left: Flags) -> bool:
-    """Whether it holds varied numbers, and is blank for a few visits or just for those who left."""
-    blank, values = blanks(columns.table.columns[name]), numbers(columns.table.columns[name])
-    suits = explains(blank, left) if left.any() else 0 < blank.mean() < 0.25
-    is_numeric = (np.isfinite(values) | blank).all() and not columns.kind(name)
-    return bool(suits and is_numeric and columns.table.variety(name) >= 20)
 
 
 def _settle_the_departure(columns: Columns, visits: pd.DataFrame, arrival: Moments) -> None:
     """It may be called the end, or be spread over a column for each way of leaving."""
     was_seen, offers = visits.wait.notna(), []
     for name in [] if columns.named("departed") else columns.spare_times():
-        own = columns.glance([name], in_full=True)
-        if own is None or names.has(name, _BOOKKEEPING):
+        if names.has(name, _BOOKKEEPING) or not (own := columns.glance([name], in_full=True)):
             continue
         after, _ = waits_until(arrival, own, Notes())
         stays, has = (after - visits.wait).dropna(), np.isfinite(after)
         if not len(stays) or (stays >= 0).mean() < 0.9 or not 0 < stays.median() < DAY:
             continue
         if "departed" in visits and visits.departed[stays.index].isna().mean() > 0.9:
-            columns.take("departed", [*columns.found["departed"], name])
+            columns.take("departed", [*columns.notes.taken["departed"], name])
             visits["departed"] = visits.departed.fillna(pd.Series(after))
             if vocabulary.means_admitted(name):
                 visits["admitted"] = has | visits.get("admitted", False)
@@ -105,27 +98,30 @@ def _settle_the_departure(columns: Columns, visits: pd.DataFrame, arrival: Momen
 
 
 def _are_twins(columns: Columns, role: str, name: str) -> bool:
-    return names.meaning(name) == names.meaning(columns.found[role][-1])
+    return names.meaning(name) == names.meaning(columns.notes.taken[role][-1])
 
 
 def _rivals(columns: Columns, role: str) -> list[str]:
     """The spare columns that would do for a role that simed filled, and that say otherwise."""
-    if role in columns.request.columns or not (chosen := columns.found.get(role)):
+    if role in columns.request.columns or not (chosen := columns.notes.taken.get(role)):
         return []
     own, rivals = chosen[-1], []
     for name in columns.spare_times():
         gaps = seconds_between(columns, chosen, [name])
-        is_rounded = names.part_of_a_date(name) == "hour" or names.has(name, {"utc"})
-        if not len(gaps) or is_rounded or (np.abs(gaps) > _ALIKE).mean() < 0.1:
-            continue
         is_usual, hints = bool(names.usual(role, [name])), any(names.mentioning(role, [name]))
+        if names.part_of_a_date(name) == "hour" or names.has(name, {"utc"}):
+            continue
+        if not len(gaps) or (np.abs(gaps) > _ALIKE).mean() < 0.1:
+            rivals += [name] * (not len(gaps) and hints)  # it has times where the other has none
+            continue
+        later = float(np.median(gaps))
         would_do = (is_usual or hints) and not names.usual(role, [own])
         if names.has(own, {"ambulance", "ems", "scene", "assessment"}):
-            would_do |= np.median(gaps) > 0 and not names.has(own, names.PROVIDERS)
+            would_do |= later > 0 and not names.has(own, names.PROVIDERS)
         if role == "seen":
             would_do |= is_usual and names.has(name, names.PROVIDERS)
         elif role == "arrival" and len(gaps) > 0.8 * len(columns.probe):
-            would_do |= -_NEAR < np.median(gaps) < 0 and (is_usual or not names.begins(own, "arr"))
+            would_do |= -_NEAR < later < 0 and (is_usual or not names.begins(own, "arr"))
         is_possible = role == "arrival" or follows(columns, [name])
         if is_possible and (would_do or _are_twins(columns, role, name)):
             rivals.append(name)

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -18,7 +19,7 @@ _EXCEL_1970 = 25_569
 _STAMP = (
     r"(?i)^(?P<date>|.*?[^\d:])(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d))?"
     r"(?P<fraction>[.,:]\d+)?\s*(?P<half>[ap]\.? ?m\.?)?\s*"
-    r"(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?$"
+    r"(?P<utc>z|utc|gmt)?(?:(?P<ahead>[+-]\d\d)(?::?(?P<minutes>\d\d))?)?$"
 )
 # Oracle and DB2, Finland, SAS, compact clocks, a time before its date, zones in letters, and 7pm.
 _ODD_FORMS = {
@@ -101,32 +102,25 @@ def read_stamps(
     if np.isfinite(values).sum() > 0.5 * (~blank).sum() and (found := _numeric(values, blank)):
         return found
     parts = pc.extract_regex(pieces, _STAMP)
-    date, *clock, zone = (part.fill_null("") for part in parts.flatten())
+    date, *groups = (part.fill_null("") for part in parts.flatten())
     date = pc.replace_substring_regex(date, r"(?i)(\s+at|[\sT_,@-])+$", "")
-    texts, which = _distinct(pc.if_else(parts.is_valid(), date, pieces))
-    rows, second = which[first], _seconds(*clock)[last]
+    which, texts = pd.factorize(flat(pc.if_else(parts.is_valid(), date, pieces)))
+    rows, second = which[first], _seconds(*groups[:5])[last]
     try:
         days, order = read_dates(texts, np.bincount(rows, minlength=len(texts)), told, hint)
     except Ambiguous as doubt:
-        row = (rows == doubt.index).argmax()
-        raise table.error(*doubt.templates, row=row, column=column, **doubt.figures) from None
+        row, figures = (rows == doubt.index).argmax(), doubt.figures | {"text": texts[doubt.index]}
+        raise table.error(*doubt.templates, row=row, column=column, **figures) from None
     day, placeholder = days[rows], np.array([bool(re.match(_NO_DATE, t)) for t in texts])[rows]
     if placeholder.sum() > 0.9 * (~blank).sum():  # a database's way to store a clock time alone
         return Stamps(day * np.nan, second, day * np.nan, blank)
-    has_a_date, has_a_clock = np.array(texts)[which] != "", flat(parts.is_valid())
+    has_a_date, has_a_clock = (texts != "")[which], flat(parts.is_valid())
     spoilt = (np.isnan(day) & has_a_date[first]) | (np.isnan(second) & has_a_clock[last])
     spoilt |= placeholder | ((first != last) & has_a_date[last])
     day[spoilt] = second[spoilt] = np.nan
     if (serial := np.isnan(day) & (values > 20_000) & (values < 80_000)).any():
         day[serial], second[serial] = _from_serial(values[serial])
-    zones, which = _distinct(zone)
-    offset = np.array(list(map(_offset, zones)))[which][last]
-    return Stamps(day, second, offset, blank | placeholder, order)
-
-
-def _distinct(cells: pa.Array) -> tuple[list[str], Ints]:
-    encoded = cells.dictionary_encode()
-    return encoded.dictionary.to_pylist(), flat(encoded.indices)
+    return Stamps(day, second, _offsets(*groups[5:])[last], blank | placeholder, order)
 
 
 def _in_pieces(cells: pa.Array) -> tuple[pa.Array, Ints, Ints]:
@@ -191,7 +185,6 @@ def _seconds(*clock: pa.Array) -> Floats:
     return np.where((minute >= 60) | (second > 60) | (total > DAY), np.nan, total + rounding)
 
 
-def _offset(zone: str) -> float:
-    if not (match := re.search(r"([+-])(\d\d):?(\d\d)?", zone)):
-        return 0.0 if zone else np.nan
-    return int(f"{match[1]}1") * (3600.0 * int(match[2]) + 60 * int(match[3] or 0))
+def _offsets(utc: pa.Array, ahead: pa.Array, minutes: pa.Array) -> Floats:
+    hours = np.where(flat(utc) != "", np.nan_to_num(numbers(ahead)), numbers(ahead))
+    return 3600 * hours + np.copysign(60 * np.nan_to_num(numbers(minutes)), hours)

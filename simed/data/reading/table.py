@@ -1,7 +1,7 @@
 """A file's cells as trimmed text, under the names in its header row."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -35,8 +35,6 @@ class Table:
     columns: dict[str, pa.Array]
     lines: Ints
     """Each row's number in the file."""
-    unknown_zones: Mapping[str, str] = field(default_factory=dict)
-    """By column: a time zone that means nothing here. Its times are given in UTC."""
     days_to_add: int = 0
     """To a date that is written as a spreadsheet's number."""
     _encoded: dict[str, pa.DictionaryArray] = field(default_factory=dict, init=False)
@@ -92,13 +90,16 @@ class Table:
         texts, rows = self.distinct(column)
         return np.array(list(map(read, texts)), kind)[rows]
 
+    def quote(self, column: str, rows: Flags) -> str:
+        """The cell in the first of some `rows`, unless it may say who someone is."""
+        return (
+            "..." if names.identifies(column) else self.columns[column].filter(rows)[0].as_py()[:40]
+        )
+
     def error(
         self, says: str, /, *mends: str, row: Any = None, column: str = "", **fields: Any
     ) -> InputError:
-        """A `refusal` of this file, at any `row` and `column`. `{text}` is that cell."""
-        if row is not None and column:
-            cell = self.columns[column][int(row)].as_py()[:40]
-            fields["text"] = "..." if names.identifies(column) else cell
+        """A `refusal` of this file, at any `row` and `column`."""
         place = [] if row is None else [f"row {self.lines[row]}"]
         place += [f"column {column!r}"] if column else []
         return refusal(says, *mends, file=self.source, place=", ".join(place), **fields)

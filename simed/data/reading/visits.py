@@ -14,7 +14,7 @@ from simed.data.reading.duplicates import repeated_rows
 from simed.data.reading.durations import durations, wait_column
 from simed.data.reading.events import event_column, from_events
 from simed.data.reading.labels import with_acuity, with_labels
-from simed.data.reading.misreadings import check_counts, check_ids, check_sites, check_visits
+from simed.data.reading.misreadings import check_counts, check_sites, check_visits
 from simed.data.reading.moments import first_moment, later_moment, with_dates_joined
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request, texts_of
@@ -26,8 +26,8 @@ from simed.data.reading.wide import as_hourly_counts
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:
     table = _without(_selected(table, request, notes), texts_of(request.ignore))
-    if log := as_hourly_counts(table, request, notes):
-        return check_counts(Columns(table, request, notes), log)
+    if log := as_hourly_counts(columns := Columns(table, request, notes)):
+        return check_counts(columns, log)
     columns = Columns(with_dates_joined(table), request, notes)
     event = None if "count" in request.columns else event_column(columns)
     log = from_events(columns, event) if event else _row_by_row(columns)
@@ -55,15 +55,8 @@ def _row_by_row(columns: Columns) -> Log:
         )
     if log.counted:
         keep &= np.isin(table.lines, only_arrivals(table, notes).lines)
-    check_sites(columns, log.visits)
-    visit = None if log.counted else columns.plain("visit")
-    if visit is None or table.variety(visit) < len(table):
-        check_ids(columns, arrival.wall, visit)
-        repeats = repeated_rows(table, found, log, keep, visit, columns.request)
-        notes.leave_out(
-            repeats.sum(), "another row of the same visit" if visit else "a duplicate row"
-        )
-        keep &= ~repeats
+    check_sites(columns, arrival.wall, log.visits.get("physician"))
+    keep &= ~repeated_rows(columns, log, keep)
     log = replace(log, visits=log.visits[keep].reset_index(drop=True))
     check_visits(columns, log)
     return check_counts(columns, log) if log.counted else log
@@ -105,7 +98,7 @@ def _with_details(columns: Columns, arrival: Moments) -> Log:
         added = columns.take("count", columns.named("count") or [count])
         visits["count"] = np.sum([counts_in(table, name) for name in added], axis=0)
         return Log(with_acuity(columns, visits), counted=True)
-    elif wait := next(iter(columns.take("wait", as_wait)), None) or wait_column(columns):
+    elif wait := columns.only("wait", as_wait[:1]) or wait_column(columns):
         was_named = bool(as_wait) or "wait" in given
         visits["wait"], visits["blank"] = durations(table, wait, columns.notes, was_named=was_named)
         visits["seen"] = arrival.wall + visits.wait
@@ -118,5 +111,5 @@ def _with_details(columns: Columns, arrival: Moments) -> Log:
     physicians: tuple[str, ...] = ()
     if "seen" in visits and (who := columns.plain("physician", lambda n: table.variety(n) > 2)):
         physicians, visits["physician"] = codes(table, who)
-    beds = columns.take("beds", columns.named("beds")[:1])
-    return Log(visits, physicians=physicians, beds=len(codes(table, beds[0])[0]) if beds else None)
+    beds = columns.only("beds", columns.named("beds")[:1])
+    return Log(visits, physicians=physicians, beds=len(codes(table, beds)[0]) if beds else None)

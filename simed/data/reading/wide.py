@@ -1,14 +1,16 @@
 """Counts laid out by day and hour, or by hour alone."""
 
+from dataclasses import replace
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
 from simed.data.reading import axes, names
-from simed.data.reading.columns import CANDIDATES
+from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.counts import counts_in, figures_among, only_arrivals
 from simed.data.reading.details import Log
 from simed.data.reading.notes import Notes
-from simed.data.reading.request import Request
 from simed.data.reading.table import BOTH_AXES, Table
 from simed.model.arrays import Floats
 
@@ -18,32 +20,24 @@ _MOST_ROWS, _MOST_IN_A_DAY = 40_000, 2000
 _SCALE = "Scale them to the arrivals in a day, so that each is the mean arrivals in its hour."
 
 
-def as_hourly_counts(table: Table, request: Request, notes: Notes) -> Log | None:
+def as_hourly_counts(columns: Columns) -> Log | None:
     """None if the table is not laid out so."""
-    if len(table) > _MOST_ROWS or {"seen", "wait", "event"} & set(request.columns):
+    table = columns.table
+    if len(table) > _MOST_ROWS or {"seen", "wait", "event"} & set(columns.request.columns):
         return None
-    titles = list(table.columns)
-    if (hours := axes.hours_along(titles)) is not None:
-        return _hours_across(table, hours, request, notes)
-    for name in titles[:4] if len(table) <= 24 * 7 else ():
-        labels = table.columns[name].to_pylist()
-        if (hours := _hours_down(labels)) is not None:
-            return _hours_down_a_column(table, name, hours, request, notes)
+    if (hours := axes.hours_along(list(table.columns))) is not None:
+        return _hours_across(replace(columns, table=only_arrivals(table, columns.notes)), hours)
+    for name in list(table.columns)[:4] if len(table) <= 24 * 7 else ():
+        labels, rows = table.distinct(name)
+        if (hours := axes.hours_along(labels)) is not None and np.isfinite(hours).all():
+            return _hours_down(columns, name, hours[rows])
     return None
 
 
-def _hours_down(labels: list[str]) -> Floats | None:
-    different = list(dict.fromkeys(labels))
-    if (hours := axes.hours_along(different)) is None or not np.isfinite(hours).all():
-        return None
-    return hours[[different.index(label) for label in labels]]
-
-
-def _hours_across(table: Table, hours: Floats, request: Request, notes: Notes) -> Log:
-    table = only_arrivals(table, notes)
-    counted = [name for name, hour in zip(table.columns, hours, strict=True) if pd.notna(hour)]
-    others = [name for name in table.columns if name not in counted]
-    dated, days = _days_of_rows(table, others, request)
+def _hours_across(columns: Columns, hours: Floats) -> Log:
+    table, notes = columns.table, columns.notes
+    counted = list(compress(table.columns, np.isfinite(hours)))
+    dated, days = _days_of_rows(columns, [name for name in table.columns if name not in counted])
     if days is None:
         raise table.error("the columns are hours, but no column has dates or weekdays.", "Add one.")
     notes.taken["arrival"] = [f"{dated or 'one day'}, and the hours across the top"]
@@ -51,69 +45,58 @@ def _hours_across(table: Table, hours: Floats, request: Request, notes: Notes) -
     return _log(table, counted, 24 * days[:, None] + hours[np.isfinite(hours)], notes)
 
 
-def _days_of_rows(table: Table, others: list[str], request: Request) -> tuple[str, Floats | None]:
+def _days_of_rows(columns: Columns, others: list[str]) -> tuple[str, Floats | None]:
     """The column that gives each row's day, and the days."""
-    for name in others:
-        days = axes.days_of(table.columns[name].to_pylist(), request.dates)
-        if np.isfinite(days).mean() > 0.5:
+    labels = {name: columns.table.columns[name].to_pylist() for name in others}
+    for name, texts in labels.items():
+        if np.isfinite(days := axes.days_of(texts, columns.request.dates)).mean() > 0.5:
             return name, days
-    for name in others:
-        if (weekdays := axes.weekdays_along(table.columns[name].to_pylist())) is not None:
+    for name, texts in labels.items():
+        if (weekdays := axes.weekdays_along(texts)) is not None:
             return name, A_MONDAY + weekdays
-    return "", np.array([A_MONDAY], float) if len(table) == 1 else None
+    return "", np.array([A_MONDAY], float) if len(columns.table) == 1 else None
 
 
-def _hours_down_a_column(
-    table: Table, name: str, hours: Floats, request: Request, notes: Notes
-) -> Log | None:
+def _hours_down(columns: Columns, name: str, hours: Floats) -> Log | None:
+    table, notes = columns.table, columns.notes
     others = [other for other in table.columns if other != name]
-    days = axes.dates_along(others, request.dates)
+    days = axes.dates_along(others, columns.request.dates)
     if days is None and (weekdays := axes.weekdays_along(others)) is not None:
         days = A_MONDAY + weekdays
     if days is not None:
-        counted = [other for other, day in zip(others, days, strict=True) if pd.notna(day)]
         notes.taken |= {"arrival": [f"{name}, and the days across the top"], "count": ["the cells"]}
-        times: Floats = 24 * days[np.isfinite(days)] + hours[:, None]
-    else:
-        dated, days = _days_of_rows(table, others, request)
-        if days is not None and np.nanmin(days) > A_MONDAY + 7:
-            return None  # it has a row for each hour already
-        if days is None and len(set(hours)) < len(hours):
-            return None
-        counted = _rates_column(table, [other for other in others if other != dated], request)
-        notes.taken |= {"arrival": [dated, name] if dated else [name], "count": counted}
-        times = (24 * (A_MONDAY if days is None else days) + hours)[:, None]
-    return _log(table, counted, times, notes)
+        counted = list(compress(others, np.isfinite(days)))
+        return _log(table, counted, 24 * days[np.isfinite(days)] + hours[:, None], notes)
+    dated, days = _days_of_rows(columns, others)
+    if len(set(hours)) < len(hours) if days is None else np.nanmin(days) > A_MONDAY + 7:
+        return None  # it has a row for each hour of several days
+    columns.take("arrival", [dated, name] if dated else [name])
+    times = 24 * (A_MONDAY if days is None else days) + hours
+    return _log(table, [_rates_column(columns)], times[:, None], notes)
 
 
-def _rates_column(table: Table, others: list[str], request: Request) -> list[str]:
-    if given := request.columns.get("count"):
-        return [table.find(given[0], "count")]
-    numeric = figures_among(table, others)
+def _rates_column(columns: Columns) -> str:
+    numeric = figures_among(columns.table, columns.free())
     telling = [name for name in numeric if names.begins(name, "arriv")]
     means = [name for name in numeric if names.has(name, {"mean", "average", "avg"})]
     means = [name for name in means if not names.has(name, _OTHER_FIGURES)]
-    for found in (means, *names.candidates("count", numeric), telling, numeric):
-        if len(found) != 1:
-            continue
-        if "%" in found[0] or names.has(found[0], {"percent", "percentage", "pct", "share"}):
-            raise table.error("these are shares of a day.", _SCALE, column=found[0])
-        return found
-    raise table.error(
-        "there is a row for each hour of the day, but it is not clear which column holds the "
-        "arrivals.",
-        "Name it with {--count}.",
-        CANDIDATES,
-        BOTH_AXES,
-        candidates=numeric or ["none"],
-    )
+    choices = (columns.named("count")[:1], means, *names.candidates("count", numeric), telling)
+    found = next((each for each in choices if len(each) == 1), numeric)
+    if len(found) != 1:
+        fault = "there is a row for each hour, but it is not clear which column holds the arrivals."
+        mends = ("Name it with {--count}.", CANDIDATES, BOTH_AXES)
+        raise columns.table.error(fault, *mends, candidates=numeric or ["none"])
+    is_a_share = "%" in found[0] or names.has(found[0], {"percent", "percentage", "pct", "share"})
+    if is_a_share and not columns.named("count"):
+        raise columns.table.error("these are shares of a day.", _SCALE, column=found[0])
+    return columns.take("count", found)[0]
 
 
 def _log(table: Table, counted: list[str], hours: Floats, notes: Notes) -> Log:
     """`hours` are since 1970, for each row and each of the `counted` columns."""
     known, is_a_profile = np.isfinite(hours), bool(np.nanmax(hours) < 24 * (A_MONDAY + 7))
-    notes.leave_out((~known.any(axis=1)).sum(), "no date")
-    table = table.only(dated := known.any(axis=1))
+    notes.leave_out((~known[:, 0]).sum(), "no date")
+    table = table.only(dated := known[:, 0])
     counts = np.column_stack([counts_in(table, name) for name in counted]).ravel()
     empty = np.column_stack([table.each(name, lambda text: not text) for name in counted]).ravel()
     if empty.any() and not (counts == 0).any():

@@ -9,6 +9,8 @@ import pandas as pd
 from simed.errors import refusal
 from simed.model.arrays import Floats
 
+GIVE_THE_ZONE = "Give the department's zone, or UTC, as in {--timezone:America/Edmonton}."
+
 
 def check_zone(zone: str) -> None:
     try:

@@ -76,7 +76,7 @@ def test_each_message_is_given_its_figures_and_names_options_only_in_its_mends()
     assert len(found) > 100
     for place, (says, *mends), given in found:
         needed = {f for each in (says, *mends) for f in fields_in(each) if not setting_named(f)}
-        assert needed <= given | ({"text"} if {"row", "column"} <= given else set()), place
+        assert needed <= given, place
         assert not settings_in(says), place
 
 
