@@ -52,17 +52,20 @@ def daily_totals(columns: Columns, dates: str) -> InputError:
     figures = [n for n in figures if not (columns.kind(n) == "date" or names.part_of_a_date(n))]
     named = names.usual("count", figures) or [n for n in figures if names.has(n, _A_COUNT)]
     named = columns.named("count") or named
-    a_day = [np.nansum(amounts(table, name)) / len(sizes) for name in named or figures]
+    sums = {name: np.nansum(amounts(table, name)) / len(sizes) for name in named or figures}
     if not (columns.named("count") or sizes.var() < 0.3 * sizes.mean()):  # as chance varies visits
-        a_day = [] if named else [sizes.mean()]
+        sums = sums if named else {"rows": sizes.mean()}
+    a_day = f"{sum(sums.values()):.1f}" if len(sums) == 1 else "N"
     return table.error(
         "there are dates but no times of day, and daily totals give no hourly profile.",
         "Export the time or the hour of each arrival too; if a column has it, name both as "
         "{--arrival:DATE+TIME}.",
         "Or write a scenario with {key:{keys}}, which borrows the shape of the day from another "
         "department.",
+        *(["On an average day, the columns add up to: {sums}."] if len(sums) > 1 else []),
         column=dates,
-        keys=f"arrivals: {{per_day: {f'{a_day[0]:.1f}' if len(a_day) == 1 else 'N'}}}",
+        keys=f"arrivals: {{per_day: {a_day}}}",
+        sums=[f"{name} {total:.1f}" for name, total in sums.items()],
     )
 
 

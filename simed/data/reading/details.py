@@ -38,7 +38,7 @@ def never_seen(visits: pd.DataFrame) -> Flags:
     return np.asarray(visits.blank) | ((stay == 0) & are_closed)
 
 
-def explains(some: Flags | pd.Series, others: Flags) -> bool:
+def explains(some: Flags | pd.Series, others: Flags | pd.Series) -> bool:
     """Whether `some` rows are, near enough, the same rows as the `others`."""
     return bool((some != others).sum() < 0.2 * others.sum())
 

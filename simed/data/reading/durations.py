@@ -25,7 +25,12 @@ def wait_column(columns: Columns) -> str | None:
     """By its usual names, or else the one column of durations whose name speaks of a wait."""
     probe, free = columns.probe, [name for name in columns.free() if not _counts_people(name)]
     usual = [n for n in names.usual("wait", free) if probe.variety(n) > 3 or len(probe) <= 30]
-    if found := columns.named("wait") or usual:
+    if found := columns.named("wait")[:1] or usual:
+        first, *others = (_seconds(probe, name) for name in found)
+        if any((np.abs(each - first) > 120).mean() > 0.1 for each in others):
+            says = "'{name}' was taken for the wait, but it could be {rivals:or}."
+            mend = "Check it, and name the column with {--wait}."
+            columns.notes.caution("rivals", says, mend, name=found[0], rivals=found[1:])
         return columns.only("wait", found[:1])
     seconds = {}
     for name in (n for n in free if names.names_a_wait(n) or names.seconds_per_unit(n)):

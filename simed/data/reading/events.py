@@ -62,7 +62,7 @@ def from_events(columns: Columns, event: str) -> Log:
     time = columns.moments("time", found)
     rows = pd.DataFrame({"id": identities(table, [visit]), "wall": time.wall})
     rows["instant"] = time.wall - np.nan_to_num(time.offset)
-    rows["kind"] = identities(table, [event])
+    rows["kind"] = table.distinct(event)[1]
     for role in _MOMENTS:
         rows[role] = _is(columns, event, role)
     rows = with_labels(columns, rows)
@@ -76,14 +76,15 @@ def from_events(columns: Columns, event: str) -> Log:
     physicians: tuple[str, ...] = ()
     if rows.seen.any() and (physician := columns.plain("physician")):
         physicians, rows["physician"] = codes(table, physician)
-    check_sites(columns, time.wall, np.where(rows.seen, rows.get("physician", -1), -1))
+    seeing = np.where(rows.seen, rows.get("physician", -1), -1)
+    check_sites(columns, pd.DataFrame({"arrival": time.wall, "physician": seeing}))
     usable = np.isfinite(time.wall) & ~missing_ids(table.columns[visit])
     notes.leave_out((~usable).sum(), "an event with no readable time or no visit id")
     repeats = rows.duplicated(["id", "instant", "kind"]) & usable
     notes.leave_out(repeats.sum(), "a duplicate of another row")
     rows = _numbered(rows[usable & ~repeats])
     notes.leave_out(rows.visit.isna().sum(), "an event of a visit with no arrival")
-    rows = _with_every_ending(columns, rows.dropna(subset="visit"))
+    rows = _with_every_ending(columns, event, rows.dropna(subset="visit"))
     return Log(_by_visit(rows), physicians=physicians)
 
 
@@ -129,7 +130,7 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     return np.isin(texts, found)[rows]
 
 
-def _with_every_ending(columns: Columns, rows: pd.DataFrame) -> pd.DataFrame:
+def _with_every_ending(columns: Columns, event: str, rows: pd.DataFrame) -> pd.DataFrame:
     """Any event that ends visits, and only those that have no other departure, is one too."""
     visits = rows.groupby("visit")
     closes = ~visits.departed.transform("any") & (rows.instant == visits.instant.transform("max"))
@@ -137,8 +138,10 @@ def _with_every_ending(columns: Columns, rows: pd.DataFrame) -> pd.DataFrame:
     ends = others & (closes.groupby([rows.kind, others]).transform("mean") > 0.9)
     if not ends.any() or "departed" in columns.request.columns:
         return rows
-    if rows.departed.any():
-        columns.notes.taken["departed"].append("any other event that ends a visit")
+    texts = columns.table.distinct(event)[0]
+    kinds = [texts[kind] for kind in rows.kind[ends].unique()]
+    if rows.departed.any() or any(names.mentioning("departed", kinds)):
+        columns.notes.taken.setdefault("departed", []).append("each event that ends a visit")
         return rows.assign(departed=rows.departed | ends)
     says = "No event was recognised as the departure, so stays were not fitted."
     columns.notes.caution("no stays", says, "Name each one that is, as in {--departed:A+B}.")

@@ -17,6 +17,7 @@ from simed.model.arrays import Flags
 from simed.model.providers import MAX_TYPES
 
 _BEFORE_THE_VISIT = {"from", "source", "referral", "referred", "origin", "previous", "prior"}
+_URGENT_WORDS = {"urgent", "emergent", "resuscitation", "resus"}
 _TRIAGE_WORDS = {"triage", "acuity", "urgency", "priority", "esi", "ctas", "ats", "mts", "ktas"}
 
 
@@ -48,22 +49,18 @@ def _acuity_column(columns: Columns) -> str | None:
         varies = columns.probe.variety(name) > 1
         return varies and columns.share(name, lambda text: rank(text) < math.inf, 12) > 0.8
 
+    def is_unmistakable(name: str) -> bool:
+        """High and low, or some colours, could be anything. A value must speak of triage."""
+        texts = " ".join(columns.probe.distinct(name)[0][:13])
+        in_words = names.has(texts, _URGENT_WORDS) and columns.probe.variety(name) > 3
+        in_words = in_words and ranked(name, vocabulary.urgency_in_words)
+        return in_words or (names.has(texts, _TRIAGE_WORDS) and ranked(name))
+
     if (named := columns.plain("acuity", ranked)) and (ranked(named) or columns.named("acuity")):
         return named
     free = [n for n in columns.free() if not (columns.has_stamps(n) or vocabulary.means_left(n))]
     found = [name for name in free if names.has(name, _TRIAGE_WORDS) and ranked(name)]
-    found = found or [n for n in free if ranked(n, _urgency_that_is_unmistakable(columns, n))]
-    return columns.take("acuity", found[:1])[0] if found else named
-
-
-def _urgency_that_is_unmistakable(columns: Columns, name: str) -> Callable[[str], float]:
-    """High and low, or some colours, could be anything. One of the values must speak of triage."""
-    texts = columns.probe.distinct(name)[0][:13]
-    words = {word for text in texts for word in names.words(text)}
-    if words & _TRIAGE_WORDS:
-        return vocabulary.urgency
-    is_triage = words & {"urgent", "emergent", "resuscitation", "resus"} and len(texts) > 3
-    return vocabulary.urgency_in_words if is_triage else lambda text: math.inf
+    return columns.only("acuity", (found or list(filter(is_unmistakable, free)))[:1]) or named
 
 
 def _role_column(columns: Columns) -> str | None:

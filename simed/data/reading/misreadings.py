@@ -5,36 +5,37 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from simed.data.reading import names
+from simed.data.reading import names, vocabulary
 from simed.data.reading.columns import CANDIDATES, Columns
 from simed.data.reading.counts import figures_among
-from simed.data.reading.details import Log
+from simed.data.reading.details import Log, codes, explains
 from simed.data.reading.duplicates import identities
 from simed.data.reading.stamps import DAY, tick
 from simed.model.arrays import Floats, Ints
 
 _ENOUGH_ROWS, _FEWEST_HOURS, _MOST_GROUPS = 48, 3, 16
-_A_LEVEL = {"census", "occupancy", "occupied", "present"}
+_A_LEVEL = {"census", "occupancy", "occupied", "present", "queue"}
 
 
-def check_visits(columns: Columns, log: Log) -> None:
+def checked(columns: Columns, log: Log) -> Log:
+    """Returns the log without any counts that are empty."""
     table, notes, arrival = columns.table, columns.notes, np.sort(log.visits.arrival)
-    if len(arrival) < _ENOUGH_ROWS:
-        return
+    are_enough = len(arrival) >= _ENOUGH_ROWS
     hours = set(np.flatnonzero(np.bincount((arrival // 3600).astype(np.int64) % 24)))
-    if hours == set(range(1, 13)):
+    if are_enough and hours == set(range(1, 13)):
         raise table.error(
             "every arrival is between 1:00 and 12:59, as on a 12-hour clock that lost AM and PM.",
             "Export the times on a 24-hour clock.",
         )
-    if len(hours) < _FEWEST_HOURS and np.ptp(arrival) < 3 * DAY * len(arrival):
+    if are_enough and len(hours) < _FEWEST_HOURS and np.ptp(arrival) < 3 * DAY * len(arrival):
         raise table.error(
-            "every arrival is in {hours} of the day, so these are not times of arrival. Daily "
-            "totals give no hourly profile.",
+            "every arrival is in one or two hours of the day, so these are not times of arrival. "
+            "Daily totals give no hourly profile.",
             "Name the right column with {--arrival}, or export the time of day too.",
-            hours="one hour" if len(hours) == 1 else "a few hours",
         )
-    if not log.counted and (minutes := _even_step(arrival[:5000]) / 60):
+    if log.counted:
+        return _checked_counts(columns, log)
+    if are_enough and (minutes := _even_step(arrival[:5000]) / 60):
         says = "The rows come every {minutes:,.0f} minutes, as in a census, and visits do not."
         mend = "Export a row for each visit, or name a column that counts arrivals with {--count}."
         is_named = names.begins(notes.columns["arrival"], "arr") and "wait" in log.visits
@@ -42,22 +43,23 @@ def check_visits(columns: Columns, log: Log) -> None:
         if not (is_named or is_alone or "seen" in notes.taken):
             raise table.error(says, mend, minutes=minutes)
         notes.caution("even rows", says, mend, minutes=minutes)
-    if "seen" in notes.taken and tick(arrival) == 3600:
+    if are_enough and "seen" in notes.taken and tick(arrival) == 3600:
         says = "Arrivals are given only to the hour, so waits are about 30 minutes too long."
         notes.danger("whole hours", says, "Export the minutes too.")
+    return log
 
 
 def _even_step(times: Floats) -> float:
     """That at which rows come, one at a time or one for each of some groups; 0 if there is none."""
-    for rows in range(1, _MOST_GROUPS + 1):
+    at_once = min(round(len(times) / len(set(times))), len(times) // 4)
+    for rows in [*range(1, _MOST_GROUPS + 1), at_once]:
         low, step, high = np.quantile(times[rows:] - times[:-rows], [0.02, 0.5, 0.75])
         if 0.7 * step < low and high < 1.3 * step:
             return float(step)
     return 0.0
 
 
-def check_counts(columns: Columns, log: Log) -> Log:
-    """Returns the log without the counts that are empty."""
+def _checked_counts(columns: Columns, log: Log) -> Log:
     visits, notes = log.visits.dropna(subset="count"), columns.notes
     notes.leave_out(len(log.visits) - len(visits), "no count")
     if len(visits) < 0.98 * len(log.visits):
@@ -86,19 +88,33 @@ def _is_smooth(totals: pd.Series) -> bool:
     )
 
 
-def check_sites(columns: Columns, arrival: Floats, physician: Ints | None) -> None:
-    """Each has a value for each of the table's rows."""
+def check_sites(columns: Columns, rows: pd.DataFrame) -> None:
+    """`rows` has an `arrival` for each of the table's, and perhaps a `physician` or a `blank`."""
     table, asked = columns.table, columns.request.conditions
     mend = 'If they are separate sites, choose one with {--where:"{name}=VALUE"}.'
-    rows = pd.DataFrame({"arrival": arrival, "physician": -1 if physician is None else physician})
+    rows = rows[["arrival"]].assign(physician=rows.get("physician", _unnamed_people(columns, rows)))
     for name in (n for n in columns.free() if not any(names.same_name(n, a) for a in asked)):
         are_few = 1 < columns.probe.variety(name) <= _MOST_GROUPS
-        if are_few and _stands_apart(rows.assign(group=identities(table, [name]))):
+        are_types = columns.share(name, vocabulary.names_a_type) > 0.5
+        if (
+            are_few
+            and not are_types
+            and _stands_apart(rows.assign(group=identities(table, [name])))
+        ):
             says = "The groups in '{name}' share no physician, yet are fitted as one queue."
             columns.notes.caution("sites", says, mend, name=name)
         elif names.usual("site", [name]) and (count := table.variety(name)) > 1:
             says = "'{name}' has {count} values, which are fitted as one queue."
             columns.notes.caution("sites", says, mend, name=name, count=count)
+
+
+def _unnamed_people(columns: Columns, rows: pd.DataFrame) -> Ints | int:
+    """The codes in a column of some dozens of values that is blank just for those not seen."""
+    for name in columns.free() if "blank" in rows and "physician" not in rows else ():
+        is_likely = 4 < columns.probe.variety(name) < 200 and not columns.has_stamps(name)
+        if is_likely and explains((people := codes(columns.table, name)[1]) < 0, rows.blank):
+            return people
+    return -1
 
 
 def _stands_apart(rows: pd.DataFrame) -> bool:

@@ -5,22 +5,25 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from simed.data.reading import names
-from simed.data.reading.columns import CANDIDATES, Columns
+from simed.data.reading.columns import CANDIDATES, Columns, Moments
 from simed.data.reading.counts import daily_totals
 from simed.data.reading.details import whole_if_so
+from simed.data.reading.notes import Notes
 from simed.data.reading.request import for_role
-from simed.data.reading.stamps import DAY
+from simed.data.reading.stamps import DAY, tick
 from simed.data.reading.table import BOTH_AXES, Table
-from simed.model.arrays import Floats
+from simed.model.arrays import Flags, Floats
 
 _FEWEST_TO_JUDGE = 10  # rows
 _MOSTLY = 0.8
 _A_PART = re.compile(r"(?i)\d+([.,]0+)?|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*")
 _JOINED = (("date", "-", ("year", "month", "day")), ("time", ":", ("hour", "minute")))
+_ROLLS_OVER = 6 * 3600  # a clock time this far before the arrival is one of the next day
 _SLACK = 600  # seconds by which one moment may seem to come before an earlier one
 
 
@@ -101,9 +104,16 @@ def _all_follow(columns: Columns, first: list[str], options: list[list[str]]) ->
     return all((gap >= 0).mean() > 0.95 and gap.any() for gap in related)
 
 
-def later_moment(columns: Columns, role: str) -> list[str]:
-    """One that a name suggests, if its times follow the arrival."""
-    return columns.timed(role, suits=lambda found: follows(columns, found))
+def add_moment(
+    columns: Columns, visits: pd.DataFrame, arrival: Moments, role: str, found: list[str]
+) -> None:
+    """The time seen, or one of the stages."""
+    later = columns.moments(role, found, need_dates=False)
+    seconds, blank = waits_until(arrival, later, columns.notes)
+    visits[role] = seconds
+    if role == "seen":
+        visits["wait"], visits["blank"] = seconds, blank
+        visits["seen"] += arrival.wall + np.nan_to_num(later.offset - arrival.offset)
 
 
 def follows(columns: Columns, later: list[str]) -> bool:
@@ -114,7 +124,7 @@ def follows(columns: Columns, later: list[str]) -> bool:
         return True  # reading it in full says what is wrong
     if len(gaps := seconds_between(columns, arrival, later)) < _FEWEST_TO_JUDGE:
         return bool(len(gaps)) or len(columns.probe) < len(columns.table)
-    gaps = np.where(gaps < -6 * 3600, gaps % DAY, gaps) if gaps.min() > -DAY else gaps
+    gaps = np.where(gaps < -_ROLLS_OVER, gaps % DAY, gaps) if gaps.min() > -DAY else gaps
     zoned = np.isfinite(first.offset).any() != np.isfinite(second.offset).any()
     is_near = np.median(gaps) < (3 * DAY if second.dated else 12 * 3600)
     return zoned or bool((gaps >= -_SLACK).mean() > _MOSTLY and is_near)
@@ -129,3 +139,35 @@ def seconds_between(columns: Columns, earlier: list[str], later: list[str]) -> F
     if not (first.dated and second.dated):
         gaps = np.where(second.wall % DAY == 0, np.nan, (gaps + DAY / 4) % DAY - DAY / 4)
     return gaps[np.isfinite(gaps)]
+
+
+def waits_until(arrival: Moments, seen: Moments, notes: Notes) -> tuple[Floats, Flags]:
+    """The seconds from the arrival to a later moment, and where that moment is blank."""
+    wall, blank = seen.wall, seen.blank
+    midnight = (wall % DAY == 0) & (not seen.dated)
+    if midnight.sum() > 5 + 10 * len(wall) * tick(wall) / DAY:
+        notes.read("A time of 0:00 is too common to be real, and was read as none.")
+        wall, blank = np.where(midnight, np.nan, wall), blank | midnight
+    if not seen.dated:
+        waits = (wall - arrival.wall) % DAY
+        very_long, just_before = (
+            ((waits >= end - _ROLLS_OVER) & (waits < end)).sum() for end in (DAY - _ROLLS_OVER, DAY)
+        )
+        if very_long < max(5, just_before / 2):
+            return np.where(waits >= DAY - _ROLLS_OVER, waits - DAY, waits), blank
+        notes.caution(
+            "undated times",
+            "Some times have no date and come over 12 hours after the arrival. Any that came a "
+            "day or more after it are read as too early.",
+            "Export the dates too.",
+        )
+        return waits, blank
+    waits = wall - arrival.wall - np.nan_to_num(seen.offset - arrival.offset)  # clocks change
+    days_later, far_back = wall // DAY - arrival.wall // DAY, waits < -_ROLLS_OVER
+    if far_back.sum() > 0.5 * np.isfinite(waits).sum() > 10:
+        says = "Most later times come hours before the arrival, as if in another zone."
+        notes.danger("zones", says, "Check {--timezone} and {--utc}.")
+    elif (far_back & (days_later == 0)).sum() > (days_later == 1).sum():
+        notes.read("Times after midnight carry the arrival's date. They were moved on a day.")
+        return np.where(far_back & (days_later == 0), waits + DAY, waits), blank
+    return waits, blank

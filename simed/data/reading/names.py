@@ -122,8 +122,8 @@ def usual(role: str, names: Iterable[str]) -> list[str]:
 
 def meaning(name: str) -> set[str]:
     """Equal for names that say one thing, as "Doctor Seen Time" and "Seen by physician (2)" do."""
-    idle = (_FILLER | PROVIDERS | {"by"}) - {"seen", "utc"}
-    return {word[:3] for word in words(name) if word not in idle and not word.isdecimal()}
+    own = set(words(re.sub(r" \(\d+\)$", "", name))) - _FILLER - {"by"}
+    return {"seen" if w in PROVIDERS else "arr" if w.startswith("arr") else w[:5] for w in own}
 
 
 @cache

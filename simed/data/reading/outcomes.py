@@ -83,7 +83,9 @@ def _marks_of_the_unseen(
             texts, rows = columns.table.distinct(name)
             only_theirs = np.bincount(rows, unseen) > 0.8 * np.bincount(rows)
             marks[name] = (only_theirs & [label(text) not in names.NOBODY for text in texts])[rows]
-    return {name: own for name, own in marks.items() if _overlap(own, unseen) > 0.5}
+    return {
+        n: own for n, own in marks.items() if _overlap(own, unseen) > (0.1 if n in usual else 0.5)
+    }
 
 
 def settle_outcomes(visits: pd.DataFrame, notes: Notes) -> pd.DataFrame:

@@ -7,11 +7,10 @@ from simed.data.reading import names, vocabulary
 from simed.data.reading.columns import CANDIDATES, Columns, Moments
 from simed.data.reading.counts import figures_among
 from simed.data.reading.details import STAGES, explains
-from simed.data.reading.moments import follows, seconds_between
+from simed.data.reading.moments import add_moment, follows, seconds_between, waits_until
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import for_role
 from simed.data.reading.stamps import DAY, blanks
-from simed.data.reading.waits import add_seen, waits_until
 from simed.model.arrays import Flags
 
 _ALIKE, _NEAR = 120, 2 * 3600  # seconds
@@ -24,24 +23,22 @@ def reconcile_times(columns: Columns, visits: pd.DataFrame, arrival: Moments) ->
     _settle_the_time_seen(columns, visits, arrival, left)
     if "seen" in visits:
         _settle_the_departure(columns, visits, arrival)
-    twins = {}
+    twins: dict[str, list[str | None]] = {"arrival": [], "seen": []}
     for role in ("arrival", "seen", *STAGES):
         name, rivals = columns.notes.columns.get(role), _rivals(columns, role)
         if role == "seen" and rivals and explains(visits.blank, left):
             rivals = _blank_for(columns, rivals, left)
-        if role not in STAGES and any(_are_twins(columns, role, rival) for rival in rivals):
+        if role in twins and any(_are_twins(columns, role, rival) for rival in rivals):
             twins[role] = [name, *rivals]
         elif rivals:
             says = "'{name}' was taken for '{role}', but it could be {rivals:or}."
             mends = for_role(role, "Check it, and name the column with {--$role}.")
             columns.notes.caution("rivals", says, *mends, name=name, role=role, rivals=rivals)
-    if twins:
+    if any(twins.values()):
         fault = "there are columns whose names mean the same, but whose times differ."
-        first = ["Choose {arrival:or} with {--arrival}."] if "arrival" in twins else []
-        mends = first + (["Choose {seen:or} with {--seen}."] if "seen" in twins else [])
-        raise columns.table.error(
-            fault, *mends, arrival=twins.get("arrival"), seen=twins.get("seen")
-        )
+        first = ["Choose {arrival:or} with {--arrival}."] if twins["arrival"] else []
+        mends = first + (["Choose {seen:or} with {--seen}."] if twins["seen"] else [])
+        raise columns.table.error(fault, *mends, arrival=twins["arrival"], seen=twins["seen"])
 
 
 def _blank_for(columns: Columns, among: list[str], left: Flags) -> list[str]:
@@ -59,7 +56,7 @@ def _settle_the_time_seen(
     if len(telling := _blank_for(columns, later, left)) == 1:
         says = "'{name}' was taken for the time seen, as it is blank for those who left."
         columns.notes.read(says, "{--seen} changes that.", name=telling[0])
-        add_seen(columns, visits, arrival, columns.take("seen", telling))
+        add_moment(columns, visits, arrival, "seen", columns.take("seen", telling))
     elif "seen" not in visits:
         says = "No time seen and no wait was found."
         mend = "If there is one, name it with {--seen} or {--wait}."

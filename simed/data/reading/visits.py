@@ -1,6 +1,7 @@
 """Reads a log's visits, whether it has a row for each visit, each event or each hour."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -14,26 +15,25 @@ from simed.data.reading.duplicates import repeated_rows
 from simed.data.reading.durations import durations, wait_column
 from simed.data.reading.events import event_column, from_events
 from simed.data.reading.labels import with_acuity, with_labels
-from simed.data.reading.misreadings import check_counts, check_sites, check_visits
-from simed.data.reading.moments import first_moment, later_moment, with_dates_joined
+from simed.data.reading.misreadings import check_sites, checked
+from simed.data.reading.moments import add_moment, first_moment, follows, with_dates_joined
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request, texts_of
 from simed.data.reading.spare_times import reconcile_times
 from simed.data.reading.table import Table
-from simed.data.reading.waits import add_seen, waits_until
 from simed.data.reading.wide import as_hourly_counts
 
 
 def read_log(table: Table, request: Request, notes: Notes) -> Log:
     table = _without(_selected(table, request, notes), texts_of(request.ignore))
     if log := as_hourly_counts(columns := Columns(table, request, notes)):
-        return check_counts(columns, log)
+        return checked(columns, log)
     columns = Columns(with_dates_joined(table), request, notes)
     event = None if "count" in request.columns else event_column(columns)
     log = from_events(columns, event) if event else _row_by_row(columns)
     if unused := [name for name in columns.free() if name not in chain(*notes.taken.values())]:
         notes.read("These columns were not used: {unused}.", unused=unused)
-    return log
+    return checked(columns, log)
 
 
 def _row_by_row(columns: Columns) -> Log:
@@ -55,11 +55,9 @@ def _row_by_row(columns: Columns) -> Log:
         )
     if log.counted:
         keep &= np.isin(table.lines, only_arrivals(table, notes).lines)
-    check_sites(columns, arrival.wall, log.visits.get("physician"))
+    check_sites(columns, log.visits)
     keep &= ~repeated_rows(columns, log, keep)
-    log = replace(log, visits=log.visits[keep].reset_index(drop=True))
-    check_visits(columns, log)
-    return check_counts(columns, log) if log.counted else log
+    return replace(log, visits=log.visits[keep].reset_index(drop=True))
 
 
 def _selected(table: Table, request: Request, notes: Notes) -> Table:
@@ -92,8 +90,8 @@ def _with_details(columns: Columns, arrival: Moments) -> Log:
         if names.seconds_per_unit(name) in (1, 60) or names.usual("wait", [name])
     ]
     by_moment = not (as_wait or {"wait", "count"} & set(given))
-    if seen := later_moment(columns, "seen") if by_moment else []:
-        add_seen(columns, visits, arrival, seen)
+    if by_moment and (seen := columns.timed("seen", partial(follows, columns))):
+        add_moment(columns, visits, arrival, "seen", seen)
     elif count := count_column(columns, arrival):
         added = columns.take("count", columns.named("count") or [count])
         visits["count"] = np.sum([counts_in(table, name) for name in added], axis=0)
@@ -103,9 +101,8 @@ def _with_details(columns: Columns, arrival: Moments) -> Log:
         visits["wait"], visits["blank"] = durations(table, wait, columns.notes, was_named=was_named)
         visits["seen"] = arrival.wall + visits.wait
     for stage in STAGES:
-        if found := later_moment(columns, stage):
-            moments = columns.moments(stage, found, need_dates=False)
-            visits[stage] = waits_until(arrival, moments, columns.notes)[0]
+        if found := columns.timed(stage, partial(follows, columns)):
+            add_moment(columns, visits, arrival, stage, found)
     visits = with_labels(columns, visits)
     reconcile_times(columns, visits, arrival)
     physicians: tuple[str, ...] = ()

@@ -32,6 +32,7 @@ def department(seed=0, a_day=90, staff="Quill"):
 D = department()
 LEFT, WARD = D.ending == "left", D.ending == "ward"
 WAIT, STAY = ((D[end] - D.arrival)[~LEFT].mean() / MINUTE for end in ("seen", "out"))
+WAITS = (D.seen - D.arrival) / MINUTE
 CLOSED = D.seen.fillna(D.out)  # as where a system fills the time in for those who left
 TIMES = {"Arrived": D.arrival, "Seen by doctor": D.seen}
 
@@ -82,8 +83,7 @@ LEAVING = {
         "Follow-up call": np.where(LEFT | (D.dice < 0.3), "No answer", "Reached"),
         "Result": called("Home", "Ward", "Did not wait"),
     },
-    "German, with times missing too": {
-        "Seen by doctor": D.seen,
+    "German": {
         "Verbleib": called("Entlassen", "Stationär", "Ohne Arztkontakt gegangen"),
         "Grund": complaints(D.dice < 0.004),
     },
@@ -103,13 +103,10 @@ LEAVING = {
 @pytest.mark.parametrize("form", LEAVING)
 def test_who_left_is_read_from_the_column_that_explains_the_times(read, form):
     found = read(TIMES | LEAVING[form])
-    assert list(found.log.visits.left) == list(LEFT[found_order()])
+    visits = found.log.visits
+    assert list(pd.to_datetime(visits.arrival[visits.left], unit="s")) == list(D.arrival[LEFT])
     assert mean(found, "wait") == pytest.approx(WAIT)
     assert not found.notes.warnings
-
-
-def found_order():
-    return D.assign(wait=D.seen - D.arrival).sort_values(["arrival", "wait"], kind="stable").index
 
 
 def test_outcomes_beat_stray_words_though_those_who_left_have_times_of_their_own(read):
@@ -156,6 +153,8 @@ def test_of_two_times_seen_the_one_that_is_blank_for_those_who_left_is_taken(rea
     "columns",
     [
         TIMES | {"Provider contact": D.seen - 3 * MINUTE},
+        {"Arrived": D.arrival, "Seen by doctor": D.seen.mask(WARD), "Seen by NP": D.seen[WARD]},
+        {"Arrived": D.arrival, "Door to doctor": WAITS, "Wait (min)": WAITS + 20},
         TIMES | {"Registration": D.arrival - 15 * MINUTE},
         {"Check-in": D.arrival, "Seen": D.seen, "Ankunft": D.arrival - 15 * MINUTE},
         {"Arrived": D.arrival, "MD first note": D.seen, "MD at bedside": D.seen - 3 * MINUTE},
@@ -212,6 +211,14 @@ def test_every_event_that_ends_a_visit_is_a_departure(read):
     assert "Quill" not in str(found.notes)
 
 
+def test_each_type_of_provider_sees_and_each_ending_ends(read):
+    ends = ("Discharge home", D.out.mask(WARD | LEFT)), ("Transfer to ward", D.out.where(WARD))
+    log = events(*ends)
+    log["step"] = log.step.mask((log.step == "Seen by doctor") & (log.case % 9 == 0), "Seen by NP")
+    found = read(log)
+    assert (mean(found, "wait"), mean(found, "departed")) == pytest.approx((WAIT, STAY))
+
+
 def test_endings_with_unknown_names_are_asked_for(read):
     log = events(("Alta", D.out.mask(WARD)), ("Ingreso", D.out.where(WARD)))
     assert "--departed A+B" in said(read(log))
@@ -240,6 +247,10 @@ CENSUSES = {
         "Horodatage": SCRAPED.repeat(3) + np.tile([0, 1, 2], len(SCRAPED)) * MINUTE / 9,
         "Hôpital": ["A", "B", "C"] * len(SCRAPED),
         "Civières": present(SCRAPED).repeat(3),
+    },
+    "many sites at once": {
+        "Timestamp": HOURS.repeat(25),
+        "Wait (min)": np.random.default_rng(0).integers(5, 200, 25 * len(HOURS)),
     },
     "a status in words": {"Time": HOURS, "Crowding": np.where(present(HOURS) > 15, "Busy", "Calm")},
     "on the hour": {"Datum": HOURS, "Belegung": present(HOURS)},
@@ -270,6 +281,12 @@ def test_arrivals_that_swing_from_day_to_day_are_no_census(read, seed):
     assert not said(read({"Time": HOURS, "Antal": rng.poisson(rate)}))
 
 
+def test_a_clinic_that_closes_at_weekends_is_no_census(read):
+    rate = 12 * (HOURS.day_of_week < 6) * (HOURS.hour >= 8) * (HOURS.hour < 20)
+    rate *= (HOURS.day_of_week < 5) | (HOURS.hour < 12)
+    assert not said(read({"Time": HOURS, "Antal": np.random.default_rng(0).poisson(rate)}))
+
+
 @pytest.mark.parametrize(("a_day", "step"), [(8, "min"), (25, "h"), (300, "h"), (700, "15min")])
 def test_visits_are_not_even_however_many_and_however_rounded(read, a_day, step):
     own = department(1, a_day)
@@ -291,6 +308,14 @@ def test_groups_that_share_no_physician_are_sites(read, log):
     assert (len(found.log.visits), said(found)) == (len(D), "")
 
 
+def test_sites_are_found_where_no_name_says_who_the_physician_is(read):
+    assert "'Kod' share no physician" in said(read(two_sites().rename(columns={"Doctor": "Lege"})))
+
+
+def test_types_of_provider_are_no_sites(read):
+    assert not said(read(two_sites().dropna().replace({"Kod": {"N": "Attending", "S": "NP"}})))
+
+
 def test_sites_are_found_among_events(read):
     side = np.where(D.dice < 0.5, "1", "2")
     assert "'Unit' share no physician" in said(read(events(Unit=side, Doctor=D.who + side)))
@@ -310,6 +335,7 @@ def test_a_full_export_has_no_warning_and_each_column_is_used_or_mentioned(read)
         "Registration": D.arrival + 3 * MINUTE,
         "Triage start": D.arrival + 6 * MINUTE,
         "Seen by nurse": D.arrival + 8 * MINUTE,
+        "Provider consult": D.seen + 40 * MINUTE,
         "Treatment time": D.seen + 12 * MINUTE,
         "Provider note signed": D.out + 50 * MINUTE,
         "Discharge order": (D.out - 15 * MINUTE).mask(WARD),
@@ -349,7 +375,7 @@ def test_daily_totals_are_refused_with_their_true_arrivals_a_day(read, log):
 
 
 def test_daily_totals_offer_no_figure_if_two_columns_could_be_the_count(read):
-    with pytest.raises(simed.InputError, match="per_day: N"):
+    with pytest.raises(simed.InputError, match=f"per_day: N.* a {len(D) / DAYS:.1f} and b"):
         read(totals(a=lambda rows: rows.n, b=lambda rows: rows.n // 2))
 
 
