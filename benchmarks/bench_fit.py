@@ -1,6 +1,8 @@
 """`simed fit` on a simulated log, beside pandas reading the same file and its times."""
 
 import tempfile
+import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +10,9 @@ import pandas as pd
 
 import simed
 from benchmarks.harness import heading, in_new_process, row, timed
+from simed.data.reading.export import read_export
+from simed.data.reading.request import Request
+from simed.progress import silent
 from studies.example_log import DEPARTMENT, WHOLE_DEPARTMENT, export
 
 TIMES = ["Arrival Time", "Seen By Physician"]
@@ -22,6 +27,32 @@ def write_log(path: Path, visits: int) -> None:
         "plans": {"a": {"schedule": {"shifts": shifts}}},
     }
     export(data)[0][:visits].to_csv(path, index=False, date_format="%d/%m/%Y %H:%M:%S")
+
+
+def by_simed(path: Path) -> None:
+    """From the file to visits that are checked and ready to fit."""
+    read_export(path, Request(), silent)
+
+
+def by_pandas(path: Path) -> None:
+    rows = pd.read_csv(path, parse_dates=TIMES, dayfirst=path.stem != "iso")
+    assert all(pd.api.types.is_datetime64_dtype(rows[name]) for name in TIMES)
+
+
+def cpu_seconds(read: Callable[[Path], None], path: Path) -> float:
+    began = time.process_time()
+    read(path)
+    return time.process_time() - began
+
+
+def reading(path: Path, dates: str) -> None:
+    """CPU time, which other work on the machine changes little. The best of three turns each."""
+    readers = (by_simed, by_pandas)
+    turns = [[in_new_process(cpu_seconds, read, path) for read in readers] for _ in range(3)]
+    (seconds, memory), (peer, _) = map(min, zip(*turns, strict=True))
+    result = f"{seconds:.1f} s, {memory:.0f} MB; pandas takes {peer:.1f} s"
+    met = seconds <= 2 * peer and memory <= 1500
+    row(f"reading a million visits, with {dates}", result, "twice pandas, 1.5 GB", met)
 
 
 def fit(path: Path) -> float:
@@ -56,8 +87,10 @@ def main() -> None:
         for visits, path in paths.items():
             write_log(path, visits)
         (few, _), (seconds, memory) = (in_new_process(fit, path) for path in paths.values())
-        peer = timed(partial(pd.read_csv, paths[10**6], parse_dates=TIMES, dayfirst=True))[0]
-        row("pandas, only reading a million visits", f"{peer:.1f} s")
+        reading(paths[10**6], "dates day first")
+        rows = pd.read_csv(paths[10**6], parse_dates=TIMES, dayfirst=True)
+        rows.to_csv(iso := folder / "iso.csv", index=False)
+        reading(iso, "ISO dates")
         met = seconds <= 15 and memory <= 1500
         row("`fit`, a million visits", f"{seconds:.1f} s, {memory:.0f} MB", "15 s, 1.5 GB", met)
         row("`fit`, a fifth as many", f"{few:.1f} s", "linear", seconds < 6 * few)
