@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _NO_YEAR = re.compile(
 )
 
 
+@lru_cache(4096)
 def hour_of(label: str) -> float:
     """Of "07:00", "7", "7am", "h07" or "7AM-8AM"; NaN for anything else. It may be 24."""
     text = _AROUND_AN_HOUR.sub("", label.strip())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, partial
 from itertools import chain
 from typing import NamedTuple, get_args
 
@@ -45,7 +45,11 @@ class Columns:
     """Before each role, in the notes."""
     used: set[str] = field(default_factory=set)
     order: DateOrder | None = None
-    _kinds: dict[str, str | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.probe = self.table.probe()
+        self.kind, self.glance = cache(self._kind), cache(partial(self.aside, self.probe))
+        self._is_written_as_times = cache(self._looks_like_times)
 
     def named(self, role: str) -> list[str]:
         """Those that the user gave. "date+time" names two."""
@@ -88,7 +92,7 @@ class Columns:
         sizes = np.bincount(rows) * [text.casefold() not in names.MISSING for text in texts]
         return float(sizes @ [bool(test(text)) for text in texts] / max(1, sizes.sum()))
 
-    def _is_written_as_times(self, column: str) -> bool:
+    def _looks_like_times(self, column: str) -> bool:
         texts = [text for text in self.probe.columns[column].to_pylist() if text]
         return sum(bool(_A_TIME.search(text)) for text in texts) > len(texts) / 2
 
@@ -125,15 +129,6 @@ class Columns:
         """The columns of stamps or clock times that have no role."""
         return [n for n in self.free() if self.has_stamps(n) and self.kind(n) in ("stamp", "clock")]
 
-    def kind(self, column: str) -> str | None:
-        if column not in self._kinds:
-            self._kinds[column] = self._kind(column)
-        return self._kinds[column]
-
-    @cached_property
-    def probe(self) -> Table:
-        return self.table.probe()
-
     def _kind(self, column: str) -> str | None:
         readings = [read_stamps(self.probe, column, order) for order in get_args(DateOrder)]
         stamps = max(readings, key=lambda each: np.isfinite(each.day).sum())
@@ -159,13 +154,12 @@ class Columns:
             return False
         return bool(self.has_stamps(column) or np.nanmax(stamps.second) > 6 * 3600)
 
-    def glance(self, found: list[str], *, in_full: bool = False) -> Moments | None:
-        """The moments of some columns in the probe's rows, or None if they cannot be read."""
-        table = self.table if in_full else self.probe
+    def aside(self, table: Table, *found: str) -> Moments | None:
+        """The moments of some columns, or None, with no note made. `glance` reads the probe so."""
         for order in [self.request.dates or self.order, "day-first", "month-first"]:
             request = replace(self.request, dates=order)
             with suppress(InputError):
-                return Columns(table, request, Notes()).moments("", found, need_dates=False)
+                return Columns(table, request, Notes()).moments("", [*found], need_dates=False)
         return None
 
     def moments(self, role: str, found: list[str], *, need_dates: bool = True) -> Moments:

@@ -38,7 +38,8 @@ def checked(columns: Columns, log: Log) -> Log:
     if are_enough and (minutes := _even_step(arrival[:5000]) / 60):
         says = "The rows come every {minutes:,.0f} minutes, as in a census, and visits do not."
         mend = "Export a row for each visit, or name a column that counts arrivals with {--count}."
-        is_named = names.begins(notes.columns["arrival"], "arr") and "wait" in log.visits
+        could_be_counts = minutes == 60 and "wait" not in log.visits
+        is_named = names.begins(notes.columns["arrival"], "arr") and not could_be_counts
         is_alone = len(table.columns) == len(notes.taken["arrival"])
         if not (is_named or is_alone or "seen" in notes.taken):
             raise table.error(says, mend, minutes=minutes)

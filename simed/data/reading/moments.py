@@ -96,7 +96,7 @@ def _holds_broken_times(columns: Columns, name: str) -> bool:
 
 
 def _all_follow(columns: Columns, first: list[str], options: list[list[str]]) -> bool:
-    own = columns.glance(first)
+    own = columns.glance(*first)
     if own is None or (np.isfinite(own.wall).mean() < _MOSTLY and len(options) > 1):
         return False
     gaps = [seconds_between(columns, first, other) for other in options if other != first]
@@ -119,7 +119,7 @@ def add_moment(
 def follows(columns: Columns, later: list[str]) -> bool:
     """Whether some columns' times come soon after the arrival."""
     arrival = columns.notes.taken["arrival"]
-    first, second = columns.glance(arrival), columns.glance(later)
+    first, second = columns.glance(*arrival), columns.glance(*later)
     if first is None or second is None:
         return True  # reading it in full says what is wrong
     if len(gaps := seconds_between(columns, arrival, later)) < _FEWEST_TO_JUDGE:
@@ -132,7 +132,7 @@ def follows(columns: Columns, later: list[str]) -> bool:
 
 def seconds_between(columns: Columns, earlier: list[str], later: list[str]) -> Floats:
     """In those of the probe's rows that have both."""
-    first, second = columns.glance(earlier), columns.glance(later)
+    first, second = columns.glance(*earlier), columns.glance(*later)
     if first is None or second is None:
         return np.empty(0)
     gaps = second.wall - first.wall

@@ -71,8 +71,9 @@ def _settle_the_time_seen(
 def _settle_the_departure(columns: Columns, visits: pd.DataFrame, arrival: Moments) -> None:
     """It may be called the end, or be spread over a column for each way of leaving."""
     was_seen, offers = visits.wait.notna(), []
-    for name in [] if columns.named("departed") else columns.spare_times():
-        if names.has(name, _BOOKKEEPING) or not (own := columns.glance([name], in_full=True)):
+    is_whole = "departed" in visits and visits.departed[was_seen].notna().all()
+    for name in [] if is_whole or columns.named("departed") else columns.spare_times():
+        if names.has(name, _BOOKKEEPING) or not (own := columns.aside(columns.table, name)):
             continue
         after, _ = waits_until(arrival, own, Notes())
         stays, has = (after - visits.wait).dropna(), np.isfinite(after)
