@@ -6,7 +6,8 @@ import pytest
 
 import simed
 
-ARRIVALS = pd.date_range("2025-01-06", periods=500, freq="37min")
+ELAPSED = pd.to_timedelta(np.random.default_rng(0).integers(1, 74, 500).cumsum(), "min")
+ARRIVALS = pd.Timestamp("2025-01-06") + ELAPSED
 LOG = pd.DataFrame({"arrival_time": ARRIVALS})
 MINUTES = np.arange(500) % 90 + 5
 
