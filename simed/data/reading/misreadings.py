@@ -55,7 +55,7 @@ def _even_step(times: Floats) -> float:
     at_once = min(round(len(times) / len(set(times))), len(times) // 4)
     for rows in [*range(1, _MOST_GROUPS + 1), at_once]:
         low, step, high = np.quantile(times[rows:] - times[:-rows], [0.02, 0.5, 0.75])
-        if 0.7 * step < low and high < 1.3 * step:
+        if max(step - low, high - step) < 0.3 * step / rows**0.5:  # a sum of gaps varies less
             return float(step)
     return 0.0
 
