@@ -19,8 +19,8 @@ def who_left(columns: Columns, unseen: Flags) -> Flags | None:
     """`unseen` marks those whose times show no physician."""
     table, notes, named = columns.table, columns.notes, columns.named("outcome")[:1]
     asked = set(map(label, texts_of(columns.request.left)))
-    free = [name for name in columns.free() if not columns.has_stamps(name)]
-    usual = named or names.usual("outcome", free)
+    free = columns.free()
+    usual = named or [n for n in names.usual("outcome", free) if not columns.has_stamps(n)]
 
     def reason(name: str, text: str) -> str:
         """Only the telling words are repeated: the rest of a cell may name someone."""

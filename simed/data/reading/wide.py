@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from simed.data.reading import axes, names
 from simed.data.reading.columns import CANDIDATES, Columns
@@ -97,14 +98,15 @@ def _log(table: Table, counted: list[str], hours: Floats, notes: Notes) -> Log:
     known, is_a_profile = np.isfinite(hours), bool(np.nanmax(hours) < 24 * (A_MONDAY + 7))
     notes.leave_out((~known[:, 0]).sum(), "no date")
     table = table.only(dated := known[:, 0])
-    counts = np.column_stack([counts_in(table, name) for name in counted]).ravel()
-    empty = np.column_stack([table.each(name, lambda text: not text) for name in counted]).ravel()
+    cells = {"count": pa.concat_arrays([table.columns[name] for name in counted])}
+    long = Table(table.source, cells, np.tile(table.lines, len(counted)))
+    counts, empty = counts_in(long, "count"), ~long.each("count", bool)
     if empty.any() and not (counts == 0).any():
         notes.read("No count is 0, so the empty cells were read as 0.")
         counts[empty] = 0
     if is_a_profile:
         _check_they_are_rates(table, counts, len(np.unique(hours[known] // 24)), notes)
-    visits = pd.DataFrame({"arrival": 3600 * hours[dated].ravel(), "count": counts})
+    visits = pd.DataFrame({"arrival": 3600 * hours[dated].T.ravel(), "count": counts})
     return Log(visits, counted=True, is_a_profile=is_a_profile)
 
 

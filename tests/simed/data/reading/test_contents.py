@@ -134,6 +134,9 @@ def test_counts_in_any_layout_give_the_same_rates(fit, by_hour, form):
 
 def test_a_profile_by_weekday_keeps_its_days_and_has_a_report(fit, by_hour, tmp_path):
     week = by_hour.groupby(pd.to_datetime(by_hour.index).day_name(), sort=False).mean()
+    eighths = week + 1.125 * (week.columns == 0)  # alone, "1,125" could be over a thousand
+    commas = eighths.to_csv(sep=";", decimal=",")
+    assert rates(fit(commas)) == pytest.approx(eighths.to_numpy().ravel())
     for table in (week, week.T):
         found = fit(table.to_csv(), out=tmp_path / "s.yaml", force=True)
         assert rates(found) == pytest.approx(week.to_numpy().ravel())

@@ -83,6 +83,11 @@ LEAVING = {
         "Follow-up call": np.where(LEFT | (D.dice < 0.3), "No answer", "Reached"),
         "Result": called("Home", "Ward", "Did not wait"),
     },
+    "a flag with a day in its name": {
+        "Seen by doctor": CLOSED,
+        "Departure": D.out,
+        "Same day LWBS": 1 * LEFT,
+    },
     "German": {
         "Verbleib": called("Entlassen", "Stationär", "Ohne Arztkontakt gegangen"),
         "Grund": complaints(D.dice < 0.004),
