@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,11 +14,13 @@ from simed.errors import InputError, refusal
 from simed.findings import Finding, caution
 from simed.model import clock
 from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift, make_roster
+from simed.model.shift_blocks import whole_length
 
 Sheet = list[list[str]]
 _TIME = r"(?:noon|midnight|\d{1,2}(?:[:.h]?\d\d)?(?::00)?(?:(?:\s?[ap]\.?m\.?|[ap])(?![a-z]))?)"
 _SPAN = re.compile(
     rf"(?i)(?<![\d:/.-])({_TIME})\s*(?:[-\u2010-\u2015\u2212]|to)\s*({_TIME})(?![\d:/-])"
+    r"(?: \d+(?:\.\d+)?h\b)?"
 )
 _CLOCK = re.compile(r"(?i)\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m?|[012]\d[0-5]\d")
 _KEY = re.compile(  # a code, a mark, and its span, perhaps after a description
@@ -63,7 +66,11 @@ def spans_in(text: str) -> tuple[Span, ...]:
             start, hours = (start + 12) % 24, hours - 12
         if clock.may_mean_pm(first) and clock.may_mean_pm(last):
             start = _on_a_12_hour_clock(start, text)
-        if hours >= 1:
+        if length := re.search(r":\d\d ([\d.]+)h$", match[0]):  # as simed prints a long shift
+            with suppress(InputError):  # or it may be the hours that are paid
+                begins, on_the_clock = clock.parse_span(f"{first}-{last}")
+                start, hours = begins, whole_length(on_the_clock, float(length[1]))
+        if 1 <= hours <= clock.WEEK_HOURS:
             spans.append(Span(start, hours))
     return tuple(spans)
 

@@ -11,6 +11,8 @@ from simed import Shift
 from simed.data.reading.handouts import read_handout
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request
+from simed.data.reading.rosters import read_roster
+from simed.data.reading.shift_cells import listed_shifts
 from simed.model.roster import make_roster
 from simed.model.shift_blocks import ShiftBlock
 from simed.results.handouts import dated, week
@@ -70,3 +72,24 @@ def test_a_shift_as_it_is_printed(shift, count):
     assert ShiftBlock.model_validate(str(shift)).shifts() == [shift]
     as_in_a_chart = f"{count} \N{MULTIPLICATION SIGN} {shift}"
     assert ShiftBlock.model_validate(as_in_a_chart).shifts() == [shift] * count
+
+
+@pytest.mark.parametrize(
+    "shift",
+    [
+        Shift(10, 10, (5, 6), "pa"),
+        Shift(10, 24),
+        Shift(20, 16, (0, 2), "np"),
+    ],
+    ids=str,
+)
+def test_a_printed_shift_in_a_flag_and_in_a_cell(tmp_path, shift):
+    weekend = Shift(21, 36.5, (4,))
+    assert listed_shifts(f"{shift}, {weekend}") == (shift, weekend)
+    (path := tmp_path / "a.csv").write_text(f'shift\n"{shift}"\n')
+    entries = read_roster(path, Request(), 2027, Notes())
+    found = [
+        Shift(row.start_hour, row.hours, row.weekdays, row.role or "physician")
+        for row in entries.itertuples()
+    ]
+    assert worked(found) == worked([shift])
