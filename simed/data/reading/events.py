@@ -19,7 +19,7 @@ from simed.errors import suggest
 from simed.model.arrays import Flags
 
 _MOMENTS = ("arrival", "seen", *STAGES)
-_SEEN_BY = re.compile(r"(?i)seen by (dr|doctor|md|pa|np|enp|nurse practitioner|resident)\b")
+_TITLE = r"\b(dr|doctor|md|pa|np|enp|nurse practitioner|resident)\b"
 _ROWS_TO_JUDGE = 3000
 _SAME_VISIT = 3600  # a second arrival this soon is the first one, entered again
 
@@ -106,7 +106,7 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
     asked = given + [part for each in given for part in each.split("+")]
     groups = names.candidates(role, texts)
     if role == "seen":  # by whichever provider came first
-        named = [text for text in texts if _SEEN_BY.match(text)]
+        named = [text for text in texts if re.match(f"(?i)seen by {_TITLE}", text)]
         groups = [each + named for each in groups] + [named] * bool(named)
         groups += names.candidates("physician", texts)
     if role in ("arrival", "seen"):
@@ -121,7 +121,7 @@ def _is(columns: Columns, event: str, role: str) -> Flags:
         fault, mends = "the {role} event was not found.", for_role(role, "Name it with {--$role}.")
         raise columns.table.error(fault, *mends, "{hint}", column=event, role=role, hint=hint)
     if found:
-        names_nobody = asked or not re.search(r"(?i)\b(dr|doctor|md)\b.", found[0])
+        names_nobody = asked or not re.search(f"(?i){_TITLE}.", found[0])
         taken = f"the event '{found[0]}'" if names_nobody else f"events in '{event}'"
         columns.notes.taken[role] = [taken]
     elif role == "seen":

@@ -224,6 +224,14 @@ def test_each_type_of_provider_sees_and_each_ending_ends(read):
     assert (mean(found, "wait"), mean(found, "departed")) == pytest.approx((WAIT, STAY))
 
 
+def test_an_event_that_names_its_provider_is_not_repeated(read):
+    log = events(who=D.who)
+    log["step"] = log.step.mask(log.step == "Seen by doctor", "Seen by NP " + log.pop("who"))
+    found = read(log)
+    assert mean(found, "wait") == pytest.approx(WAIT)
+    assert "Quill" not in str(found.notes)
+
+
 def test_endings_with_unknown_names_are_asked_for(read):
     log = events(("Alta", D.out.mask(WARD)), ("Ingreso", D.out.where(WARD)))
     assert "--departed A+B" in said(read(log))
