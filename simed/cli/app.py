@@ -55,7 +55,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("scenarios"),
     force: Force = False,
 ) -> None:
-    """Copy the example scenarios to DIR."""
+    """Copy the example scenarios, and a roster workbook to fill in, to DIR."""
     written = "\n".join(map(str, simed.init(folder, force=force)))
     print(written or f"{folder} already holds the examples; --force restores them.")
     print(f"Next: simed recommend {folder / 'calgary.yaml'}")
@@ -144,6 +144,42 @@ def advise(
         folder, plan=plan, at=at, waiting=waiting, extended=extended or (), answered=answered or ()
     )
     printing.show_advice(advice, as_json=json)
+
+
+@app.command()
+def shifts(
+    scenario: Annotated[
+        Path, typer.Argument(metavar="SCENARIO", help="A scenario file, or a results folder.")
+    ],
+    since: Annotated[str, typer.Option(metavar="DATE", help="The first day, as 2027-03-01.")],
+    until: Annotated[str, typer.Option(metavar="DATE", help="The last day, which counts too.")],
+    plan: Annotated[str | None, typer.Option(metavar="NAME", help="[the first]")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .csv, .xlsx or .ics file to write.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="For a calendar, as Europe/Oslo.")
+    ] = None,
+    settings: Settings = None,
+    jobs: JobsFlag = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Write a plan's dated, open shifts, for scheduling software."""
+    with showing_progress() as progress:
+        table = simed.shifts(
+            scenario,
+            since=since,
+            until=until,
+            plan=plan,
+            out=out,
+            timezone=timezone,
+            overrides=overrides_of(settings),
+            jobs=jobs,
+            force=force,
+            progress=progress,
+        )
+    printing.show_shifts(table, out, as_json=json)
 
 
 @app.command()

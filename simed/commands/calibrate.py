@@ -22,7 +22,14 @@ from simed.options import read_percent
 from simed.progress import Progress, silent
 from simed.scenario.blocks import Observed
 from simed.scenario.plugin_objects import object_names
-from simed.scenario.scenario import Scenario, ScenarioLike, files_of, load_scenario
+from simed.scenario.scenario import (
+    Scenario,
+    ScenarioLike,
+    as_saved,
+    files_of,
+    load_scenario,
+    misread_shifts,
+)
 from simed.scenario.solving.methods import Context
 from simed.scenario.yaml_text import rewritten
 from simed.statistics import interval
@@ -103,11 +110,14 @@ def calibrate(
         found = calibrated(days, progress, plain=plain)
         before, after = (_on_fresh_days(days, each) for each in (loaded, found.scenario))
     alerts = [*cautions_about(after), *found.alerts]
+    alerts += [each for each in misread_shifts(loaded, days.name) if each.level != "note"]
     if days.solved.schedule.objective is not None:
         says = "The baseline is optimised, so a run may place its shifts anew."
         alerts.append(caution("baseline", says, "Calibrate on the roster that was worked."))
     if path:
-        write_atomically(path, rewritten(original, found.scenario.as_written()))
+        write_atomically(
+            path, rewritten(original, as_saved(loaded, found.scenario.as_written(), path))
+        )
     return Calibration(
         scenario=found.scenario,
         factor=vars(found.scenario.productivity)["factor"],

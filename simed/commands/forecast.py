@@ -28,7 +28,7 @@ from simed.progress import Progress, silent
 from simed.results.report.forecast import choices_of, forecast_charts
 from simed.results.report.html import render
 from simed.results.written import Written, write_own
-from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario
+from simed.scenario.scenario import Scenario, ScenarioLike, load_scenario, misread_shifts
 from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import SolvedPlan, needed_for, solve_plans
 
@@ -154,6 +154,7 @@ def forecast(
         judged = {course: chooser.judged(course) for course in (*chooser.singles, chosen)}
         outlook.check(chosen)
     alerts, standing = list(sentences.dangers(tonight, judged[NOTHING])), outlook.days[NOTHING]
+    alerts += [each.but(plan=None) for each in misread_shifts(loaded, name) if each.level != "note"]
     decision = f"{sentences.instruction(tonight, chosen)}."
     reasons = list(sentences.reasons(tonight, chosen, judged, card))
     details = [*sentences.as_things_stand(tonight, standing), *map(TERMINAL.reason, not_tried)]
