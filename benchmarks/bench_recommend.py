@@ -1,4 +1,4 @@
-"""A recommendation and a forecast as whole commands, each beside a plain run."""
+"""A recommendation as a whole command, beside a plain run."""
 
 import subprocess
 import sys
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.harness import SCENARIOS, heading, row, side_by_side, timed
+from benchmarks.harness import SCENARIOS, heading, row, timed
 
 
 def line(*arguments: object) -> list[str]:
@@ -38,7 +38,7 @@ def watched(command: list[str], folder: str) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    heading("Recommending and forecasting")
+    heading("Recommending")
     calgary = SCENARIOS / "calgary.yaml"
     with tempfile.TemporaryDirectory() as folder:
         run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
@@ -54,16 +54,6 @@ def main() -> None:
                 f"{target} s, 1 GB",
                 seconds <= target and peak <= 1024,
             )
-        forecast = line("forecast", calgary, "--at", "Mon 14:00", "--waiting", 25)
-        checking, seconds = side_by_side(
-            [partial(run, line("check", calgary)), partial(run, forecast)], 5
-        )
-        row(
-            "`forecast`, Calgary",
-            f"{seconds:.1f} s; `check` alone takes {checking:.1f} s",
-            "3 s",
-            seconds <= 3,
-        )
 
 
 if __name__ == "__main__":

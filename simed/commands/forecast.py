@@ -147,13 +147,14 @@ def forecast(
             tonight, seed, waiting=waiting, in_beds=in_beds, boarding=boarding
         )
         card = card_for(tonight, name, solved, counts.waiting, dated=dated)
-        actions, not_tried = possible_actions(tonight)
+        actions, not_tried = possible_actions(tonight, counts.waiting)
         outlook = Outlook(tonight, counts, seed, replications, progress)
         chooser = Chooser(outlook, actions, price := price_of_an_hour(solved, worth))
         chosen = chooser.choose(card)
         judged = {course: chooser.judged(course) for course in (*chooser.singles, chosen)}
         outlook.check(chosen)
-    alerts, standing = list(sentences.dangers(tonight, judged[NOTHING])), outlook.days[NOTHING]
+    alerts = list(sentences.dangers(tonight, counts.waiting, judged[NOTHING]))
+    standing = outlook.days[NOTHING]
     decision = f"{sentences.instruction(tonight, chosen)}."
     reasons = list(sentences.reasons(tonight, chosen, judged, card))
     details = [*sentences.as_things_stand(tonight, standing), *map(TERMINAL.reason, not_tried)]

@@ -23,6 +23,8 @@ class Card(NamedTuple):
     """What is left to do of what it says."""
     objection: Finding | None
     """Why it cannot decide tonight, if it cannot."""
+    misses_help: bool = False
+    """Whether anyone is called or staying on whom it does not count."""
 
 
 def card_for(
@@ -42,13 +44,10 @@ def card_for(
             f"{clock.WEEKDAYS[hour // 24 % 7] if dated else ''} {clock.format_time(hour)}".strip()
         )
 
-    decided = [tonight.hour_of_decision(turn) for turn in tonight.extended]
+    decided, calls = _counted_extensions(tonight), set(tonight.hours_of_calls)
     extended, answered = (
-        [moment(each) for each in hours if hour - 24 < each < hour]
-        for hours in (decided, tonight.hours_of_calls)
+        [moment(each) for each in hours if hour - 24 < each < hour] for hours in (decided, calls)
     )
-    if tonight.plan.surge and len(set(answered)) < len(answered):
-        return Card([], (), note("card", "The card has no line for two calls in one hour."))
     try:
         stored = _as_if_stored(name, solved, policies)
         rows = advice_for(stored, name, moment(hour), waiting, extended, answered)
@@ -60,9 +59,14 @@ def card_for(
         if policy.extension:
             turns = _up_for_a_decision(tonight)[: max(0, row["action"] - decided.count(hour))]
             course += tuple(an_extension(tonight, turn) for turn in turns)
-        elif row["action"] and hour not in tonight.hours_of_calls:
+        elif row["action"] and hour not in calls:
             course += (a_call(tonight),)
-    return Card(rows, course, _objection(tonight, decided))
+    absent = [turn.shift.label for turn in tonight.absent]
+    says = "But it takes the whole roster to be at work, and nobody is working {absent:or}."
+    objection = note("card", says, absent=absent)
+    counted = len(decided) + len(calls) * bool(tonight.plan.surge)
+    misses_help = counted < len(tonight.extended) + len(tonight.called)
+    return Card(rows, course, objection if absent else None, misses_help)
 
 
 def _as_if_stored(name: str, solved: SolvedPlan, policies: list[PolicyFacts]) -> Results:
@@ -89,21 +93,8 @@ def _up_for_a_decision(tonight: Tonight) -> list[Turn]:
     return [turn for turn in turns if turn in tonight.turns and turn.end >= tonight.now]
 
 
-def _objection(tonight: Tonight, decided: list[int]) -> Finding | None:
+def _counted_extensions(tonight: Tonight) -> list[int]:
+    """The hour of the decision, for those staying on whom the card has decided on by now."""
     terms, model_of = tonight.plan.extension, tonight.department.productivity_of
-    if tonight.absent:
-        return note("card", "The card takes the whole roster to be at work, and it is not.")
-    if not all(terms and terms.allows(t.shift, model_of(t.shift)) for t in tonight.extended):
-        return note("card", "The card cannot count whoever is staying on.")
-    if any(hour > tonight.now for hour in decided):
-        return note("card", "The card cannot count someone who was asked to stay this early.")
-    call = tonight.plan.surge
-    for turn in tonight.called:
-        is_usual = call and (turn.shift.hours, turn.shift.provider) == (
-            call.shift_hours,
-            call.provider,
-        )
-        is_due = turn.start <= tonight.now + tonight.call_terms.lead_hours + 1e-6
-        if turn.end > tonight.now and not (is_usual and is_due):
-            return note("card", "The card cannot count whoever has been called.")
-    return None
+    own = [t for t in tonight.extended if terms and terms.allows(t.shift, model_of(t.shift))]
+    return [hour for hour in map(tonight.hour_of_decision, own) if hour <= tonight.now]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Literal, NamedTuple
 
 from simed.decisions.tonight.gaps import hours_left_open
@@ -38,10 +39,13 @@ def turns_under(course: Course, tonight: Tonight) -> list[Turn]:
     return [t for t in tonight.turns if t not in replaced] + [action.turn for action in course]
 
 
-def possible_actions(tonight: Tonight) -> tuple[list[Action], list[Finding]]:
+def possible_actions(tonight: Tonight, waiting: int) -> tuple[list[Action], list[Finding]]:
     """With why each kind that is not possible is not."""
     actions, not_tried = [], []
-    for noun, find in {"A call": _calls, "An extension": _extensions}.items():
+    for noun, find in {
+        "A call": partial(_calls, waiting=waiting),
+        "An extension": _extensions,
+    }.items():
         try:
             actions += find(tonight)
         except InputError as error:
@@ -66,11 +70,12 @@ def an_extension(tonight: Tonight, turn: Turn) -> Action:
     return Action("extend", name, tonight.longer(turn), turn)
 
 
-def _calls(tonight: Tonight) -> list[Action]:
+def _calls(tonight: Tonight, waiting: int) -> list[Action]:
     action, pool = a_call(tonight), tonight.call_terms.pool
     start = action.turn.start
     is_staffed = any(turn.start <= start < turn.end for turn in tonight.turns)
-    if int(start) % 24 in tonight.department.closed_hours() and not is_staffed:
+    may_be_left = waiting and not (tonight.department.overtime and tonight.is_staffed)
+    if int(start) % 24 in tonight.department.closed_hours() and not (is_staffed or may_be_left):
         raise refusal("the department is closed at {time}.", time=clock.format_time(start))
     if pool and sum(turn.end > tonight.now for turn in tonight.called) >= pool:
         raise refusal("the pool of {pool} is already at work or on the way.", pool=pool)

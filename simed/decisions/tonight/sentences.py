@@ -29,7 +29,9 @@ def situation(tonight: Tonight, plan: str, counts: Counts, *, dated: bool) -> st
     facts = [f"{counts.waiting} waiting"]
     facts += [f"{_whose(tonight, turn)} {turn.shift.label} absent" for turn in tonight.absent]
     facts += [f"{_whose(tonight, turn)} {turn.shift.label} covered" for turn in tonight.covered]
-    facts += [f"someone called for {turn.shift.label}" for turn in tonight.called]
+    facts += [
+        f"someone called for {t.shift.label}{_day(tonight, t.start + 1e-6)}" for t in tonight.called
+    ]
     facts += [
         f"{turn.shift.label} staying until {clock.format_time(tonight.longer(turn).end)}"
         for turn in tonight.extended
@@ -39,9 +41,12 @@ def situation(tonight: Tonight, plan: str, counts: Counts, *, dated: bool) -> st
     return f"{day}{clock.format_time(tonight.now)}, under '{plan}', with {', '.join(facts)}."
 
 
-def dangers(tonight: Tonight, standing: Judged) -> Iterator[Finding]:
+def dangers(tonight: Tonight, waiting: int, standing: Judged) -> Iterator[Finding]:
     """Those of cover come first."""
-    for found, spans in gaps_under(tonight, tonight.turns):
+    gaps = gaps_under(tonight, tonight.turns)
+    if waiting and not tonight.is_staffed and all(gap.spans[0][0] > tonight.now for gap in gaps):
+        yield danger(UNCOVERED, "Nobody is on duty now, with {count} waiting.", count=waiting)
+    for found, spans in gaps:
         figures = found.figures | {"spans": [_span(tonight, *span) for span in spans]}
         if found.kind == UNCOVERED and tonight.department.overtime:
             found = found.but(
@@ -109,6 +114,9 @@ def as_things_stand(tonight: Tonight, days: Days) -> Iterator[str]:
         yield f"Those who come in the next 24 hours wait {days.mean_wait_min:.0f} min on average."
     if days.lwbs.mean() >= 1.5:
         yield f"About {days.lwbs.mean():.0f} leave without being seen."
+    later = {"answered calls": days.calls.mean(), "extensions": days.extensions.mean()}
+    if added := [f"{count:.1f} {noun}" for noun, count in later.items() if count >= 0.05]:
+        yield f"These figures allow for what the plan adds later: {listed(added)} on average."
 
 
 def instruction(tonight: Tonight, course: Course) -> str:
@@ -134,38 +142,46 @@ def reasons(
     tonight: Tonight, chosen: Course, judged: Mapping[Course, Judged], card: Card | None
 ) -> Iterator[str]:
     """Why that course was chosen."""
-    own, said = judged[chosen], _what_the_card_says(card) if card else ""
-    by_the_card = card and not card.objection
-    if by_the_card:
-        yield f"That is the card's answer. {said}"
-        if not chosen and card and any(row["action"] for row in card.rows):
-            yield "That has been done."
+    said = [f"The card says “{row['advice']}” {row['reason']}" for row in card.rows] if card else []
+    by_the_card = card is not None and card.objection is None
+    if card and by_the_card:
+        yield from said
+        if not chosen and any(row["action"] for row in card.rows):
+            yield "That has been done, or can no longer be."
+        if chosen and card.misses_help:
+            yield "The card does not count all who have been called or asked to stay."
     if judged[NOTHING].short_hours:
-        left = [
-            _span(tonight, *s) for s in opened_by_absence(tonight, turns_under(chosen, tonight))
-        ]
-        yield (
-            f"That still leaves {listed(left)} short, which no call or extension tried here mends."
-            if left
-            else "That leaves no hour short for the absence."
-        )
-    others = {course: each for course, each in judged.items() if course and course != chosen}
+        left = opened_by_absence(tonight, turns_under(chosen, tonight))
+        yield _about_cover([_span(tonight, *span) for span in left])
     if chosen:
-        yield f"It {_effect(own)}."
-    elif others:
+        own = judged[chosen]
+        is_for_cover = not own.pays and own.short_hours < judged[NOTHING].short_hours
+        yield f"It {_effect(own)}{', but cover comes first' * is_for_cover}."
+    elif others := {course: own for course, own in judged.items() if course}:
         best = max(others, key=lambda course: (others[course].pays, others[course].saved_an_hour))
         yield f"The next best is to {_uncapitalised(tonight, best)}, which {_effect(others[best])}."
         if by_the_card and others[best].pays:
-            yield "The card does not ask for it, and was made for weeks like this, not one night."
+            yield "The card still decides, as the plan's cost rests on keeping to it."
     if card and card.objection:
-        agrees = card.rows and set(card.course) == set(chosen)
-        yield f"{card.objection} So this answer comes from the simulation." + (
-            " The card would say the same." if agrees else f" {said}" * bool(card.rows)
-        )
+        yield from said
+        is_whole = card.rows and sum(row["action"] for row in card.rows) == len(card.course)
+        outcome = "agrees" if is_whole and set(card.course) == set(chosen) else "decides instead"
+        yield f"{card.objection} So the choices were simulated, and the simulation {outcome}."
+    if gaps_under(tonight, {*turns_under(chosen, tonight), *tonight.absent}):
+        yield "The roster leaves some hours short even when nobody is absent. It needs changing."
+    if chosen and not by_the_card and _more_might_pay(chosen, judged):
+        yield "Once that is arranged, say so and ask again, as more help may be worth it."
 
 
-def _what_the_card_says(card: Card) -> str:
-    return " ".join(f"It says: “{row['advice']}” {row['reason']}" for row in card.rows)
+def _more_might_pay(chosen: Course, judged: Mapping[Course, Judged]) -> bool:
+    used = {action.of for action in chosen}
+    return any(own.pays and course[0].of not in used for course, own in judged.items() if course)
+
+
+def _about_cover(still_short: list[str]) -> str:
+    if not still_short:
+        return "That leaves no hour short of cover for the absence."
+    return f"That still leaves {listed(still_short)} short, which nothing tried here can mend."
 
 
 def _uncapitalised(tonight: Tonight, course: Course) -> str:
@@ -199,11 +215,11 @@ def _hours(hours: float) -> str:
 
 def assumptions(tonight: Tonight, price: Price, *, tried_any: bool) -> Iterator[str]:
     if tried_any:
-        whose = "the card's own price" if price.is_the_cards else "the price that was asked"
+        whose = ", which is the card's own price" * price.is_the_cards
         worth = f"{price.called:.3g} hours of waiting"
         if price.extended != price.called:
             worth += f" if someone is called, and {price.extended:.3g} if they stay on"
-        yield f"An added hour must save {worth}: {whose}. A cheaper type must save less."
+        yield f"An added hour must save {worth}{whose}. A cheaper type must save less."
         lead = tonight.call_terms.lead_hours
         yield (
             f"A call is taken to be answered, and whoever comes needs {lead:g} "

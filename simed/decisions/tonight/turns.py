@@ -89,6 +89,12 @@ class Tonight:
         return [t for t in (*turns, *self.called) if t.end >= since and t not in self.absent]
 
     @property
+    def is_staffed(self) -> bool:
+        """Whether anyone is here, if only on overtime."""
+        begun = [turn for turn in self.turns if turn.start <= self.now]
+        return any(turn.end > self.now or self.department.overtime for turn in begun)
+
+    @property
     def at_work(self) -> list[Turn]:
         """The rostered ones, who have not been asked to stay. The next to end is first."""
         turns = [t for t in self.turns if t.row is not None and t.start <= self.now < t.end]
@@ -121,9 +127,9 @@ class Tonight:
 
     @property
     def hours_of_calls(self) -> list[int]:
-        """In which each of the `called` was, or at the latest would have been."""
-        lead = self.call_terms.lead_hours
-        return [math.floor(min(self.now, round(turn.start - lead, 6))) for turn in self.called]
+        """In which the `called` were, but for any who were called further ahead than usual."""
+        times = (round(turn.start - self.call_terms.lead_hours, 6) for turn in self.called)
+        return [math.floor(time) for time in times if time <= self.now]
 
     def hour_of_decision(self, turn: Turn) -> int:
         """In which a policy decides whether to extend it."""
@@ -233,9 +239,10 @@ def _call(usual: Tonight, given: str | float, copy: int) -> Turn:
     turn = usual.called_for(now - ago + terms.lead_hours, terms.shift_hours, provider, copy)
     if turn.end <= now and ago % 24 > 12 and day is None:
         raise refusal(
-            "{time} is still to come.",
+            "{time} is still to come, as it is now {now}.",
             "Give the time at which the call was answered, or the hours agreed, as in {span}.",
             time=clock.format_time(time),
+            now=clock.format_time(now),
             span=Shift(time, terms.shift_hours).span,
         )
     return turn

@@ -56,7 +56,7 @@ class CompiledPlan:
         for place, step in enumerate(setup.steps):
             if isinstance(step, TimedStep):
                 rng = replication.step_stream(setup.step_names[place])
-                minutes = step.draw(rng, setup.department, acuity)
+                minutes = step.draw(rng, setup.department, acuity, len(replication.census.step))
                 durations[place] = np.maximum(NOT_NEEDED, np.round(minutes * MINUTE))
         return durations
 

@@ -129,14 +129,15 @@ class ED:
 
     def _visit(self, patient: Patient) -> Process:
         """One patient's process: they arrive, walk the pathway, and leave."""
-        env, trace, assessment = self.env, self.trace, self.setup.assessment
+        env, trace = self.env, self.trace
+        steps, assessment = self.setup.steps, self.setup.assessment
         self.present[patient.id] = patient
         self.waiting_by_class[patient.acuity_index] += not patient.seen
-        for place, step in islice(enumerate(self.setup.steps), patient.step, None):
+        for place in range(patient.step, len(steps)):
             joined, cell = env.now, (place, patient.id)
             if patient.deadline <= joined and not patient.seen:
                 break  # their patience ran out during the last step
-            if patient.immediate and place < assessment and step.skipped_if_immediate:
+            if patient.immediate and place < assessment and steps[place].skipped_if_immediate:
                 continue
             patient.step, patient.queued = place, False
             trace.joined[cell] = trace.began[cell] = joined

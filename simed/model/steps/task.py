@@ -59,9 +59,18 @@ class TimedStep(Step):
             needs.append((share, minutes))
         return needs
 
-    def draw(self, rng: np.random.Generator, department: Department, acuity: Ints) -> Floats:
-        """Each patient's minutes, or NOT_NEEDED. Both engines call this."""
-        scores, chances = rng.standard_normal(len(acuity)), rng.random(len(acuity))
+    def draw(
+        self, rng: np.random.Generator, department: Department, acuity: Ints, here: int = 0
+    ) -> Floats:
+        """Each patient's minutes, or NOT_NEEDED. Both engines call this.
+
+        However many are `here` when the run begins, everyone else's minutes stay the same.
+        """
+        scores, chances = rng.standard_normal(len(acuity) - here), rng.random(len(acuity) - here)
+        if here:
+            for_scores, for_chances = rng.spawn(2)
+            scores = np.append(for_scores.standard_normal(here), scores)
+            chances = np.append(for_chances.random(here), chances)
         drawn = np.full(len(acuity), NOT_NEEDED)
         for index, (share, minutes) in enumerate(self.needs(department)):
             patients = np.flatnonzero((acuity == index) & (chances < share))
@@ -69,7 +78,7 @@ class TimedStep(Step):
         return drawn
 
     def _minutes_of(self, ed: ED, rng: np.random.Generator) -> Callable[[Patient], float]:
-        drawn = self.draw(rng, ed.department, ed.acuity_indices).tolist()
+        drawn = self.draw(rng, ed.department, ed.acuity_indices, len(ed.already_here)).tolist()
         return lambda each: drawn[each.id] if each.minutes_left is None else each.minutes_left
 
     def check(self, department: Department) -> None:

@@ -42,7 +42,7 @@ def choices_of(summary: pd.DataFrame) -> Choices:
 
 def _verdict(row: Mapping[Any, Any]) -> str:
     if row["verdict"] == "better":
-        return "better" if row["saved_hours"] > row["must_save_hours"] else "better, but too dear"
+        return "better" if row["saved_hours"] > row["must_save_hours"] else "better, not worth it"
     return "worse" if row["verdict"] == "worse" else "no clear difference"
 
 

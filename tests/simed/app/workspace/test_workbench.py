@@ -292,6 +292,15 @@ def test_a_refusal_keeps_a_column_with_underscores_and_names_fields(workspace, t
     assert "arrival_time" in message
 
 
+def test_tonight_takes_what_the_desk_has_done_by_shift_or_by_the_time_of_it(workspace):
+    bench = workspace.open(workspace.add_example("urgent-care.yaml"))
+    now = {"day": "Mon", "at": "19:00", "waiting": "9"}
+    page = bench.tonight(now | {"extended": ["0 08:00-20:00"], "called": "18:30"})
+    assert "called for 20:30-04:30, 08:00-20:00 staying until 22:00" in page["situation"]
+    assert page["choices"]["rows"][page["choices"]["chosen"]][0] + "." == page["decision"]
+    assert bench.tonight(now | {"extended": "18:00", "answered": "18:30"}) == page
+
+
 def test_tonight_puts_a_fault_at_its_field_and_an_overload_among_the_dangers(workspace):
     bench = workspace.open(workspace.add_typed(TYPED | {"visits": "30000"}))
     now = {"day": "Mon", "at": "14:00", "waiting": "3"}

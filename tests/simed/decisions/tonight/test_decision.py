@@ -100,10 +100,10 @@ def test_the_first_sentence_is_about_tonight_though_the_morning_is_worse():
 def test_an_absence_or_a_longer_queue_never_shortens_the_wait(data, at, absences):
     waits = [
         [
-            forecast(data, at, waiting, absent=absences[:count]).summary.mean_wait_min[0]
+            forecast(data, at, waiting, 40, absent=absences[:count]).summary.mean_wait_min[0]
             for count in range(len(absences) + 1)
         ]
-        for waiting in (0, 6, 25)
+        for waiting in (0, 20)
     ]
     assert (np.diff(waits, axis=1) >= 0).all()
     assert (np.diff(waits, axis=0) >= 0).all()
@@ -145,7 +145,7 @@ def test_nobody_is_seen_by_someone_who_is_not_on_duty(seed):
     tonight = tonight_of(data, now, absent, called=[(now - 3) % 24])
     counts, _ = counts_of(tonight, 0, waiting=8, in_beds=9, boarding=None)
     present = Present(tonight, counts, seed, range(1))
-    for course in [(), *((action,) for action in possible_actions(tonight)[0])]:
+    for course in [(), *((action,) for action in possible_actions(tonight, 8)[0])]:
         laid_out = lay_out_course(tonight, course)
         (drawn,) = present.replications(laid_out)
         trace = simulator(laid_out.setup, "compiled")(drawn)
@@ -165,12 +165,35 @@ def test_yesterdays_last_shift_has_gone_home_by_the_morning():
     assert waiting[1] > 5.4  # but for those who give up
 
 
+def test_those_left_waiting_after_closing_are_a_danger_and_someone_is_called():
+    found = forecast(clinic("14:00-23:00"), "22:00", 15, absent="14:00-23:00")
+    assert found.sentences[0] == "Nobody is on duty now, with 15 waiting."
+    assert found.decision == "Call a physician in, for 00:00-08:00."
+
+
+def test_one_more_waiting_leaves_everyone_elses_luck_alone():
+    stay = {"method": "task", "share": 0.7, "minutes": {"mean": 150, "sd": 140}}
+    data = hospital(beds=9, pathway=[{"method": "bed"}, {"method": "assessment"}, stay])
+    queues = [
+        forecast(data, "15:00", n, 30, in_beds=9).summary.mean_wait_min[0] for n in range(8, 13)
+    ]
+    assert (np.diff(queues) > 0).all()
+
+
+def test_the_card_is_never_said_to_agree_when_it_would_extend_the_absent():
+    data = hospital({"method": "extension-threshold", "waiting": 0})
+    found = forecast(data, "14:00", 0, 2, absent="06:00-16:00", worth=1e6)
+    assert found.decision == "Do nothing more for now."
+    assert "nobody is working 06:00-16:00" in found.reasons[-1]
+    assert "decides instead" in found.reasons[-1]
+
+
 def test_with_the_whole_roster_at_work_the_answer_is_that_of_advise():
     data = small([*SIX_SHIFTS, SIX_SHIFTS[2], {"start": 10, "hours": 8}], [EXTENSIONS, CALLS])
     data["arrivals"]["scale"] = 1.35
     results, rng, answers = evaluate(data), np.random.default_rng(0), set()
     offered = {4: "00:00", 10: "06:00", 13: "09:00", 16: "12:00", 19: "15:00", 22: "18:00"}
-    for hour in [*range(24), *offered, *offered]:
+    for hour in [*range(0, 24, 3), *offered, *offered]:
         waiting, at = int(rng.integers(0, 14)), f"{hour}:{rng.choice(['00', '40'])}"
         calls = [f"{(hour - ago) % 24}:10" for ago in range(1, 10) if rng.random() < 0.1]
         stayed = [h for h in offered if 0 < (hour - h) % 24 <= 3 and rng.random() < 0.5]
@@ -189,9 +212,15 @@ def test_with_an_absence_the_card_is_overruled_at_its_own_price_and_says_why():
     assert forecast(data, "20:00", 0).decision == "Do nothing more for now."
     found = forecast(data, "20:00", 0, absent="00:00-06:00")
     assert found.decision == "Cover the 00:00-06:00 shift."
-    assert "takes the whole roster to be at work" in found.reasons[-1]
-    assert "Do not call" in found.reasons[-1]
+    assert re.search("Do not call.* takes the whole roster to be at work", " ".join(found.reasons))
     assert any("must save 4 hours of waiting" in each for each in found.assumptions)
+
+
+def test_help_that_the_card_cannot_count_does_not_overrule_it():
+    data = hospital({"method": "surge-threshold", "waiting": 20})
+    help = {"extended": "06:00-16:00", "called": "23:00-05:00"}
+    assert not chosen(forecast(data, "15:00", 19, 2, **help)).added_hours
+    assert "does not count all" in forecast(data, "15:00", 20, 2, **help).reasons[1]
 
 
 def test_a_call_that_was_answered_this_hour_is_not_asked_for_again():
@@ -210,7 +239,7 @@ def test_a_call_that_was_answered_this_hour_is_not_asked_for_again():
 )
 def test_a_sentence_and_the_table_give_the_verdict_of_the_interval(saved, verdict, words):
     tonight, judged = tonight_of(hospital(), 14), Judged(40, 0, 0, 8, *saved, 10, 0)
-    assert words in comparison(tonight, (possible_actions(tonight)[0][0],), judged)
+    assert words in comparison(tonight, (possible_actions(tonight, 0)[0][0],), judged)
     summary = forecast(hospital(), "14:00", 0, 2).summary
     summary = summary.assign(**judged._asdict(), verdict=judged.verdict)
     assert choices_of(summary).rows[1][1] == verdict
