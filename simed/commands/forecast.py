@@ -54,7 +54,8 @@ class Forecast:
     `mean_wait_min` and `lwbs` are over the whole day, and `unreached` are still waiting days later.
     `saved_hours` are of all patients' waiting, between `saved_low` and `saved_high` with 95%
     confidence, so the `verdict` is better, worse or unclear. `must_save_hours` is the price of its
-    `added_hours`, and `short_hours` are those of cover that it leaves missing for an absence."""
+    `added_hours`, and `short_hours` are of cover that it lacks and the whole roster would not.
+    """
     time_hour: float
     """Now, since midnight."""
     situation: str
@@ -187,8 +188,8 @@ def forecast(
 
 
 def _check(replications: int, worth: float | None) -> None:
-    if not 2 <= replications <= _MOST_REPLICATIONS:
-        says = "must be from 2 to {most:,}; found {n:,}."
+    if replications not in range(2, _MOST_REPLICATIONS + 1):
+        says = "give a whole number from 2 to {most:,}; found {n:,}."
         raise refusal(says, option="replications", most=_MOST_REPLICATIONS, n=replications)
     if worth is not None and not 0 <= worth < math.inf:
         raise refusal("give hours of waiting, 0 or more; found {n}.", option="worth", n=worth)

@@ -90,7 +90,7 @@ def _up_for_a_decision(tonight: Tonight) -> list[Turn]:
     table, hour = tonight.setup.timetable, int(tonight.now)
     offered = table.offers[table.offers_from[hour] : table.offers_from[hour + 1]]
     turns = [tonight.rostered[row] for row in offered]
-    return [turn for turn in turns if turn in tonight.turns and turn.end >= tonight.now]
+    return [turn for turn in turns if turn in tonight.at_work]
 
 
 def _counted_extensions(tonight: Tonight) -> list[int]:

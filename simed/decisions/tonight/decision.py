@@ -49,6 +49,9 @@ class Judged(NamedTuple):
     def pays(self) -> bool:
         return self.verdict == "better" and self.profit > 0
 
+    def is_clearly_better_than(self, other: "Judged") -> bool:
+        return self.pays and self.saved_low - self.must_save_hours > other.profit
+
 
 def price_of_an_hour(solved: SolvedPlan, worth: float | None) -> Price:
     """The `worth` that was given, or else what the plan's policies were solved at."""
@@ -69,7 +72,8 @@ class Chooser:
     def __init__(self, outlook: Outlook, actions: list[Action], price: Price) -> None:
         self._outlook, self._actions, self._price = outlook, actions, price
         self._judged: dict[Course, Judged] = {}
-        self.singles: list[Course] = [NOTHING, *((action,) for action in actions)]
+        self._alone = _by_name(actions)
+        self.singles: list[Course] = [NOTHING, *((action,) for action in self._alone.values())]
         outlook.simulate(self.singles)
 
     def choose(self, card: Card | None) -> Course:
@@ -95,11 +99,11 @@ class Chooser:
         """One action, or one for each absence, and more only while they mend the cover."""
         chosen, most = NOTHING, max(1, len(self._outlook.tonight.absent))
         while True:
+            left = [a for a in self._actions if all(a.of != other.of for other in chosen)]
             courses = [
                 (*chosen, action)
-                for action in self._actions
-                if all(action.of != other.of for other in chosen)
-                and (self._mends(action, chosen) or (len(chosen) < most and self._pays(action)))
+                for action in _by_name(left).values()
+                if (len(chosen) < most and self._pays(action)) or self._mends(action, chosen)
             ]
             self._outlook.simulate(courses)
             better = [course for course in courses if self._improves(course, on=chosen)]
@@ -113,7 +117,7 @@ class Chooser:
 
     def _pays(self, action: Action) -> bool:
         """Alone. What does not, pays less still beside something else."""
-        return self.judged((action,)).pays
+        return self.judged((self._alone[action.name],)).pays
 
     def _improves(self, course: Course, on: Course) -> bool:
         own, before = self.judged(course), self.judged(on)
@@ -132,6 +136,14 @@ class Chooser:
             * _relative_cost(tonight, action.turn.shift.provider)
             for action in course
         )
+
+
+def _by_name(actions: list[Action]) -> dict[str, Action]:
+    """The first of any that are alike, as when two who work the same hours are absent."""
+    first: dict[str, Action] = {}
+    for action in actions:
+        first.setdefault(action.name, action)
+    return first
 
 
 def _relative_cost(tonight: Tonight, provider: str) -> float:

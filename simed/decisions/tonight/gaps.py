@@ -24,14 +24,14 @@ def gaps_under(tonight: Tonight, turns: Iterable[Turn]) -> list[Gap]:
     return [Gap(each.rule.danger, _spans(tonight, each.during)) for each in found]
 
 
-def opened_by_absence(tonight: Tonight, turns: Iterable[Turn]) -> list[tuple[float, float]]:
+def spans_short(tonight: Tonight, turns: Iterable[Turn]) -> list[tuple[float, float]]:
     """When these `turns` fall further short of a rule than the whole roster would have."""
     return _spans(tonight, _lacking(tonight, turns, tonight.rostered) > 0)
 
 
 def hours_short(tonight: Tonight, turns: Iterable[Turn]) -> float:
     """The same in all, with an hour counted for each person who is lacking in it."""
-    return float(_lacking(tonight, turns, tonight.rostered).sum() / 60) if tonight.absent else 0.0
+    return float(_lacking(tonight, turns, tonight.rostered).sum() / 60)
 
 
 def hours_left_open(tonight: Tonight, absent: Turn, since: float) -> tuple[float, float] | None:

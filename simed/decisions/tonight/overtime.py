@@ -7,15 +7,13 @@ overtime is no slower than it.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from simed.decisions.tonight.turns import Tonight, Turn
-from simed.engines.timetable import overtime_gap_hours
 from simed.model.arrays import Floats
-from simed.model.productivity import mean_counts
 
 _HOURS_TO_CLOSING = 4  # for which one who is left alone keeps the doors open
 _LEAST_RATE = 1e-6
@@ -29,7 +27,7 @@ class Stint:
     end: float
     pace: Floats
     """By hour of the turn."""
-    overtime_rate: float = 1.0
+    overtime_rate: float
     """Patients an hour."""
 
 
@@ -38,7 +36,7 @@ def stints_of(tonight: Tonight, turns: list[Turn]) -> list[Stint]:
     if not tonight.department.overtime:
         return list(stints.values())
     usual = [turn.as_rostered for turn in tonight.turns if turn.row is not None]
-    helpers = [stint for turn, stint in stints.items() if turn not in usual]
+    helpers = [stints[turn] for turn in stints.keys() - {*usual, *tonight.absent}]
     for turn in _last_to_leave(tonight, usual):
         relieved = _standing_in(tonight, _alone(tonight, turn), usual)
         for helper in helpers:
@@ -49,25 +47,21 @@ def stints_of(tonight: Tonight, turns: list[Turn]) -> list[Stint]:
 
 
 def _alone(tonight: Tonight, turn: Turn) -> Stint:
-    shift, model = turn.shift, tonight.productivity_of(turn.shift)
-    stint = Stint(turn, turn.end, pace := model.pace(shift.hours))
+    pace, overtime_rate, _ = tonight.curve_of(turn.shift)
     if turn.extra:
-        stint.pace = tonight.extension_terms.pace(shift, model)
-        stint.pace[: len(pace)] = np.maximum(pace, stint.pace[: len(pace)])
-    if tonight.department.overtime:
-        stint.overtime_rate = 1 / overtime_gap_hours(model, shift.hours)
-    return stint
+        longer = tonight.extension_terms.pace(turn.shift, tonight.productivity_of(turn.shift))
+        pace = np.maximum(longer, np.pad(pace, (0, len(longer) - len(pace))))
+    return Stint(turn, turn.end, pace, overtime_rate)
 
 
-def _last_to_leave(tonight: Tonight, turns: list[Turn]) -> Iterator[Turn]:
-    """Those of the hours ahead whose end leaves some class with nobody."""
-    sees = {name: own.sees for name, own in tonight.department.providers.items()}
-    for turn in turns:
-        if turn.end <= tonight.until + 24:
-            others = {t.shift.provider for t in turns if t.start <= turn.end < t.end}
-            covered = np.any([sees[name] for name in others], axis=0)
-            if (np.array(sees[turn.shift.provider]) & ~covered).any():
-                yield turn
+def _last_to_leave(tonight: Tonight, turns: list[Turn]) -> list[Turn]:
+    """Those whose end leaves some class with nobody."""
+    if not turns:
+        return []
+    sees = np.array([tonight.department.providers[turn.shift.provider].sees for turn in turns])
+    starts, ends = np.array([(turn.start, turn.end) for turn in turns]).T
+    stay_on = (starts <= ends[:, None]) & (ends[:, None] < ends)
+    return list(compress(turns, (sees & ~(stay_on @ sees)).any(axis=1)))
 
 
 def _sees_all_of(tonight: Tonight, turn: Turn, other: Turn) -> bool:
@@ -95,7 +89,9 @@ def _standing_in(tonight: Tonight, stint: Stint, turns: list[Turn]) -> Stint:
             stint.end = min(absent.end, _next_start(tonight, turn, turns))
             later = np.arange(len(stint.pace), math.ceil(round(stint.end - turn.start, 6)))
             own = np.minimum(_rates_at(tonight, missed, turn.start + later + 0.5), rate)
-            stint.pace = np.append(stint.pace, own * _work_for_a_patient(tonight, turn))
+            stint.pace = np.append(
+                stint.pace, own * tonight.curve_of(turn.shift).work_for_a_patient
+            )
         elif hours:
             rate = min(rate, _rates_at(tonight, missed, np.linspace(turn.end, absent.end)).mean())
         stint.overtime_rate = max(rate, _LEAST_RATE)
@@ -107,7 +103,9 @@ def _keep_up(tonight: Tonight, helper: Stint, relieved: Stint, until: float) -> 
     turn, since = helper.turn, relieved.turn.end
     if turn.end >= since and turn.start < until and _sees_all_of(tonight, turn, relieved.turn):
         hours = turn.start + np.arange(len(helper.pace))
-        least = relieved.overtime_rate * _work_for_a_patient(tonight, turn)
+        rates = _rates_at(tonight, relieved, hours + 0.5)
+        rates[hours + 1 > relieved.end] = relieved.overtime_rate
+        least = rates * tonight.curve_of(turn.shift).work_for_a_patient
         helper.pace = np.maximum(helper.pace, least * ((hours + 1 > since) & (hours < until)))
         if turn.end < until:
             helper.overtime_rate = max(helper.overtime_rate, relieved.overtime_rate)
@@ -116,12 +114,4 @@ def _keep_up(tonight: Tonight, helper: Stint, relieved: Stint, until: float) -> 
 def _rates_at(tonight: Tonight, stint: Stint, times: Floats) -> Floats:
     """Patients an hour."""
     pace = stint.pace.take((times - stint.turn.start).astype(int), mode="clip")
-    return pace / _work_for_a_patient(tonight, stint.turn)
-
-
-def _work_for_a_patient(tonight: Tonight, turn: Turn) -> float:
-    """Once the first has been taken."""
-    model, hours = tonight.productivity_of(turn.shift), turn.shift.hours
-    pace = model.pace(hours)
-    patients = mean_counts(model, hours, pace)[1:].sum()
-    return float(pace[1:].sum() / patients) if patients else 1.0
+    return pace / tonight.curve_of(stint.turn.shift).work_for_a_patient

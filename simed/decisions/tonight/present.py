@@ -93,8 +93,7 @@ class Present:
 
     def _so_far(self, turn: Turn) -> tuple[Ints, Floats]:
         """The patients taken and the work in hand, of one who has been busy since they began."""
-        shift, hours = turn.shift, self._tonight.now - turn.start
-        pace = self._tonight.productivity_of(shift).pace(shift.hours)
+        pace, hours = self._tonight.curve_of(turn.shift).pace, self._tonight.now - turn.start
         done = pace @ np.clip(hours - np.arange(len(pace)), 0, 1)
         due = np.cumsum(self._work[turn.as_rostered][1], axis=1)
         taken = (due <= done).sum(axis=1)

@@ -9,7 +9,7 @@ from simed.decisions.tonight.card import Card
 from simed.decisions.tonight.census import Counts
 from simed.decisions.tonight.courses import NOTHING, Action, Course, turns_under
 from simed.decisions.tonight.decision import Judged, Price
-from simed.decisions.tonight.gaps import gaps_under, opened_by_absence
+from simed.decisions.tonight.gaps import gaps_under, spans_short
 from simed.decisions.tonight.outlook import Days
 from simed.decisions.tonight.turns import HOURS_AHEAD, Tonight, Turn
 from simed.findings import Finding, danger
@@ -50,7 +50,7 @@ def dangers(tonight: Tonight, waiting: int, standing: Judged) -> Iterator[Findin
         figures = found.figures | {"spans": [_span(tonight, *span) for span in spans]}
         if found.kind == UNCOVERED and tonight.department.overtime:
             found = found.but(
-                says="Nobody is on duty during {spans} but for any overtime, and patients arrive."
+                says="Patients arrive during {spans}, when nobody is on duty unless on overtime."
             )
         yield found.but(figures=figures, mends=())
     department, plan = tonight.department, tonight.plan
@@ -151,23 +151,29 @@ def reasons(
         if chosen and card.misses_help:
             yield "The card does not count all who have been called or asked to stay."
     if judged[NOTHING].short_hours:
-        left = opened_by_absence(tonight, turns_under(chosen, tonight))
+        left = spans_short(tonight, turns_under(chosen, tonight))
         yield _about_cover([_span(tonight, *span) for span in left])
+    own = judged[chosen]
+    lawful = {c: each for c, each in judged.items() if c and each.short_hours <= own.short_hours}
     if chosen:
-        own = judged[chosen]
         is_for_cover = not own.pays and own.short_hours < judged[NOTHING].short_hours
         yield f"It {_effect(own)}{', but cover comes first' * is_for_cover}."
-    elif others := {course: own for course, own in judged.items() if course}:
-        best = max(others, key=lambda course: (others[course].pays, others[course].saved_an_hour))
-        yield f"The next best is to {_uncapitalised(tonight, best)}, which {_effect(others[best])}."
-        if by_the_card and others[best].pays:
-            yield "The card still decides, as the plan's cost rests on keeping to it."
+    rivals = [c for c, each in lawful.items() if each.is_clearly_better_than(own)]
+    if by_the_card and rivals:
+        best = max(rivals, key=lambda course: judged[course].profit)
+        yield (
+            f"For tonight alone it would be better to {_uncapitalised(tonight, best)}, which "
+            f"{_effect(judged[best])}. The card still decides, as the plan's cost rests on it."
+        )
+    elif lawful and not chosen:
+        best = max(lawful, key=lambda course: judged[course].saved_an_hour)
+        yield f"The next best is to {_uncapitalised(tonight, best)}, which {_effect(judged[best])}."
     if card and card.objection:
         yield from said
         is_whole = card.rows and sum(row["action"] for row in card.rows) == len(card.course)
         outcome = "agrees" if is_whole and set(card.course) == set(chosen) else "decides instead"
         yield f"{card.objection} So the choices were simulated, and the simulation {outcome}."
-    if gaps_under(tonight, {*turns_under(chosen, tonight), *tonight.absent}):
+    if gaps_under(tonight, tonight.rostered):
         yield "The roster leaves some hours short even when nobody is absent. It needs changing."
     if chosen and not by_the_card and _more_might_pay(chosen, judged):
         yield "Once that is arranged, say so and ask again, as more help may be worth it."
@@ -180,7 +186,7 @@ def _more_might_pay(chosen: Course, judged: Mapping[Course, Judged]) -> bool:
 
 def _about_cover(still_short: list[str]) -> str:
     if not still_short:
-        return "That leaves no hour short of cover for the absence."
+        return "That mends the gap in cover."
     return f"That still leaves {listed(still_short)} short, which nothing tried here can mend."
 
 

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 from simed.engines.draws import Setup
 from simed.engines.ticks import HOUR
+from simed.engines.timetable import overtime_gap_hours
 from simed.errors import InputError, about_option, refusal
 from simed.model import clock
+from simed.model.arrays import Floats
 from simed.model.department import Department
 from simed.model.exponential_gaps import HourlyProductivity
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
-from simed.model.productivity import Productivity
+from simed.model.productivity import Productivity, mean_counts
 from simed.model.roster import PHYSICIAN, Shift, commonest_length, cycle_hours, main_type
 from simed.model.terms import ExtensionTerms, SurgeTerms
 
@@ -50,6 +52,16 @@ class Turn(NamedTuple):
         return (self.start, self.shift.label) == (other.start, other.shift.label)
 
 
+class Curve(NamedTuple):
+    """How a shift is worked."""
+
+    pace: Floats
+    overtime_rate: float
+    """Patients an hour."""
+    work_for_a_patient: float
+    """Once the first has been taken."""
+
+
 @dataclass(frozen=True)
 class Tonight:
     plan: Plan
@@ -82,11 +94,12 @@ class Tonight:
     def turns(self) -> list[Turn]:
         """Those that are worked, as things stand. After hours, the last may be on overtime."""
         turns = [self.longer(turn) if turn in self.extended else turn for turn in self.rostered]
-        since = now = self.now
-        if self.department.overtime and not any(t.start < now < t.end for t in self.rostered):
+        now, closed = self.now, math.inf
+        if self.department.overtime and not any(t.start <= now < t.end for t in self.rostered):
             lately = (t.end for t in self.rostered if 0 <= now - t.end <= _LONGEST_OVERTIME)
-            since = max(lately, default=now)
-        return [t for t in (*turns, *self.called) if t.end >= since and t not in self.absent]
+            closed = max(lately, default=closed)
+        worked = (turn for turn in (*turns, *self.called) if turn not in self.absent)
+        return [turn for turn in worked if turn.end > now or turn.end >= closed]
 
     @property
     def is_staffed(self) -> bool:
@@ -96,11 +109,12 @@ class Tonight:
 
     @property
     def at_work(self) -> list[Turn]:
-        """The rostered ones, who have not been asked to stay. The next to end is first."""
-        turns = [t for t in self.turns if t.row is not None and t.start <= self.now < t.end]
+        """The rostered ones, who have not been asked to stay. The next to end is first, and any
+        who are leaving this minute are last."""
+        turns = [t for t in self.rostered if t.start <= self.now <= t.end]
         return sorted(
-            (turn for turn in turns if not turn.extra),
-            key=lambda turn: (turn.end, turn.shift.provider != PHYSICIAN),
+            (turn for turn in turns if turn not in (*self.absent, *self.extended)),
+            key=lambda turn: (turn.end == self.now, turn.end, turn.shift.provider != PHYSICIAN),
         )
 
     @property
@@ -144,6 +158,15 @@ class Tonight:
         self.productivity_of(shift).pace(hours)
         return Turn(round(start, 6), shift, copy)
 
+    def curve_of(self, shift: Shift) -> Curve:
+        if shift not in self._curves:
+            model, hours = self.productivity_of(shift), shift.hours
+            pace = model.pace(hours)
+            patients = mean_counts(model, hours, pace)[1:].sum()
+            work = float(pace[1:].sum() / patients) if patients else 1.0
+            self._curves[shift] = Curve(pace, 1 / overtime_gap_hours(model, hours), work)
+        return self._curves[shift]
+
     def productivity_of(self, shift: Shift) -> Productivity:
         """Its curves stretch to any length, which changes none of those that it has."""
         model = self.department.productivity_of(shift)
@@ -152,6 +175,10 @@ class Tonight:
         if id(model) not in self._stretching:
             self._stretching[id(model)] = model.model_copy(update={"other_lengths": "stretch"})
         return self._stretching[id(model)]
+
+    @cached_property
+    def _curves(self) -> dict[Shift, Curve]:
+        return {}
 
     @cached_property
     def _stretching(self) -> dict[int, Productivity]:

@@ -34,13 +34,15 @@ def choices_of(summary: pd.DataFrame) -> Choices:
         cells = [row["action"], "", "", minutes(row["mean_wait_min"]), "", ""]
         if place:
             saved = [_hours(row[f"saved_{part}"]) for part in ("hours", "low", "high")]
-            cells[1:3] = _verdict(row), f"{row['added_hours']:.3g}"
+            cells[1:3] = _verdict(row, summary.short_hours[0]), f"{row['added_hours']:.3g}"
             cells[4:] = "{} ({} to {})".format(*saved), _hours(max(0, row["must_save_hours"]))
         rows.append(cells + [f"{row['short_hours']:.3g}"] * is_short)
     return Choices(header + ["Hours short"] * is_short, rows, int(summary.chosen.argmax()))
 
 
-def _verdict(row: Mapping[Any, Any]) -> str:
+def _verdict(row: Mapping[Any, Any], short_hours: float) -> str:
+    if row["short_hours"] > short_hours:
+        return "breaks cover"
     if row["verdict"] == "better":
         return "better" if row["saved_hours"] > row["must_save_hours"] else "better, not worth it"
     return "worse" if row["verdict"] == "worse" else "no clear difference"

@@ -17,7 +17,7 @@ from simed.engines.choice import simulator
 from simed.engines.ticks import HOUR
 from simed.results.report.forecast import choices_of
 from tests.simed.decisions.tonight.nights import clinic, hospital, tonight_of
-from tests.support import SIX_SHIFTS, evaluate, small
+from tests.support import SIX_SHIFTS, evaluate, plan, small
 
 NURSE = {"start": "15:00", "end": "21:00", "provider": "nurse"}
 CALLS = {"method": "surge-mdp", "alpha": 24, "shift_hours": 6, "response_rate": 0.5, "pool": 2}
@@ -62,6 +62,13 @@ def test_what_cover_cannot_reach_in_time_is_bridged_or_named():
     assert not late.summary.plan.str.contains("extend").any()
 
 
+def test_whoever_is_handing_over_to_nobody_is_asked_to_stay():
+    found = forecast(hospital(shifts=["07:00-19:00", "19:00-07:00"]), "19:00", 5, absent="19:00")
+    assert "Cover 21:00-07:00 of the 19:00-07:00 shift" in found.decision
+    assert "ask the 07:00-19:00 shift to stay until 21:00" in found.decision
+    assert chosen(found).short_hours == 0
+
+
 def test_a_rule_of_cover_and_a_class_with_nobody_are_dangers():
     two = hospital(cover={"physician": {"10:00-16:00": 2}})
     found = forecast(two, "07:00", 0, absent=["06:00-16:00", "09:00-19:00"])
@@ -73,6 +80,18 @@ def test_a_rule_of_cover_and_a_class_with_nobody_are_dangers():
     data = hospital(shifts=shifts, acuity=classes, providers={"pa": {"sees": ["minor"]}})
     first = forecast(data, "12:00", 0, absent="19:00-07:00").alerts[0]
     assert (first.figures["classes"], first.figures["spans"]) == (["major"], ["19:00-07:00"])
+
+
+def test_a_cheap_resident_is_not_kept_on_past_their_supervisor():
+    types = {"physician": {"cost_per_hour": 250}, "resident": {"cost_per_hour": 5}}
+    shifts = ["08:00-20:00", {"start": 10, "hours": 10, "provider": "resident"}]
+    data = clinic() | {"providers": types, "plans": {"current": plan(shifts)}, "overtime": None}
+    data["arrivals"] = {"per_hour": [0] * 8 + [4] * 10 + [0] * 6}
+    assert "(resident) shift to stay" in forecast(data, "19:00", 15, worth=30).decision
+    types["resident"]["supervised_by"] = "physician"
+    found = forecast(data, "19:00", 15, worth=30)
+    assert "resident" not in found.decision
+    assert "breaks cover" in [row[1] for row in choices_of(found.summary).rows]
 
 
 def test_the_first_sentence_is_about_tonight_though_the_morning_is_worse():
@@ -89,8 +108,8 @@ def test_the_first_sentence_is_about_tonight_though_the_morning_is_worse():
 @pytest.mark.parametrize(
     ("data", "at", "absences"),
     [
-        (clinic(), "13:00", ["09:00", "11:00"]),
         (clinic(), "17:00", ["11:00", "09:00"]),
+        (clinic(), "18:00", ["11:00"]),
         (clinic(), "20:30", ["11:00"]),
         (clinic(NURSE), "16:00", ["15:00", "11:00"]),
         (hospital(), "18:15", ["17:00", "20:00"]),
