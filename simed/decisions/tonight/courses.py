@@ -42,12 +42,13 @@ def turns_under(course: Course, tonight: Tonight) -> list[Turn]:
 def possible_actions(tonight: Tonight, waiting: int) -> tuple[list[Action], list[Finding]]:
     """With why each kind that is not possible is not."""
     actions, not_tried = [], []
-    for noun, find in {
-        "A call": partial(_calls, waiting=waiting),
-        "An extension": _extensions,
-    }.items():
+    finders = {
+        "A call": partial(_calls, tonight, waiting),
+        "An extension": partial(_extensions, tonight),
+    }
+    for noun, find in finders.items():
         try:
-            actions += find(tonight)
+            actions += find()
         except InputError as error:
             not_tried.append(error.findings[0].after("{noun} was not tried:", noun=noun))
     covers = [action for turn in tonight.absent for action in _covers(tonight, turn)]
