@@ -54,7 +54,8 @@ class Forecast:
     `mean_wait_min` and `lwbs` are over the whole day, and `unreached` are still waiting days later.
     `saved_hours` are of all patients' waiting, between `saved_low` and `saved_high` with 95%
     confidence, so the `verdict` is better, worse or unclear. `must_save_hours` is the price of its
-    `added_hours`, and `short_hours` are those of cover that it leaves missing for an absence."""
+    `added_hours`, and `short_hours` are of cover that it lacks and the whole roster would not.
+    """
     time_hour: float
     """Now, since midnight."""
     situation: str
@@ -147,14 +148,15 @@ def forecast(
             tonight, seed, waiting=waiting, in_beds=in_beds, boarding=boarding
         )
         card = card_for(tonight, name, solved, counts.waiting, dated=dated)
-        actions, not_tried = possible_actions(tonight)
+        actions, not_tried = possible_actions(tonight, counts.waiting)
         outlook = Outlook(tonight, counts, seed, replications, progress)
         chooser = Chooser(outlook, actions, price := price_of_an_hour(solved, worth))
         chosen = chooser.choose(card)
         judged = {course: chooser.judged(course) for course in (*chooser.singles, chosen)}
         outlook.check(chosen)
-    alerts, standing = list(sentences.dangers(tonight, judged[NOTHING])), outlook.days[NOTHING]
+    alerts = list(sentences.dangers(tonight, counts.waiting, judged[NOTHING]))
     alerts += [each.but(plan=None) for each in misread_shifts(loaded, name) if each.level != "note"]
+    standing = outlook.days[NOTHING]
     decision = f"{sentences.instruction(tonight, chosen)}."
     reasons = list(sentences.reasons(tonight, chosen, judged, card))
     details = [*sentences.as_things_stand(tonight, standing), *map(TERMINAL.reason, not_tried)]
@@ -187,8 +189,8 @@ def forecast(
 
 
 def _check(replications: int, worth: float | None) -> None:
-    if not 2 <= replications <= _MOST_REPLICATIONS:
-        says = "must be from 2 to {most:,}; found {n:,}."
+    if replications not in range(2, _MOST_REPLICATIONS + 1):
+        says = "give a whole number from 2 to {most:,}; found {n:,}."
         raise refusal(says, option="replications", most=_MOST_REPLICATIONS, n=replications)
     if worth is not None and not 0 <= worth < math.inf:
         raise refusal("give hours of waiting, 0 or more; found {n}.", option="worth", n=worth)

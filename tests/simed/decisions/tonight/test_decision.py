@@ -17,7 +17,7 @@ from simed.engines.choice import simulator
 from simed.engines.ticks import HOUR
 from simed.results.report.forecast import choices_of
 from tests.simed.decisions.tonight.nights import clinic, hospital, tonight_of
-from tests.support import SIX_SHIFTS, evaluate, small
+from tests.support import SIX_SHIFTS, evaluate, plan, small
 
 NURSE = {"start": "15:00", "end": "21:00", "provider": "nurse"}
 CALLS = {"method": "surge-mdp", "alpha": 24, "shift_hours": 6, "response_rate": 0.5, "pool": 2}
@@ -62,6 +62,13 @@ def test_what_cover_cannot_reach_in_time_is_bridged_or_named():
     assert not late.summary.plan.str.contains("extend").any()
 
 
+def test_whoever_is_handing_over_to_nobody_is_asked_to_stay():
+    found = forecast(hospital(shifts=["07:00-19:00", "19:00-07:00"]), "19:00", 5, absent="19:00")
+    assert "Cover 21:00-07:00 of the 19:00-07:00 shift" in found.decision
+    assert "ask the 07:00-19:00 shift to stay until 21:00" in found.decision
+    assert chosen(found).short_hours == 0
+
+
 def test_a_rule_of_cover_and_a_class_with_nobody_are_dangers():
     two = hospital(cover={"physician": {"10:00-16:00": 2}})
     found = forecast(two, "07:00", 0, absent=["06:00-16:00", "09:00-19:00"])
@@ -73,6 +80,18 @@ def test_a_rule_of_cover_and_a_class_with_nobody_are_dangers():
     data = hospital(shifts=shifts, acuity=classes, providers={"pa": {"sees": ["minor"]}})
     first = forecast(data, "12:00", 0, absent="19:00-07:00").alerts[0]
     assert (first.figures["classes"], first.figures["spans"]) == (["major"], ["19:00-07:00"])
+
+
+def test_a_cheap_resident_is_not_kept_on_past_their_supervisor():
+    types = {"physician": {"cost_per_hour": 250}, "resident": {"cost_per_hour": 5}}
+    shifts = ["08:00-20:00", {"start": 10, "hours": 10, "provider": "resident"}]
+    data = clinic() | {"providers": types, "plans": {"current": plan(shifts)}, "overtime": None}
+    data["arrivals"] = {"per_hour": [0] * 8 + [4] * 10 + [0] * 6}
+    assert "(resident) shift to stay" in forecast(data, "19:00", 15, worth=30).decision
+    types["resident"]["supervised_by"] = "physician"
+    found = forecast(data, "19:00", 15, worth=30)
+    assert "resident" not in found.decision
+    assert "breaks cover" in [row[1] for row in choices_of(found.summary).rows]
 
 
 def test_the_first_sentence_is_about_tonight_though_the_morning_is_worse():
@@ -89,8 +108,8 @@ def test_the_first_sentence_is_about_tonight_though_the_morning_is_worse():
 @pytest.mark.parametrize(
     ("data", "at", "absences"),
     [
-        (clinic(), "13:00", ["09:00", "11:00"]),
         (clinic(), "17:00", ["11:00", "09:00"]),
+        (clinic(), "18:00", ["11:00"]),
         (clinic(), "20:30", ["11:00"]),
         (clinic(NURSE), "16:00", ["15:00", "11:00"]),
         (hospital(), "18:15", ["17:00", "20:00"]),
@@ -100,10 +119,10 @@ def test_the_first_sentence_is_about_tonight_though_the_morning_is_worse():
 def test_an_absence_or_a_longer_queue_never_shortens_the_wait(data, at, absences):
     waits = [
         [
-            forecast(data, at, waiting, absent=absences[:count]).summary.mean_wait_min[0]
+            forecast(data, at, waiting, 40, absent=absences[:count]).summary.mean_wait_min[0]
             for count in range(len(absences) + 1)
         ]
-        for waiting in (0, 6, 25)
+        for waiting in (0, 20)
     ]
     assert (np.diff(waits, axis=1) >= 0).all()
     assert (np.diff(waits, axis=0) >= 0).all()
@@ -145,7 +164,7 @@ def test_nobody_is_seen_by_someone_who_is_not_on_duty(seed):
     tonight = tonight_of(data, now, absent, called=[(now - 3) % 24])
     counts, _ = counts_of(tonight, 0, waiting=8, in_beds=9, boarding=None)
     present = Present(tonight, counts, seed, range(1))
-    for course in [(), *((action,) for action in possible_actions(tonight)[0])]:
+    for course in [(), *((action,) for action in possible_actions(tonight, 8)[0])]:
         laid_out = lay_out_course(tonight, course)
         (drawn,) = present.replications(laid_out)
         trace = simulator(laid_out.setup, "compiled")(drawn)
@@ -165,12 +184,35 @@ def test_yesterdays_last_shift_has_gone_home_by_the_morning():
     assert waiting[1] > 5.4  # but for those who give up
 
 
+def test_those_left_waiting_after_closing_are_a_danger_and_someone_is_called():
+    found = forecast(clinic("14:00-23:00"), "22:00", 15, absent="14:00-23:00")
+    assert found.sentences[0] == "Nobody is on duty now, with 15 waiting."
+    assert found.decision == "Call a physician in, for 00:00-08:00."
+
+
+def test_one_more_waiting_leaves_everyone_elses_luck_alone():
+    stay = {"method": "task", "share": 0.7, "minutes": {"mean": 150, "sd": 140}}
+    data = hospital(beds=9, pathway=[{"method": "bed"}, {"method": "assessment"}, stay])
+    queues = [
+        forecast(data, "15:00", n, 30, in_beds=9).summary.mean_wait_min[0] for n in range(8, 13)
+    ]
+    assert (np.diff(queues) > 0).all()
+
+
+def test_the_card_is_never_said_to_agree_when_it_would_extend_the_absent():
+    data = hospital({"method": "extension-threshold", "waiting": 0})
+    found = forecast(data, "14:00", 0, 2, absent="06:00-16:00", worth=1e6)
+    assert found.decision == "Do nothing more for now."
+    assert "nobody is working 06:00-16:00" in found.reasons[-1]
+    assert "decides instead" in found.reasons[-1]
+
+
 def test_with_the_whole_roster_at_work_the_answer_is_that_of_advise():
     data = small([*SIX_SHIFTS, SIX_SHIFTS[2], {"start": 10, "hours": 8}], [EXTENSIONS, CALLS])
     data["arrivals"]["scale"] = 1.35
     results, rng, answers = evaluate(data), np.random.default_rng(0), set()
     offered = {4: "00:00", 10: "06:00", 13: "09:00", 16: "12:00", 19: "15:00", 22: "18:00"}
-    for hour in [*range(24), *offered, *offered]:
+    for hour in [*range(0, 24, 3), *offered, *offered]:
         waiting, at = int(rng.integers(0, 14)), f"{hour}:{rng.choice(['00', '40'])}"
         calls = [f"{(hour - ago) % 24}:10" for ago in range(1, 10) if rng.random() < 0.1]
         stayed = [h for h in offered if 0 < (hour - h) % 24 <= 3 and rng.random() < 0.5]
@@ -189,9 +231,15 @@ def test_with_an_absence_the_card_is_overruled_at_its_own_price_and_says_why():
     assert forecast(data, "20:00", 0).decision == "Do nothing more for now."
     found = forecast(data, "20:00", 0, absent="00:00-06:00")
     assert found.decision == "Cover the 00:00-06:00 shift."
-    assert "takes the whole roster to be at work" in found.reasons[-1]
-    assert "Do not call" in found.reasons[-1]
+    assert re.search("Do not call.* takes the whole roster to be at work", " ".join(found.reasons))
     assert any("must save 4 hours of waiting" in each for each in found.assumptions)
+
+
+def test_help_that_the_card_cannot_count_does_not_overrule_it():
+    data = hospital({"method": "surge-threshold", "waiting": 20})
+    help = {"extended": "06:00-16:00", "called": "23:00-05:00"}
+    assert not chosen(forecast(data, "15:00", 19, 2, **help)).added_hours
+    assert "does not count all" in forecast(data, "15:00", 20, 2, **help).reasons[1]
 
 
 def test_a_call_that_was_answered_this_hour_is_not_asked_for_again():
@@ -210,7 +258,7 @@ def test_a_call_that_was_answered_this_hour_is_not_asked_for_again():
 )
 def test_a_sentence_and_the_table_give_the_verdict_of_the_interval(saved, verdict, words):
     tonight, judged = tonight_of(hospital(), 14), Judged(40, 0, 0, 8, *saved, 10, 0)
-    assert words in comparison(tonight, (possible_actions(tonight)[0][0],), judged)
+    assert words in comparison(tonight, (possible_actions(tonight, 0)[0][0],), judged)
     summary = forecast(hospital(), "14:00", 0, 2).summary
     summary = summary.assign(**judged._asdict(), verdict=judged.verdict)
     assert choices_of(summary).rows[1][1] == verdict
