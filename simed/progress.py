@@ -8,6 +8,9 @@ Progress = Callable[[str, float, str], None]
 COMPILING = "Compiling, once for this install (about half a minute)"
 """The task that is not worth interrupting, since the next call would only begin it again."""
 
+ROSTER_READ = "The roster, as it was read"
+"""A task that is done at once. Its status is the week as a table, with a line for each shift."""
+
 
 def silent(task: str, done: float, status: str) -> None:
     """Ignore progress."""

@@ -81,7 +81,7 @@ def _show_fit(found: "simed.Fit", as_json: bool, verbose: bool) -> None:
     assumed = [each for each in found.alerts if each.kind == ASSUMPTION]
     printing.warn([each for each in found.alerts if each not in assumed], verbose=verbose)
     if as_json:
-        tables = ("arrivals", "productivity", "regression", "left_out", "classes", "stays")
+        tables = ("arrivals", "productivity", "regression", "left_out", "classes", "stays", "week")
         data = {name: getattr(found, name).to_dict("records") for name in tables}
         data |= {
             name: getattr(found, name) for name in ("columns", "findings", "notes", "warnings")

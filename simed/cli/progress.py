@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from simed.progress import Progress
+from simed.progress import ROSTER_READ, Progress
 
 _LOG_EVERY_SECONDS = 5
 
@@ -30,6 +30,9 @@ def showing_progress() -> Iterator[Progress]:
         tasks: dict[str, Any] = {}
 
         def show(task: str, done: float, status: str) -> None:
+            if task == ROSTER_READ:
+                bars.console.print(f"{task}:\n{status}\n", markup=False, highlight=False)
+                return
             if task not in tasks:
                 tasks[task] = bars.add_task(task, total=1, status=status)
             bars.update(tasks[task], completed=done, status=status)
@@ -47,6 +50,8 @@ class _Log:
 
     def __call__(self, task: str, done: float, status: str) -> None:
         now = time.monotonic()
-        if now - self._last.get(task, now if done >= 1 else -math.inf) > _LOG_EVERY_SECONDS:
+        if task == ROSTER_READ:
+            print(f"{task}:\n{status}\n", file=sys.stderr, flush=True)
+        elif now - self._last.get(task, now if done >= 1 else -math.inf) > _LOG_EVERY_SECONDS:
             self._last[task] = now
             print(f"{task}: {done:.0%} {status}".rstrip(), file=sys.stderr, flush=True)

@@ -11,6 +11,7 @@ import pandas as pd
 from simed.commands.logs import export_of, takes_log_options
 from simed.data.fitting.estimates import estimate
 from simed.data.fitting.page import findings, fit_page
+from simed.data.fitting.roster_check import given_week, week_table
 from simed.data.fitting.writing import scenario_data, scenario_text
 from simed.data.reading.export import Export
 from simed.data.reading.request import LOG_OPTIONS, Request
@@ -59,6 +60,8 @@ class Fit:
     """`acuity visits treatment_min treatment_sd admitted boarding_min boarding_sd`"""
     alerts: list[Finding] = field(default_factory=list)
     """The `warnings` and then the `notes` as data, each with its `level` and `kind`."""
+    week: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Any given roster, as it was read: `shift`, and how many work it from `Mon` to `Sun`."""
 
 
 def _with_each_option(command: Command) -> Command:
@@ -134,6 +137,7 @@ def fit_of(
         warnings=notes.warnings,
         classes=found.classes.table,
         stays=found.stays.table if found.stays else pd.DataFrame(),
+        week=week_table(given_week(export)),
         path=path,
         report=report,
     )

@@ -7,12 +7,13 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+from simed.data.fitting.roster_check import check_roster, given_week, week_table
 from simed.data.reading.export import Export, OnTable, read_export
 from simed.data.reading.request import LOG_OPTIONS, Request
 from simed.data.reading.zones import check_zone
 from simed.errors import check_choice, refusal, suggest
 from simed.files import PathLike, user_path
-from simed.progress import Progress
+from simed.progress import ROSTER_READ, Progress
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -42,8 +43,12 @@ def in_use(options: Mapping[str, Any]) -> dict[str, Any]:
 def export_of(
     log: PathLike, options: Mapping[str, Any], progress: Progress, on_table: OnTable | None = None
 ) -> Export:
-    """`options` are some of the fields of a `Request`."""
-    return read_export(user_path(log), _request_of(options), progress, on_table)
+    """`options` are some of the fields of a `Request`. Any roster is shown, and then checked."""
+    export = read_export(user_path(log), _request_of(options), progress, on_table)
+    if week := given_week(export):
+        progress(ROSTER_READ, 1, week_table(week).to_string(index=False))
+        check_roster(export, week)
+    return export
 
 
 def _request_of(options: Mapping[str, Any]) -> Request:

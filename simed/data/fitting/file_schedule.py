@@ -90,7 +90,9 @@ def _week_of(entries: pd.DataFrame, notes: Notes) -> Roster:
         [(DAY * day + 3600 * s.start_hour, s.hours, s.provider) for day, s in dated],
         columns=["start", "hours", "provider"],
     )
-    week = usual_roster(table, numbers, closed if has_weekdays else closed[:0], notes)
+    week = usual_roster(
+        table, numbers, closed if has_weekdays else closed[:0], notes, is_given=True
+    )
     if has_weekdays:
         warn_of_unusual_dates(days, week, notes)
     return week

@@ -8,6 +8,7 @@ from scipy import stats
 
 from simed.data.fitting import regression
 from simed.data.fitting.estimates import Estimates
+from simed.data.fitting.roster_check import given_week, week_table
 from simed.data.fitting.staffing import Speeds
 from simed.data.fitting.writing import period
 from simed.model.productivity import mean_counts
@@ -111,6 +112,7 @@ def fit_page(found: Estimates, name: str, left_out: pd.DataFrame) -> str:
         findings=findings(found),
         sections=sections,
         left_out=left_out,
+        week=week_table(given_week(found.export)),
     )
 
 

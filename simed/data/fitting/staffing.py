@@ -139,7 +139,7 @@ def _from_the_file(export: Export, closed: Ints) -> Roster:
         elif days.min() >= 0:
             says = "The roster file is for other dates than the log."
             notes.caution("roster dates", says, "Check that the same shifts were worked.")
-        return usual_roster(dated, days, closed, notes)
+        return usual_roster(dated, days, closed, notes, is_given=True)
     shifts = make_roster(
         Shift(row.start_hour, row.hours, row.weekdays, row.role or PHYSICIAN)
         for row in roster.itertuples()

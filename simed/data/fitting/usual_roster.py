@@ -10,8 +10,13 @@ from simed.model.arrays import Floats, Ints
 from simed.model.roster import Roster, Shift, roster_by_weekday
 
 
-def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -> Roster:
-    """A day with no shift counts only if it is among the `closed`: otherwise they are missing."""
+def usual_roster(
+    shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes, *, is_given: bool = False
+) -> Roster:
+    """A day with no shift counts only if it is among the `closed`: otherwise they are missing.
+
+    Shifts that are given hold no chance, so a weekday that is always the same is taken as it is.
+    """
     day = (shifts.start // DAY).astype(int)
     days = np.union1d(days[np.isin(days, day)], closed)
     worked = pd.crosstab(
@@ -19,10 +24,11 @@ def usual_roster(shifts: pd.DataFrame, days: Ints, closed: Ints, notes: Notes) -
     )
     counts, kinds = worked.reindex(days, fill_value=0).to_numpy(), list(worked.columns)
     hours, groups = np.array([kind[1] for kind in kinds]), _alike_days(counts, weekday(days))
-    if days.min() < 0:  # days of a month that is not known
-        groups = [np.ones(len(days), bool)] * 7
     usual = np.array([np.floor(np.median(counts[group], axis=0) + 0.5) for group in groups])
     mean = np.array([counts[group].mean(axis=0) for group in groups])
+    for each in range(7) if is_given and len(set(weekday(days))) >= 5 else ():
+        if len(own := np.unique(counts[weekday(days) == each], axis=0)) <= 1:
+            usual[each] = mean[each] = own.sum(axis=0)
     unusual = np.abs(counts - usual[weekday(days)]).sum() / counts.sum()
     if unusual > 0.25 or abs((usual - mean).sum(axis=0) @ hours) > 0.07 * mean.sum(axis=0) @ hours:
         notes.danger(

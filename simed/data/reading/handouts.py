@@ -54,7 +54,7 @@ def read_handout(
         sheets = read_sheets(path, request.encoding, Notes(), sheet)
     except InputError:
         return None  # the reader of other layouts says what is wrong
-    readers = [_Reader(path, rows, request.dates, notes) for rows in sheets]
+    readers = [_Reader(path, s.rows, request.dates, notes) for s in sheets if not s.is_hidden]
     found = [roster for each in readers if (roster := each.roster()) is not None]
     if len(found) > 1:
         says = "{count} of its sheets hold a roster."

@@ -1,11 +1,9 @@
 """What a cell of a roster says: a shift, a code for one, a day off, or some people."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from simed.data.reading import names, vocabulary
@@ -16,21 +14,21 @@ from simed.model import clock
 from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift, make_roster
 from simed.model.shift_blocks import whole_length
 
-Sheet = list[list[str]]
-_TIME = r"(?:noon|midnight|\d{1,2}(?:[:.h]?\d\d)?(?::00)?(?:(?:\s?[ap]\.?m\.?|[ap])(?![a-z]))?)"
+UNFILLED = "unfilled"
+_TIME = r"(?:noon|midnight|\d{1,2}(?:[:.h]?\d\d)?(?::00)?(?:(?:\s?[ap]\.?m\.?|[aph])(?![a-z]))?)"
 _SPAN = re.compile(
     rf"(?i)(?<![\d:/.-])({_TIME})\s*(?:[-\u2010-\u2015\u2212]|to)\s*({_TIME})(?![\d:/-])"
     r"(?: \d+(?:\.\d+)?h\b)?"
 )
-_CLOCK = re.compile(r"(?i)\d\d?:\d\d(:00)?( ?[ap]m)?|\d\d? ?[ap]m?|[012]\d[0-5]\d")
-_KEY = re.compile(  # a code, a mark, and its span, perhaps after a description
+KEY = re.compile(  # a code, a mark, and its span, perhaps after a description
     r"(?i)(\w[\w ]{0,15}?)\s*(?:=|:(?!\d\d)|\(|\s[-\u2010-\u2015]\s)\s*"
-    rf"((?:[a-z ]{{3,20}}[(:]?\s*)?{_TIME}\s*(?:[-\u2010-\u2015]|to)\s*{_TIME})"
+    rf"((?:[^\W\d][^\d=,;]{{2,20}})?{_TIME}\s*(?:[-\u2010-\u2015]|to)\s*{_TIME})"
 )
 _TIMES = re.compile(
     r"(?i)(?:^|\s)(\d+)\s*[x\u00d7](?=\s|$|\d)|(?:^|\s)[x\u00d7]\s*(\d+)\b"
     r"|\((\d\d?)(?:\s*(?:doctors?|physicians?|providers?|staff|people|mds?))?\)"
 )
+_CLOCK_24 = re.compile(r"(1[3-9]|2\d):")
 _NIGHT = {"night", "nights", "noc", "overnight", "nocturnist"}
 _PARTS_OF_A_DAY = _NIGHT | {"day", "early", "morning", "mid", "swing", "afternoon"}
 _PARTS_OF_A_DAY |= {"eve", "evening", "late", "twilight", "shift"}
@@ -38,8 +36,13 @@ _AWAY = {"leave", "vacation", "pto", "sick", "study", "cme", "admin", "teaching"
 _AWAY |= {"call", "oncall", "backup", "standby", "cancelled", "canceled"}
 _HEADCOUNTS = {"count", "headcount", "number", "no", "num", "n", "qty", "quantity", "staff"}
 _HEADCOUNTS |= {"physicians", "doctors", "providers", "people"}
-_OFF = names.MISSING | {"off", "x", "0", "o", "rest", "rdo", "leave", "al", "a/l", "vac", "pto"}
-_OFF |= {"vacation", "holiday", "sick", "study", "cme", "admin", "closed", "/", "open", "vacant"}
+_OFF = {"", "-", "--", ".", "na", "n/a", "nan", "null", "none"}
+_OFF |= {"off", "x", "0", "o", "rest", "rdo", "al", "a/l", "vac", "holiday"}
+_OFF |= {"closed", "/", "\N{EN DASH}", "day off", "no", "false", "no cover", "no shift"}
+_UNFILLED = {"open", "vacant", "tbd", "tba", "tbc", "unfilled", "unassigned", "gap", "?"}
+_ANYONE = {"locum", "agency", "x", "y", "yes", "true", "\N{CHECK MARK}"}
+_BETWEEN_NAMES = re.compile(r"[;/&+\n]|\sand\s")
+_LINKS = {"with", "until", "till", "for", "if", "by"}
 _LIKELIER_THAN_HOURS = 14
 _LIKE_THESE = 'Write them like "07:00-15:00 x2, 10:00-18:00 Mon-Fri, 12:00-22:00 (pa)".'
 
@@ -54,13 +57,15 @@ def spans_in(text: str) -> tuple[Span, ...]:
     """Such as "07:00-15:00 A" or "7a-3p". "7-3" is eight hours, and "3-11" an evening."""
     spans = []
     for match in _SPAN.finditer(text) if len(text) < 200 else ():
-        first, last = (re.sub(r"(?<=\d)[.h](?=\d\d)", ":", end) for end in match.groups())
+        first, last = (
+            re.sub(r"(?<=\d)[.h](?=\d\d)", ":", end).rstrip("h") for end in match.groups()
+        )
         try:
             start = clock.parse_time(first)
             hours = clock.hours_between(start, clock.parse_time(last))
         except InputError:
             continue
-        if hours > _LIKELIER_THAN_HOURS and clock.may_mean_pm(last):
+        if hours > _LIKELIER_THAN_HOURS and clock.may_mean_pm(last) and not _CLOCK_24.match(first):
             hours -= 12
         elif hours > _LIKELIER_THAN_HOURS and clock.may_mean_pm(first) and "p" in last.lower():
             start, hours = (start + 12) % 24, hours - 12
@@ -83,38 +88,97 @@ def _on_a_12_hour_clock(start: float, text: str) -> float:
     return start + 12 if start < 6 or (is_late and start < 11) else start
 
 
+@lru_cache(maxsize=4096)
 def is_away(text: str) -> bool:
     """Whether it speaks of time away from patients, such as leave or being on call."""
     return bool(_AWAY & set(names.words(text)))
 
 
+@lru_cache(maxsize=4096)
+def is_off(text: str) -> bool:
+    return label(text) in _OFF or is_away(text)
+
+
+def is_a_number(text: str) -> bool:
+    return bool(re.fullmatch(r"-?\d*[.,]?\d+|\d?[\u00bc-\u00be]", text))
+
+
+@lru_cache(maxsize=4096)
+def other_words(text: str) -> list[str]:
+    """Those that are not a time, a part of the day or a type of provider."""
+    words = re.findall(r"[^\W\d]+", _TIMES.sub(" ", _SPAN.sub(" ", text)))
+    return [word for word in words if word.lower() not in _PARTS_OF_A_DAY and not type_in(word)]
+
+
+def names_nobody(text: str) -> bool:
+    """Whether it is a short code, or has no word that could be a name."""
+    return (
+        len(text) < 20
+        and "\n" not in text
+        and (not other_words(text) or (len(text) <= 4 and text.isupper()))
+    )
+
+
+def is_a_remark(text: str) -> bool:
+    """Such as "left early, 03:00-06:00 covered", whose times are no shift. Nor can a calendar's
+    cell be trusted that starts with the day's number, as nothing else tells its weeks apart."""
+    words = [word for word in other_words(text) if word.islower()] if spans_in(text) else []
+    is_prose = len(words) > 2 or (len(words) == 2 and bool("," in text or _LINKS & set(words)))
+    return (is_prose and not is_away(text)) or bool(re.match(r"\d\d?\s*\n.*\d", text))
+
+
+def group_in(text: str) -> str:
+    """The provider's type, if it names one and nothing else, as "Nurses" does."""
+    return "" if other_words(text) or re.search(r"\d", text) else type_in(text)
+
+
 def names_a_headcount(title: str) -> bool:
     """Such as "Headcount" or "No. of doctors", but not "Shift no" or "Staff name"."""
     own = set(names.words(title))
-    fillers = {"of", "on", "duty", "required", "shifts"}
-    return bool(own & _HEADCOUNTS) and own <= _HEADCOUNTS | fillers
+    return bool(own & _HEADCOUNTS) and own <= _HEADCOUNTS | {
+        "of",
+        "on",
+        "duty",
+        "required",
+        "shifts",
+    }
 
 
-def is_off(text: str) -> bool:
-    return label(text) in _OFF
+@lru_cache(maxsize=4096)
+def person_in(text: str) -> str:
+    """Empty for a word such as "Locum" or "Registrar", which may be anyone, and `UNFILLED`
+    for one such as "TBD"."""
+    if _UNFILLED & {*names.words(text), text}:
+        return UNFILLED
+    return "" if label(text) in _ANYONE or group_in(text) else label(text)
 
 
-def people_in(text: str, known: Container[str] = ()) -> list[str]:
-    """One for each who works: their names or, for a number, no names.
+def people_in(text: str, known: Container[str]) -> list[str] | None:
+    """Each `person_in` a cell, or as many as its number. None if it says something else.
 
     "Lee, Ann" is one person, unless both are `known` as people of their own.
     """
-    if re.fullmatch(r"[1-9]\d?", label(text)):
+    if re.fullmatch(r"\d\d?", label(text)):
         return [""] * int(label(text))
-    parts = re.split(r"[;/&+\n]|\sand\s", text) if label(text) not in _OFF - {"na", "x"} else []
-    if len(parts) == 1 and all(_is_a_code(p) or label(p) in known for p in parts[0].split(",")):
-        parts = parts[0].split(",")
-    return [label(part) for part in parts if part.strip()]
+    if label(text) in (_OFF | _AWAY | {"n"}) - _UNFILLED - {"na", "x", "call"}:
+        return []
+    if (
+        spans_in(text)
+        or re.search(r"\d:\d|\(.*\d|^#|^[\d\W]*\d[.,/-]\d", text)
+        or _TIMES.search(text)
+    ):
+        return None
+    parts = _BETWEEN_NAMES.split(text)
+    if len(parts) == 1 and all(_is_a_code(p) or label(p) in known for p in text.split(",")):
+        parts = text.split(",")
+    present = [part for part in map(str.strip, parts) if not (" " in part and is_away(part))]
+    return [person_in(part) for part in present if part]
 
 
 def people_among(texts: Iterable[str]) -> set[str]:
     """The names that stand alone in some cell, or both before and after a comma."""
-    lists = [[label(part) for part in text.split(",")] for text in set(texts)]
+    parts = {part for text in set(texts) for part in _BETWEEN_NAMES.split(text)}
+    lists = [[label(part) for part in own.split(",")] for own in parts]
     alone = {each[0] for each in lists if len(each) == 1}
     return alone | ({each[0] for each in lists} & {name for each in lists for name in each[1:]})
 
@@ -123,15 +187,18 @@ def _is_a_code(text: str) -> bool:
     return any(map(str.isdigit, text)) or text.strip().lower().startswith("dr")
 
 
+@lru_cache(maxsize=4096)
 def type_in(text: str) -> str:
     """The provider's type, if some words beside a shift name one; else empty."""
-    rest = _TIMES.sub(" ", _SPAN.sub(" ", text))
-    own = [word for word in names.words(rest) if vocabulary.names_a_type(word) or word == "nurse"]
+    plain = re.sub(r"(?<=[A-Z]{2})s\b|(?<=[a-z]{4})s\b", "", text)  # "PAs" or "nurses"
+    words = names.words(_TIMES.sub(" ", _SPAN.sub(" ", plain)))
+    own = [word for word in words if vocabulary.names_a_type(word) or word == "nurse"]
     if any(map(vocabulary.names_a_type, own)):
         return vocabulary.type_of(" ".join(own))
-    return next(filter(vocabulary.only_supports, names.words(rest)), "")
+    return next(filter(vocabulary.only_supports, words), "")
 
 
+@lru_cache(maxsize=4096)
 def days_in(text: str) -> tuple[int, ...] | None:
     """The weekdays that a cell names, beside any shift."""
     rest = re.sub(r"\(.*?\)", " ", _TIMES.sub(" ", _SPAN.sub(" ", text))).strip(" ,:")
@@ -206,64 +273,3 @@ def _each_shift(text: str) -> list[str]:
         else:
             parts.append(piece)
     return parts
-
-
-def with_spans_joined(row: list[str]) -> list[str]:
-    """A start and an end in two cells become one span, if they are the row's only times."""
-    times = [place for place, cell in enumerate(row) if _CLOCK.fullmatch(cell)]
-    if len(times) != 2 or times[1] - times[0] != 1:
-        return row
-    first, last = times
-    return [*row[:first], f"{row[first]}-{row[last]}", "", *row[last + 1 :]]
-
-
-def key_of(sheets: list[Sheet], given: Mapping[str, str]) -> dict[str, str]:
-    """The span of each shift code. The key may stand anywhere: as "D = 07:00-15:00", or as a code
-    beside its span. Unlike a person's name there, a code also stands on its own."""
-    next_to: dict[str, list[str]] = defaultdict(list)
-    one_away: dict[str, list[str]] = defaultdict(list)
-    for row in (row for sheet in sheets for row in sheet):
-        for code, span, is_next in _pairs(row):
-            (next_to if is_next else one_away)[label(code)].append(span)
-    beside = one_away | next_to  # with a key beside the grid, one away is a cell of the grid
-    cells = [cell for sheet in sheets for row in sheet for cell in row if cell]
-    uses = Counter(map(label, cells))
-    key = {
-        code: spans[0]
-        for code, spans in beside.items()
-        if len(set(spans)) == 1 and uses[code] > len(spans) and not is_off(code)
-    }
-    key |= {label(code): span for cell in set(cells) for code, span in _KEY.findall(cell)}
-    for code, span in given.items():
-        if len(spans_in(span)) != 1:
-            mend = "Write D=07:00-15:00."
-            raise refusal("'{span}' is not a shift.", mend, option="shift_codes", span=span)
-        key[label(code)] = span
-    return key
-
-
-def _is_codes_and_spans(filled: list[str]) -> bool:
-    are_spans = [bool(spans_in(cell)) for cell in filled]
-    is_alternating = are_spans == [False, True] * (len(filled) // 2)
-    return is_alternating and all(len(code) <= 3 for code in filled[::2])
-
-
-def is_a_key_row(row: list[str], key: Container[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return (
-        bool(filled) and _is_codes_and_spans(filled) and all(label(c) in key for c in filled[::2])
-    )
-
-
-def _pairs(row: list[str]) -> Iterator[tuple[str, str, bool]]:
-    """A code, a span, and whether no description stands between them. A row may hold several."""
-    filled = [cell for cell in row if cell]
-    if _is_codes_and_spans(filled):
-        pairs = zip(filled[::2], filled[1::2], strict=True)
-        yield from ((code, span, True) for code, span in pairs if days_in(code) is None)
-    elif sum(bool(spans_in(cell)) for cell in filled) == 1:
-        for (before, code), (_, span) in pairwise(pairwise(["", *filled])):
-            if spans_in(span):
-                for each in filter(None, (code, before)):
-                    if len(each) <= 12 and not each[0].isdigit() and days_in(each) is None:
-                        yield each, span, each == code

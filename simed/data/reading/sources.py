@@ -14,7 +14,7 @@ from simed.data.reading.delimited import delimited_rows, read_delimited
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request
 from simed.data.reading.table import Table, check_size
-from simed.data.reading.workbooks import read_workbook, workbook_rows
+from simed.data.reading.workbooks import Sheet, read_workbook, workbook_sheets
 from simed.data.reading.zones import GIVE_THE_ZONE
 from simed.errors import refusal
 from simed.files import arrow_file
@@ -40,16 +40,16 @@ def read_table(path: Path, request: Request, notes: Notes) -> Table:
 
 def read_sheets(
     path: Path, encoding: str | None, notes: Notes, sheet: str | None = None
-) -> list[list[list[str]]]:
-    """A small file's cells, as `[sheet][row][column]`, whether or not it has a header."""
+) -> list[Sheet]:
+    """A small file's cells, whether or not it has a header."""
     with _opened(path, MAX_ROSTER_BYTES) as mark:
         if mark == _PARQUET:
             columns = _read_parquet(path, notes).columns
             rows = zip(*(cells.to_pylist() for cells in columns.values()), strict=True)
-            return [[list(columns), *map(list, rows)]]
+            return [Sheet([list(columns), *map(list, rows)])]
         if mark in (_ZIP, _OLD_EXCEL):
-            return workbook_rows(path, sheet)
-        return [delimited_rows(str(path), _bytes_of(path), encoding, notes)]
+            return workbook_sheets(path, sheet, notes)
+        return [Sheet(delimited_rows(str(path), _bytes_of(path), encoding, notes))]
 
 
 @contextmanager

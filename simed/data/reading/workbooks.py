@@ -25,6 +25,7 @@ _MOST_ROSTER_CELLS = 2_000_000
 _FROM_1900_TO_1904 = 1462  # days
 _BEFORE_DAY_1 = {1900: datetime.datetime(1899, 12, 31), 1904: datetime.datetime(1904, 1, 1)}
 _LONGEST_DURATION_DAYS = 40
+_EMPTY_TOO = "cells, empty ones included"
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
@@ -33,13 +34,23 @@ class _Facts(NamedTuple):
 
     has_negatives: bool = False
     counts_from_1904: bool = False
+    looks_different: bool = False
+    """Whether it has hidden rows or columns, or merged cells that cannot be listed."""
+
+
+class Sheet(NamedTuple):
+    rows: list[list[str]]
+    name: str = ""
+    merged: Sequence[tuple[tuple[int, int], tuple[int, int]]] = ()
+    """The first and last row and column of each range."""
+    is_hidden: bool = False
 
 
 def read_workbook(path: Path, asked: Sequence[str], wanted: str | None, notes: Notes) -> Table:
     """The sheet that looks most like a log, unless one is `wanted`."""
     with _book(path) as (book, facts):
         found = {}
-        for name in _sheet_names(book, wanted, path):
+        for name in _shown(book, wanted, path):
             sheet = book.get_sheet_by_name(name)
             rows = sheet.to_python(skip_empty_area=False, nrows=tables.HEADER_WITHIN)
             top = [list(map(_as_text, row)) for row in rows]
@@ -64,19 +75,38 @@ def read_workbook(path: Path, asked: Sequence[str], wanted: str | None, notes: N
     return replace(table, days_to_add=_FROM_1900_TO_1904 * facts.counts_from_1904)
 
 
-def _sheet_names(book: Any, wanted: str | None, path: Path) -> list[str]:
+def workbook_sheets(path: Path, wanted: str | None, notes: Notes) -> list[Sheet]:
+    """All of them, as any may hold a key. If one is `wanted`, the others count as hidden."""
+    with _book(path) as (book, facts):
+        sheets = list(map(book.get_sheet_by_name, book.sheet_names))
+        size = sum((sheet.total_height + 1) * (sheet.total_width + 1) for sheet in sheets)
+        check_size(str(path), size, _MOST_ROSTER_CELLS, "cells")
+        if facts.looks_different:
+            says = (
+                "The roster has hidden rows or columns, or is an .ods file with merged cells. "
+                "Every cell was read as if shown, and unmerged."
+            )
+            notes.caution("hidden cells", says, "Delete what is not worked, and save it as .xlsx.")
+        return [
+            Sheet(
+                [list(map(_as_text, row)) for row in sheet.to_python(skip_empty_area=False)],
+                sheet.name,
+                sheet.merged_cell_ranges or (),
+                sheet.name not in _shown(book, wanted, path),
+            )
+            for sheet in sheets
+        ]
+
+
+def _shown(book: Any, wanted: str | None, path: Path) -> list[str]:
+    """The sheet that is `wanted`, or else all that are not hidden."""
+    from python_calamine import SheetVisibleEnum
+
     if wanted is not None and wanted not in book.sheet_names:
         fault, hint = "there is no sheet '{name}'.", suggest(wanted, book.sheet_names)
         raise refusal(fault, "{hint}", file=path, option="sheet", name=wanted, hint=hint)
-    return [wanted] if wanted else book.sheet_names
-
-
-def workbook_rows(path: Path, wanted: str | None = None) -> list[list[list[str]]]:
-    """`[sheet][row][column]`"""
-    with _book(path) as (book, _):
-        sheets = list(map(book.get_sheet_by_name, _sheet_names(book, wanted, path)))
-        check_size(str(path), sum(s.height * s.width for s in sheets), _MOST_ROSTER_CELLS, "cells")
-        return [[list(map(_as_text, row)) for row in sheet.to_python()] for sheet in sheets]
+    shown = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+    return [wanted] if wanted else shown or book.sheet_names
 
 
 @contextmanager
@@ -92,6 +122,9 @@ def _book(path: Path) -> Iterator[tuple[Any, _Facts]]:
     except (CalamineError, ElementTree.ParseError, *damage):
         mend = "Remove any password, and save it as .xlsx or CSV."
         raise refusal("this is not a workbook that can be opened.", mend, file=path) from None
+    except OverflowError:
+        says = "a cell that is formatted as a time holds a number of billions of days."
+        raise refusal(says, "Sort each column of times to find it.", file=path) from None
 
 
 def _without_formats(path: Path) -> Any:
@@ -152,30 +185,33 @@ def _as_text(cell: Any) -> str:
 def _look_inside(path: Path) -> _Facts:
     """A sheet is held as a full rectangle, so one far cell is as bad as many."""
     with zipfile.ZipFile(path) as archive:
-        members, has_negatives = archive.infolist(), False
+        members, has_negatives, hides = archive.infolist(), False, False
         unpacked = sum(member.file_size for member in members)
         check_size(str(path), unpacked, tables.MAX_BYTES, "bytes once unpacked")
         if "content.xml" in archive.namelist():
             with archive.open("content.xml") as file:
-                check_size(
-                    str(path), _ods_cells(file), tables.MAX_CELLS, "cells, empty ones included"
-                )
-            return _Facts()
+                check_size(str(path), _ods_cells(file), tables.MAX_CELLS, _EMPTY_TOO)
+            with archive.open("content.xml") as file:
+                content = file.read(20_000_000)  # all of a roster
+            return _Facts(looks_different=b"covered-table-c" in content or b'"collapse"' in content)
         if "xl/workbook.xml" not in archive.namelist():
             raise zipfile.BadZipFile
         for member in (each for each in members if "worksheets/" in each.filename):
             rows, columns, tail = 0, 26, b""
             with archive.open(member) as file:
                 while block := file.read(4_000_000):
-                    text, tail = tail + block, block[-40:]
+                    text, tail = tail + block, block[-400:]
                     has_negatives |= b"v>-" in text
-                    rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', text)[-1:])])
-                    for letters in set(re.findall(rb' r="([A-Z]{2,3})\d', text)):
+                    hides |= b' hidden="1"' in text or b' hidden="true"' in text
+                    # A cell that closes itself has a format and no value, and takes no room.
+                    filled = text[: max(0, text.rfind(b"</c>"), text.rfind(b":c>"))]
+                    rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', filled)[-1:])])
+                    for letters in set(re.findall(rb' r="([A-Z]{2,3})\d[^>]*[^/]>', text)):
                         digits = np.frombuffer(letters, np.uint8).astype(int) - 64
                         columns = max(columns, int(np.polyval(digits, 26)))
-            check_size(str(path), rows * columns, tables.MAX_CELLS, "cells, empty ones included")
+            check_size(str(path), rows * columns, tables.MAX_CELLS, _EMPTY_TOO)
         from_1904 = re.search(rb'date1904="(1|true)"', archive.read("xl/workbook.xml"))
-        return _Facts(has_negatives, bool(from_1904))
+        return _Facts(has_negatives, bool(from_1904), hides)
 
 
 def _ods_cells(content: Any) -> int:

@@ -81,9 +81,11 @@ def test_a_roster_keeps_its_six_shifts(fit, log, tmp_path, layout):
 
 def test_a_night_that_is_lost_is_named(fit, log, tmp_path):
     (tmp_path / "r.csv").write_text(by_people("DDMEEN") + KEY.replace("N,23:00-07:00", ""))
-    warnings = " ".join(fit(log, roster=tmp_path / "r.csv").warnings)
-    assert "no times for N," in warnings
+    warnings = " ".join(fit(log[[ARRIVAL]], roster=tmp_path / "r.csv").warnings)
+    assert "no times for G2 (N)," in warnings
     assert "Nobody is on duty in 23:00-07:00" in warnings
+    with pytest.raises(simed.InputError, match=r"(?s)nobody on duty in 23:00-07:00.*G2 \(N\)"):
+        fit(log, roster=tmp_path / "r.csv")
 
 
 def test_typed_shifts_take_counts_names_and_weekdays(fit, log):

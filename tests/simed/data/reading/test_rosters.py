@@ -140,7 +140,8 @@ def test_a_grid_needs_no_names_but_a_line_without_one_is_told_of(tmp_path, worke
     assert (nameless[times].equals(named[times]), warnings) == (True, [])
     fewer, (warning,) = read(tmp_path, grid(lambda names: [*names[:-1], ""]))
     assert 0 < len(fewer) < len(worked)
-    assert f"left out ({len(worked) - len(fewer)} in all)" in warning
+    assert warning.startswith("These cells of the roster were not understood:")
+    assert ("W2 (OFF)" if turned else "B23 (OFF)") in warning
 
 
 @pytest.mark.parametrize("titles", [",", "Key,", "Code,Times"])
@@ -158,4 +159,4 @@ def test_a_key_beside_the_grid_is_nobodys_shifts(tmp_path, titles):
 def test_someone_who_works_only_a_code_with_no_times_is_told_of(tmp_path):
     rows = [f"2025-01-{6 + day:02},D,D,N,3" for day in range(7)]
     _, (warning,) = read(tmp_path, "\n".join(["Date,A,B,C,Total", *rows, "D = 07:00-19:00"]))
-    assert warning.startswith("The roster gives no times for N,")
+    assert warning.startswith("The roster gives no times for D2 (N), D3 (N),")
