@@ -13,6 +13,7 @@ from simed.data.fitting.calibration import on_its_own_days
 from simed.data.fitting.estimates import Estimates, estimate
 from simed.data.fitting.page import findings, fit_page
 from simed.data.fitting.real_days import RealDays
+from simed.data.fitting.roster_check import given_week, week_table
 from simed.data.fitting.writing import scenario_data, scenario_text
 from simed.data.reading.request import LOG_OPTIONS, Request
 from simed.experiment.workers import workers
@@ -61,6 +62,8 @@ class Fit:
     """`acuity visits treatment_min treatment_sd admitted boarding_min boarding_sd`"""
     alerts: list[Finding] = field(default_factory=list)
     """The `warnings` and then the `notes` as data, each with its `level` and `kind`."""
+    week: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Any given roster, as it was read: `shift`, and how many work it from `Mon` to `Sun`."""
 
 
 def _with_each_option(command: Command) -> Command:
@@ -143,6 +146,7 @@ def fit_of(found: Estimates, scenario: Scenario, files: tuple[Path | None, Path 
         warnings=notes.warnings,
         classes=found.classes.table,
         stays=found.stays.table if found.stays else pd.DataFrame(),
+        week=week_table(given_week(found.export)),
         path=path,
         report=report,
     )
