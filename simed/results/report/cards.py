@@ -137,10 +137,10 @@ def _outlook(results: Results, plan: str) -> list[str]:
 
 
 def _often(a_day: float) -> str:
-    count, period = (round(a_day), "day") if a_day >= 3 else (round(7 * a_day), "week")
-    if not count:
-        return "less than once a week"
-    return f"about {'once' if count == 1 else f'{count} times'} a {period}"
+    count = round(7 * a_day)
+    if count < 2:
+        return "about once a week" if count else "less than once a week"
+    return f"about {count} times a week"
 
 
 def _for_the_script(policy: PolicyFacts, table: pd.DataFrame) -> dict[str, Any]:

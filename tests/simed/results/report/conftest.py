@@ -10,6 +10,7 @@ HOSTILE = ["<script>alert(1)</script>", "=1+1", "../../out", "<b>%{x}</b> & co",
 def visit(browser):
     """Opens a page, and fails the test on any error, dialog or request that it makes."""
     faults, context = [], browser.new_context(offline=True)
+    context.set_default_timeout(120_000)  # a busy machine is slow to draw forty charts
 
     def visit(path, width=1200):
         page = context.new_page()
