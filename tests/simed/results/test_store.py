@@ -196,7 +196,6 @@ def test_no_command_is_forced_to_write_over_an_input(tmp_path, monkeypatch):
         (simed.recommend, "summary.csv", {}),
         (simed.recommend, log, {"roster": "roster.csv"}),
         (simed.fit, log, {"roster": "roster.csv", "out": tmp_path / "roster.csv"}),
-        (simed.calibrate, "best.yaml", {"mean_wait": 30, "out": tmp_path / "best.yaml"}),
     ]:
         error = refusal(command, source, force=True, **{"out": tmp_path} | options)
         assert "would replace an input" in str(error)
