@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from optimizers.staffing.choices.feasibility import some_choice
 from optimizers.staffing.choices.space import Choice, Space
 from optimizers.staffing.local_search import SampledMethod
+from optimizers.staffing.proving.cheapest import TooManyStates
 from optimizers.staffing.proving.proof import Proof
 from optimizers.staffing.sampled.sample import Sample
 from optimizers.staffing.sampled.small_changes import least_changed
@@ -14,6 +15,10 @@ from simed import Context, InputError, Solution
 from simed.toolkit import OR_PERCENT, Department, NonNegative, Positive, Roster, Whole
 
 MAX_EXTENSIVE_ENTRIES = 40_000_000
+_NO_PROOF = (
+    "These shifts have too many different lengths and costs for a proof, so the roster is the best "
+    "that a local search found."
+)
 _SWITCHES = ("multi_cut", "knapsack", "jensen", "symmetry_breaking", "heuristic")
 
 
@@ -70,9 +75,12 @@ class Benders(SampledMethod):
         if self.restarts:
             proof.offer(self.search_locally(sample, context, deadline, share=0.1))
         proof.on_change = lambda _: self._report(proof, context)
-        if not proof.over:
-            self._prove(proof, context.jobs)
-        status, warnings = self._ending(proof)
+        try:
+            if not proof.over:
+                self._prove(proof, context.jobs)
+            status, warnings = self._ending(proof)
+        except TooManyStates:
+            status, warnings = "local optimum", (_NO_PROOF,)
         return Solution(
             least_changed(sample, proof.best),
             objective=proof.upper,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import product
 
 import numpy as np
 
@@ -43,10 +44,15 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
                 mend="Remove fewer.",
                 at=("remove",),
             )
-        space = self.described_space(model, department)
-        if any_choice(space) is None:
-            raise conflict(self, model, department)
-        return space
+        if self.remove and self.days and not any({*s.days} & {*self.weekdays} for s in model):
+            raise InputError(
+                f"'{self.like}' has no shift on these days.", mend="Name others.", at=("days",)
+            )
+        for alone, when_empty in product((False, True), repeat=2):  # each only if it must be
+            space = self.described_space(model, department, when_empty=when_empty, alone=alone)
+            if any_choice(space) is not None:
+                return space
+        raise conflict(self, model, department)
 
     def change_to(self, roster: Roster, context: Context) -> str:
         """From the roster of `like`, if there is one."""
@@ -97,7 +103,9 @@ class RosterBuilder(RosterRequest, ScheduleMethod):
                 f"{', '.join(map(str, stuck))} cannot move: a shift keeps its minutes, and no "
                 'allowed start has them. Use a span, such as allowed_starts: ["06:00-23:00"].'
             )
-        groups = self.described_space(model, context.department).groups
-        if self.has_new_shifts and all(group.was for group in groups):
+        is_budgeted = self.has_new_shifts and self.total_cost
+        if is_budgeted and all(
+            g.was for g in self.described_space(model, context.department).groups
+        ):
             found.append(f"total_cost: {self.total_cost:g} leaves too little for any new shift.")
         return tuple(found)

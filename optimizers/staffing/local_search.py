@@ -62,6 +62,13 @@ class SampledMethod(RosterBuilder):
                 mend="For another metric, use method: simulation.",
                 at=("minimize",),
             )
+        for key in ("weekly", "trades"):
+            if isinstance(data, dict) and key in data:
+                raise InputError(
+                    "this method gives a shift one start for all its days.",
+                    mend="Use method: simulation, or name the days to change in 'days'.",
+                    at=(key,),
+                )
         return data
 
     @property

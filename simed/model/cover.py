@@ -22,7 +22,7 @@ COVER, SUPERVISION = "cover", "supervision"
 BREACHES = (UNCOVERED, CLASS_UNCOVERED, NO_PHYSICIAN, COVER, SUPERVISION)
 """The kinds of the dangers that name a broken rule."""
 _ANY_NUMBER = 1_000_000
-_HOURS_TO_EMPTY = 2
+_HOURS_TO_EMPTY, _SHORTEST_CLOSURE = 2, 6  # a few quiet hours may be only a log's luck
 _MOST_SPANS = 7
 
 
@@ -32,8 +32,8 @@ class Rule:
 
     Example:
         >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
-        >>> rule = toolkit.rules_from(department, (simed.Shift(8, 14),))[0]
-        >>> int(rule.broken_by([simed.Shift(8, 12)]).sum()) // 7  # minutes a day
+        >>> rule = toolkit.rules_from(department, ())[0]
+        >>> int(rule.lacking([simed.Shift(8, 12)]).sum()) // 7  # minutes a day
         120
     """
 
@@ -47,13 +47,11 @@ class Rule:
     """The minutes of the week, from Monday 00:00, in which it holds."""
     danger: Finding
     """What is said when it is broken. A breach fills in the figure `spans`."""
+    is_binding: bool = True
+    """False if a solver may break it where nothing else meets the request."""
 
-    def broken_by(self, shifts: Iterable[Shift]) -> Flags:
-        """The minutes of the week in which these `shifts` break it."""
-        return self.shortfall_of(shifts) > 0
-
-    def shortfall_of(self, shifts: Iterable[Shift]) -> Ints:
-        """For each minute of the week, by how much these `shifts` miss it."""
+    def lacking(self, shifts: Iterable[Shift]) -> Ints:
+        """By how many these `shifts` fall short of it, in each minute of the week."""
         roster = tuple(shifts)
         there = sum(weight * _on_duty(roster, name) for name, weight in self.weights.items())
         return np.asarray(self.during * np.maximum(0, self.least - there))
@@ -85,8 +83,8 @@ def breaches(
     """
     roster, found = tuple(shifts), []
     nobody = _on_duty(roster) == 0
-    for rule in rules_of(department):
-        during = rule.broken_by(roster)
+    for rule in _rules_of(department):
+        during = rule.lacking(roster) > 0
         if rule.danger.kind == CLASS_UNCOVERED:  # with nobody at all on duty, that is said once
             during &= ~nobody
         if within is not None:
@@ -96,12 +94,9 @@ def breaches(
     return found
 
 
-def rules_of(department: Department) -> list[Rule]:
-    """The rules of cover that a `department` holds every plan to.
-
-    Patients who come must have someone who may see them. `cover` and `supervised_by` must hold.
-    Unless `cover` speaks of physicians, no other type works without one.
-    """
+def _rules_of(department: Department) -> list[Rule]:
+    """Patients who come must have someone who may see them. `cover` and `supervised_by` must hold.
+    Unless `cover` speaks of physicians, no other type works without one."""
     return [
         *_someone_for_each_class(department),
         *_cover(department),
@@ -110,47 +105,79 @@ def rules_of(department: Department) -> list[Rule]:
     ]
 
 
-def rules_from(department: Department, today: Roster, *, keeps_last: bool = True) -> list[Rule]:
-    """The rules for a solver, besides that someone is on duty, which its `min_on_duty` sets.
+def rules_from(department: Department, today: Roster, min_on_duty: int = 1) -> list[Rule]:
+    """The rules of cover that a solver must obey.
 
-    Unless `cover` speaks of physicians, one stays wherever `today` has one, and other types work
-    alone only where they do so already.
+    They are `cover` and `supervised_by`, and someone on duty for each class. Unless `cover` speaks
+    of physicians, one also stays wherever `today` has one, and no other type is newly left alone.
 
     Args:
         department: The plan's own.
         today: The roster that is being changed, or no shifts.
-        keeps_last: False lets the last physician go from hours that are then left to nobody.
+        min_on_duty: The fewest who see each class. With 0, an hour may be left to nobody.
 
     Example:
         >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
-        >>> toolkit.rules_from(department, (simed.Shift(8, 14),))[0].name
-        'a physician wherever there is one now'
+        >>> [rule.name for rule in toolkit.rules_from(department, (simed.Shift(8, 14),))][:2]
+        ['a physician wherever there is one now', 'a physician beside each np']
     """
-    rules = [*_cover(department), *_supervision(department)]
-    has_one = _on_duty(today, PHYSICIAN) > 0
-    if PHYSICIAN in department.cover or not has_one.any():
-        return rules
-    held = has_one & ~closed_and_empty(department) & keeps_last
-    for rule in _a_physician_beside_others(department):
-        rules.append(replace(rule, during=rule.during & ~rule.broken_by(today) & ~held))
-    name = "a physician wherever there is one now"
-    lost = danger(NO_PHYSICIAN, "No physician is on duty during {spans}.", spans=[])
+    is_open = _arriving(department) | (not department.arrivals_per_day())
+    for_each_class = [
+        replace(rule, name=f"min_on_duty: {min_on_duty}", least=min_on_duty, during=is_open)
+        for rule in _someone_for_each_class(department)
+        if min_on_duty
+    ]
     return [
-        rule for rule in [Rule(name, {PHYSICIAN: 1}, 1, held, lost), *rules] if rule.during.any()
+        *_as_safe_as(today, department, may_leave_nobody=not min_on_duty),
+        *for_each_class,
+        *_supervision(department),
+        *_cover(department),
     ]
 
 
-def closed_and_empty(department: Department) -> Flags:
-    """The minutes of the week in which nobody comes to a `department`, or has for two hours.
+def _as_safe_as(today: Roster, department: Department, *, may_leave_nobody: bool) -> list[Rule]:
+    has_one, arriving = _on_duty(today, PHYSICIAN) > 0, _arriving(department)
+    if PHYSICIAN in department.cover or not has_one.any():
+        return []
+    held = has_one & ~closed_and_empty(department, today) & (not may_leave_nobody)
+    if (arriving & (_on_duty(today) == 0)).any():  # the hours after closing may be needed there
+        held &= arriving
+    lost = danger(NO_PHYSICIAN, "No physician is on duty during {spans}.", spans=[])
+    rules = [Rule("a physician wherever there is one now", {PHYSICIAN: 1}, 1, held, lost)]
+    for rule in _a_physician_beside_others(department):
+        rules.append(replace(rule, during=has_one & ~held))
+        rules.append(
+            replace(
+                rule, during=rule.during & ~has_one & (rule.lacking(today) == 0), is_binding=False
+            )
+        )
+    return rules
+
+
+def closed_and_empty(department: Department, today: Roster = ()) -> Flags:
+    """The minutes of the week in which nobody is wanted on duty.
+
+    They are those of any six hours or more in which nobody comes, but for the first two hours and
+    for any that `cover` names.
+
+    Args:
+        department: The plan's own.
+        today: Its roster. If that has someone on duty all week, the department never closes.
 
     Example:
         >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
         >>> int(toolkit.closed_and_empty(department).sum()) // (7 * 60)
         8
     """
-    arriving = _arriving(department)
-    lately = np.any([np.roll(arriving, 60 * h) for h in range(_HOURS_TO_EMPTY + 1)], axis=0)
-    return np.asarray(~lately & arriving.any())
+    quiet = np.resize(department.arrivals.rates() == 0, WEEK_HOURS)
+    if quiet.all() or not quiet.any() or _on_duty(today).all():
+        return np.zeros(WEEK_MINUTES, bool)
+    begins = np.all([np.roll(quiet, -hours) for hours in range(_SHORTEST_CLOSURE)], axis=0)
+    later = range(_HOURS_TO_EMPTY, _SHORTEST_CLOSURE)
+    empty = np.any([np.roll(begins, hours) for hours in later], axis=0).repeat(60)
+    for rule in _cover(department):
+        empty &= ~rule.during
+    return np.asarray(empty)
 
 
 def _arriving(department: Department) -> Flags:

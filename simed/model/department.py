@@ -163,6 +163,19 @@ def hourly_factors(department: Department, start_hour: float, hours: int) -> Flo
     return clock[:-1] + start_hour % 1 * np.diff(clock)
 
 
+def loads_by_day(department: Department, roster: Roster) -> Floats:
+    """For each weekday of a `department`, its arrivals over what a `roster` could take, or else 0.
+
+    Example:
+        >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
+        >>> toolkit.loads_by_day(department, (simed.Shift(8, 12),) * 2).shape
+        (7,)
+    """
+    arrivals = np.resize(department.arrivals.rates(), WEEK_HOURS).reshape(7, 24).sum(axis=1)
+    capacity = department.capacity(roster).reshape(7, 24).sum(axis=1)
+    return np.divide(arrivals, capacity, out=np.zeros(7), where=capacity > 0)
+
+
 def top_speed(department: Department) -> float:
     """The speed-up with a full waiting room, which is taken to be six hours' arrivals."""
     if department.speed_up is None:

@@ -115,6 +115,16 @@ def roster_by_weekday(days: Iterable[Iterable[Shift]]) -> Roster:
     return make_roster(replace(shift, days=tuple(on)) for (shift, _), on in worked.items())
 
 
+def joined(roster: Roster) -> Roster:
+    """The same `roster`, with shifts that differ only in their weekdays made one where they can be.
+
+    Example:
+        >>> toolkit.joined((simed.Shift(8, 12, days=(0,)), simed.Shift(8, 12, days=(1,))))[0].days
+        (0, 1)
+    """
+    return roster_by_weekday(shifts_on(roster, day) for day in EVERY_DAY)
+
+
 def cycle_hours(roster: Roster) -> int:
     """24 if a `roster` is the same each day, and otherwise 168.
 

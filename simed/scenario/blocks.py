@@ -37,17 +37,33 @@ DEFAULT_METHODS = {
     "schedules": "fixed",
     "searches": "optuna",
 }
-NAMED_BY_THEIR_KEY = ("from", "file")
-"""Schedules that need no `method`."""
+_NAMED_BY_THEIR_KEY = ("from", "file")
+CHOSEN_SCHEDULES = (*_NAMED_BY_THEIR_KEY, "benders", "simulation")
+"""Those that need no `method`."""
+_TO_BE_BUILT = {"like", "count", "hours", "total_hours", "total_cost", "add", "remove", "max_moves"}
+_FOR_THE_SIMULATION = {"minimize", "weekly", "trades"}
+_SECONDS_TO_PROVE = 30
+
+
+def _method_for(schedule: dict[str, Any]) -> dict[str, Any]:
+    """Benders tries every roster if they are few, and otherwise proves how near the best it is."""
+    for key in _NAMED_BY_THEIR_KEY:
+        if key in schedule:
+            return {"method": key}
+    if "shifts" in schedule or not _TO_BE_BUILT & schedule.keys():
+        return {}
+    if _FOR_THE_SIMULATION & schedule.keys():
+        return {"method": "simulation"}
+    return {"method": "benders", "time_limit_seconds": _SECONDS_TO_PROVE}
 
 
 def _plugin(kind: str, base: type[Plugin]) -> tuple[object, ...]:
     """How a block of this kind is built, marked in the schema, and stored with all its keys."""
 
     def build(block: Any) -> Plugin:
-        keys = block if kind == "schedules" and isinstance(block, dict) else {}
-        implied = next((key for key in NAMED_BY_THEIR_KEY if key in keys), None)
-        return build_plugin(kind, base, block, implied or DEFAULT_METHODS.get(kind))
+        if kind == "schedules" and isinstance(block, dict) and "method" not in block:
+            block = _method_for(block) | block
+        return build_plugin(kind, base, block, DEFAULT_METHODS.get(kind))
 
     return SerializeAsAny(), BeforeValidator(build), WithJsonSchema({PLUGIN_MARK: kind})  # type: ignore[type-arg]
 

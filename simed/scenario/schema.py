@@ -7,7 +7,7 @@ from pydantic.json_schema import models_json_schema
 from simed.errors import InputError
 from simed.options import Options, Plugin
 from simed.registry import KINDS, installed, load_plugin
-from simed.scenario.blocks import DEFAULT_METHODS, NAMED_BY_THEIR_KEY, PLUGIN_MARK
+from simed.scenario.blocks import CHOSEN_SCHEDULES, DEFAULT_METHODS, PLUGIN_MARK
 from simed.scenario.scenario import Scenario
 
 
@@ -24,7 +24,7 @@ def scenario_schema() -> dict[str, Any]:
     choices: dict[str, list[Any]] = {kind: [] for kind in KINDS}
     for (kind, method), plugin in plugins.items():
         choice = {**references[plugin, "validation"], "properties": {"method": {"const": method}}}
-        if method not in (*NAMED_BY_THEIR_KEY, DEFAULT_METHODS.get(kind)):
+        if method not in (*CHOSEN_SCHEDULES, DEFAULT_METHODS.get(kind)):
             choice["required"] = ["method"]
         choices[kind].append(choice)
     definitions = _fill(schema["$defs"], choices)

@@ -18,6 +18,7 @@ from simed.model.cover import Rule as Rule
 from simed.model.cover import closed_and_empty as closed_and_empty
 from simed.model.cover import rules_from as rules_from
 from simed.model.department import Department as Department
+from simed.model.department import loads_by_day as loads_by_day
 from simed.model.metrics import check_measured as check_measured
 from simed.model.metrics import sign_of as sign_of
 from simed.model.roster import EVERY_DAY as EVERY_DAY
@@ -25,11 +26,13 @@ from simed.model.roster import PHYSICIAN as PHYSICIAN
 from simed.model.roster import Roster as Roster
 from simed.model.roster import cycle_hours as cycle_hours
 from simed.model.roster import hours_per_day as hours_per_day
+from simed.model.roster import joined as joined
 from simed.model.roster import make_roster as make_roster
 from simed.model.roster import on_duty as on_duty
 from simed.model.roster import roster_by_weekday as roster_by_weekday
 from simed.model.roster import shifts_on as shifts_on
 from simed.model.shift_blocks import ShiftLike as ShiftLike
+from simed.model.shift_blocks import Weekdays as Weekdays
 from simed.model.shift_changes import changes as changes
 from simed.model.thresholds import ThresholdTable as ThresholdTable
 from simed.options import OR_PERCENT as OR_PERCENT

@@ -16,7 +16,7 @@ def any_choice(space: Space) -> Choice | None:
     rules = [
         (space.group_of[slots] == np.arange(len(sizes))[:, None], sizes, sizes),
         (uses[slots, options].T, least, most),
-        (space.covers[slots, options].T, space.min_on_duty, np.inf),
+        (space.covers[slots, options].T, space.demands.needed, np.inf),
     ]
     found = milp(
         space.hours_moved[slots, options] > 0,

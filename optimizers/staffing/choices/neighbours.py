@@ -74,7 +74,7 @@ def trades(space: Space, choice: Choice) -> Iterator[Move]:
 
 
 def slides(space: Space, choice: Choice) -> Iterator[Move]:
-    """A run of consecutive shifts, or any two, move an hour. This gets past `min_on_duty`."""
+    """A run of consecutive shifts, or any two, move an hour. This gets past the rules of cover."""
     used = sorted((s for s, own in enumerate(choice) if own != space.off), key=choice.__getitem__)
     slid = {(s, steps): _slid(space, choice, s, steps) for s, steps in product(used, (1, -1))}
     sizes = [size for size in range(2, len(used) + 1) if size <= _LONGEST_RUN or size == len(used)]
@@ -138,7 +138,7 @@ THOROUGH = (
 
 
 def neighbours(space: Space, choice: Choice, neighbourhood: Neighbourhood) -> Choices:
-    """Those within the limits, each once. They may fall short of `min_on_duty`."""
+    """Those within the limits, each once. They may fall short of cover."""
     moves = list(neighbourhood(space, choice))
     moved = np.tile(np.array(choice, np.int64), (len(moves) + 1, 1))
     rows = np.repeat(np.arange(len(moves)) + 1, [len(move) for move in moves])

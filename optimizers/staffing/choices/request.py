@@ -10,26 +10,32 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from optimizers.staffing.choices.closing import EmptyHours
 from optimizers.staffing.choices.space import Group, Space, at_every_hour, hours_apart, kind_of
 from simed import InputError, Shift
 from simed.toolkit import (
     EVERY_DAY,
     PHYSICIAN,
     WEEK_HOURS,
+    WEEKDAYS,
     Count,
     Department,
     NonNegative,
     Options,
     Positive,
     Roster,
+    Rule,
     ShiftLike,
     Starts,
     TimeOrSpan,
+    Weekdays,
     Whole,
     as_list,
+    closed_and_empty,
     hours_per_day,
     make_roster,
     newer_key,
+    rules_from,
     suggest,
     under,
 )
@@ -84,6 +90,8 @@ class RosterRequest(Options):
     """The types to choose among: for the new shifts or, if there are none, for all."""
     total_cost: Positive | None = None
     """The most that the rostered shifts may cost in an average day."""
+    days: Weekdays | None = None
+    """The only weekdays on which shifts of `like` are added, removed or moved."""
 
     @model_validator(mode="after")
     def _describe_some_shifts(self) -> Self:
@@ -117,11 +125,21 @@ class RosterRequest(Options):
     def changes_asked_for(self) -> list[str]:
         """The options given that make sense only with `like`."""
         given = [key for key in ("max_moves", "max_move_hours") if getattr(self, key) is not None]
-        return given + [key for key in ("keep", "add", "remove") if getattr(self, key)]
+        return given + [key for key in ("keep", "add", "remove", "days") if getattr(self, key)]
 
     @property
     def has_new_shifts(self) -> bool:
         return self.like is None or bool(self.add or (self.hours and self.total_cost))
+
+    @property
+    def weekdays(self) -> tuple[int, ...]:
+        """Those on which anything may change."""
+        return tuple(day for day in EVERY_DAY if WEEKDAYS[day] in (self.days or WEEKDAYS))
+
+    def open_days(self, department: Department) -> tuple[int, ...]:
+        """Those of them on which patients come, if any ever do."""
+        by_day = np.resize(department.arrivals.rates(), WEEK_HOURS).reshape(7, 24)
+        return tuple(day for day in self.weekdays if by_day[day].any() or not by_day.any())
 
     def lengths(self) -> list[float]:
         return sorted({round(hours * 60) / 60 for hours in self.hours or ()})
@@ -129,10 +147,11 @@ class RosterRequest(Options):
     def new_kinds(self, model: Roster, department: Department) -> Roster:
         """With no `hours`, a new shift is as long as most of its type's are, or else as most.
 
-        It is worked on every weekday on which patients come.
+        It is worked on each of the `days` on which patients come.
         """
-        comes = np.resize(department.arrivals.rates(), WEEK_HOURS).reshape(7, 24).any(axis=1)
-        kinds, days = [], tuple(np.flatnonzero(comes).tolist()) or EVERY_DAY
+        kinds, days = [], self.open_days(department)
+        if self.has_new_shifts and not days:
+            raise InputError("nobody comes on these days.", mend="Name others.", at=("days",))
         for name in self._types(department) if self.has_new_shifts else ():
             lengths = [shift.hours for shift in model if shift.provider == name]
             usual = Counter(lengths or [shift.hours for shift in model]).most_common(1)
@@ -149,12 +168,16 @@ class RosterRequest(Options):
                 department.provider(name)
         return names
 
-    def described_space(self, model: Roster, department: Department) -> Space:
+    def described_space(
+        self, model: Roster, department: Department, *, when_empty: bool = True, alone: bool = True
+    ) -> Space:
         """The rosters that these options allow. There may be none.
 
         Args:
             model: The roster of `like`, or no shifts.
             department: The plan's own.
+            when_empty: Whether shifts may be placed where it is closed and empty.
+            alone: Whether another type may work with no physician where nobody works today.
         """
         if self.total_cost and not department.has_costs:
             raise InputError(
@@ -163,16 +186,16 @@ class RosterRequest(Options):
                 at=("total_cost",),
             )
         starts = Starts.of(self.allowed_starts, department)
-        kept = self.kept(model)
-        free = tuple((Counter(model) - Counter(kept)).elements())
+        empty = EmptyHours(closed_and_empty(department, model) & (not when_empty))
+        kept, free = self.kept_and_free(model)
         max_moves = self.max_moves if (self.max_moves or 0) < len(free) else None
         groups = [Group(size=n, shifts=(s,), was=(s,) * n) for s, n in Counter(kept).items()]
         movable = list(
-            self._movable_groups(free, starts, department, counted=max_moves is not None)
+            self._movable_groups(free, starts, empty, department, counted=max_moves is not None)
         )
         is_free = max_moves is None and (self.max_move_hours is None or self.max_move_hours >= 12)
-        groups += _joined(movable) if is_free else movable
-        groups += self._new_groups(model, starts, department)
+        groups += _as_one(movable) if is_free else movable
+        groups += self._new_groups(model, starts, empty, department)
         slots = sum(group.size for group in groups)
         if not 1 <= slots <= MAX_SLOTS or any(shift.hours > 24 for shift in model):
             budget = "total_cost" if self.total_cost else "total_hours"
@@ -189,10 +212,35 @@ class RosterRequest(Options):
             total_hours=self.total_hours,
             total_cost=self.total_cost,
             cost_per_hour={name: department.provider(name).cost_per_hour or 0 for name in types},
-            min_on_duty=self.min_on_duty,
-            open_hours=_open_hours(department),
-            teams=_teams(types, department),
+            rules=self.rules(model, department, types, alone=alone),
+            in_pieces=self.days is not None,
         )
+
+    def rules(
+        self, model: Roster, department: Department, types: set[str], *, alone: bool = False
+    ) -> tuple[Rule, ...]:
+        """Those of cover. A class that none of these `types` sees is left to whoever is called."""
+        rules = rules_from(department, model, self.min_on_duty)
+        return tuple(
+            rule
+            for rule in rules
+            if rule.during.any()
+            and (rule.is_binding or not alone)
+            and (types & rule.weights.keys() or rule.danger.kind != "class uncovered")
+        )
+
+    def kept_and_free(self, model: Roster) -> tuple[Roster, Roster]:
+        """A shift that is worked both on the `days` and on others is cut in two."""
+        kept, free = list(self.kept(model)), []
+        for shift in (Counter(model) - Counter(kept)).elements():
+            inside = tuple(day for day in shift.days if day in self.weekdays)
+            outside = tuple(day for day in shift.days if day not in inside)
+            if not outside or (self.max_moves == 0 and not self.remove):
+                free.append(shift)
+                continue
+            kept.append(replace(shift, days=outside))
+            free += [replace(shift, days=inside)] if inside else []
+        return make_roster(kept), make_roster(free)
 
     def kept(self, model: Roster) -> Roster:
         """The shifts that `keep` names. A bare span that is no physician's daily shift names all
@@ -211,7 +259,13 @@ class RosterRequest(Options):
         return make_roster(kept.elements())
 
     def _movable_groups(
-        self, free: Roster, starts: Starts, department: Department, *, counted: bool
+        self,
+        free: Roster,
+        starts: Starts,
+        empty: EmptyHours,
+        department: Department,
+        *,
+        counted: bool,
     ) -> Iterator[Group]:
         """Shifts that may go to the same places share a group, unless their moves are counted."""
         adds = self.has_new_shifts or self.add is not None
@@ -227,40 +281,49 @@ class RosterRequest(Options):
             moved = (
                 each
                 for each in at_every_hour(map(kind_of, staying))
-                if starts.allows(each.start_hour) and 0 < hours_apart(each, shift) <= furthest
+                if starts.allows(each.start_hour)
+                and 0 < hours_apart(each, shift) <= furthest
+                and empty.allow_a_move(shift, each)
             )
             places = (shift,) if self.max_moves == 0 else make_roster([*staying, *moved])
-            alike[tuple(map(_to_the_minute, places)), shift if counted else None].append(shift)
+            alike[tuple(map(to_the_minute, places)), shift if counted else None].append(shift)
         for (places, _), was in alike.items():
             optional = self.remove > 0 and (not removable or was[0].provider in removable)
-            was = list(map(_to_the_minute, was))
+            was = list(map(to_the_minute, was))
             yield Group(size=len(was), shifts=places, was=make_roster(was), optional=optional)
 
-    def _new_groups(self, model: Roster, starts: Starts, department: Department) -> list[Group]:
+    def _new_groups(
+        self, model: Roster, starts: Starts, empty: EmptyHours, department: Department
+    ) -> list[Group]:
         if not (kinds := self.new_kinds(model, department)):
             return []
         times = product(starts.for_new_shifts, kinds)
-        shifts = make_roster(_to_the_minute(replace(k, start_hour=m / 60)) for m, k in times)
+        shifts = empty.fitting(to_the_minute(replace(k, start_hour=m / 60)) for m, k in times)
         if self.add:
             return [Group(size=self.add, shifts=shifts)]
 
         def cost(shift: Shift) -> float:
-            return hours_per_day((shift,)) * (
-                department.provider(shift.provider).cost_per_hour or 0
-            )
+            return cost_per_day((shift,), department)
 
         most = [float(self.count or MAX_SLOTS + 1)]
         if self.total_hours:
             most.append(self.total_hours / min(kind.hours for kind in kinds))
         if self.total_cost and min(map(cost, kinds)):
-            rostered = sorted(map(cost, model))
-            spare = self.total_cost - sum(rostered[: len(rostered) - self.remove])
+            dearest = sorted(map(cost, self.kept_and_free(model)[1]), reverse=True)[: self.remove]
+            spare = self.total_cost - sum(map(cost, model)) + sum(dearest)
             most.append(spare / min(map(cost, kinds)))
         size = math.floor(min(most) + 1e-9)
         return [Group(size=size, shifts=shifts, optional=True)] if size > 0 else []
 
 
-def _joined(groups: list[Group]) -> list[Group]:
+def cost_per_day(roster: Roster, department: Department) -> float:
+    return sum(
+        hours_per_day((shift,)) * (department.provider(shift.provider).cost_per_hour or 0)
+        for shift in roster
+    )
+
+
+def _as_one(groups: list[Group]) -> list[Group]:
     """The largest group of each kind, as one. Slots in one order of start narrow each other, which
     shortens a proof many times over; but every mix of kinds so far is then a state of its own."""
     smallest_first = sorted(groups, key=lambda group: (group.size, len(group.shifts)))
@@ -282,25 +345,7 @@ def _joined(groups: list[Group]) -> list[Group]:
     return [joined, *(group for group in groups if group not in parts)]
 
 
-def _to_the_minute(shift: Shift) -> Shift:
+def to_the_minute(shift: Shift) -> Shift:
     """With exactly the start that reading "07:20" gives."""
     hour, minute = divmod(round(60 * shift.start_hour), 60)
     return replace(shift, start_hour=hour + minute / 60)
-
-
-def _open_hours(department: Department) -> tuple[bool, ...]:
-    """A department to which nobody ever comes is not taken to be closed."""
-    by_day = department.arrivals.rates().reshape(-1, 24) > 0
-    if not by_day.any():
-        return (True,) * 24
-    return tuple((by_day[0] if (by_day == by_day[0]).all() else by_day.ravel()).tolist())
-
-
-def _teams(types: set[str], department: Department) -> tuple[frozenset[str], ...]:
-    """One that holds another whole is left out, as it is on duty whenever that one is."""
-    teams = {
-        frozenset(name for name in types if department.provider(name).sees[group])
-        for group in np.flatnonzero(department.class_shares())
-    } - {frozenset()}
-    smallest = [team for team in teams if not any(other < team for other in teams)]
-    return tuple(sorted(smallest, key=sorted))

@@ -16,8 +16,9 @@ import numpy as np
 from scipy import sparse
 
 from optimizers.arrays import Flags, Floats, Ints
+from optimizers.staffing.choices.demands import Demands, demands_of
 from simed import Shift
-from simed.toolkit import WEEK_HOURS, Roster, cycle_hours, hours_per_day, make_roster
+from simed.toolkit import Roster, Rule, hours_per_day, joined, make_roster
 
 Choice = tuple[int, ...]
 """An option for each slot."""
@@ -66,11 +67,10 @@ class Space:
     total_hours: float | None = None
     total_cost: float | None = None
     cost_per_hour: Mapping[str, float] = field(default_factory=dict)
-    min_on_duty: int = 0
-    open_hours: tuple[bool, ...] = (True,) * 24
-    """Those of the day or week that `min_on_duty` holds for."""
-    teams: tuple[frozenset[str], ...] = ()
-    """For each class, the provider types that see it. `min_on_duty` holds for each team."""
+    rules: tuple[Rule, ...] = ()
+    """Those of cover."""
+    in_pieces: bool = False
+    """Whether shifts were cut by weekday, so that pieces which are still alike must be joined."""
 
     # Slots and options
 
@@ -144,7 +144,8 @@ class Space:
 
     def roster(self, choice: Choice) -> Roster:
         slots = zip(self.shifts, choice, strict=True)
-        return make_roster(shifts[option] for shifts, option in slots if option != self.off)
+        roster = make_roster(shifts[option] for shifts, option in slots if option != self.off)
+        return joined(roster) if self.in_pieces else roster
 
     # Changes
 
@@ -225,7 +226,7 @@ class Space:
         return least.sum(axis=0) - least.cumsum(axis=0), most.sum(axis=0) - most.cumsum(axis=0)
 
     def within_limits(self, choices: Choices) -> Flags:
-        """Whether each keeps to everything but `min_on_duty`."""
+        """Whether each keeps to everything but the rules of cover."""
         slots, (uses, least, most) = np.arange(self.slots), self.limits
         used = uses[slots, choices].sum(axis=1)
         within = ((least <= used) & (used <= most)).all(axis=1)
@@ -237,33 +238,21 @@ class Space:
     # Cover
 
     @cached_property
-    def moments(self) -> Ints:
-        """The minutes of the day or week at which too few on duty would first show."""
-        ends = {round(60 * (shift.start_hour + shift.hours)) % 60 for shift in self.every_shift}
-        cycle = max(len(self.open_hours), cycle_hours(self.every_shift))
-        hours = np.flatnonzero(np.resize(self.open_hours, cycle) & (self.min_on_duty > 0))
-        return np.add.outer(60 * hours, sorted({0, *ends})).ravel()
+    def demands(self) -> Demands:
+        return demands_of(self.rules, self.every_shift, self.slots)
 
     @cached_property
     def hours_in_a_moment(self) -> float:
-        return len(set(self.moments // 60)) / max(1, len(self.moments))
+        moments = np.unique(self.demands.moment)
+        return len(set(moments // 60)) / max(1, len(moments))
 
     @cached_property
     def covers(self) -> Ints:
-        """`[slot, option, team and moment]`: 1 where the shift counts towards `min_on_duty`."""
-
-        def on_duty(group: Group, shift: Shift | None) -> Flags:
-            if shift is None:
-                return np.zeros(len(self.teams) * len(self.moments), bool)
-            starts = np.round(60 * np.array(shift.week_starts))[:, None]
-            at_work = (self.moments - starts) % (60 * WEEK_HOURS) < round(60 * shift.hours)
-            in_team = np.array([shift.provider in team for team in self.teams], bool)
-            return np.outer(in_team, at_work.any(axis=0)).ravel()
-
-        return self.table(on_duty).astype(np.int8)
+        """`[slot, option, row]`: what the shift adds to each row of the `demands`."""
+        return self.table(lambda group, shift: self.demands.met_by(shift))
 
     def shortfalls(self, choices: Choices) -> Ints:
-        """For each, those missing from `min_on_duty`, summed over the moments."""
+        """For each, the providers that the rules of cover lack, summed over the moments."""
         if not self.covers.size or not len(choices):
             return np.zeros(len(choices), np.int64)
         # Rosters that are judged together are mostly alike, so only their differences are summed.
@@ -272,11 +261,11 @@ class Space:
         places = np.tile(slots * (self.off + 1), 2) + np.append(
             choices[rosters, slots], first[slots]
         )
-        signs = np.repeat(np.array([1, -1], np.int8), len(slots))
+        signs = np.repeat(np.array([1, -1], np.int16), len(slots))
         changes = sparse.csr_array(
             (signs, (np.tile(rosters, 2), places)), (len(choices), len(flat))
         )
-        missing = self.min_on_duty - self.covers[np.arange(self.slots), first].sum(axis=0)
+        missing = self.demands.needed - self.covers[np.arange(self.slots), first].sum(axis=0)
         return np.maximum(0, missing.astype(np.int16) - changes @ flat).sum(axis=1)
 
     def shortfall(self, choice: Choice) -> int:

@@ -4,11 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-import numpy as np
-
 from optimizers.staffing.choices import neighbours
 from optimizers.staffing.choices.space import Choice, Space
-from simed.toolkit import WEEK_HOURS, Roster, make_roster, on_duty, roster_by_weekday
+from simed.toolkit import Roster, Rule, make_roster, roster_by_weekday
 
 Days = tuple[Choice, ...]
 _SMALL_STEPS = (
@@ -24,9 +22,8 @@ _SMALL_STEPS = (
 class Week:
     spaces: Sequence[Space | None]
     """One, or seven from Monday. None is a day with no shifts."""
-    min_on_duty: int = 0
-    """Held over the whole week, as a day's cover depends on the night before."""
-    open_hours: tuple[bool, ...] = (True,)
+    rules: Sequence[Rule] = ()
+    """With seven: held over the whole week, as a day's cover depends on the night before."""
 
     @property
     def unchanged(self) -> Days:
@@ -39,13 +36,11 @@ class Week:
         return roster_by_weekday(rosters)
 
     def shortfall(self, days: Days) -> int:
-        """How far it is from `min_on_duty`; 0 if it keeps to it."""
+        """How far it is from the rules of cover; 0 if it keeps to them."""
         if len(self.spaces) == 1 and self.spaces[0]:
             return self.spaces[0].shortfall(days[0])
-        roster, is_open = self.roster(days), np.resize(self.open_hours, WEEK_HOURS).repeat(4)
-        teams = max((space.teams for space in self.spaces if space), key=lambda t: sum(map(len, t)))
-        at_work = [on_duty(tuple(s for s in roster if s.provider in team)) for team in teams]
-        return int(np.maximum(0, self.min_on_duty - np.array(at_work))[:, is_open].sum())
+        roster = self.roster(days)
+        return sum(int(rule.lacking(roster).sum()) for rule in self.rules)
 
     def neighbours(self, days: Days) -> Iterator[Days]:
         """One or two of a day's shifts move or change their kind, or another is removed."""
@@ -54,7 +49,7 @@ class Week:
                 yield (*days[:day], tuple(choice), *days[day + 1 :])
 
     def covered(self, days: Days) -> Days:
-        """Moved until no move brings it nearer to `min_on_duty`."""
+        """Moved until no move brings it nearer to the rules of cover."""
         while self.shortfall(days):
             best = min([days, *self.neighbours(days)], key=self.shortfall)
             if best == days:

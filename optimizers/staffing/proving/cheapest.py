@@ -10,10 +10,13 @@ import numpy as np
 
 from optimizers.arrays import Flags, Floats, Ints
 from optimizers.staffing.choices.space import Space
-from simed import InputError
 from simed.toolkit import compiled
 
 MAX_TABLE = 20_000_000
+
+
+class TooManyStates(Exception):
+    """The shifts have so many lengths and costs that the tables would not fit."""
 
 
 class LimitSteps(NamedTuple):
@@ -47,10 +50,7 @@ def limit_steps_of(space: Space) -> LimitSteps:
                 steps.append((slot, number, state, target))
         layer, widest = list(following), max(widest, len(following))
         if widest * space.usable.sum() > MAX_TABLE:
-            raise InputError(
-                "these shifts have too many different lengths and costs for algorithm: tree.",
-                mend="Use fewer, or method: local-search.",
-            )
+            raise TooManyStates
     table = np.full((space.slots, use_of.max() + 1, widest), -1)
     *place, target = np.array(steps).T
     table[tuple(place)] = target

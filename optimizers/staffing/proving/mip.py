@@ -52,7 +52,7 @@ class MixedIntegerProgram:
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self.add_rows(sparse.kron(sparse.eye(rows), np.ones((1, options))), each, each)
         self._add_totals(*space.limits)
-        self._add_totals(space.covers, space.min_on_duty, np.inf)
+        self._add_totals(space.covers, space.demands.needed, np.inf)
         if ordered and not pooled and space.follows.any():
             # By every option, a slot has begun if the next one of its group has.
             ahead = (np.eye(rows, k=-1) - np.eye(rows))[space.follows]

@@ -3,7 +3,7 @@
 A node is a set of options for each slot. Frank-Wolfe steps move a fractional roster towards the
 best of them. Each step yields a Benders cut, and the least that any of the node's rosters scores
 on that cut, or on a running average of cuts, is a valid bound, wherever the step was taken.
-`min_on_duty` enters the cuts through the multipliers of an augmented Lagrangian.
+Cover enters the cuts through the multipliers of an augmented Lagrangian.
 """
 
 from typing import NamedTuple
@@ -34,7 +34,7 @@ class Relaxation(NamedTuple):
     """Turns a summed queue into the objective."""
     limit_steps: LimitSteps
     covers: Ints
-    min_on_duty: int
+    needed: Ints
 
 
 class Point(NamedTuple):
@@ -59,7 +59,7 @@ def relax(
     bound, dropped, value = 0.0, np.inf, np.inf
     for step in range(_ROOT_STEPS + 1 if root else _MOST_STEPS + 1):
         for newest in range(2 if step else 1):
-            if not _keep_cover(allowed, problem.covers, problem.min_on_duty):
+            if not _keep_cover(allowed, problem.covers, problem.needed):
                 return np.inf, dropped
             choice, through = cheapest(cut if newest else average, allowed, problem.limit_steps)
             bound = max(bound, float(through[0].min()))
@@ -122,7 +122,7 @@ def _price_cover(
     problem: Relaxation, shares: Floats, multipliers: Floats, penalty: float, cut: Floats
 ) -> float:
     """Add priced cover to a cut, and return what that adds at `shares`."""
-    added, missing = 0.0, np.full(len(multipliers), float(problem.min_on_duty))
+    added, missing = 0.0, problem.needed.astype(np.float64)
     for slot, option in np.ndindex(shares.shape):
         for moment in range(len(missing) if shares[slot, option] else 0):
             missing[moment] -= shares[slot, option] * problem.covers[slot, option, moment]
@@ -132,27 +132,31 @@ def _price_cover(
         if price > 0:
             added += price * missing[moment]
             for slot, option in np.ndindex(shares.shape):
-                needed = problem.min_on_duty if slot == 0 else 0
+                needed = problem.needed[moment] if slot == 0 else 0
                 cut[slot, option] += price * (needed - problem.covers[slot, option, moment])
     return added
 
 
 @compiled()
-def _keep_cover(allowed: Flags, covers: Ints, needed: int) -> bool:
-    """Where only just enough slots can cover a moment, they must. False if too few can."""
-    able = np.empty(len(allowed), np.bool_)
-    for moment in range(covers.shape[2]):
-        able[:] = False
-        count = 0
+def _keep_cover(allowed: Flags, covers: Ints, needed: Ints) -> bool:
+    """Drop each option that would leave a row short whatever the other slots hold. False if a row
+    must be short."""
+    most = np.empty(len(allowed), np.int64)
+    for row in range(covers.shape[2]):
+        spare, counts_heads = -needed[row], needed[row] > 0
         for slot in range(len(allowed)):
-            for option in range(allowed.shape[1] if count <= needed else 0):
-                able[slot] |= allowed[slot, option] and covers[slot, option, moment] > 0
-            count += able[slot]
-        if count < needed:
-            return False
-        if count == needed:
+            most[slot] = -1
+            for option in range(allowed.shape[1]):
+                if allowed[slot, option]:
+                    most[slot] = max(most[slot], covers[slot, option, row])
+            spare += most[slot]
+            if counts_heads and spare > 0:  # so any one may go
+                break
+        else:
+            if spare < 0:
+                return False
             for slot, option in np.ndindex(allowed.shape):
-                allowed[slot, option] &= covers[slot, option, moment] > 0 or not able[slot]
+                allowed[slot, option] &= most[slot] - covers[slot, option, row] <= spare
     return True
 
 

@@ -52,7 +52,7 @@ class Tree:
             sample.scale,
             limit_steps_of(space),
             space.covers,
-            space.min_on_duty,
+            space.demands.needed,
         )
         allowed = space.usable.copy() if allowed is None else allowed & space.usable
         shares = allowed / allowed.sum(axis=1, keepdims=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -30,10 +31,20 @@ class Mixes:
         )
         sizes, (uses, least, most) = [group.size for group in space.groups], space.limits
         by_kind = slice(space.max_moves is not None, None)  # a kind says nothing of moves
-        self._rules = [
+        self._rules: list[tuple[Any, Any, Any]] = [
             (space.group_of[slots] == np.arange(len(sizes))[:, None], sizes, sizes),
             (uses[slots, options].T[by_kind], least[by_kind], most[by_kind]),
         ]
+        _, needed, rule, _ = space.demands
+        for rows in (rule == number for number in np.unique(rule)):  # enough hours of each type
+            hours = space.covers[..., rows].sum(axis=2)
+            at_best = [
+                hours[slot, space.same_kind[slot][option % space.kinds]].max()
+                if option != space.off
+                else 0
+                for slot, option in self._parts
+            ]
+            self._rules.append((np.array([at_best]), needed[rows].sum(), np.inf))
         demand = np.maximum(0, sample.arrivals.sum(axis=(0, 2), dtype=float)) + 1e-9
         self._by_start = demand + np.roll(demand, -1) + np.roll(demand, -2)
 

@@ -50,6 +50,11 @@ class Scorer:
         quiet = replace(self, context=self.context.quietly())
         return side_by_side(self.context, [partial(quiet._score, each, sample) for each in rosters])
 
+    def confirms(self, before: Roster, after: Roster, *, at_no_price: bool = True) -> bool:
+        """Whether a change that was chosen on some draws gains on new ones too."""
+        old, new = self.scores([before, after], CHECKING)
+        return new.mean < old.mean and (new.keeps_within(old) or not at_no_price)
+
     def _score(self, roster: Roster, sample: int) -> Score:
         try:
             controllers = controllers_for(self.context, roster)

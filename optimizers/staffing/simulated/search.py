@@ -17,7 +17,7 @@ from optimizers.staffing.sampled.enumeration import every_choice
 from optimizers.staffing.sampled.local_search import PRICE_OF_A_GAP
 from optimizers.staffing.sampled.mixes import Mixes
 from optimizers.staffing.sampled.sample import Sample
-from optimizers.staffing.simulated.scores import CHECKING, Score, Scorer
+from optimizers.staffing.simulated.scores import Score, Scorer
 from optimizers.streams import OwnPurpose, stream
 from simed.toolkit import Roster, working_time
 
@@ -28,6 +28,7 @@ _LEEWAY = 1.1  # on LWBS and added hours, where there is no roster of today's to
 class Ending(Enum):
     EXACT = "exact"
     LOCAL_OPTIMUM = "local optimum"
+    FEW_EDITS = "further edits gain little"
     EVALUATIONS_USED = "evaluations used"
     TIME_LIMIT = "time limit"
     NO_GAIN = "no gain on new draws"
@@ -75,9 +76,7 @@ class SimulatedSearch:
             found = self._descend(dict(zip(starts, scores, strict=True)), limits)
         if (roster := self.week.roster(found.days)) == rosters[0] or found.ending is Ending.EXACT:
             return found
-        before, after = self.scorer.scores([rosters[0], roster], CHECKING)
-        keeps_within = rosters[0] != self.today or after.keeps_within(before)
-        if keeps_within and after.mean < before.mean:
+        if self.scorer.confirms(rosters[0], roster, at_no_price=rosters[0] == self.today):
             return found
         ending = found.ending if found.ending is Ending.TIME_LIMIT else Ending.NO_GAIN
         return Found(starts[0], ending, found.tried)

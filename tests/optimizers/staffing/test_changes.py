@@ -54,7 +54,8 @@ def with_a_pa(data):
     slower = data["productivity"] | {"factor": 0.6}
     providers = {name: {"cost_per_hour": price} for name, price in PRICES.items()}
     providers["pa"]["productivity"] = slower
-    return data | {"providers": providers, "productivity_by_start": {"19:00-03:00": 1.2}}
+    keys = {"productivity_by_start": {"19:00-03:00": 1.2}, "cover": {"physician": 0}}
+    return data | {"providers": providers, **keys}
 
 
 def asking(name, build=exact, **options):

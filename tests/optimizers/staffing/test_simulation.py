@@ -53,7 +53,7 @@ def test_a_weekly_roster_keeps_each_days_shifts():
     assert by_day == [[6, 8, 8, 8]] + [[8, 8, 8]] * 6
     assert on_duty(roster) == 1
     data["plans"]["built"]["schedule"]["min_on_duty"] = 2
-    with pytest.raises(simed.InputError, match="min_on_duty: no way was found"):
+    with pytest.raises(simed.InputError, match="no way was found to meet min_on_duty: 2"):
         evaluate(data)
 
 
