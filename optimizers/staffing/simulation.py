@@ -179,8 +179,9 @@ class SimulationSearch(RosterBuilder):
             key=lambda each: each[1].mean,
         )
         daily = next((score for days, score in retimed if len(set(days)) == 1), None)
+        edits = Edits(self, model, model, scorer.context.department, may_move=self.max_moves != 0)
         editor = Editor(scorer, self.evaluations, self.max_moves, self.trades, deadline)
-        found = editor.improve(Edits(self, model, model, scorer.context.department), today, daily)
+        found = editor.improve(edits, today, daily)
         for days, score in retimed:
             enough = (1 + WORTH_SAYING) * (today.mean - found.score.mean)
             if score.beats(found.score) and (score is daily or today.mean - score.mean >= enough):
@@ -203,8 +204,7 @@ class SimulationSearch(RosterBuilder):
 
     def _traded(self, model: Roster, roster: Roster, editor: Editor) -> Edited:
         """From a `roster` whose starts have been chosen already."""
-        in_place = self.model_construct(**vars(self) | {"max_moves": 0})
-        edits = Edits(in_place, model, roster, editor.scorer.context.department)
+        edits = Edits(self, model, roster, editor.scorer.context.department, may_move=False)
         return editor.improve(edits, *editor.scorer.scores([roster]))
 
     def _starts(self, week: Week, sample: Sample | None, context: Context) -> list[Days]:

@@ -14,7 +14,7 @@ import numpy as np
 from simed.model.roster import EVERY_DAY, Roster, Shift, shifts_on
 
 _AN_EDIT = 1000.0  # so much that `unlikeness` only breaks ties
-_AN_ADDITION, _A_DROP, _OTHER_DAYS = 28.0, 10.0, 30.0
+_AN_ADDITION, _A_DROP, _OTHER_DAYS = 28.0, 10.0, 38.0  # other days and a move are two edits too
 _MOST_EDITS, _MOST_POSSIBLE, _MOST_NODES = 12, 60, 10  # past these, a short list will do
 
 

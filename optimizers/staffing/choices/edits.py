@@ -48,10 +48,19 @@ class Variants(NamedTuple):
 
 class Edits:
     def __init__(
-        self, request: RosterRequest, model: Roster, start: Roster, department: Department
+        self,
+        request: RosterRequest,
+        model: Roster,
+        start: Roster,
+        department: Department,
+        *,
+        may_move: bool,
     ) -> None:
         """Those of `start`, which is the `model` roster of `like` or one that was built from it."""
         self._request = request
+        self._furthest = may_move * (
+            12 if request.max_move_hours is None else request.max_move_hours
+        )
         self._starts = Starts.of(request.allowed_starts, department)
         self._empty = EmptyHours(closed_and_empty(department, model))
         kept = _by_day(request.kept(model))
@@ -77,12 +86,11 @@ class Edits:
         )
 
     def _movable(self, piece: Shift) -> Group:
-        furthest = 12 if self._request.max_move_hours is None else self._request.max_move_hours
         moved = [
             to_the_minute(each)
-            for each in at_every_hour([kind_of(piece)] * (self._request.max_moves != 0))
+            for each in at_every_hour([kind_of(piece)])
             if self._starts.allows(each.start_hour)
-            and 0 < hours_apart(each, piece) <= furthest
+            and 0 < hours_apart(each, piece) <= self._furthest
             and self._empty.allow_a_move(piece, each)
         ]
         return Group(size=1, shifts=make_roster([piece, *moved]), was=(piece,), optional=True)
