@@ -41,6 +41,9 @@ def recommend(
     lengths: Annotated[
         str | None, flag("8,10", "Hours that a new shift may last [as today].")
     ] = None,
+    keep: Annotated[
+        list[str] | None, flag("SHIFT", "No option may change it, as 23:00-07:00. Repeat for each.")
+    ] = None,
     cost_factor: Annotated[float, flag("X", "The price of a flexible hour.")] = 1.5,
     response_rate: Annotated[str, flag("SHARE", "The calls that are answered.")] = "30%",
     worth: Annotated[float, flag("HOURS", "The waiting that an added hour must save.")] = 5.0,
@@ -61,6 +64,7 @@ def recommend(
             budget=budget,
             allowed_starts=allowed_starts,
             lengths=lengths,
+            keep=keep,
             cost_factor=cost_factor,
             response_rate=response_rate,
             worth=worth,

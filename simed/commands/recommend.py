@@ -49,6 +49,7 @@ def recommend(
     budget: float | str | None = None,
     allowed_starts: Sequence[str] | None = None,
     lengths: Sequence[float] | str | None = None,
+    keep: Sequence[str] | str | None = None,
     cost_factor: float = 1.5,
     response_rate: float | str = 0.3,
     worth: float = 5.0,
@@ -75,6 +76,7 @@ def recommend(
         allowed_starts: Times and spans in which a shift may newly start. The default is
             "06:00-00:00".
         lengths: The hours that a new shift may last. By default lengths stay as they are.
+        keep: Shifts that no option may change, such as "23:00-07:00" or "10:00-20:00 (pa)".
         cost_factor: The price of a flexible hour, against a rostered one.
         response_rate: The share of calls that are answered.
         worth: The hours of waiting that the price of one rostered hour must save, for an option
@@ -96,6 +98,7 @@ def recommend(
         budget=budget,
         allowed_starts=allowed_starts,
         lengths=lengths,
+        keep=keep,
         cost_factor=cost_factor,
         response_rate=response_rate,
         worth=worth,

@@ -7,6 +7,7 @@ run checks.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -105,7 +106,9 @@ def _rules_of(department: Department) -> list[Rule]:
     ]
 
 
-def rules_from(department: Department, today: Roster, min_on_duty: int = 1) -> list[Rule]:
+def rules_from(
+    department: Department, today: Roster, min_on_duty: int | Literal["as-now"] = 1
+) -> list[Rule]:
     """The rules of cover that a solver must obey.
 
     They are `cover` and `supervised_by`, and someone on duty for each class. Unless `cover` speaks
@@ -115,6 +118,7 @@ def rules_from(department: Department, today: Roster, min_on_duty: int = 1) -> l
         department: The plan's own.
         today: The roster that is being changed, or no shifts.
         min_on_duty: The fewest who see each class. With 0, an hour may be left to nobody.
+            "as-now" asks for one wherever `today` has one.
 
     Example:
         >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
@@ -122,11 +126,13 @@ def rules_from(department: Department, today: Roster, min_on_duty: int = 1) -> l
         ['a physician wherever there is one now', 'a physician beside each np']
     """
     is_open = _arriving(department) | (not department.arrivals_per_day())
-    for_each_class = [
-        replace(rule, name=f"min_on_duty: {min_on_duty}", least=min_on_duty, during=is_open)
-        for rule in _someone_for_each_class(department)
-        if min_on_duty
-    ]
+    for_each_class = []
+    for rule in _someone_for_each_class(department):
+        if min_on_duty == "as-now":
+            for_each_class.append(replace(rule, during=rule.during & (rule.lacking(today) == 0)))
+        elif min_on_duty:
+            name = f"min_on_duty: {min_on_duty}"
+            for_each_class.append(replace(rule, name=name, least=min_on_duty, during=is_open))
     return [
         *_as_safe_as(today, department, may_leave_nobody=not min_on_duty),
         *for_each_class,

@@ -46,6 +46,43 @@ def favourite_of(results: Results) -> Favourite:
         return Favourite(baseline, ["This run is too small to tell the plans apart."])
     if all(figures[plan]["unseen"].mean for plan in figures):
         return _all_overloaded(figures)
+    if not (unsafe := [plan for plan in figures if wording.is_unsafe(plan, results.manifest)]):
+        return _among(results, figures, others)
+    safe = [plan for plan in others if plan not in unsafe]
+    if baseline in unsafe:
+        return _in_place_of_the_unsafe(results, figures, safe)
+    answer = _among(results, figures, safe) if safe else Favourite(baseline, [])
+    if answer.plan == baseline:
+        answer = answer._replace(sentences=[f"No safe plan clearly does better than '{baseline}'."])
+    names = listed([f"'{plan}'" for plan in unsafe])
+    left_out = f"Unsafe, and so never recommended: {names}. See the dangers."
+    return answer._replace(remarks=[left_out, *answer.remarks])
+
+
+def _in_place_of_the_unsafe(results: Results, figures: Figures, safe: list[str]) -> Favourite:
+    """Of the safe plans that cost least more, the one with the shortest waits."""
+    baseline, price, plans = next(iter(figures)), Price.of(results.summary), results.manifest.plans
+    extra = {
+        plan: max(0.0, price.extra(figures[plan], figures[baseline]))
+        for plan in safe
+        if not figures[plan]["unseen"].mean and plans[plan].changes == plans[baseline].changes
+    }
+    unsafe = f"'{baseline}' is unsafe"
+    if not extra:
+        return Favourite(
+            baseline, [f"{unsafe}, and no other roster here is both safe and keeps up."]
+        )
+    plan = min(extra, key=lambda each: (extra[each], figures[each][WAIT].mean))
+    does = "adds least" if extra[plan] else "gives the shortest waits with no more"
+    noun = "cost" if price.metric == COST else price.noun
+    headline = f"{unsafe}. Of the safe plans, '{plan}' {does} {noun}."
+    return Favourite(
+        plan, [headline, *_details(figures, plan, price)], _reservations(results, plan)
+    )
+
+
+def _among(results: Results, figures: Figures, others: list[str]) -> Favourite:
+    baseline = next(iter(figures))
     # More beds, or fewer patients, have no price here, so such a plan would always seem to win.
     (_, *alike), *changed = results.manifest.comparable_plans()
     if not alike:

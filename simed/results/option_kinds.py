@@ -25,7 +25,7 @@ def a_day(results: Results, price: float) -> str:
 class Kind:
     turn: int
     """Its place among those that are recommended. Within a turn, the better buy goes first."""
-    must: Literal["gain", "not be missed", "meet the aim", "only be shown"] = "gain"
+    must: Literal["gain", "not be missed", "meet the aim", "be safe", "only be shown"] = "gain"
     cost: Literal["no more", "more", "unknown"] = "no more"
     """What costs more must be worth its price. What is not priced is not held to a budget."""
     prefers_the_first: bool = False
@@ -83,6 +83,12 @@ def _trades(tried: pd.DataFrame, results: Results) -> Iterator[str]:
             yield f"{trading} save {minutes(best.gain_min)} min, but not surely or not enough."
 
 
+def _between_days(tried: pd.DataFrame, results: Results) -> Iterator[str]:
+    for row in tried[tried["rank"].isna()].itertuples():
+        gives = f"save {minutes(row.gain_min)} min" if row.gain_min > 0 else "save nothing"
+        yield f"Moving a shift's hours to busier days would {gives}. {row.verdict}"
+
+
 def _drops(tried: pd.DataFrame, results: Results) -> Iterator[str]:
     for row in tried[tried["rank"].isna() & (tried.gain_min < 0)].itertuples():
         saving = ""
@@ -113,11 +119,14 @@ def _departments(tried: pd.DataFrame, results: Results) -> Iterator[str]:
 # What was asked for, then what is free, the simplest first; then what must be paid for.
 KINDS = {
     "target": Kind(turn=0, must="meet the aim", also_tried=_the_search),
+    "mend": Kind(turn=0, must="be safe"),
     "move": Kind(turn=1, prefers_the_first=True, is_nested=True, also_tried=_moves),
     "bound": Kind(turn=1, must="only be shown", is_nested=True),
+    "trade": Kind(turn=1, also_tried=_between_days),
     "flexible": Kind(turn=2, also_tried=_trades),
     "rebuild": Kind(turn=3),
     "drop": Kind(turn=4, must="not be missed", also_tried=_drops),
+    "quiet drop": Kind(turn=4, must="not be missed"),
     "add": Kind(turn=5, cost="more", also_tried=_additions),
     "flexible on top": Kind(turn=5, cost="more"),
     "department": Kind(turn=6, cost="unknown", frees_beds=True, also_tried=_departments),

@@ -19,7 +19,12 @@ def search_answer(results: Results) -> list[str]:
     plan = _plan_in_words(results, facts.plan)
     cost = f"at {price.a_day(figures[price.metric].mean)}"
     limits = facts.at_most or facts.at_least
-    if not facts.met and not limits:
+    is_unsafe = wording.is_unsafe(facts.plan, results.manifest)
+    if is_unsafe and not facts.met:
+        answer = f"Nothing that was tried is safe and keeps up. The nearest is {plan}, {cost}."
+    elif is_unsafe:
+        answer = f"The roster is unsafe: see the dangers. With it, the search chose {plan}, {cost}."
+    elif not facts.met and not limits:
         answer = f"Nothing that was tried keeps up with arrivals. The nearest is {plan}, {cost}."
     elif facts.met_in_part == "report":
         answer = (

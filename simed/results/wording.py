@@ -6,6 +6,7 @@ import textwrap
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from simed.model.cover import BREACHES
 from simed.model.metrics import is_share, metric_of, sign_of
 from simed.prose import capitalised, listed
 from simed.results.manifest import Manifest, PlanFacts
@@ -232,6 +233,11 @@ def is_overloaded(plan: str, manifest: Manifest) -> bool:
     return any(caution.plan == plan and caution.kind in kinds for caution in manifest.warnings)
 
 
+def is_unsafe(plan: str, manifest: Manifest) -> bool:
+    """Whether it breaks a rule of cover."""
+    return any(each.plan == plan and each.kind in BREACHES for each in manifest.warnings)
+
+
 def _verdict(plan: str, name: str, figures: Figures, price: Price, manifest: Manifest) -> str:
     own, base = figures[plan], figures[name]
     wait, lwbs = own[WAIT], own["lwbs_rate"]
@@ -262,6 +268,8 @@ def _verdict(plan: str, name: str, figures: Figures, price: Price, manifest: Man
             sentences.append("Only staff are priced.")
     if is_overloaded(plan, manifest):
         sentences.append("It is overloaded.")
+    if is_unsafe(plan, manifest):
+        sentences.append("It is unsafe: it breaks a rule of cover.")
     return " ".join(sentences)
 
 

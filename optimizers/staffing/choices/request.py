@@ -1,11 +1,12 @@
 """The options that say which rosters may be built, and the space that they describe."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -61,6 +62,12 @@ Shifts = Annotated[
 ]
 
 
+def _fewest(value: object) -> object:
+    if value != "as-now" and not re.fullmatch(r"\d+(\.0)?", str(value)):
+        raise InputError(f"expected a whole number from 0, or as-now; found {value!r}.")
+    return value
+
+
 class RosterRequest(Options):
     like: str | None = None
     """Start from this plan's shifts. Unless other options say more, only their starts change."""
@@ -70,8 +77,9 @@ class RosterRequest(Options):
     """The length of a new shift, or a list of the lengths allowed."""
     total_hours: Positive | None = None
     """The most provider hours in a day."""
-    min_on_duty: Whole = 1
-    """The fewest on duty who see each class, at any time when patients come."""
+    min_on_duty: Annotated[Whole | Literal["as-now"], BeforeValidator(_fewest)] = 1
+    """The fewest on duty who see each class, at any time when patients come. Or as-now: one
+    wherever `like` has one."""
     allowed_starts: TimesOrSpans | None = None
     """The times or spans at which a shift may start. The default is any when patients come."""
     keep: Shifts = newer_key([])
@@ -103,6 +111,8 @@ class RosterRequest(Options):
                     f"'{changes[0]}' changes another plan's roster. Name it with 'like: PLAN'.",
                     at=(changes[0],),
                 )
+            if self.min_on_duty == "as-now":
+                raise InputError("as-now needs 'like: PLAN'. Give a number.", at=("min_on_duty",))
             if not (self.hours and (self.count or self.total_hours or self.total_cost)):
                 raise InputError(
                     "say which shifts to place: 'like: PLAN', or 'hours' with 'count', "

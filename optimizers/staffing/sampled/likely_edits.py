@@ -15,6 +15,7 @@ from simed import Shift
 from simed.toolkit import EVERY_DAY
 
 _STARTS_KEPT, _ADDITIONS_FOR_A_DROP = 2, 3
+_LONGER_TO_SAY = 0.85
 _SOON_SAID = (EVERY_DAY, EVERY_DAY[:5])
 
 
@@ -33,9 +34,10 @@ class Edit(NamedTuple):
 
     @property
     def plainness(self) -> float:
-        """A factor on its gain, so that days which take longer to say must gain more."""
+        """A factor on its gain, so that one which takes longer to say must gain more."""
         days = [shift.days for shift in (self.shift, self.added) if shift]
-        return 1.0 if all(len(own) <= 2 or own in _SOON_SAID for own in days) else 0.85
+        has_odd_days = any(len(own) > 2 and own not in _SOON_SAID for own in days)
+        return _LONGER_TO_SAY ** (self.is_a_trade + has_odd_days)
 
 
 class LikelyEdits:

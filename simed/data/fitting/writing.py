@@ -15,7 +15,7 @@ from simed.experiment.calibrating.outcome import NO_PATIENCE, UNCALIBRATED
 from simed.findings import TERMINAL
 from simed.model.arrays import Floats
 from simed.model.clock import WEEKDAYS, format_time
-from simed.model.roster import Roster, on_duty
+from simed.model.roster import Roster
 from simed.model.shift_blocks import written
 from simed.scenario.yaml_text import to_yaml
 
@@ -122,7 +122,7 @@ def _minutes(mean: float, sd: float) -> dict[str, float]:
 def _compared(roster: Roster) -> dict[str, Any]:
     plans = {"current": {"schedule": written(roster)}}
     if len(roster) <= _MOST_TO_OPTIMISE:
-        retimed = {"like": "current", "min_on_duty": int(on_duty(roster).min() > 0)}
+        retimed = {"like": "current", "min_on_duty": "as-now"}
         plans["retimed"] = {"schedule": {"method": "local-search"} | retimed}
     return plans
 

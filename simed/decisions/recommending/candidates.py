@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from simed.decisions.recommending.departments import DEPARTMENT_CHANGES, DepartmentChange
 from simed.decisions.recommending.today import Block, Today
+from simed.decisions.recommending.weekdays import busy_and_quiet
 from simed.engines.choice import can_be_compiled
 from simed.errors import InputError
 from simed.experiment.workers import with_progress
 from simed.findings import TERMINAL
 from simed.model.change_words import change_in_words
+from simed.model.cover import CLASS_UNCOVERED, NO_PHYSICIAN
 from simed.model.roster import EVERY_DAY, Roster, hours_per_day
 from simed.model.shift_blocks import written
 from simed.progress import Progress
@@ -23,6 +26,8 @@ from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
 
 _BENDERS_SECONDS = 30
 _LONGEST_CALL = 8  # hours. Each one more doubles the decision process
+_FOR_A_TRADE = 10  # replications of each
+_WHATEVER_IT_GAINS = "It is for safety, whatever it does to waits."
 MOVES = {1: "move one", 2: "move two", 3: "move three"}
 
 
@@ -49,14 +54,17 @@ class OptionFinder:
         self.left_out: dict[str, str] = {}
         """The reason, by the option's name."""
         self._rosters = {today.roster: today.name}
+        which = "no shift that is not kept" if today.kept else "no shift"
+        self._needed = f"{which} can go without leaving some patients with too few on duty"
 
     def build(self) -> None:
+        self._mend()
         self._moves()
         self._other_lengths()
-        self._added_shifts()
-        no_cover = "no shift can go without leaving some patients with nobody on duty"
-        self._try("drop a shift", "drop", self.today.schedule(remove=1, max_moves=0), no_cover)
-        self._flexible_hours(no_cover)
+        self._added_shifts("add a shift")
+        self._try("drop a shift", "drop", self.today.schedule(remove=1, max_moves=0), self._needed)
+        self.by_weekday()
+        self._flexible_hours(self._needed)
         for name, change_of in DEPARTMENT_CHANGES.items():
             if (change := change_of(self.today.scenario)).keys:
                 plan = self.today.plan | {"changes": change.keys}
@@ -65,6 +73,20 @@ class OptionFinder:
                 )
             else:
                 self.left_out[name] = change.words
+
+    def by_weekday(self) -> None:
+        """A shift on just the busy days, one fewer on the quiet ones, and one for the other."""
+        today = self.today
+        if not (days := busy_and_quiet(today.department, today.roster)):
+            self.left_out["changes by weekday"] = "the days of the week are much alike"
+            return
+        trade = today.schedule("simulation", trades=1, max_moves=0, replications=_FOR_A_TRADE)
+        self._try("trade between days", "trade", trade)
+        self._added_shifts(f"add a shift on {','.join(days.busiest)}", days.busiest)
+        if days.busy != days.busiest:
+            self._added_shifts(f"add a shift on {','.join(days.busy)}", days.busy)
+        fewer = today.schedule(remove=1, days=days.quiet, max_moves=0)
+        self._try(f"drop a shift on {','.join(days.quiet)}", "quiet drop", fewer, self._needed)
 
     def add(self, name: str, option: Option) -> None:
         self.found[f"{name} instead" if name == self.today.name else name] = option
@@ -83,6 +105,29 @@ class OptionFinder:
             for key, solution in solutions.items():
                 self._solved[key] = solution
 
+    def _mend(self) -> None:
+        """The smallest kind of change that makes today's roster keep the rules of cover."""
+        today, name = self.today, "make it safe"
+        if not (broken := {each.finding.kind for each in today.breaches_of(today.roster)}):
+            return
+        changes = {"cover.physician": 1} if NO_PHYSICIAN in broken else {}
+        fewest = 1 if CLASS_UNCOVERED in broken else "as-now"
+        types = today.priced_types
+        ever_larger: list[Block] = [
+            {"max_moves": 1},
+            {"max_moves": 2},
+            {"max_moves": 1, "providers": types},
+            {"max_moves": 0, "providers": types, "add": 1},
+            *({"max_moves": 2, "providers": types, "add": count} for count in (1, 2, 3)),
+        ]
+        for limits in ever_larger:
+            schedule = today.schedule(min_on_duty=fewest, **limits)
+            with suppress(InputError):
+                if not today.breaches_of(roster := self._solve(schedule, name, changes).answer):
+                    self._keep(name, "mend", roster, _WHATEVER_IT_GAINS)
+                    return
+        self.left_out[name] = "it takes more than three new shifts and two moves"
+
     def _moves(self) -> None:
         today = self.today
         for count, name in MOVES.items():
@@ -95,22 +140,27 @@ class OptionFinder:
         today, lengths = self.today, self.today.terms.lengths
         if not lengths:
             self.left_out["other lengths"] = "lengths stay as they are"
+        elif today.kept:
+            self.left_out["other lengths"] = "a roster with kept shifts is not built anew"
         elif any(s.days != EVERY_DAY or s.provider != today.main_type for s in today.roster):
             self.left_out["other lengths"] = "only a daily roster of one type is built anew"
         else:
             keys = {"hours": lengths, "total_hours": hours_per_day(today.roster), "like": None}
-            self._try("other lengths", "rebuild", today.schedule(provider=today.main_type, **keys))
+            schedule = today.schedule(provider=today.main_type, min_on_duty=1, **keys)
+            self._try("other lengths", "rebuild", schedule)
 
-    def _added_shifts(self) -> None:
+    def _added_shifts(self, words: str, days: list[str] | None = None) -> None:
         today, types = self.today, self.today.department.providers
-        for provider, own in types.items():
-            name = f"add a shift ({provider})" if len(types) > 1 else "add a shift"
-            if today.department.has_costs and own.cost_per_hour is None:
+        for provider in types:
+            name = f"{words} ({provider})" if len(types) > 1 else words
+            if provider not in today.priced_types:
                 self.left_out[name] = "that type has no cost"
                 continue
             hours = today.terms.lengths or today.usual_length(provider)
             self._try(
-                name, "add", today.schedule(add=1, hours=hours, provider=provider, max_moves=0)
+                name,
+                "add",
+                today.schedule(add=1, hours=hours, provider=provider, days=days, max_moves=0),
             )
 
     def _flexible_hours(self, no_cover: str) -> None:
@@ -164,13 +214,18 @@ class OptionFinder:
         self.add(name, Option(kind, clause, plan, hours))
 
     def _try(self, name: str, kind: str, schedule: Block, if_refused: str = "") -> None:
-        today = self.today
         try:
             solution = self._solve(schedule, name)
         except InputError as error:
             self.left_out[name] = if_refused or TERMINAL.reason(error.findings[0])
             return
-        roster = solution.answer
+        note = ""
+        if kind == "bound" and solution.gap is not None:
+            note = f"Benders proved it within {solution.gap:.1%} of the best on a simpler queue."
+        self._keep(name, kind, solution.answer, note)
+
+    def _keep(self, name: str, kind: str, roster: Roster, note: str) -> None:
+        today = self.today
         if (same := self._rosters.get(roster)) is not None:
             self.left_out[name] = f"it found nothing better than '{same}'"
             return
@@ -178,14 +233,13 @@ class OptionFinder:
         change = change_in_words(today.roster, roster)
         if kind == "rebuild":
             change = f"replace the roster with {listed([shift.span for shift in roster])}"
-        note = ""
-        if kind == "bound" and solution.gap is not None:
-            note = f"Benders proved it within {solution.gap:.1%} of the best on a simpler queue."
         self.add(name, Option(kind, change, today.plan | {"schedule": written(roster)}, note=note))
 
-    def _solve(self, schedule: Block, name: str = "which shift pays") -> Solution[Roster]:
+    def _solve(
+        self, schedule: Block, name: str = "which shift pays", changes: Block | None = None
+    ) -> Solution[Roster]:
         other = f"{self.today.name} changed"
-        scenario = self.today.with_plans({other: {"schedule": schedule}})
+        scenario = self.today.with_plans({other: {"schedule": schedule, "changes": changes or {}}})
         recipes = {plan: own._replace(policies=()) for plan, own in scenario.recipes.items()}
 
         def report(_: str, done: float, status: str) -> None:

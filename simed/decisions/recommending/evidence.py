@@ -8,9 +8,11 @@ import pandas as pd
 from simed.decisions.recommending.candidates import Option
 from simed.decisions.recommending.losers import Losers
 from simed.decisions.recommending.today import Today
+from simed.findings import TERMINAL
 from simed.prose import listed
 from simed.results.option_kinds import KINDS, minutes
 from simed.results.results import Results
+from simed.results.tables import roster_of
 from simed.results.wording import COST, HOURS, WAIT, Figure, figures_of
 
 MAIN_MODEL = "the main model"
@@ -31,6 +33,8 @@ class Evidence:
     extra: float
     """What it adds to `price_of` today's plan; NaN if it has no price."""
     losers: Losers
+    breach: str = ""
+    """The first rule of cover that it breaks, in words."""
 
     @property
     def gain(self) -> float:
@@ -51,7 +55,9 @@ class Evidence:
         return {MAIN_MODEL: (self.base[metric].mean, self.own[metric].mean), **others}
 
     def failure(self) -> str:
-        """Why its figures cannot be taken at their word; empty if they can."""
+        """Why it is unsafe, or its figures cannot be taken at their word; empty if neither."""
+        if self.breach:
+            return f"It is unsafe. {self.breach}"
         if self.own["unseen"].mean > 0 or math.isnan(self.gain):
             return "It cannot keep up: some patients are never reached."
         return ""
@@ -83,6 +89,7 @@ def evidence_for(
     figures, plans = figures_of(results.summary), (name, today.name)
     own, base = (gains[gains.plan == plan].set_index("model") for plan in plans)
     extra = price_of(name, today, results) - price_of(today.name, today, results)
+    broken = today.breaches_of(roster_of(results.shifts[results.shifts.plan == name]))
     return Evidence(
         name,
         option,
@@ -92,6 +99,7 @@ def evidence_for(
         base_reruns=base,
         extra=math.nan if KINDS[option.kind].cost == "unknown" else extra,
         losers=Losers(results, name, [group.name for group in today.department.acuity]),
+        breach=TERMINAL.reason(broken[0].finding) if broken else "",
     )
 
 

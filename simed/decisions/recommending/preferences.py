@@ -9,7 +9,16 @@ from pydantic import BeforeValidator, Field, ValidationError, field_validator
 from simed.errors import InputError, about_option
 from simed.model import clock
 from simed.model.metrics import is_share, metric_of, refuse_percent
-from simed.options import OR_PERCENT, NonNegative, Number, Options, Positive, Share
+from simed.options import (
+    OR_PERCENT,
+    NonNegative,
+    Number,
+    Options,
+    Positive,
+    Share,
+    as_list,
+    newer_key,
+)
 from simed.scenario.source import explain
 
 USUAL_STARTS = "06:00-00:00"
@@ -30,6 +39,7 @@ class Terms(Options):
     lengths: Annotated[list[Annotated[Positive, Field(ge=1, le=24)]], BeforeValidator(_listed)] = (
         Field(default=[])
     )
+    keep: Annotated[list[str], BeforeValidator(as_list)] = newer_key([])
     cost_factor: Annotated[Positive, Field(le=100)] = 1.5
     response_rate: Share = 0.3
     worth: NonNegative = 5.0

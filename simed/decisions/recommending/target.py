@@ -36,23 +36,24 @@ def search_scenario(today: Today, figures: dict[str, float]) -> Scenario:
         figures: Today's metrics, which say whether shifts must be added or can go.
     """
     terms, main, department = today.terms, today.main_type, today.department
-    a_shift = today.usual_length(main) * today.price_of_an_hour(main)
+    priced = today.priced_types if department.has_costs else []
+    a_shift = min(
+        min(terms.lengths or [today.usual_length(name)]) * today.price_of_an_hour(name)
+        for name in priced or [main]
+    )
     spare = (terms.budget or 0) - figures[wording.COST if department.has_costs else wording.HOURS]
     needs_more = not terms.meets_the_target(figures) if terms.target else spare >= a_shift
     most = max(2, math.ceil(len(today.roster) / 2))
     if terms.budget and not terms.target:
-        cheapest = min(today.price_of((shift,)) for shift in today.roster)
+        cheapest = min(a_shift, *(today.price_of((shift,)) for shift in today.roster))
         most = min(math.ceil(abs(spare) / max(cheapest, 1e-9)) + 1, 2 * len(today.roster))
     key, at = "add" if needs_more else "remove", f"plans.{_PLAN}"
-    hours = (
-        {"hours": terms.lengths or today.usual_length(main), "provider": main} if needs_more else {}
-    )
+    hours = {"hours": terms.lengths or None, "provider": main} if needs_more else {}
     most = most if needs_more else _most_that_can_go(today, most)
     schedule = today.schedule(max_moves=_MOST_MOVES, **{key: min(1, most)}, **hours)
     vary: dict[str, Any] = {f"{at}.schedule.{key}": {"low": 0, "high": most}}
     if not most:
         vary = {f"{at}.schedule.max_moves": [0, _MOST_MOVES]}
-    priced = [n for n, own in department.providers.items() if own.cost_per_hour is not None]
     if needs_more and len(priced) > 1:
         vary[f"{at}.schedule.provider"] = priced
     policies = list(today.plan.get("policies", []))

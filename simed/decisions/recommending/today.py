@@ -1,20 +1,37 @@
 """Today's department and roster, and the limits that any change to them must keep."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pydantic import ValidationError
+
 from simed.decisions.recommending.preferences import USUAL_STARTS, Terms
-from simed.errors import InputError
+from simed.errors import InputError, about_option, refusal, suggest
 from simed.experiment.pinning import only_plans, with_stretching_curves
 from simed.fingerprints import digest
 from simed.model import clock
+from simed.model.cover import UNCOVERED, Breach, breaches
 from simed.model.department import Department, top_speed
 from simed.model.providers import start_factor
-from simed.model.roster import Roster, commonest_length, hours_per_day, main_type, make_roster
+from simed.model.roster import (
+    PHYSICIAN,
+    Roster,
+    Shift,
+    commonest_length,
+    hours_per_day,
+    main_type,
+    make_roster,
+    on_duty,
+)
+from simed.model.shift_blocks import ShiftBlock, written
+from simed.prose import listed
 from simed.scenario.scenario import Scenario
+from simed.scenario.source import explain
 
 Block = dict[str, Any]
+_A_TYPE = re.compile(r"\s*\((.*)\)")
 _DAYTIME = range(6, 19)
 _ASSUMED_CURVE = (
     "How productivity falls over a shift is assumed and not measured, and any gain from moving a "
@@ -50,6 +67,12 @@ class Today:
     def main_type(self) -> str:
         """Whose hours are the yardstick, and who stays late or is called."""
         return main_type(self.roster)
+
+    @cached_property
+    def priced_types(self) -> list[str]:
+        """Those that may be given a shift: all, unless only some have a cost."""
+        types, has_costs = self.department.providers, self.department.has_costs
+        return [name for name in types if not has_costs or types[name].cost_per_hour is not None]
 
     def price_of_an_hour(self, provider: str) -> float:
         """With no costs, a rostered hour is the unit."""
@@ -99,19 +122,32 @@ class Today:
         return [f"{clock.format_time(first)}-{clock.format_time(first + hours)}"]
 
     @cached_property
-    def min_on_duty(self) -> int:
-        """1, unless today's roster itself leaves some class with nobody."""
-        unchanged = {"method": "local-search", "like": self.name, "max_moves": 0}
-        try:
-            self.with_plans({f"{self.name} again": {"schedule": unchanged}})
-        except InputError:
-            return 0
-        return 1
+    def kept(self) -> Roster:
+        """The shifts that must not change."""
+        with about_option("keep"):
+            named = {shift for text in self.terms.keep for shift in _named(text, self.roster)}
+        return tuple(shift for shift in self.roster if shift in named)
+
+    def breaches_of(self, roster: Roster) -> list[Breach]:
+        """Those that bar it from being recommended. Hours with nobody on duty today do not, since a
+        log may show a few arrivals before the doors open."""
+        staffed = on_duty(self.roster, parts_of_an_hour=60) > 0
+        return [
+            each
+            for each in breaches(self.department, roster)
+            if each.finding.kind != UNCOVERED or (each.during & staffed).any()
+        ]
 
     def schedule(self, method: str = "local-search", /, **keys: Any) -> Block:
         """A solver's block, which starts from today's roster."""
-        limits = {"allowed_starts": self.allowed_starts, "min_on_duty": self.min_on_duty}
-        block = {"method": method, "like": self.name, **limits, "evaluations": _ROSTERS_TO_SIMULATE}
+        block = {
+            "method": method,
+            "like": self.name,
+            "keep": written(self.kept)["shifts"] or None,
+            "allowed_starts": self.allowed_starts,
+            "min_on_duty": "as-now",
+            "evaluations": _ROSTERS_TO_SIMULATE,
+        }
         return {key: value for key, value in (block | keys).items() if value is not None}
 
     def terms_in_words(self) -> list[str]:
@@ -134,6 +170,11 @@ class Today:
         return [
             f"{starts}.",
             lengths,
+            *(
+                [f"No option changes {listed(list(dict.fromkeys(map(str, self.kept))))}."]
+                if self.kept
+                else []
+            ),
             f"A flexible hour costs {terms.cost_factor:g} times a rostered one.",
             f"{terms.response_rate:.0%} of calls are answered, and help comes 2 hours later.",
             f"{more} must save {terms.worth:g} hours of waiting for the price of each rostered "
@@ -143,6 +184,22 @@ class Today:
 
     def with_plans(self, plans: dict[str, Block]) -> Scenario:
         return self.scenario.with_values({"plans": {self.name: self.plan, **plans}}, by="recommend")
+
+
+def _named(text: str, roster: Roster) -> list[Shift]:
+    """The shifts with the times of a `text` such as "23:00-07:00 (pa) Sat,Sun". With no type they
+    are the physicians', if there are any."""
+    typed = _A_TYPE.search(text)
+    try:
+        (wanted,) = ShiftBlock.model_validate(_A_TYPE.sub("", text)).shifts()
+    except ValidationError as error:
+        raise InputError(explain(error.errors()[0])[1]) from None
+    alike = [s for s in roster if s.span == wanted.span and set(s.days) & set(wanted.days)]
+    own = [shift for shift in alike if shift.provider == (typed[1] if typed else PHYSICIAN)]
+    if not (found := own if typed else own or alike):
+        hint = suggest(text, dict.fromkeys(map(str, roster)))
+        raise refusal("today's roster has no shift {shift}.", "{hint}", shift=text, hint=hint)
+    return found
 
 
 def fingerprint_of_today(scenario: Scenario) -> str:

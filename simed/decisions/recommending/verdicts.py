@@ -110,6 +110,8 @@ class Judge:
         kind = KINDS[tried.option.kind]
         if kind.must == "meet the aim":
             return self._aim.why_not(tried, self.answer)
+        if kind.must == "be safe":
+            return ""
         if against := self._aim.what_it_breaks(tried):
             return against
         if kind.must == "only be shown":

@@ -39,7 +39,7 @@ def rank(search: SearchMethod, trials: list[Trial]) -> Ranking:
         wait = [trial.metrics.get("mean_wait_min", 0.0) for trial in trials]
         candidates.sort(key=lambda n: (not pareto[n], round(distance[n], 9), wait[n]))
     valid = [n for n, trial in enumerate(trials) if trial.metrics]
-    nearest = min(valid, key=lambda n: (misses[n], search.miss(trials[n].metrics)))
+    nearest = min(valid, key=lambda n: (misses[n], search.miss(trials[n].metrics), *scores[n]))
     return Ranking(candidates, pareto, nearest)
 
 

@@ -53,9 +53,11 @@ def confirm(
     _judge_today_as_written(results, best, evaluate)
     figures = wording.figures_of(results.summary)[evaluate.plan]
     means = {metric: figure.mean for metric, figure in figures.items()}
-    endless = results.manifest.plans[evaluate.plan].load >= 1 and bool(trials[chosen].fault)
+    is_overloaded = results.manifest.plans[evaluate.plan].load >= 1
+    is_unsafe = wording.is_unsafe(evaluate.plan, results.manifest)
+    is_at_fault = bool(trials[chosen].fault) and (is_overloaded or is_unsafe)
     in_search = confirmed.get(chosen, False)
-    in_report = not (method.miss(means) or means["unseen"] or endless)
+    in_report = not (method.miss(means) or means["unseen"] or is_at_fault)
     results.manifest.kind = "search"
     results.manifest.search = SearchFacts(
         plan=evaluate.plan,

@@ -8,13 +8,15 @@ from simed.errors import InputError
 from simed.experiment.cautions.diagnostics import is_unstable
 from simed.experiment.precision import replicate
 from simed.experiment.replications import Experiment
+from simed.findings import TERMINAL
 from simed.fingerprints import fingerprint
+from simed.model.cover import UNCOVERED, breaches
 from simed.model.streams import Draws
 from simed.model.thresholds import ThresholdTable
 from simed.progress import Progress
 from simed.scenario.scenario import Scenario
 from simed.scenario.solving.methods import Context
-from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
+from simed.scenario.solving.plans import Solutions, SolvedPlan, needed_for, solve_plans
 from simed.scenario.solving.searches import Trial
 from simed.scenario.variations import variation
 
@@ -53,4 +55,19 @@ class Evaluator:
             tally = replicate(experiment, varied.simulation, jobs=self.jobs).tallies[self.plan]
             fault = "The department cannot keep up with arrivals." if is_unstable(tally) else ""
             self._simulated[key] = tally.means(), fault
-        return Trial(values, *self._simulated[key])
+        metrics, fault = self._simulated[key]
+        return Trial(values, metrics, self._breach(own, values) or fault)
+
+    def _breach(self, own: SolvedPlan, values: dict[str, Any]) -> str:
+        """One that no trial could mend is no reason to prefer any, and is only warned of."""
+        if not any(map(_bears_on_cover, values)):
+            return ""
+        found = breaches(own.recipe.department, own.plan.roster)
+        if getattr(own.recipe.schedule, "min_on_duty", None) == "as-now":  # it leaves no new gap
+            found = [each for each in found if each.finding.kind != UNCOVERED]
+        return " ".join(TERMINAL.reason(each.finding) for each in found)
+
+
+def _bears_on_cover(key: str) -> bool:
+    top, *below = key.split(".")
+    return "policies" not in below if top == "plans" else top in ("cover", "providers", "arrivals")

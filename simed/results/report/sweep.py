@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from simed.model.cover import BREACHES
 from simed.results import wording
 from simed.results.report.style import Chart, Pen, axis, layout, text
 from simed.results.report.tradeoffs import ABOUT_THE_MARKS, cell_figures, plan_points, price_layout
@@ -88,12 +89,14 @@ def sweep_sentences(results: Results) -> list[str]:
         sentence = (
             f"'{plan}' has a mean wait of {waits} min and {leaving}% LWBS, with {spent} a day."
         )
-        shorter = own.diff_high < 0
+        unsafe = own.cell.isin(_unsafe_cells(results, str(plan)))
+        shorter = (own.diff_high < 0) & ~unsafe
         free, loses = shorter & ~dearer[own.index], lwbs.diff_low[own.index] > 0
         counts = {
             f"shorter at no more {more}": free & ~loses,
             "shorter but with more LWBS": shorter & loses,
             f"shorter but bought with more {more}": shorter & ~free & ~loses,
+            "shorter but unsafe": (own.diff_high < 0) & unsafe,
             "longer": own.diff_low > 0,
             "within the noise": (own.diff_low <= 0) & (own.diff_high >= 0),
             "without an interval": own.diff_low.isna(),
@@ -103,5 +106,14 @@ def sweep_sentences(results: Results) -> list[str]:
                 f"{words} in {held.sum()}" for words, held in counts.items() if held.any()
             )
             sentence += f" Against '{baseline}' its mean wait is {parts}."
+        if unsafe.any():
+            sentence += f" It breaks a rule of cover in {unsafe.sum():,} of the {cells:,} settings."
         sentences.append(sentence)
     return sentences
+
+
+def _unsafe_cells(results: Results, plan: str) -> list[int]:
+    if not wording.is_unsafe(plan, results.manifest):
+        return []
+    cautions = results.table("cautions")
+    return list(cautions.cell[(cautions.plan == plan) & cautions.kind.isin(BREACHES)])

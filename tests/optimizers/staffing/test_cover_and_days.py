@@ -171,7 +171,9 @@ def test_weekly_makes_few_edits_unless_more_are_allowed():
 def random_department(rng):
     start, half = int(rng.integers(5, 9)), 0.5 * rng.integers(2)
     shifts = [Shift(start + half, 12), Shift(start + half + 12, 12), Shift(11, 8), Shift(14, 8)]
-    shifts += [Shift(int(hour), 8, provider="resident") for hour in rng.choice([0, 8, 16], 2, False)]
+    shifts += [
+        Shift(int(hour), 8, provider="resident") for hour in rng.choice([0, 8, 16], 2, False)
+    ]
     options = {"like": "current", "max_moves": int(rng.integers(3))}
     options |= [
         {},
