@@ -157,15 +157,14 @@ def on_duty(roster: Roster, parts_of_an_hour: int = 4) -> Ints:
         [0, 0, 1, 1, 1, 0]
     """
     week = WEEK_HOURS * parts_of_an_hour
-    counts = np.zeros(week, dtype=int)
+    steps = np.zeros(week, dtype=int)
     for shift in roster:
         for start in shift.week_starts:
-            first, after = (
-                math.ceil(round(hour * parts_of_an_hour, 6))
-                for hour in (start, start + shift.hours)
-            )
-            counts[np.arange(first, after) % week] += 1
-    return counts
+            for hour, step in ((start, 1), (start + shift.hours, -1)):
+                weeks, part = divmod(math.ceil(round(hour * parts_of_an_hour, 6)), week)
+                steps[part] += step
+                steps[0] -= step * weeks
+    return steps.cumsum()
 
 
 def over_the_week(start_hour: float, by_shift_hour: Floats) -> Floats:

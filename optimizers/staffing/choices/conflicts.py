@@ -1,5 +1,6 @@
 """Why no roster meets a request: the fewest of its limits that are in conflict."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -83,10 +84,7 @@ def _why_short(space: Space) -> str:
     """Where it is plain: too few hours in all, or a moment that too few shifts can reach."""
     for rule in space.rules:
         needed = rule.least * 24 * rule.during.mean()
-        longest = sorted(
-            max(hours_per_day((s,)) * (s.provider in rule.weights) for s in own.values())
-            for own in space.shifts
-        )
+        longest = sorted(_most_hours(space, rule))
         most = min(sum(longest[space.remove :]), space.total_hours or sum(longest))
         if 0 < most < needed:
             who = _who(rule, space) or PHYSICIAN
@@ -103,6 +101,14 @@ def _why_short(space: Space) -> str:
         who = _who(rule, space) or "shift"
         return f"{how_many} {who} can be on duty at {day}{format_time(hour)}."
     return ""
+
+
+def _most_hours(space: Space, rule: Rule) -> Iterator[float]:
+    """That each slot can give to a rule, on an average day."""
+    for group in space.groups:
+        shifts = group.was if group.keeps_its_mix else group.shifts
+        hours = [hours_per_day((shift,)) * (shift.provider in rule.weights) for shift in shifts]
+        yield from hours if group.keeps_its_mix else [max(hours)] * group.size
 
 
 def _who(rule: Rule, space: Space) -> str:

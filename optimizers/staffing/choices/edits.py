@@ -36,6 +36,7 @@ from simed.toolkit import (
     make_roster,
 )
 
+_BATCH = 2000
 _SPARE_SLOTS = 3  # on each day, for the shifts that it may gain
 
 
@@ -132,9 +133,12 @@ class Edits:
 
     def allow(self, choices: Choices) -> Flags:
         """Whether each keeps to the rules of cover, and has no more shifts in a day than asked."""
-        a_day = (choices != self.space.off).astype(int) @ (self._day_of[:, None] == EVERY_DAY)
-        few_enough = (a_day <= (self._request.count or self.space.slots)).all(axis=1)
-        return np.asarray(few_enough & (self.space.shortfalls(choices) == 0))
+        batches = np.array_split(choices, 1 + len(choices) // _BATCH)
+        allowed = np.concatenate(list(map(self.space.shortfalls, batches))) == 0
+        if self._request.count:
+            a_day = (choices != self.space.off).astype(int) @ (self._day_of[:, None] == EVERY_DAY)
+            allowed &= (a_day <= self._request.count).all(axis=1)
+        return np.asarray(allowed)
 
     def _shifts_on_some_days(self, choice: Choice) -> Iterator[tuple[Shift, list[int]]]:
         slots: dict[Shift, dict[int, int]] = defaultdict(dict)

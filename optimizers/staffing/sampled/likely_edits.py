@@ -67,15 +67,16 @@ class LikelyEdits:
         return [Edit(gain, tuple(choice), *pair) for gain, choice, pair in found]
 
     def _at_their_best_starts(self, variants: Iterable[Variants]) -> list[Edit]:
-        found = []
-        for shift, choices in variants:
-            gains = self._gains(choices)
-            found += [
-                Edit(float(gains[place]), tuple(choices[place].tolist()), shift)
-                for place in np.argsort(-gains, kind="stable")[:_STARTS_KEPT]
-                if np.isfinite(gains[place])
-            ]
-        return found
+        if not (variants := [each for each in variants if len(each.choices)]):
+            return []
+        gains = self._gains(np.vstack([each.choices for each in variants]))
+        ends = np.cumsum([len(each.choices) for each in variants])
+        return [
+            Edit(float(own[place]), tuple(choices[place].tolist()), shift)
+            for (shift, choices), own in zip(variants, np.split(gains, ends[:-1]), strict=True)
+            for place in np.argsort(-own, kind="stable")[:_STARTS_KEPT]
+            if np.isfinite(own[place])
+        ]
 
     def _gains(self, choices: Choices) -> Floats:
         """One that is not allowed gains minus infinity."""

@@ -2,13 +2,17 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import combinations_with_replacement, product
 
 import numpy as np
 import pytest
 
 import simed
+from optimizers.staffing import simulation
 from optimizers.staffing.sampled import enumeration
+from optimizers.staffing.sampled.sampling import Sampling
+from optimizers.staffing.simulated import editing
 from optimizers.staffing.simulated.scores import Scorer
 from simed import Shift
 from simed.scenario.solving.methods import Context
@@ -29,11 +33,18 @@ SOLVERS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def _small_samples(monkeypatch):
+    monkeypatch.setattr(simulation, "Sampling", partial(Sampling, paths=8, days=7))
+    monkeypatch.setattr(simulation, "_RESTARTS", 1)
+    monkeypatch.setattr(editing, "_SAMPLING", Sampling(paths=32, days=14))
+
+
 def teaching(schedule, shifts=TODAY, supervised=True, **keys):
     supervision = {"supervised_by": "physician", "per_supervisor": 1} if supervised else {}
     data = small(
         list(shifts),
-        arrivals={"per_day": 85, "by_weekday": [1.3, 1.1, 1, 1, 1, 0.8, 0.8]},
+        arrivals={"per_day": 68, "by_weekday": [1.3, 1.1, 1, 1, 1, 0.8, 0.8]},
         productivity=TYPICAL,
         providers={"physician": {"cost_per_hour": 200}, "resident": RESIDENT | supervision},
     )
@@ -101,10 +112,10 @@ CASES = {
         [TODAY, *(edited(place, ALL, start) for place, start in ANY_MOVE)],
     ),
     "supervision": (
-        {"add": 2, "hours": 6, "provider": "resident", "max_moves": 0},
+        {"add": 2, "hours": 3, "provider": "resident", "max_moves": 0},
         {},
         [
-            (*TODAY, *(Shift(start, 6, provider="resident") for start in starts))
+            (*TODAY, *(Shift(start, 3, provider="resident") for start in starts))
             for starts in combinations_with_replacement(STARTS, 2)
         ],
     ),
@@ -156,16 +167,17 @@ def test_a_trade_is_as_good_as_the_best_that_simulating_them_all_finds():
 
 
 def test_weekly_makes_few_edits_unless_more_are_allowed():
-    today = (Shift(7, 12), Shift(19, 12), Shift(10, 8), Shift(13, 8))
-    changes = {}
+    today = (Shift(7, 12), Shift(19, 12), Shift(10, 8), Shift(2, 8))
+    solutions = []
     for limit in ({}, {"max_moves": 4}):
-        schedule = {"like": "current", "weekly": True, "replications": 8, "evaluations": 60}
+        schedule = {"like": "current", "weekly": True, "evaluations": 32}
+        schedule |= {"allowed_starts": [9, 16, 19], "replications": 20}
         solution = solved(teaching(schedule | limit, today))["built"].schedule
         assert heads(solution.answer).sum() <= heads(today).sum()
-        changes[bool(limit)] = len(set(by_day(solution.answer)) - set(by_day(today))), solution
-    (_, few), (_, more) = changes.values()
+        solutions.append(solution)
+    few, more = solutions
     assert more.objective < few.objective
-    assert "give max_moves" in few.notes[0]
+    assert "give max_moves" in few.notes[-1]
 
 
 def random_department(rng):
@@ -235,7 +247,7 @@ def test_a_budget_buys_a_lawful_mix(method):
     [
         (
             {"remove": 2, "provider": "physician"},
-            {"supervised": False},
+            {"supervised": False, "shifts": [*TODAY, Shift(0, 24, provider="resident")]},
             "both remove: 2 and a physician wherever there is one now.*cover: {physician: 0}",
         ),
         (

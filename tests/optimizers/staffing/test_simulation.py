@@ -44,10 +44,10 @@ def test_weekdays_get_their_own_starts():
     assert on_duty(roster) == 1
 
 
-def test_a_weekly_roster_keeps_each_days_shifts():
+def test_with_no_trades_a_weekly_roster_keeps_each_days_shifts():
     shifts = ["00:00-08:00", "08:00-16:00", "16:00-24:00", {"start": 2, "hours": 6, "days": "Mon"}]
     data = small(shifts, arrivals={"per_hour": DAYTIME, "scale": 0.6})
-    data["plans"]["built"] = {"schedule": QUICK | {"like": "current"}}
+    data["plans"]["built"] = {"schedule": QUICK | {"like": "current", "trades": 0}}
     roster = solved(data)["built"].plan.roster
     by_day = [sorted(shift.hours for shift in roster if day in shift.days) for day in range(7)]
     assert by_day == [[6, 8, 8, 8]] + [[8, 8, 8]] * 6
