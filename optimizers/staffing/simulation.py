@@ -227,7 +227,9 @@ class SimulationSearch(RosterBuilder):
         starts = list(map(week.covered, starts))
         if all(map(week.shortfall, starts)):
             nearest = week.roster(min(starts, key=week.shortfall))
-            broken = dict.fromkeys(rule.name for rule in week.rules if rule.lacking(nearest).any())
+            broken = dict.fromkeys(
+                rule.name for rule in week.rules if rule.shortfall_of(nearest).any()
+            )
             raise InputError(
                 f"no way was found to meet {' and '.join(broken)} all week with these shifts.",
                 mend="Add shifts, or loosen that.",

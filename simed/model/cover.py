@@ -34,7 +34,7 @@ class Rule:
     Example:
         >>> department = simed.load_scenario("scenarios/urgent-care.yaml").department
         >>> rule = toolkit.rules_from(department, ())[0]
-        >>> int(rule.lacking([simed.Shift(8, 12)]).sum()) // 7  # minutes a day
+        >>> int(rule.shortfall_of([simed.Shift(8, 12)]).sum()) // 7  # minutes a day
         120
     """
 
@@ -51,7 +51,7 @@ class Rule:
     is_binding: bool = True
     """False if a solver may break it where nothing else meets the request."""
 
-    def lacking(self, shifts: Iterable[Shift]) -> Ints:
+    def shortfall_of(self, shifts: Iterable[Shift]) -> Ints:
         """By how many these `shifts` fall short of it, in each minute of the week."""
         roster = tuple(shifts)
         there = sum(weight * _on_duty(roster, name) for name, weight in self.weights.items())
@@ -84,8 +84,8 @@ def breaches(
     """
     roster, found = tuple(shifts), []
     nobody = _on_duty(roster) == 0
-    for rule in _rules_of(department):
-        during = rule.lacking(roster) > 0
+    for rule in rules_of(department):
+        during = rule.shortfall_of(roster) > 0
         if rule.danger.kind == CLASS_UNCOVERED:  # with nobody at all on duty, that is said once
             during &= ~nobody
         if within is not None:
@@ -95,7 +95,7 @@ def breaches(
     return found
 
 
-def _rules_of(department: Department) -> list[Rule]:
+def rules_of(department: Department) -> list[Rule]:
     """Patients who come must have someone who may see them. `cover` and `supervised_by` must hold.
     Unless `cover` speaks of physicians, no other type works without one."""
     return [
@@ -129,7 +129,9 @@ def rules_from(
     for_each_class = []
     for rule in _someone_for_each_class(department):
         if min_on_duty == "as-now":
-            for_each_class.append(replace(rule, during=rule.during & (rule.lacking(today) == 0)))
+            for_each_class.append(
+                replace(rule, during=rule.during & (rule.shortfall_of(today) == 0))
+            )
         elif min_on_duty:
             name = f"min_on_duty: {min_on_duty}"
             for_each_class.append(replace(rule, name=name, least=min_on_duty, during=is_open))
@@ -154,7 +156,9 @@ def _as_safe_as(today: Roster, department: Department, *, may_leave_nobody: bool
         rules.append(replace(rule, during=has_one & ~held))
         rules.append(
             replace(
-                rule, during=rule.during & ~has_one & (rule.lacking(today) == 0), is_binding=False
+                rule,
+                during=rule.during & ~has_one & (rule.shortfall_of(today) == 0),
+                is_binding=False,
             )
         )
     return rules

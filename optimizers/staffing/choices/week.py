@@ -40,7 +40,7 @@ class Week:
         if len(self.spaces) == 1 and self.spaces[0]:
             return self.spaces[0].shortfall(days[0])
         roster = self.roster(days)
-        return sum(int(rule.lacking(roster).sum()) for rule in self.rules)
+        return sum(int(rule.shortfall_of(roster).sum()) for rule in self.rules)
 
     def neighbours(self, days: Days) -> Iterator[Days]:
         """One or two of a day's shifts move or change their kind, or another is removed."""

@@ -90,7 +90,7 @@ def every_choice(space):
             and (space.max_moves is None or moves <= space.max_moves)
             and sum(shift.hours for shift in roster) <= (space.total_hours or np.inf)
             and cost(roster, space.cost_per_hour) <= (space.total_cost or np.inf)
-            and not any(rule.lacking(roster).any() for rule in space.rules)
+            and not any(rule.shortfall_of(roster).any() for rule in space.rules)
         ):
             yield choice
 
