@@ -35,6 +35,7 @@ from simed.toolkit import (
     Whole,
     change_in_words,
     check_measured,
+    closed_and_empty,
     cycle_hours,
     interval,
     joined,
@@ -86,32 +87,33 @@ class SimulationSearch(RosterBuilder):
         by_default = self.trades or (differs and not is_limited)
         if not (by_default if self.weekly is None else self.weekly):
             return Week([self.space(model, department)])
-        if self._days_are_alike(model):
+        if self._days_are_alike(model, department):
             spaces: list[Space | None] = [self.space(model, department)] * 7
-            if not model:  # no shift is built for a day when nobody comes
-                open_days = self.new_kinds(model, department)[0].days
-                spaces = [each if day in open_days else None for day, each in enumerate(spaces)]
         else:
             spaces = [self._one_day(model, day, department) for day in range(7)]
         types = {shift.provider for space in spaces if space for shift in space.every_shift}
         return Week(spaces, self.rules(model, department, types))
 
-    def _days_are_alike(self, model: Roster) -> bool:
-        return cycle_hours(model) == 24 and self.days is None
+    def _days_are_alike(self, model: Roster, department: Department) -> bool:
+        empty = closed_and_empty(department, model).reshape(7, -1)
+        return bool(cycle_hours(model) == 24 and self.days is None and (empty == empty[0]).all())
 
     def _one_day(self, model: Roster, day: int, department: Department) -> Space | None:
-        """As if every day were this one. Cover is left to the week."""
-        if not (own := shifts_on(model, day)):
+        """As if every day were this one. Where there is a `model`, cover is left to the week."""
+        changing = [d for d in self.open_days(department) if not model or shifts_on(model, d)]
+        if not (own := shifts_on(model, day)) and day not in changing:
             return None
         keys: dict[str, Any] = {"keep": shifts_on(self.kept(model), day), "days": None}
-        if day not in self.weekdays:
+        if day not in changing:
             keys |= {"keep": own, "add": 0, "remove": 0, "hours": None, "total_cost": None}
         elif self.total_cost:  # each day has its share of what the week has to spare
-            spare = self.total_cost - cost_per_day(model, department)
+            spare = (self.total_cost - cost_per_day(model, department)) * 7 / len(changing)
             keys["total_cost"] = max(cost_per_day(own, department) + spare, 1e-9)
-        that_day = self.model_copy(update=keys | {"min_on_duty": 0})
+        department = department.on_weekday(day)
+        if model:
+            keys["min_on_duty"], department = 0, _without_cover(department)
         try:
-            return that_day.space(own, _without_cover(department.on_weekday(day)))
+            return self.model_copy(update=keys).space(own, department)
         except InputError as error:
             fault = error.findings[0].after("on {weekday},", weekday=WEEKDAYS[day])
             raise InputError(fault, at=error.at) from None
@@ -121,7 +123,7 @@ class SimulationSearch(RosterBuilder):
         context.report(0, "finding a start")
         model = self.model_roster(context)
         week = self._week(model, context.department)
-        is_alike = len(week.spaces) == 1 or self._days_are_alike(model)
+        is_alike = len(week.spaces) == 1 or self._days_are_alike(model, context.department)
         space = next(filter(None, week.spaces)) if is_alike else None
         sample = draw_sample(context.department, space, Sampling(), context.seed) if space else None
         starts = self._starts(week, sample, context)

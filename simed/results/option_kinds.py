@@ -37,6 +37,11 @@ class Kind:
     also_tried: Callable[[pd.DataFrame, Results], Iterator[str]] | None = None
     """What the first page says of this kind's rows of `options.parquet`."""
 
+    @property
+    def changes_the_hours(self) -> bool:
+        """If so, its price is never the same as today's, however little it differs."""
+        return self.cost == "more" or self.must == "not be missed"
+
 
 def _best(tried: pd.DataFrame) -> Any:
     return next(tried.sort_values("gain_min", ascending=False, kind="stable").itertuples())

@@ -128,7 +128,7 @@ def option_rows(results: Results) -> list[dict[str, Any]]:
             "change": row.change,
             "saved": minutes(row.gain_min),
             "range": f"{minutes(row.gain_low)} to {minutes(row.gain_high)}",
-            "cost": _short_price(results, row.extra_price),
+            "cost": _short_price(results, row),
             "verdict": row.verdict,
             "is_chosen": not math.isnan(row.rank),
         }
@@ -136,18 +136,19 @@ def option_rows(results: Results) -> list[dict[str, Any]]:
     ]
 
 
-def _short_price(results: Results, extra: float) -> str:
-    if math.isnan(extra):
+def _short_price(results: Results, row: Any) -> str:
+    if math.isnan(extra := row.extra_price):
         return "not priced"
-    if _is_the_same_price(results, extra):
+    if _is_the_same_price(results, row):
         return "the same"
     is_money = wording.is_measured(results.summary, COST)
     figure = wording.number(COST if is_money else HOURS, extra, signed=True)
     return figure if is_money else f"{figure} h"
 
 
-def _is_the_same_price(results: Results, extra: float) -> bool:
-    return abs(extra) <= wording.SAME_PRICE * _facts_of(results).price
+def _is_the_same_price(results: Results, row: Any) -> bool:
+    is_slight = abs(row.extra_price) <= wording.SAME_PRICE * _facts_of(results).price
+    return bool(is_slight and not (row.extra_price and KINDS[row.kind].changes_the_hours))
 
 
 def _proposal(results: Results, outcome: Outcome, row: Any) -> Proposal:
@@ -188,7 +189,7 @@ def _cost(results: Results, facts: RecommendationFacts, row: Any, hours: float) 
     if math.isnan(extra := row.extra_price):
         return "Not priced here: it takes no more provider hours."
     worked = f"{abs(hours):.1f} {'more' if hours > 0 else 'fewer'} hours are worked a day"
-    if _is_the_same_price(results, extra):
+    if _is_the_same_price(results, row):
         if hours < -0.05 and results.manifest.plans[row.plan].policies:
             return f"The same as today: {worked}, as flexible ones cost more."
         return "The same as today."

@@ -21,6 +21,7 @@ HOURS, COST = "physician_hours_per_day", "cost_per_day"
 _HEADLINE = (WAIT, "p90_wait_min", "lwbs_rate", STAY, "within_stay_target", HOURS, COST)
 _ONLY_IF_MEASURED = (STAY, "within_stay_target", COST)
 SAME_PRICE = 0.005  # hours or costs that differ by less than this share count as equal
+_ROUNDING = 1e-6
 
 
 class Figure(NamedTuple):
@@ -105,8 +106,11 @@ class Price(NamedTuple):
 
     def extra(self, own: dict[str, Figure], base: dict[str, Figure]) -> float:
         """What a plan takes a day beyond the baseline, or 0 if they are about the same."""
-        difference = own[self.metric].diff
-        return difference if abs(difference) > SAME_PRICE * base[self.metric].mean else 0.0
+        figure, today = own[self.metric], base[self.metric].mean
+        # Rostered hours have no noise, so one more shift a week counts however small it is.
+        is_rostered = figure.diff_high - figure.diff_low < _ROUNDING * today
+        least = _ROUNDING if is_rostered else SAME_PRICE
+        return figure.diff if abs(figure.diff) > least * today else 0.0
 
     def a_day(self, amount: float) -> str:
         """Such as "94.0 physician hours a day"."""

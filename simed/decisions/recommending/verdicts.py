@@ -129,7 +129,8 @@ class Judge:
         if KINDS[tried.option.kind].cost == "more" and self._beds_are_short:
             return "Most of the wait is for a bed, so beds come before more staff."
         # What was meant to cost nothing may yet bring overtime.
-        is_dearer = tried.extra > wording.SAME_PRICE * self.price
+        is_paid = KINDS[tried.option.kind].cost == "more"
+        is_dearer = is_paid or tried.extra > wording.SAME_PRICE * self.price
         if is_dearer and (saved := self._hours_saved(tried.gain, tried.extra)) < worth:
             return (
                 f"For the price of a rostered hour it saves {saved:.1f} hours of waiting, and "
@@ -139,7 +140,7 @@ class Judge:
 
     def _to_a_loss(self, tried: Evidence) -> str:
         """A shift can go if, in every model, it does little for what it costs."""
-        if not tried.extra < -wording.SAME_PRICE * self.price:
+        if not tried.extra < -wording.SAME_PRICE * self.price / 7:  # as it may go on one day
             return "It saves next to nothing."
         losses = [-gain for gain in tried.gains]
         if not all(loss <= _MOST_LOST_MIN for loss in losses):

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
+
+import numpy as np
 
 from simed.engines.choice import is_built_in
 from simed.experiment.capacity import Load, loads
 from simed.experiment.cautions.warm_up import short_warm_up
 from simed.experiment.replications import Experiment, Tally
 from simed.findings import Finding, caution, danger
-from simed.model.cover import UNCOVERED, breaches
+from simed.model.cover import UNCOVERED, breaches, rules_of
+from simed.model.roster import PHYSICIAN, Shift
 from simed.model.steps.bed import Bed
 
 _FEW = 0.001  # of the arrivals
@@ -44,6 +48,7 @@ def cautions_about(experiment: Experiment) -> Iterator[Finding]:
         broken = [each.finding for each in breaches(tally.meter.department, roster) if roster]
         found = [
             *broken,
+            _flexible_hours_alone(tally),
             *(_overload(tally, load) for load in loads(tally) if load.share >= 1),
             *_own_steps_that_are_full(tally),
             _unseen(tally),
@@ -160,6 +165,29 @@ def _left_at_closing(tally: Tally) -> Finding | None:
         "If someone stays to see them, add {key:overtime: until-empty}.",
         share=share,
     )
+
+
+def _flexible_hours_alone(tally: Tally) -> Finding | None:
+    """The rules of cover bind the roster, and no policy knows of them."""
+    plan, department = tally.setup.plan, tally.meter.department
+    added = [Shift(0, 24, provider=plan.surge.provider)] if plan.surge else []
+    for shift in plan.roster if (terms := plan.extension) else ():
+        if terms and terms.allows(shift, department.productivity_of(shift)):
+            added.append(
+                replace(shift, start_hour=shift.start_hour + shift.hours, hours=terms.extra_hours)
+            )
+    if not (added := [shift for shift in added if shift.provider != PHYSICIAN]):
+        return None
+    lawful = np.all([rule.shortfall_of(plan.roster) == 0 for rule in rules_of(department)], axis=0)
+    for breach in breaches(department, [*plan.roster, *added], within=lawful)[:1]:
+        return caution(
+            "flexible cover",
+            "If its policies add {provider} hours during {spans}, those break a rule of cover.",
+            "Give the policy {key:provider: physician}.",
+            provider=breach.finding.figures["provider"],
+            spans=breach.finding.figures["spans"],
+        )
+    return None
 
 
 def _unseen(tally: Tally) -> Finding | None:

@@ -282,6 +282,16 @@ def test_no_shift_is_placed_where_the_clinic_is_closed_and_empty(method):
     assert change_in_words(today, roster) == "add a shift from 16:00 to 00:00 on weekdays"
 
 
+def test_a_new_week_keeps_to_each_days_opening_and_to_the_weeks_cost():
+    rates = ([0] * 8 + [4] * 12 + [0] * 4) * 5 + ([0] * 8 + [2] * 5 + [0] * 11) + [0] * 24
+    schedule = {"hours": 6, "total_cost": 3200, "weekly": True, "replications": 2, "evaluations": 8}
+    roster = solved(teaching(schedule, arrivals={"per_hour": rates}))["built"].plan.roster
+    hours = heads(roster).reshape(168, 60)
+    assert hours[np.array(rates) > 0].min() >= 1
+    assert not hours[5 * 24 + 15 :].any()
+    assert hours.sum() / 60 * 200 <= 7 * 3200
+
+
 def test_as_now_keeps_each_hour_that_has_someone():
     today = (Shift(2, 8), Shift(10, 8), Shift(10, 8))
     schedule = {"method": "local-search", "like": "current", "min_on_duty": "as-now"}
