@@ -50,13 +50,15 @@ def favourite_of(results: Results) -> Favourite:
         return _among(results, figures, others)
     safe = [plan for plan in others if plan not in unsafe]
     if baseline in unsafe:
-        return _in_place_of_the_unsafe(results, figures, safe)
-    answer = _among(results, figures, safe) if safe else Favourite(baseline, [])
-    if answer.plan == baseline:
-        answer = answer._replace(sentences=[f"No safe plan clearly does better than '{baseline}'."])
-    names = listed([f"'{plan}'" for plan in unsafe])
-    left_out = f"Unsafe, and so never recommended: {names}. See the dangers."
-    return answer._replace(remarks=[left_out, *answer.remarks])
+        answer = _in_place_of_the_unsafe(results, figures, safe)
+    elif not safe or (answer := _among(results, figures, safe)).plan == baseline:
+        remarks = answer.remarks if safe else []
+        answer = Favourite(
+            baseline, [f"No safe plan clearly does better than '{baseline}'."], remarks
+        )
+    names = listed([f"'{plan}'" for plan in unsafe if plan != baseline])
+    left_out = [f"Unsafe, and so never recommended: {names}. See the dangers."] if names else []
+    return answer._replace(remarks=[*left_out, *answer.remarks])
 
 
 def _in_place_of_the_unsafe(results: Results, figures: Figures, safe: list[str]) -> Favourite:
@@ -69,9 +71,7 @@ def _in_place_of_the_unsafe(results: Results, figures: Figures, safe: list[str])
     }
     unsafe = f"'{baseline}' is unsafe"
     if not extra:
-        return Favourite(
-            baseline, [f"{unsafe}, and no other roster here is both safe and keeps up."]
-        )
+        return Favourite(baseline, [f"{unsafe}, and no other roster here is safe and keeps up."])
     plan = min(extra, key=lambda each: (extra[each], figures[each][WAIT].mean))
     does = "adds least" if extra[plan] else "gives the shortest waits with no more"
     noun = "cost" if price.metric == COST else price.noun

@@ -43,17 +43,22 @@ def cautions_about(experiment: Experiment) -> Iterator[Finding]:
             "more than others.",
             "Make {key:simulation.days} a multiple of 7.",
         )
+    broken = [
+        each.finding.but(plan=name)
+        for name, tally in experiment.tallies.items()
+        if tally.setup.plan.roster
+        for each in breaches(tally.meter.department, tally.setup.plan.roster)
+    ]
+    yield from broken
     for name, tally in experiment.tallies.items():
-        roster = tally.setup.plan.roster
-        broken = [each.finding for each in breaches(tally.meter.department, roster) if roster]
+        is_uncovered = any((each.plan, each.kind) == (name, UNCOVERED) for each in broken)
         found = [
-            *broken,
             _flexible_hours_alone(tally),
             *(_overload(tally, load) for load in loads(tally) if load.share >= 1),
             *_own_steps_that_are_full(tally),
             _unseen(tally),
             _unfinished(tally),
-            None if any(each.kind == UNCOVERED for each in broken) else _left_at_closing(tally),
+            None if is_uncovered else _left_at_closing(tally),
         ]
         if tally.setup.plan.controllers or not _is_endless(tally):  # a policy may yet act
             found.append(short_warm_up(tally))

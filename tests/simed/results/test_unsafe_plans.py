@@ -10,6 +10,7 @@ from tests.support import evaluate, plan, small
 
 DOCTORS = [Shift(hour, 8) for hour in (0, 8, 12, 16)]
 RESIDENTS = [Shift(hour, 8, provider="resident") for hour in (0, 8, 16)] * 3
+TYPICAL = {"method": "typical", "patients_per_hour": 2}
 PRICES = {"physician": {"cost_per_hour": 250}, "resident": {"cost_per_hour": 35}}
 
 
@@ -44,7 +45,8 @@ def test_a_policy_that_could_leave_a_resident_unsupervised_gets_a_caution():
     providers = {"resident": {"supervised_by": "physician", "per_supervisor": 1}}
     for provider, spans in [(None, [["20:00-22:00"]]), ("physician", [])]:
         policy = {"method": "extension-threshold", "waiting": 5, "provider": provider}
-        warnings = evaluate(small(shifts, [policy], providers=providers)).manifest.warnings
+        data = small(shifts, [policy], providers=providers, productivity=TYPICAL)
+        warnings = evaluate(data).manifest.warnings
         assert [w.figures["spans"] for w in warnings if w.kind == "flexible cover"] == spans
 
 

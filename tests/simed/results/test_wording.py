@@ -67,7 +67,7 @@ def test_two_overloaded_plans_are_called_that_and_neither_loses_patients():
     answer = favourite_of(evaluate(small(patience=None, plans=plans, days=28)))
     assert answer.plan == "enough"
     assert list(answer.remarks) == [
-        "'less thin' has shorter waits, but is overloaded: it never reaches some patients."
+        "Unsafe, and so never recommended: 'less thin'. See the dangers."
     ]
 
 

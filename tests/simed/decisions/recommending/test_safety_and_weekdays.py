@@ -43,7 +43,7 @@ def rosters_of(results):
     [
         ([1.2, 1.08, 1, 1, 1, 0.85, 0.85], ("Mon Tue", "Mon", "Sat Sun")),
         ([1, 1, 1, 1, 1, 0.8, 0.8], ("Mon Tue Wed Thu Fri", "Mon Tue Wed Thu Fri", "Sat Sun")),
-        ([1, 1, 1, 0.9, 1, 1.3, 1], ("Sat", "Sat", "Mon Tue Wed Thu Fri Sun")),
+        ([1, 1, 1, 0.9, 1, 1.3, 1], ("Sat", "Sat", "Thu")),
         ([1.01, 1, 1, 1, 1, 0.99, 1], None),
         ([1, 1, 1, 1, 1, 0, 0], None),
     ],
