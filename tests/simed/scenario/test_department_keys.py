@@ -192,7 +192,7 @@ def test_a_plans_changes_hold_for_it_alone_and_survive_being_stored(tmp_path):
     assert figure(results, "mean_boarding_min")["mean"] == pytest.approx(300, rel=0.05)
     assert figure(results, "arrivals", "faster wards").diff_high == 0
     pd.testing.assert_frame_equal(evaluate(tmp_path / "resolved.yaml").summary, results.summary)
-    assert "none is priced" in favourite_of(results).sentences[0]
+    assert "none is ranked" in favourite_of(results).sentences[0]
     patients = results.patients.query("plan == 'current'")
     seen = patients[patients.outcome == "seen"]
     assert set(seen[seen.provider == "pa"].acuity) == {"minor"}
@@ -201,7 +201,7 @@ def test_a_plans_changes_hold_for_it_alone_and_survive_being_stored(tmp_path):
         list(rows.mean_stay_min["current"])
     )
     sheets = openpyxl.load_workbook(tmp_path / "results.xlsx").sheetnames
-    assert sheets == ["roster", "summary", "hourly", "steps"]
+    assert sheets == ["answer", "roster", "summary", "hourly", "steps"]
 
 
 def test_a_change_can_be_set_and_swept(tmp_path):
