@@ -8,7 +8,7 @@ import numpy as np
 from simed.decisions.tonight.turns import HOURS_AHEAD, Tonight, Turn
 from simed.findings import Finding
 from simed.model.arrays import Flags, Ints
-from simed.model.cover import WEEK_MINUTES, breaches, rules_of
+from simed.model.cover import WEEK_MINUTES, breaches
 from simed.model.roster import Shift
 
 
@@ -50,7 +50,7 @@ def _lacking(tonight: Tonight, turns: Iterable[Turn], whole: Iterable[Turn]) -> 
 def _shortfalls(tonight: Tonight, turns: Iterable[Turn]) -> Ints:
     """`[rule, minute of the week]`"""
     shifts = _in_a_week(tonight, turns)
-    return np.array([rule.shortfall_of(shifts) for rule in rules_of(tonight.department)])
+    return np.array([rule.shortfall_of(shifts) for rule in tonight.rules])
 
 
 def _last(tonight: Tonight) -> float:

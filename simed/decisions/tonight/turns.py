@@ -13,6 +13,7 @@ from simed.engines.timetable import overtime_gap_hours
 from simed.errors import InputError, about_option, refusal
 from simed.model import clock
 from simed.model.arrays import Floats
+from simed.model.cover import Rule, rules_of
 from simed.model.department import Department
 from simed.model.exponential_gaps import HourlyProductivity
 from simed.model.horizon import Horizon
@@ -107,7 +108,7 @@ class Tonight:
         begun = [turn for turn in self.turns if turn.start <= self.now]
         return any(turn.end > self.now or self.department.overtime for turn in begun)
 
-    @property
+    @cached_property
     def at_work(self) -> list[Turn]:
         """The rostered ones, who have not been asked to stay. The next to end is first, and any
         who are leaving this minute are last."""
@@ -117,7 +118,7 @@ class Tonight:
             key=lambda turn: (turn.end == self.now, turn.end, turn.shift.provider != PHYSICIAN),
         )
 
-    @property
+    @cached_property
     def until(self) -> float:
         """Patients count if they come before this: in a day, or in two if an absence is felt."""
         felt = max((turn.end + _FELT_FOR_HOURS - self.now for turn in self.absent), default=0)
@@ -128,6 +129,10 @@ class Tonight:
         blocks = [block for pool in self.department.beds.values() for block in pool.open or ()]
         shifts = (*self.plan.roster, *(span for block in blocks for span in block.shifts()))
         return max(len(self.department.arrivals.rates()), cycle_hours(shifts)) > 24
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        return rules_of(self.department)
 
     @cached_property
     def call_terms(self) -> SurgeTerms:

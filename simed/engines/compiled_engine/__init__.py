@@ -62,7 +62,7 @@ class CompiledPlan:
 
 
 def _with_what_is_left(durations: Floats, census: Census) -> Floats:
-    if len(census.step) and len(begun := np.flatnonzero(~np.isnan(census.minutes_left))):
+    if len(census.step) and len(begun := (census.minutes_left >= 0).nonzero()[0]):
         durations = durations.copy()
         durations[census.step[begun], begun] = np.round(census.minutes_left[begun] * MINUTE)
     return durations
