@@ -115,6 +115,16 @@ def roster_by_weekday(days: Iterable[Iterable[Shift]]) -> Roster:
     return make_roster(replace(shift, days=tuple(on)) for (shift, _), on in worked.items())
 
 
+def joined(roster: Roster) -> Roster:
+    """The same `roster`, with shifts that differ only in their weekdays made one where they can be.
+
+    Example:
+        >>> toolkit.joined((simed.Shift(8, 12, days=(0,)), simed.Shift(8, 12, days=(1,))))[0].days
+        (0, 1)
+    """
+    return roster_by_weekday(shifts_on(roster, day) for day in EVERY_DAY)
+
+
 def cycle_hours(roster: Roster) -> int:
     """24 if a `roster` is the same each day, and otherwise 168.
 
@@ -147,15 +157,14 @@ def on_duty(roster: Roster, parts_of_an_hour: int = 4) -> Ints:
         [0, 0, 1, 1, 1, 0]
     """
     week = WEEK_HOURS * parts_of_an_hour
-    counts = np.zeros(week, dtype=int)
+    steps = np.zeros(week, dtype=int)
     for shift in roster:
         for start in shift.week_starts:
-            first, after = (
-                math.ceil(round(hour * parts_of_an_hour, 6))
-                for hour in (start, start + shift.hours)
-            )
-            counts[np.arange(first, after) % week] += 1
-    return counts
+            for hour, step in ((start, 1), (start + shift.hours, -1)):
+                weeks, part = divmod(math.ceil(round(hour * parts_of_an_hour, 6)), week)
+                steps[part] += step
+                steps[0] -= step * weeks
+    return steps.cumsum()
 
 
 def over_the_week(start_hour: float, by_shift_hour: Floats) -> Floats:
