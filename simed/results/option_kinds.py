@@ -66,6 +66,11 @@ def _the_search(tried: pd.DataFrame, results: Results) -> Iterator[str]:
             yield f"The search's plan was this: {row.change} {row.verdict}"
 
 
+def _the_mend(tried: pd.DataFrame, results: Results) -> Iterator[str]:
+    for row in tried[tried["rank"].isna()].itertuples():
+        yield f"This would make today's roster safe: {row.change} {row.verdict}"
+
+
 def _moves(tried: pd.DataFrame, results: Results) -> Iterator[str]:
     if tried["rank"].isna().all():
         most = max([0.0, *tried.gain_min, *results.options.query("kind == 'bound'").gain_min])
@@ -124,7 +129,7 @@ def _departments(tried: pd.DataFrame, results: Results) -> Iterator[str]:
 # What was asked for, then what is free, the simplest first; then what must be paid for.
 KINDS = {
     "target": Kind(turn=0, must="meet the aim", also_tried=_the_search),
-    "mend": Kind(turn=0, must="be safe"),
+    "mend": Kind(turn=0, must="be safe", also_tried=_the_mend),
     "move": Kind(turn=1, prefers_the_first=True, is_nested=True, also_tried=_moves),
     "bound": Kind(turn=1, must="only be shown", is_nested=True),
     "trade": Kind(turn=1, also_tried=_between_days),

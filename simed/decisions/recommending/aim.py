@@ -23,7 +23,8 @@ class Aim:
         self._target, self._budget = today.terms.target, today.terms.budget
         base = wording.figures_of(results.summary)[today.name]
         self._is_met = not shortfall(self._target, base)
-        self._today_will_do = self._is_met and not is_over(self._budget, price)
+        is_safe = not today.breaches_of(today.roster)
+        self._today_will_do = is_safe and self._is_met and not is_over(self._budget, price)
 
     def answer(self, tried: list[Evidence]) -> str:
         """The cheapest that meets the target or, with only a budget, the shortest wait within it.

@@ -110,10 +110,10 @@ class Judge:
         kind = KINDS[tried.option.kind]
         if kind.must == "meet the aim":
             return self._aim.why_not(tried, self.answer)
-        if kind.must == "be safe":
-            return ""
         if against := self._aim.what_it_breaks(tried):
             return against
+        if kind.must == "be safe":
+            return ""
         if kind.must == "only be shown":
             return (
                 tried.doubt() or "It is here to show roughly the most that moving shifts can give."
@@ -140,7 +140,8 @@ class Judge:
 
     def _to_a_loss(self, tried: Evidence) -> str:
         """A shift can go if, in every model, it does little for what it costs."""
-        if not tried.extra < -wording.SAME_PRICE * self.price / 7:  # as it may go on one day
+        days = 1 / 7 if tried.option.kind == "quiet drop" else 1
+        if not tried.extra < -wording.SAME_PRICE * self.price * days:
             return "It saves next to nothing."
         losses = [-gain for gain in tried.gains]
         if not all(loss <= _MOST_LOST_MIN for loss in losses):

@@ -327,7 +327,7 @@ _gains = st.integers(-10, 59)
 _options = st.lists(
     st.builds(
         Tried,
-        st.sampled_from([kind for kind in KINDS if kind != "target"]),
+        st.sampled_from([kind for kind in KINDS if kind not in ("target", "mend")]),
         _gains,
         st.integers(-8, 12),
         st.none() | st.tuples(_gains, _gains),
@@ -394,5 +394,5 @@ def test_no_option_that_meets_a_target_in_every_model_is_cheaper_than_the_answer
 @settings(max_examples=5)
 @given(_options)
 def test_neither_the_currency_nor_a_hopeless_option_changes_the_choice(options):
-    hopeless = {kind: Tried(kind, -30) for kind in KINDS if kind != "target"}
+    hopeless = {kind: Tried(kind, -30) for kind in KINDS if kind not in ("target", "mend")}
     assert chosen(options) == chosen(hopeless | options, cost=256)
