@@ -212,9 +212,15 @@ def _compare(
     current = solve_plans(today.scenario.recipes, Context.of(today.scenario), solved)[today.name]
     figures = rough_figures(today.scenario, current.plan)
     if terms.target or terms.budget:
-        searched = _searched(today, figures, checkpoints, jobs, progress)
         name = "meet the target" if terms.target else "best for the budget"
-        options.add(name, targets.option_from(today, searched))
+        try:
+            searched = _searched(today, figures, checkpoints, jobs, progress)
+        except InputError:
+            if not today.breaches_of(today.roster):
+                raise
+            options.left_out[name] = "today's roster must be made safe first"
+        else:
+            options.add(name, targets.option_from(today, searched))
     scenario = options.scenario()
     plans = solve_plans(scenario.recipes, Context.of(scenario, jobs, progress), solved)
     wait = model.wait or figures[WAIT]

@@ -169,6 +169,8 @@ def _proposal(results: Results, outcome: Outcome, row: Any) -> Proposal:
     nobody = (
         "Nobody, at any hour or in any class." if len(results.acuity) else "Nobody, at any hour."
     )
+    if row.kind == "mend":
+        gain.insert(0, "The roster then keeps the rules of cover, which today's does not.")
     if moved := [m for m in others if m in own and own[m].change]:
         clauses = (
             f"{wording.phrase(m)} goes from {amount(m, base[m].mean)} to {amount(m, own[m].mean)}"
@@ -207,6 +209,8 @@ def _cost(results: Results, facts: RecommendationFacts, row: Any, hours: float) 
 
 def _about_the_models(results: Results, outcome: Outcome) -> str:
     but = ", apart from a cut that the budget forces" if outcome.is_a_forced_cut() else ""
+    if (results.options.dropna(subset="rank").kind == "mend").any():
+        but += ", apart from the change that makes the roster safe"
     return (
         f"Every option was run again under {results.gains.model.nunique()} other plausible "
         f"models, and only one that holds in all is recommended{but}. The ranges cover those "

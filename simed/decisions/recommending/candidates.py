@@ -15,7 +15,6 @@ from simed.errors import InputError
 from simed.experiment.workers import with_progress
 from simed.findings import TERMINAL
 from simed.model.change_words import change_in_words
-from simed.model.cover import CLASS_UNCOVERED, NO_PHYSICIAN
 from simed.model.roster import EVERY_DAY, Roster, hours_per_day
 from simed.model.shift_blocks import written
 from simed.progress import Progress
@@ -27,7 +26,6 @@ from simed.scenario.solving.plans import Solutions, needed_for, solve_plans
 _BENDERS_SECONDS = 30
 _LONGEST_CALL = 8  # hours. Each one more doubles the decision process
 _FOR_A_TRADE = 10  # replications of each
-_WHATEVER_IT_GAINS = "It is for safety, whatever it does to waits."
 MOVES = {1: "move one", 2: "move two", 3: "move three"}
 
 
@@ -106,25 +104,22 @@ class OptionFinder:
                 self._solved[key] = solution
 
     def _mend(self) -> None:
-        """The smallest kind of change that makes today's roster keep the rules of cover."""
+        """A small change that makes today's roster keep the rules of cover."""
         today, name = self.today, "make it safe"
-        if not (broken := {each.finding.kind for each in today.breaches_of(today.roster)}):
+        if not today.breaches_of(today.roster):
             return
-        changes = {"cover.physician": 1} if NO_PHYSICIAN in broken else {}
-        fewest = 1 if CLASS_UNCOVERED in broken else "as-now"
         types = today.priced_types
         ever_larger: list[Block] = [
-            {"max_moves": 1},
             {"max_moves": 2},
             {"max_moves": 1, "providers": types},
             {"max_moves": 0, "providers": types, "add": 1},
             *({"max_moves": 2, "providers": types, "add": count} for count in (1, 2, 3)),
         ]
         for limits in ever_larger:
-            schedule = today.schedule(min_on_duty=fewest, **limits)
+            schedule = today.schedule(**limits)
             with suppress(InputError):
-                if not today.breaches_of(roster := self._solve(schedule, name, changes).answer):
-                    self._keep(name, "mend", roster, _WHATEVER_IT_GAINS)
+                if not today.breaches_of(roster := self._solve(schedule, name).answer):
+                    self._keep(name, "mend", roster)
                     return
         self.left_out[name] = "it takes more than three new shifts and two moves"
 
@@ -224,7 +219,7 @@ class OptionFinder:
             note = f"Benders proved it within {solution.gap:.1%} of the best on a simpler queue."
         self._keep(name, kind, solution.answer, note)
 
-    def _keep(self, name: str, kind: str, roster: Roster, note: str) -> None:
+    def _keep(self, name: str, kind: str, roster: Roster, note: str = "") -> None:
         today = self.today
         if (same := self._rosters.get(roster)) is not None:
             self.left_out[name] = f"it found nothing better than '{same}'"
@@ -235,11 +230,9 @@ class OptionFinder:
             change = f"replace the roster with {listed([shift.span for shift in roster])}"
         self.add(name, Option(kind, change, today.plan | {"schedule": written(roster)}, note=note))
 
-    def _solve(
-        self, schedule: Block, name: str = "which shift pays", changes: Block | None = None
-    ) -> Solution[Roster]:
+    def _solve(self, schedule: Block, name: str = "which shift pays") -> Solution[Roster]:
         other = f"{self.today.name} changed"
-        scenario = self.today.with_plans({other: {"schedule": schedule, "changes": changes or {}}})
+        scenario = self.today.with_plans({other: self.today.safe_plan(schedule)})
         recipes = {plan: own._replace(policies=()) for plan, own in scenario.recipes.items()}
 
         def report(_: str, done: float, status: str) -> None:

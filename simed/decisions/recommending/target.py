@@ -70,7 +70,7 @@ def search_scenario(today: Today, figures: dict[str, float]) -> Scenario:
     }
     # With no costs, a rostered hour costs 1, so that a flexible one can cost more.
     costs = {f"providers.{name}.cost_per_hour": 1 for name in department.providers if not priced}
-    plans = today.with_plans({_PLAN: {"schedule": schedule, "policies": policies}})
+    plans = today.with_plans({_PLAN: today.safe_plan(schedule) | {"policies": policies}})
     return plans.with_values(costs | {"search": search}, by="recommend")
 
 
@@ -79,7 +79,7 @@ def _most_that_can_go(today: Today, at_most: int) -> int:
     for count in range(1, at_most + 1):
         try:
             today.with_plans(
-                {_PLAN: {"schedule": today.schedule(max_moves=_MOST_MOVES, remove=count)}}
+                {_PLAN: today.safe_plan(today.schedule(max_moves=_MOST_MOVES, remove=count))}
             )
         except InputError:
             return count - 1

@@ -12,7 +12,7 @@ from simed.errors import InputError, about_option, refusal, suggest
 from simed.experiment.pinning import only_plans, with_stretching_curves
 from simed.fingerprints import digest
 from simed.model import clock
-from simed.model.cover import UNCOVERED, Breach, breaches
+from simed.model.cover import CLASS_UNCOVERED, NO_PHYSICIAN, UNCOVERED, Breach, breaches
 from simed.model.department import Department, top_speed
 from simed.model.providers import start_factor
 from simed.model.roster import (
@@ -149,6 +149,13 @@ class Today:
             "evaluations": _ROSTERS_TO_SIMULATE,
         }
         return {key: value for key, value in (block | keys).items() if value is not None}
+
+    def safe_plan(self, schedule: Block) -> Block:
+        """A plan with a solver's `schedule`, which must also mend what today's roster breaks."""
+        broken = {each.finding.kind for each in self.breaches_of(self.roster)}
+        fewest = {"min_on_duty": 1} if CLASS_UNCOVERED in broken else {}
+        changes = {"changes": {"cover.physician": 1}} if NO_PHYSICIAN in broken else {}
+        return {"schedule": schedule | fewest, **changes}
 
     def terms_in_words(self) -> list[str]:
         terms = self.terms
