@@ -97,9 +97,14 @@ def _able_to_stay(tonight: Tonight) -> list[Turn]:
 
 
 def _covers(tonight: Tonight, absent: Turn) -> Iterator[Action]:
-    """All of it that someone could reach in time, the hours that it leaves open, and each half."""
+    """All of it that is still open and within reach, the hours that break a rule, and each half."""
     first = max(absent.start, round(tonight.now + tonight.call_terms.lead_hours, 6))
     last = min(absent.end, first + HOURS_AHEAD)
+    for turn in _called_in_place_of(tonight, absent):
+        if turn.start <= first:
+            first = max(first, turn.end)
+        elif turn.end >= last:
+            last = min(last, turn.start)
     spans = [(first, last)]
     if open_hours := hours_left_open(tonight, absent, since=first):
         start, end = open_hours[0], min(open_hours[1], last)
@@ -114,6 +119,25 @@ def _covers(tonight: Tonight, absent: Turn) -> Iterator[Action]:
                 hours, place = round(end - start, 6), tonight.absent.index(absent)
                 turn = tonight.called_for(start, hours, absent.shift.provider, copy=-1 - place)
             yield Action("cover", f"cover {turn.shift.label}", turn, absent)
+
+
+def _called_in_place_of(tonight: Tonight, absent: Turn) -> list[Turn]:
+    """Each who is called stands in for the absent turn of their type that they overlap most."""
+
+    def overlap(called: Turn, turn: Turn) -> float:
+        hours = min(called.end, turn.end) - max(called.start, turn.start)
+        return hours * (called.shift.provider == turn.shift.provider)
+
+    left, own = sorted(tonight.called), list[Turn]()
+    for turn in tonight.absent[: tonight.absent.index(absent) + 1]:
+        own = []
+        for called in list(left):
+            is_nearest = overlap(called, turn) >= max(overlap(called, t) for t in tonight.absent)
+            is_a_second = any(overlap(called, other) > 0 for other in own)
+            if overlap(called, turn) > 0 and is_nearest and not is_a_second:
+                own.append(called)
+                left.remove(called)
+    return own
 
 
 def names_of(courses: list[Course], plan: str) -> list[str]:

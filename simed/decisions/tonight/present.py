@@ -102,7 +102,7 @@ class Present:
     def _everyone(self, classes: Ints) -> Iterator[Patients]:
         """Those who are here, whose `classes` are given, and then those who come."""
         tonight, seed, today = self._tonight, self._seed, int(self._tonight.now // 24)
-        department, days = tonight.department, tonight.setup.horizon.days - today
+        department, days = tonight.department, tonight.setup.horizon.total_days - today
         ordinary = [group.model_copy(update={"immediate": False}) for group in department.acuity]
         here = draw_patients(
             replace(department, acuity=tuple(ordinary)),

@@ -23,7 +23,7 @@ from simed.model.roster import PHYSICIAN, Shift, commonest_length, cycle_hours, 
 from simed.model.terms import ExtensionTerms, SurgeTerms
 
 HOURS_AHEAD = 24
-_DAYS_TO_RUN = 5  # from today's midnight, so that the last patients can be followed
+_DAYS_TO_COUNT, _DAYS_TO_FOLLOW = 3, 2  # from today's midnight, and then for the last patients
 _FELT_FOR_HOURS = 8  # after an absent shift ends
 _LONGEST_OVERTIME = 6
 
@@ -78,7 +78,7 @@ class Tonight:
     @cached_property
     def setup(self) -> Setup:
         """The plan as a run would have it, from this week's Monday."""
-        horizon = Horizon(int(self.now // 24) + _DAYS_TO_RUN, warmup_days=0, drain_days=0)
+        horizon = Horizon(int(self.now // 24) + _DAYS_TO_COUNT, 0, _DAYS_TO_FOLLOW)
         return Setup(self.plan, self.department, horizon)
 
     @cached_property

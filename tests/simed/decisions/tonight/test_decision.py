@@ -47,6 +47,18 @@ def test_a_night_with_nobody_comes_first_and_is_covered():
     assert done.table.equals(whole.table)
 
 
+def test_hours_that_someone_was_called_for_are_not_offered_for_cover_again():
+    def covers(absent, called):
+        shifts = ["08:00-20:00", "20:00-08:00", "20:00-08:00"]
+        tonight = tonight_of(hospital(shifts=shifts), 12, absent, called)
+        actions = possible_actions(tonight, 0)[0]
+        return [each.turn.shift.span for each in actions if each.kind == "cover"]
+
+    assert covers(["20:00"], ["00:00-08:00"]) == ["20:00-00:00"]
+    assert covers(["20:00"], ["19:00-01:00", "01:00-08:00"]) == []
+    assert covers(["20:00"] * 2, ["00:00-08:00"])[:2] == ["20:00-00:00", "20:00-08:00"]
+
+
 def test_a_gap_is_mended_at_any_price_but_no_more_than_the_gap():
     found = forecast(hospital(), "Wed 16:00", 3, absent="20:00-06:00", worth=1e6)
     assert found.decision == "Cover 01:00-06:00 of the 20:00-06:00 shift."

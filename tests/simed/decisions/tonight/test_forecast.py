@@ -122,6 +122,23 @@ def test_a_policy_acts_from_the_next_hour_and_not_before():
     assert queue(40, call, extend)[8] < queue(40)[8] - 10
 
 
+def test_a_step_of_ones_own_is_walked_only_by_those_who_have_yet_to_reach_it():
+    class Registration(simed.Step):
+        def build(self, ed, rng):
+            def visit(patient):
+                yield ed.timeout(minutes=90)
+
+            return visit
+
+    data = textbook(3, 2, service=30, pathway=[Registration(), {"method": "assessment"}])
+    table = simed.forecast(data, at="Tue 14:00", waiting=5, replications=4).table
+    assert (
+        simed.forecast(data, at="Tue 14:00", waiting=0, replications=4).table.waiting[1]
+        == table.waiting[1]
+    )
+    assert table.mean_wait_min[0] == pytest.approx(90, abs=2)
+
+
 def test_someone_on_overtime_sees_those_who_wait_after_closing():
     found = simed.forecast(
         ROOT / "scenarios/urgent-care.yaml", at="22:30", waiting=3, replications=40
