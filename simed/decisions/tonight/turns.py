@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from pydantic import ValidationError
+
 from simed.engines.draws import Setup
 from simed.engines.ticks import HOUR
 from simed.engines.timetable import overtime_gap_hours
@@ -20,6 +22,7 @@ from simed.model.horizon import Horizon
 from simed.model.plan import Plan
 from simed.model.productivity import Productivity, mean_counts
 from simed.model.roster import PHYSICIAN, Shift, commonest_length, cycle_hours, main_type
+from simed.model.shift_blocks import ShiftBlock
 from simed.model.terms import ExtensionTerms, SurgeTerms
 
 HOURS_AHEAD = 24
@@ -225,10 +228,10 @@ def as_it_is(
 def _named(name: str, turns: list[Turn], taken: list[Turn], says: str, option: str) -> Turn:
     """The earliest of those `turns` that is not `taken`."""
     left = [turn for turn in turns if turn not in taken]
-    named = [turn for turn in left if _is_named(turn.shift, name)]
+    named = [turn for turn in left if _is_named(turn, name)]
     if not named:
         labels = ", ".join(dict.fromkeys(turn.shift.label for turn in left))
-        other = "other " if any(_is_named(turn.shift, name) for turn in taken) else ""
+        other = "other " if any(_is_named(turn, name) for turn in taken) else ""
         mend = "Choose from: {labels}." if labels else "Leave it out."
         raise refusal(says, mend, option=option, name=name, labels=labels, other=other)
     if len(spans := list(dict.fromkeys(turn.shift.span for turn in named))) > 1:
@@ -237,19 +240,20 @@ def _named(name: str, turns: list[Turn], taken: list[Turn], says: str, option: s
     return min(named, key=lambda turn: (turn.start, turn.shift.provider != PHYSICIAN))
 
 
-def _is_named(shift: Shift, name: str) -> bool:
-    """By its span or just its start, and perhaps a type in brackets."""
-    times, provider = _times_and_type(name)
+def _is_named(turn: Turn, name: str) -> bool:
+    """As a scenario writes its shift, or by just its start and perhaps a type in brackets."""
+    shift, (times, provider) = turn.shift, _times_and_type(name)
     try:
-        start, hours = (
-            clock.parse_span(times)
+        named = (
+            ShiftBlock.model_validate(name).shifts()[0]
             if clock.is_a_span(times)
-            else (clock.parse_time(times), shift.hours)
+            else Shift(clock.parse_time(times), shift.hours, provider=provider)
         )
-    except InputError:
+    except (InputError, ValidationError):
         return False
-    is_then = abs(start - shift.start_hour) < 1e-6 and abs(hours - shift.hours) % 24 < 1e-6
-    return is_then and provider in ("", shift.provider)
+    is_then = named.span == shift.span and (named.hours <= 24 or named.hours == shift.hours)
+    is_that_day = int(turn.start // 24) % 7 in named.days
+    return is_then and is_that_day and (not provider or named.provider == shift.provider)
 
 
 def _times_and_type(name: str) -> tuple[str, str]:

@@ -122,7 +122,9 @@ def test_validate_passes_the_example_log_and_ends_in_words(tmp_path):
     }
     assert checks["wait by day"]["error"] < checks["wait by day"]["naive_error"]
     assert np.mean([row["low"] <= row["observed"] <= row["high"] for row in found["table"]]) > 0.8
-    assert "On days that it had not seen, the model predicts" in (tmp_path / "v.html").read_text(encoding="utf-8")
+    assert "On days that it had not seen, the model predicts" in (tmp_path / "v.html").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.slow
