@@ -103,10 +103,6 @@ class Outcome:
             over = ", which is over the budget by half a percent at most" * (price > facts.budget)
             yield f"In all it takes {a_day(self._results, price)}{over}."
 
-    def is_a_forced_cut(self) -> bool:
-        facts = self._facts
-        return bool(facts.answer) and self._is_over(0) and not facts.target
-
     def _how_it_came_out(self) -> str:
         facts = self._facts
         if not (facts.answer or self._meeting):
@@ -133,13 +129,16 @@ class Outcome:
             cheaper = (row for row in rows if row.extra_price < most)
             return min(cheaper, key=lambda row: row.extra_price, default=None)
         least = -self._figures[facts.answer][WAIT].diff_low if facts.answer else -math.inf
-        clear = (row for row in rows if self._figures[row.plan][WAIT].change or self._is_over(0))
+        must_gain = facts.answer == self._today
+        clear = (row for row in rows if self._figures[row.plan][WAIT].change or not must_gain)
         better = (row for row in clear if row.gain_min > least)
         return max(better, key=lambda row: row.gain_min, default=None)
 
     def _nearest(self) -> str:
         facts, plans = self._facts, [row.plan for row in self._affordable]
         if not self._is_over(0):
+            if not facts.target:  # so today's plan is unsafe
+                return "No change that was tried is within it."
             plans.insert(0, self._today)
         if not plans:
             extras = self._results.options.set_index("plan").extra_price.dropna().to_dict()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from simed.prose import capitalised, listed
 from simed.results import wording
+from simed.results.losers import Losers
 from simed.results.results import Results
 from simed.results.search_summary import search_answer
 from simed.results.wording import COST, WAIT, Figures, Price
@@ -77,7 +78,7 @@ def _in_place_of_the_unsafe(results: Results, figures: Figures, safe: list[str])
     noun = "cost" if price.metric == COST else price.noun
     headline = f"{unsafe}. Of the safe plans, '{plan}' {does} {noun}."
     return Favourite(
-        plan, [headline, *_details(figures, plan, price)], _reservations(results, plan)
+        plan, [headline, *_details(figures, plan, price)], _reservations(results, figures, plan)
     )
 
 
@@ -145,7 +146,11 @@ def _best_roster(results: Results, figures: Figures, others: list[str]) -> Favou
         headline = f"Only plans {dearer} do better. '{plan}' does most for {unit}."
     else:
         return Favourite(baseline, [f"No plan clearly does better than '{baseline}'."], aside)
-    remarks = [*_remarks(figures, plan, rivals, price), *_reservations(results, plan), *aside]
+    remarks = [
+        *_remarks(figures, plan, rivals, price),
+        *_reservations(results, figures, plan),
+        *aside,
+    ]
     return Favourite(plan, [headline, *_details(figures, plan, price)], remarks)
 
 
@@ -178,8 +183,10 @@ def _all_overloaded(figures: Figures) -> Favourite:
     return Favourite(baseline, [headline], remarks)
 
 
-def _reservations(results: Results, plan: str) -> list[str]:
+def _reservations(results: Results, figures: Figures, plan: str) -> list[str]:
     sentences = []
+    if unfairness := Losers(results, figures, plan).unfairness():
+        sentences.append(f"{unfairness} So the change is not recommended for its gain alone.")
     own = [each for each in results.manifest.warnings if each.plan == plan]
     if any(each.kind == "split shifts" and each.figures["split"] == plan for each in own):
         sentences.append("Its gain may not be real: see the warning about shifts that are split.")

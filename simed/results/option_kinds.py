@@ -126,19 +126,20 @@ def _departments(tried: pd.DataFrame, results: Results) -> Iterator[str]:
         yield f"To {clause} would take {effect}."
 
 
-# What was asked for, then what is free, the simplest first; then what must be paid for.
+# The turns: what was asked for, then what is free, the simplest first; then what must be paid for.
+# They are listed as the first page speaks of those that are not recommended.
 KINDS = {
-    "target": Kind(turn=0, must="meet the aim", also_tried=_the_search),
     "mend": Kind(turn=0, must="be safe", also_tried=_the_mend),
     "move": Kind(turn=1, prefers_the_first=True, is_nested=True, also_tried=_moves),
     "bound": Kind(turn=1, must="only be shown", is_nested=True),
     "trade": Kind(turn=1, also_tried=_between_days),
-    "flexible": Kind(turn=2, also_tried=_trades),
     "rebuild": Kind(turn=3),
     "drop": Kind(turn=4, must="not be missed", also_tried=_drops),
     "quiet drop": Kind(turn=4, must="not be missed"),
+    "department": Kind(turn=6, cost="unknown", frees_beds=True, also_tried=_departments),
+    "target": Kind(turn=0, must="meet the aim", also_tried=_the_search),
+    "flexible": Kind(turn=2, also_tried=_trades),
     "add": Kind(turn=5, cost="more", also_tried=_additions),
     "flexible on top": Kind(turn=5, cost="more"),
-    "department": Kind(turn=6, cost="unknown", frees_beds=True, also_tried=_departments),
 }
 """By the name in the `kind` column of `options.parquet`."""

@@ -8,7 +8,7 @@ from simed.errors import InputError
 from simed.findings import Finding, gravest_first
 from simed.prose import capitalised
 from simed.results import wording
-from simed.results.aims import Outcome, amount
+from simed.results.aims import Outcome, amount, is_over
 from simed.results.flow import flow_sentences
 from simed.results.manifest import RecommendationFacts
 from simed.results.option_kinds import KINDS, minutes
@@ -93,7 +93,7 @@ def first_page(results: Results) -> FirstPage:
             if kind.also_tried
             for sentence in kind.also_tried(results.options[results.options.kind == name], results)
         ],
-        trust=[*facts.basis, _about_the_models(results, outcome)],
+        trust=[*facts.basis, _about_the_models(results, facts)],
         terms=facts.terms,
     )
 
@@ -207,10 +207,14 @@ def _cost(results: Results, facts: RecommendationFacts, row: Any, hours: float) 
     return f"{capitalised(worked)}, for the price of {abs(extra):.1f} rostered ones ({share})."
 
 
-def _about_the_models(results: Results, outcome: Outcome) -> str:
-    but = ", apart from a cut that the budget forces" if outcome.is_a_forced_cut() else ""
-    if (results.options.dropna(subset="rank").kind == "mend").any():
-        but += ", apart from the change that makes the roster safe"
+def _about_the_models(results: Results, facts: RecommendationFacts) -> str:
+    but = ""
+    for row in results.options.dropna(subset="rank").query("gain_low <= 0").itertuples():
+        is_forced = row.plan == facts.answer and not facts.target
+        if is_forced and is_over(facts.budget, facts.price):
+            but = ", apart from a cut that the budget forces"
+        elif is_forced or KINDS[row.kind].must == "be safe":
+            but = ", apart from a change that safety needs"
     return (
         f"Every option was run again under {results.gains.model.nunique()} other plausible "
         f"models, and only one that holds in all is recommended{but}. The ranges cover those "

@@ -14,6 +14,7 @@ from simed.model.shift_blocks import written
 from simed.progress import Progress
 from simed.prose import capitalised
 from simed.results import wording
+from simed.results.losers import Losers
 from simed.scenario.scenario import Scenario, load_scenario
 from simed.scenario.solving.methods import Context
 from simed.scenario.solving.plans import solve_plans
@@ -40,8 +41,11 @@ def best_next_move(scenario: Scenario, draft: Draft, progress: Progress) -> tupl
         return draft, nothing
     both = today.with_plans({_MOVED: today.plan | {"schedule": written(roster)}})
     results = solve_and_simulate(both, engine="compiled", progress=progress)
-    wait = wording.figures_of(results.summary)[_MOVED][wording.WAIT]
-    if wait.change >= 0:
+    figures = wording.figures_of(results.summary)
+    if (wait := figures[_MOVED][wording.WAIT]).change >= 0:
         return draft, nothing
+    change, losers = change_in_a_sentence(today.roster, roster), Losers(results, figures, _MOVED)
+    if unfairness := losers.unfairness():
+        return draft, f"The best move was not made: {change} {unfairness}"
     gain = capitalised(wording.change(wording.WAIT, wait))
-    return replace(draft, shifts=roster), f"{change_in_a_sentence(today.roster, roster)} {gain}."
+    return replace(draft, shifts=roster), f"{change} {gain}. {losers.in_words()}".strip()

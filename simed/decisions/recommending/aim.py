@@ -67,7 +67,7 @@ class Aim:
             return tried.doubt() if tried.own[WAIT].change < 0 else _NOTHING_BETTER
         if self._today_will_do and tried.extra >= -SAME_PRICE * self._price:
             return _NOTHING_BETTER
-        return self._in_other_models(tried) or tried.unfairness()
+        return self._in_other_models(tried) or tried.losers.unfairness()
 
     def _in_other_models(self, tried: Evidence) -> str:
         """In each it must meet the target or, where today's plan does not, come nearer to it."""

@@ -6,18 +6,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from simed.decisions.recommending.candidates import Option
-from simed.decisions.recommending.losers import Losers
 from simed.decisions.recommending.today import Today
 from simed.findings import TERMINAL
 from simed.prose import listed
-from simed.results.option_kinds import KINDS, minutes
+from simed.results.losers import Losers
+from simed.results.option_kinds import KINDS
 from simed.results.results import Results
 from simed.results.tables import roster_of
 from simed.results.wording import COST, HOURS, WAIT, Figure, figures_of
 
 MAIN_MODEL = "the main model"
-_SLIGHT_GAIN_MIN = 3.0
-_MANY_TIMES_IF_SLIGHT, _MANY_TIMES = 4, 10  # an hour's longer wait, against the mean gain
 
 
 @dataclass(frozen=True)
@@ -70,17 +68,7 @@ class Evidence:
             return "More patients leave without being seen."
         if lost := [str(m) for m, gain in self.own_reruns.gain_min.items() if not gain > 0]:
             return f"It does not shorten the wait with {listed(lost)}."
-        return self.unfairness()
-
-    def unfairness(self) -> str:
-        """Empty unless its gain is bought with a far longer wait at some hours."""
-        times = _MANY_TIMES_IF_SLIGHT if self.gain < _SLIGHT_GAIN_MIN else _MANY_TIMES
-        if not 0 < times * self.gain < (rise := self.losers.rises.max()):
-            return ""
-        return (
-            f"It saves {minutes(self.gain)} min on the whole, but at some hours the wait is up to "
-            f"{rise:.0f} min longer."
-        )
+        return self.losers.unfairness()
 
 
 def evidence_for(
@@ -98,7 +86,7 @@ def evidence_for(
         own_reruns=own,
         base_reruns=base,
         extra=math.nan if KINDS[option.kind].cost == "unknown" else extra,
-        losers=Losers(results, name, [group.name for group in today.department.acuity]),
+        losers=Losers(results, figures, name),
         breach=TERMINAL.reason(broken[0].finding) if broken else "",
     )
 

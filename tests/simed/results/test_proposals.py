@@ -65,3 +65,13 @@ def test_doubts_that_were_stored_before_levels_are_dangers(stored):
 def test_a_missed_aim_is_found_from_the_figures(stored, aim, missed):
     lead = [each for each in simed.first_page(stored(**aim)).lead if "search" in each]
     assert lead == [f"No plan that the search tried meets {missed}."] * bool(missed)
+
+
+def test_a_stored_first_page_keeps_its_own_words_and_figures(stored):
+    page = simed.first_page(stored())
+    assert page.lead[0] == "No plan that the search tried meets the target."
+    assert page.proposals[0].gain.startswith("The mean wait falls by 21 min, to 43 (by 14 to 22 ")
+    drop, search, trade = page.others
+    assert drop == "Losing the least missed shift would add 50 min."
+    assert search.startswith("The search's plan was to add a shift from 00:00 to 08:00, add a ")
+    assert trade.endswith("would save 7 min, but not surely or not enough.")

@@ -70,7 +70,7 @@ def test_flexible_hours_cost_what_the_dropped_shift_did(misplaced):
 def test_every_other_model_gives_todays_wait_and_bounds_the_range(misplaced):
     today = misplaced.gains.query("plan == 'current'").set_index("model").mean_wait_min
     calibrated = today[~today.index.str.contains("arrivals")]
-    assert len(calibrated) == 5
+    assert len(calibrated) == 7
     assert calibrated.max() / calibrated.min() < 1.02
     assert today["5% fewer arrivals"] < calibrated.min() < today["5% more arrivals"]
     for row in misplaced.options.itertuples():

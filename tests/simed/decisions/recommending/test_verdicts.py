@@ -7,11 +7,11 @@ wait is an hour of waiting, and a shift of 8 hours must gain 40 minutes to save 
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import simed
@@ -23,7 +23,7 @@ from simed.results.columns import make_table
 from simed.results.manifest import Manifest, PlanFacts, PolicyFacts, RecommendationFacts
 from simed.results.option_kinds import KINDS
 from simed.results.wording import COST, HOURS, WAIT, Figure
-from tests.support import small
+from tests.support import SIX_SHIFTS, small
 
 RECOMMENDED = "Recommended."
 NOTHING_BETTER = "The search found nothing better than today's plan."
@@ -47,13 +47,19 @@ class Tried:
 
 
 @cache
-def scenario(cost):
+def scenario(cost, is_safe):
     costs = {"providers": {"physician": {"cost_per_hour": cost}}} if cost else {}
     classes = [{"name": "urgent", "share": 0.5}, {"name": "minor", "share": 0.5}]
-    return simed.load_scenario(small(arrivals={"per_day": 60}, acuity=classes, **costs))
+    keys = {"arrivals": {"per_day": 60}, "acuity": classes, **costs}
+    if not is_safe:
+        keys |= {
+            "shifts": SIX_SHIFTS[:3] + SIX_SHIFTS[4:],
+            "cover": {"physician": {"09:00-15:00": 2}},
+        }
+    return simed.load_scenario(small(**keys))
 
 
-def judged(options, *, wait=60, for_beds=None, cost=None, **terms):
+def judged(options, *, wait=60, for_beds=None, cost=None, is_safe=True, **terms):
     """Results, as `recommend` makes them."""
     today = {WAIT: wait, HOURS: 40, COST: 40 * (cost or math.nan), "within_stay_target": 0.7}
     today |= {"lwbs_rate": 0.02, "unseen": 0, "overtime_min_per_day": 0}
@@ -87,7 +93,7 @@ def judged(options, *, wait=60, for_beds=None, cost=None, **terms):
     tables = {name: pd.DataFrame(rows) for name, rows in tables.items()}
     manifest = Manifest.model_construct(plans=plans)
     found = {name: Option(own.kind, "do it", {}) for name, own in options.items()}
-    today = Today(scenario(cost), terms)
+    today = Today(scenario(cost, is_safe), terms)
     judge = Judge(today, found, simed.Results(manifest, tables), tables["gains"])
     manifest.recommendation = RecommendationFacts(
         **{"terms": [], "basis": [], "alerts": [], "left_out": {}, "models_left_out": {}},
@@ -151,7 +157,7 @@ def chosen(options, **keys):
         (Tried("drop", -11, -24), {}, "rises by up to 11 min"),
         (Tried("drop", -1, -8, rises={"lwbs_rate": 0.003}), {}, "more patients leave"),
         (Tried("drop", -1, -8, rises={"lwbs_rate": 0.001}), {}, RECOMMENDED),
-        (Tried("drop", -0.1, -0.1), {}, "saves next to nothing"),  # overtime takes its place
+        (Tried("drop", -0.01, -0.01), {}, "saves next to nothing"),  # overtime takes its place
         (Tried("drop", -3, -8), {"target": {WAIT: 62}}, "It misses the target."),
         (Tried("drop", -3, -8), {"target": {WAIT: 30}}, "further from the target"),
         (Tried("add", 50, 8), {"budget": 47}, "over the budget"),
@@ -278,6 +284,15 @@ def test_every_option_may_be_the_answer_and_the_page_says_what_was_asked(
     assert page.headline.startswith("No change that was tried meets") == (answer == "")
 
 
+@pytest.mark.parametrize("terms", [{"budget": 45}, {"target": {WAIT: 70}}])
+def test_todays_plan_is_no_answer_if_it_is_unsafe(terms):
+    options = {"safe": Tried("mend", -2, days=tuple(range(7))), "unsafe": Tried("move", 9)}
+    page = simed.first_page(judged(options, is_safe=False, **terms))
+    assert [each.plan for each in page.proposals] == ["safe"]
+    assert "already" not in page.headline
+    assert page.trust[-1].count("apart from a change that safety needs") == 1
+
+
 def test_with_no_costs_a_flexible_hour_is_priced_in_rostered_ones():
     calls = PolicyFacts(method="", surge={"shift_hours": 8, "cost_factor": 1.5})
     stays = PolicyFacts(method="", extension={"extra_hours": 2, "cost_factor": 2})
@@ -323,11 +338,13 @@ def test_nobody_who_loses_goes_unmentioned(option, words):
     assert judge({"it": option}).worse_off["it"] == words
 
 
+UNASKED_FOR = [name for name, kind in KINDS.items() if kind.must not in ("meet the aim", "be safe")]
+_quick = partial(settings, phases=[Phase.generate])  # to shrink a failure would take minutes
 _gains = st.integers(-10, 59)
 _options = st.lists(
     st.builds(
         Tried,
-        st.sampled_from([kind for kind in KINDS if kind not in ("target", "mend")]),
+        st.sampled_from(UNASKED_FOR),
         _gains,
         st.integers(-8, 12),
         st.none() | st.tuples(_gains, _gains),
@@ -338,7 +355,7 @@ _options = st.lists(
 ).map(lambda options: {f"option {place}": each for place, each in enumerate(options)})
 
 
-@settings(max_examples=15)
+@_quick(max_examples=15)
 @given(_options, st.integers(0, 8))
 def test_whatever_is_recommended_keeps_every_promise(options, worth):
     table = judge(options, worth=worth)
@@ -357,7 +374,7 @@ def test_whatever_is_recommended_keeps_every_promise(options, worth):
             assert own.kind == "department" or own.gain >= worth * own.hours - 1e-9
 
 
-@settings(max_examples=25)
+@_quick(max_examples=25)
 @given(_options, st.integers(35, 50))
 def test_no_option_within_a_budget_beats_the_answer_unless_the_page_says_why(options, budget):
     results = judged(options, budget=budget)
@@ -375,7 +392,7 @@ def test_no_option_within_a_budget_beats_the_answer_unless_the_page_says_why(opt
     assert not better or "but is not recommended. It " in page.lead[1]
 
 
-@settings(max_examples=25)
+@_quick(max_examples=25)
 @given(_options, st.integers(10, 75))
 def test_no_option_that_meets_a_target_in_every_model_is_cheaper_than_the_answer(options, limit):
     name = judged(options, target={WAIT: limit}).manifest.recommendation.answer
@@ -391,8 +408,8 @@ def test_no_option_that_meets_a_target_in_every_model_is_cheaper_than_the_answer
         assert all(plans[name].hours <= hours for hours in sure)
 
 
-@settings(max_examples=5)
+@_quick(max_examples=5)
 @given(_options)
 def test_neither_the_currency_nor_a_hopeless_option_changes_the_choice(options):
-    hopeless = {kind: Tried(kind, -30) for kind in KINDS if kind not in ("target", "mend")}
+    hopeless = {kind: Tried(kind, -30) for kind in UNASKED_FOR}
     assert chosen(options) == chosen(hopeless | options, cost=256)

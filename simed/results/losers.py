@@ -1,4 +1,4 @@
-"""Who is worse off under an option than today: which hours, and which classes."""
+"""Who is worse off under one plan than under another: which hours, and which classes."""
 
 import math
 from collections.abc import Iterator
@@ -13,20 +13,37 @@ from simed.model.roster import EVERY_DAY
 from simed.model.shift_changes import edits
 from simed.prose import listed
 from simed.results.hourly import daily_waits
+from simed.results.option_kinds import minutes
 from simed.results.results import Results
 from simed.results.tables import roster_of
-from simed.results.wording import WAIT, figures_of
+from simed.results.wording import WAIT, Figures
 
 _NOTICED_MIN, _NOTICED = 2.0, 0.05  # of an hour's wait: in minutes, and as a share of it
 _CLASS_MIN, _CLASS_TARGET, _LWBS, _OVERTIME_MIN = 1.0, 0.005, 0.002, 15.0
+_SLIGHT_GAIN_MIN = 3.0
+_MANY_TIMES_IF_SLIGHT, _MANY_TIMES = 4, 10  # an hour's longer wait, against the mean gain
 _MOST_SPANS = 4
 
 
 class Losers:
-    def __init__(self, results: Results, plan: str, classes: list[str]) -> None:
-        self._results, self._plans = results, (next(iter(results.manifest.plans)), plan)
-        self._classes = classes
-        self._base, self._own = map(figures_of(results.summary).__getitem__, self._plans)
+    """The `figures` are against the first plan among them, which is today's."""
+
+    def __init__(self, results: Results, figures: Figures, plan: str) -> None:
+        self._results, self._plans = results, (next(iter(figures)), plan)
+        self._base, self._own = (figures[each] for each in self._plans)
+        stem = f"{WAIT}_"
+        self._classes = [each.removeprefix(stem) for each in self._own if each.startswith(stem)]
+
+    def unfairness(self) -> str:
+        """Empty unless the plan's gain is bought with a far longer wait at some hours."""
+        gain = -self._own[WAIT].diff
+        times = _MANY_TIMES_IF_SLIGHT if gain < _SLIGHT_GAIN_MIN else _MANY_TIMES
+        if not 0 < times * gain < (rise := self.rises.max()):
+            return ""
+        return (
+            f"It saves {minutes(gain)} min on the whole, but at some hours the wait is up to "
+            f"{rise:.0f} min longer."
+        )
 
     @cached_property
     def rises(self) -> Floats:
