@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 
 import simed
 from simed.model.clock import WEEKDAYS
-from studies.other_departments import SHIFT_HOURS, WORLDS, World, changes, mean_wait, visits
+from studies.other_departments import SHIFT_HOURS, WORLDS, World, changes, visits, weekly_waits
 
 LOG_WEEKS, TRUTH_WEEKS, SEEDS = 26, 312, range(101, 106)
 
@@ -19,27 +19,32 @@ LOG_WEEKS, TRUTH_WEEKS, SEEDS = 26, 312, range(101, 106)
 def study() -> dict[str, Any]:
     departments = Parallel(-1)(delayed(_department)(name) for name in WORLDS)
     options = [each for own in departments for each in own["options"]]
+    outside = [each for each in options if not each["low"] <= each["true"] <= each["high"]]
     return {
         "departments": departments,
         "logs": len(SEEDS),
         "log_weeks": LOG_WEEKS,
         "truth_weeks": TRUTH_WEEKS,
         "options": len(options),
-        "outside": [each for each in options if not each["low"] <= each["true"] <= each["high"]],
+        "outside": outside,
+        "clearly_outside": sum(
+            not each["low"] - each["noise"] <= each["true"] <= each["high"] + each["noise"]
+            for each in outside
+        ),
     }
 
 
 def _department(name: str) -> dict[str, Any]:
     world = WORLDS[name]
-    wait = mean_wait(world, TRUTH_WEEKS)
-    true = [mean_wait(other, TRUTH_WEEKS) / wait - 1 for other in changes(world).values()]
+    wait = (weeks := weekly_waits(world, TRUTH_WEEKS)).mean()
+    true = [weekly_waits(other, TRUTH_WEEKS).mean() / wait - 1 for other in changes(world).values()]
     with tempfile.TemporaryDirectory() as folder:
         logs = [Path(folder) / f"log-{seed}.parquet" for seed in SEEDS]
         for seed, log in zip(SEEDS, logs, strict=True):
             visits(world, LOG_WEEKS, seed).to_parquet(log)
         models = [simed.fit(log, calibrate=True, jobs=1).scenario for log in logs]
         found = np.array([effects(model, world) for model in models])
-        options = list(_options(name, world, wait, logs[0]))
+        options = list(_options(name, world, weeks, logs[-1]))
     return {
         "name": name,
         "wait": wait,
@@ -68,7 +73,7 @@ def effects(model: simed.Scenario, world: World) -> list[float]:
     return [each / today - 1 for each in others]
 
 
-def _options(name: str, world: World, wait: float, log: Path) -> Iterator[dict[str, Any]]:
+def _options(name: str, world: World, today: np.ndarray, log: Path) -> Iterator[dict[str, Any]]:
     """Each of `recommend`'s that such a department can work, with its true gain."""
     results = simed.recommend(log, out=log.with_name("recommendation"), jobs=1)
     for option in results.options.itertuples():
@@ -77,10 +82,12 @@ def _options(name: str, world: World, wait: float, log: Path) -> Iterator[dict[s
             continue
         week = [tuple(shifts.start_hour[shifts.days.str.contains(day)]) for day in WEEKDAYS]
         other = replace(world, starts_by_weekday=tuple(week))
+        gains = today - weekly_waits(other, TRUTH_WEEKS)
         yield {
             "department": name,
             "name": option.plan,
-            "true": wait - mean_wait(other, TRUTH_WEEKS),
+            "true": gains.mean(),
+            "noise": 1.96 * gains.std() / np.sqrt(len(gains)),
             "low": option.gain_low,
             "high": option.gain_high,
         }

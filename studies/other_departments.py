@@ -73,9 +73,12 @@ def changes(world: World) -> dict[str, World]:
     }
 
 
-def mean_wait(world: World, weeks: int, seed: int = 1) -> float:
-    log = visits(world, weeks, seed)
-    return (log.Seen - log.Arrival).dt.total_seconds().mean() / 60
+def weekly_waits(world: World, weeks: int, seed: int = 1) -> np.ndarray:
+    """Each week's minutes of waiting, over the patients seen in an average week."""
+    log = visits(world, weeks, seed).dropna()
+    minutes = (log.Seen - log.Arrival).dt.total_seconds() / 60
+    week = np.minimum((log.Arrival - FIRST_DAY).dt.days // 7, weeks - 1)
+    return np.bincount(week, minutes) / (len(log) / weeks)
 
 
 def visits(world: World, weeks: int, seed: int) -> pd.DataFrame:

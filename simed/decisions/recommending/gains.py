@@ -95,6 +95,9 @@ class Reruns:
                 scenario = with_the_wait(
                     scenario, self.wait, lambda s: rough_figures(s, current)[WAIT]
                 )
+            if model.arrivals != 1:
+                scale = vars(scenario.arrivals)["scale"] * model.arrivals
+                scenario = scenario.with_values({"arrivals.scale": scale}, by="recommend")
         except InputError:
             return []
         figures = {self.today.name: (base := rough_figures(scenario, current))}

@@ -31,6 +31,8 @@ class OtherModel(NamedTuple):
     is_calibrated: bool = True
     response_rate: float | None = None
     """The share of an option's calls that are answered, if not the one that was given."""
+    arrivals: float = 1.0
+    """What multiplies them, once it is calibrated."""
 
 
 FEW_ANSWERED = OtherModel("one call in ten answered", {}, is_calibrated=False, response_rate=0.1)
@@ -40,7 +42,8 @@ def other_models(scenario: Scenario, wait: float, lengths: Iterable[float]) -> I
     """`wait` is the one to match, and `lengths` are those of every shift that an option has."""
     yield _with_a_delay(scenario, wait)
     yield _with_flatter_curves(scenario, sorted(set(lengths)))
-    yield from _with_other_speed_ups(scenario, wait)
+    paces = list(_with_other_speed_ups(scenario, wait))
+    yield from paces
     yield _with_patience(scenario, "half the patience", 0.5)
     yield _with_patience(scenario, "twice the patience", 2)
     if scenario.productivity_by_start:
@@ -53,7 +56,13 @@ def other_models(scenario: Scenario, wait: float, lengths: Iterable[float]) -> I
     more = min(2.0, max(1.5 * arrivals.daily_cv, math.hypot(arrivals.daily_cv, _MORE_VARIATION)))
     yield OtherModel(names[0], {"arrivals.daily_cv": more})
     for name, scale in zip(names[1:], (1.05, 0.95), strict=True):
-        yield OtherModel(name, {"arrivals.scale": arrivals.scale * scale}, is_calibrated=False)
+        yield OtherModel(name, {}, is_calibrated=False, arrivals=scale)
+    # These two doubts matter most, and a gain is largest or smallest when they pull the same way.
+    own = scenario.speed_up.exponent if scenario.speed_up else 0
+    for pace in (each for each in paces if not each.reason):
+        is_stiffer = pace.keys["speed_up"]["exponent"] < own
+        name, scale = (names[1], 1.05) if is_stiffer else (names[2], 0.95)
+        yield pace._replace(name=f"{pace.name}, and {name}", arrivals=scale)
 
 
 def _with_other_speed_ups(scenario: Scenario, wait: float) -> Iterator[OtherModel]:

@@ -7,7 +7,7 @@ import simed
 from simed.model.productivity import mean_counts
 from studies.effects import effects
 from studies.example_log import DEPARTMENT, export
-from studies.other_departments import WORLDS, changes, mean_wait, visits
+from studies.other_departments import WORLDS, changes, visits, weekly_waits
 from tests.support import HOURLY, evaluate, figure, refusal, small, write
 
 URGENT, *OTHERS = DEPARTMENT["acuity"]
@@ -149,7 +149,9 @@ def test_a_wait_that_no_factor_gives_recommends_nothing(tmp_path):
 def test_a_department_that_works_otherwise_gets_its_effects_within_a_third(tmp_path, name):
     world = WORLDS[name]
     visits(world, 26, 1).to_parquet(tmp_path / "log.parquet")
-    today = mean_wait(world, 156, seed=2)
-    true = [mean_wait(other, 156, seed=2) / today - 1 for other in changes(world).values()]
+    today = weekly_waits(world, 156, seed=2).mean()
+    true = [
+        weekly_waits(other, 156, seed=2).mean() / today - 1 for other in changes(world).values()
+    ]
     model = calibrated(tmp_path / "log.parquet").scenario
     assert effects(model, world) == pytest.approx(true, rel=1 / 3)
