@@ -183,7 +183,7 @@ class TestedModel:
             reason = TERMINAL.reason(error.findings[0])
             return {"sentences": [f"It could not be tested on held-out weeks: {reason}"]}
         return {
-            "sentences": [f"On weeks that it had not seen, it {score(found.checks)}."],
+            "sentences": [f"Tested on weeks that it had not seen, it {score(found.checks)}."],
             "doubts": [each.model_dump() for each in doubts(found.table, found.checks)],
             "details": {
                 "verdict": [found.method, *found.sentences],

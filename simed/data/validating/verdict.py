@@ -63,7 +63,7 @@ def score(checks: pd.DataFrame) -> str:
     counts = {verdict: int((checks.verdict == verdict).sum()) for verdict in (MISSES, UNCLEAR)}
     parts = [f"predicts {(checks.verdict == PREDICTS).sum()} of {len(checks)} checks"]
     parts += [f"misses {counts[MISSES]}"] if counts[MISSES] else []
-    parts += [f"cannot be told on {counts[UNCLEAR]}"] if counts[UNCLEAR] else []
+    parts += [f"is unclear on {counts[UNCLEAR]}"] if counts[UNCLEAR] else []
     return listed(parts)
 
 

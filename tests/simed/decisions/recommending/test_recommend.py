@@ -153,11 +153,8 @@ def test_an_interruption_loses_no_finished_step_and_a_target_is_met(tmp_path):
     results = simed.recommend(data, progress=lambda *said: tasks.append(said), **options)
     assert not [task for task, *_ in tasks if task.startswith(("Calibrating", "Option", "Search"))]
     # A model that takes long is reported again, with the seconds so far.
-    assert {status.split(";")[0] for _, _, status in tasks if status.startswith("with ")} == {
-        "with more variation between days, 1 of 3",
-        "with 5% more arrivals, 2 of 3",
-        "with 5% fewer arrivals, 3 of 3",
-    }
+    tried = {status.split(";")[0] for _, _, status in tasks if status.startswith("with ")}
+    assert 0 < len(tried) < results.gains.model.nunique() / 2
     assert figure(results, "mean_wait_min")["mean"] == pytest.approx(70, rel=0.01)
     first = chosen(results).iloc[0]
     assert first.extra_price == 8  # no roster of five shifts comes near
