@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simed.data.validating.measures import BY_DAY, CHECKS, CLASS, HOUR, LWBS, RESPONSE, SPREAD
+from simed.data.validating.measures import BY_DAY, CHECKS, CLASS, HOUR, LWBS, MEAN, RESPONSE, SPREAD
 from simed.experiment.calibrating.outcome import response_limit
 from simed.model.arrays import Floats, Ints
 
@@ -21,7 +21,8 @@ PREDICTS, UNCLEAR, MISSES = "predicts", "unclear", "misses"
 _LEVEL = 0.15
 _OR_WITHIN = {CLASS: 5.0, LWBS: 0.005}
 _ABOVE_THE_NAIVE, _SMALL_ERROR = 1.25, 0.1  # for a pattern
-_RESAMPLES, _FEWEST_WEEKS = 200, 4
+_LEAST_NOISE = 0.05  # of the mean wait, since a percentile that is 0 may be 0 in every resample
+_RESAMPLES, _FEWEST_BLOCKS = 200, 8
 
 
 class Resamples(NamedTuple):
@@ -32,10 +33,10 @@ class Resamples(NamedTuple):
 
 
 def resamples(days: int) -> Resamples:
-    """Of whole weeks, since neighbouring days are alike; or of days, if the weeks are too few."""
+    """Of whole weeks, since neighbouring days are alike; or of shorter runs, in a short log."""
     from scipy.special import stdtrit
 
-    block = np.arange(days) // 7 if days >= 7 * _FEWEST_WEEKS else np.arange(days)
+    block = np.arange(days) // np.clip(days // _FEWEST_BLOCKS, 1, 7)
     count = int(block[-1]) + 1
     drawn = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
     return Resamples(drawn[:, block], stdtrit(count - 1, 0.975) * math.sqrt(count / (count - 1)))
@@ -79,6 +80,8 @@ def judged(
             worst = _of_a_pattern(own, resampled[:, own.index], samples)
         else:
             noise = samples.standard_errors * pd.DataFrame(resampled[:, own.index]).std()
+            if check == SPREAD:
+                noise = noise.clip(lower=_LEAST_NOISE * table.observed[table.check == MEAN].sum())
             misses = _of_levels(own.assign(noise=noise.fillna(math.inf).to_numpy()), tick_min)
             worst = max(misses, key=lambda each: each.gravity)
         times_as_long = (worst.noise / max(worst.size - worst.limit, 1e-9)) ** 2

@@ -84,7 +84,7 @@ def test_the_example_package_installs_and_works(tmp_path):
     data = small(productivity={"method": "lognormal"})
     data["plans"]["rule"] = plan(SIX_SHIFTS, {"method": "longest-wait", "minutes": 30})
     data["plans"]["mdp"] = plan(SIX_SHIFTS, {"method": "extension-mdp", "alpha": 3})
-    flags = ["--out", tmp_path / "out", "--engine", "compiled", "--json"]
+    flags = ["--out", tmp_path / "out", "--engine", "compiled", "--json", "--verbose"]
     done = cli("run", write(tmp_path, data), *flags, **options)
     waits = [row for row in json.loads(done.stdout)["summary"] if row["metric"] == "mean_wait_min"]
     assert [row["diff_high"] < 0 for row in waits] == [False, True, True]

@@ -128,7 +128,7 @@ def test_validate_passes_the_example_log_and_ends_in_words(tmp_path):
 
 
 @pytest.mark.slow
-def test_validate_fails_a_log_whose_last_third_has_fewer_staff_than_it_is_told(tmp_path):
+def test_the_wait_is_not_predicted_where_the_last_third_has_fewer_staff_than_was_told(tmp_path):
     data = DEPARTMENT | {"arrivals": DEPARTMENT["arrivals"] | {"scale": 0.88}}
     shifts = data["plans"]["current"]["schedule"]["shifts"]
     fewer = data | {"plans": {"current": {"schedule": {"shifts": shifts[:3] + shifts[4:]}}}}
@@ -142,8 +142,8 @@ def test_validate_fails_a_log_whose_last_third_has_fewer_staff_than_it_is_told(t
         return simed.validate(tmp_path / "log.csv", roster=tmp_path / "roster.csv", jobs=1)
 
     misled = validate(told)
-    assert not misled.checks.set_index("check").passed["mean wait"]
-    assert "do not trust the level of the waits" in " ".join(misled.sentences)
+    assert misled.checks.set_index("check").verdict["mean wait"] != "predicts"
+    assert misled.table.high[0] < misled.table.observed[0]
     truth = told[(told.Start < "2025-03-03") | told.Start.isin(really.Start)]
     mean = validate(truth).table.iloc[0]
     assert mean.low < mean.observed < mean.high
