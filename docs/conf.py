@@ -2,6 +2,8 @@
 
 import re
 
+import simed
+
 project = "simed"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
@@ -13,6 +15,8 @@ highlight_language = "none"
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
+# That reads defaults from the source, which has `**options` where this signature spells them out.
+del simed.fit.__signature__
 autodoc_inherit_docstrings = False
 autodoc_default_options = {"exclude-members": "model_config, model_post_init"}
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from simed.data.validating.measures import BY_DAY, CHECKS, CLASS, HOUR, LWBS, MEAN, RESPONSE, SPREAD
-from simed.experiment.calibrating.outcome import response_limit
+from simed.experiment.calibrating.figures import response_limit
 from simed.model.arrays import Floats, Ints
 
 PREDICTS, UNCLEAR, MISSES = "predicts", "unclear", "misses"

@@ -15,7 +15,7 @@ from simed.experiment.calibrating.factor import factor_for
 from simed.experiment.calibrating.figures import Name
 from simed.experiment.calibrating.misses import Misses
 from simed.experiment.calibrating.newton import settled, slopes_at
-from simed.experiment.calibrating.unknowns import PATIENCE, Point, Unknown
+from simed.experiment.calibrating.unknowns import EXPONENT, PATIENCE, Point, Unknown
 from simed.model.arrays import Floats
 from simed.progress import Progress
 
@@ -71,7 +71,7 @@ class Calibrator:
             self._match_the_mean_wait(roughly=False)  # it matters most
         found, error = dict(self._misses.figures(self._point)), math.nan
         if figures.RESPONSE in self._days.observed and not self._is_plain:
-            error = float(self._noise([unknowns.EXPONENT]).std())
+            error = float(self._noise([EXPONENT]).std())
         self._progress("Calibrating", 1, "")
         return Calibrated(self._cleared | self._misses.values(self._point), found, interval, error)
 
@@ -123,6 +123,9 @@ class Calibrator:
             elif may_have_hours and hours.are_missed(self._misses, self._point):
                 may_have_hours = False
                 self._point = hours.with_factors(self._misses, self._point, self._factor)
+            elif exponent := self._exponent_that_misleads():
+                self._point[EXPONENT] = self._point.pop(exponent)
+                self._moving = [EXPONENT if each == exponent else each for each in self._moving]
             elif name := next(filter(self._waits_too_long, self._urgent_classes()), None):
                 untried = [each for each in untried if each.group != name]
                 self._hurry(name)
@@ -134,6 +137,17 @@ class Calibrator:
         """Whether its figure is missed by more than chance, and in the way that it mends."""
         miss = self._misses.at(self._point, [term])[0] * (1 if term.kind == "exponent" else -1)
         return bool(miss > _JOINS[term.kind] * self._noise([term]).std() + term.tolerance)
+
+    def _exponent_that_misleads(self) -> Unknown | None:
+        """One that was set by the pressure, and leaves the model answering load far too weakly.
+
+        Where the shifts are wrongly known, real days follow the expected waits less, whatever the
+        speed-up. The response to load has no such fault, so it then sets the exponent.
+        """
+        real = self._days.observed.get(figures.RESPONSE, math.nan)
+        model = self._misses.figures(self._point)[figures.RESPONSE]
+        by_pressure = (each for each in self._moving if each.figure == figures.PRESSURE)
+        return next(by_pressure, None) if real - model > figures.response_limit(real) else None
 
     def _waits_too_long(self, name: str) -> bool:
         """Whether a class really waited less than its place in the queue allows."""
@@ -152,7 +166,8 @@ class Calibrator:
 
     def _drop_what_is_within_chance(self) -> tuple[float, float] | None:
         """Returns the interval of the exponent, whether or not that is kept."""
-        exponent = [each for each in self._further_terms() if each.kind == "exponent"]
+        known = [*self._moving, *self._further_terms()]
+        exponent = [each for each in known if each.kind == "exponent"][:1]
         terms = list(dict.fromkeys([*exponent, *self._moving]))
         if not any(each.kind in _JOINS for each in terms):
             return None

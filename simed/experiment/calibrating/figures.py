@@ -148,3 +148,8 @@ def quietest_hour(arrivals: Floats) -> int:
     in a log hardly moves it."""
     by_hour = arrivals.reshape(-1, 24).sum(axis=0)
     return int((np.roll(by_hour, 1) + by_hour + np.roll(by_hour, -1)).argmin())
+
+
+def response_limit(observed: float) -> float:
+    """How far from the `observed` response to load a model's may be, and still be right."""
+    return max(abs(observed) / 3, 0.2)

@@ -9,7 +9,7 @@ import numpy as np
 from simed.experiment.calibrating import figures
 from simed.experiment.calibrating.calibrator import Calibrated, Calibrator
 from simed.experiment.calibrating.days import Days, Replay, UsualDays
-from simed.experiment.calibrating.figures import LWBS, MEAN_WAIT, RESPONSE
+from simed.experiment.calibrating.figures import LWBS, MEAN_WAIT, RESPONSE, response_limit
 from simed.experiment.calibrating.unknowns import EXPONENT
 from simed.findings import Finding, caution, danger, gravest_first
 from simed.model.clock import format_spans
@@ -143,11 +143,6 @@ def _doubts(scenario: Scenario, days: Days, found: Calibrated) -> Iterator[Findi
             "No order of the queue gives the observed wait of {names}. Distrust figures by class."
         )
         yield caution("weights", says, names=names)
-
-
-def response_limit(observed: float) -> float:
-    """How far from the `observed` response to load a model's may be, and still be right."""
-    return max(abs(observed) / 3, 0.2)
 
 
 def missed_response(observed: float, model: float) -> Finding:
