@@ -95,8 +95,9 @@ def about_the_pace(scenario: Scenario) -> Iterator[str]:
         low, high = map(faster_by, interval)
         if scenario.speed_up and scenario.speed_up.exponent >= EXPONENT.limits[1]:
             yield (
-                "Your waits hardly depend on how busy it is. The model has the strongest speed-up "
-                "that it allows, so an extra shift saves far less than a fixed pace would suggest."
+                "Your waits follow arrivals and staffing much less than a fixed pace would make "
+                "them, so the model has the strongest speed-up that it allows. Wrongly known "
+                "shifts can also cause that."
             )
         elif scenario.speed_up:
             yield (
