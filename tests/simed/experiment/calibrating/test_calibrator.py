@@ -118,6 +118,7 @@ def test_a_scenario_alone_is_calibrated_to_its_hours_and_its_urgent_class():
     assert "speed_up" not in found.scenario.as_written()
 
 
+@pytest.mark.slow
 def test_the_cores_change_no_value(log_of):
     log = log_of(28, speed_up={"exponent": 0.4, "usual_waiting": 6})
     one, two = (simed.fit(log, calibrate=True, jobs=jobs).scenario for jobs in (1, 2))
