@@ -1,4 +1,4 @@
-"""The keys of a scenario that describe the department, and the checks that they fit together."""
+"""The keys of a scenario that describe the department."""
 
 from collections.abc import Mapping
 from copy import deepcopy
@@ -14,18 +14,15 @@ from pydantic import (
 )
 
 from simed.errors import InputError, fault_of, suggest, under
-from simed.model.acuity import AcuityClass, ClassNames, check_class_names, class_flags
+from simed.model.acuity import AcuityClass, ClassNames, class_flags
 from simed.model.beds import MAX_POOLS, BedPool
 from simed.model.clock import parse_span
 from simed.model.department import Department
-from simed.model.providers import MAX_TYPES, ProviderType, multiplied, start_factor
+from simed.model.providers import MAX_TYPES, ProviderType, start_factor
 from simed.model.roster import PHYSICIAN, Shift
 from simed.model.shift_blocks import ShiftBlock
 from simed.model.speed_up import SpeedUp
 from simed.model.step import MAX_STEPS
-from simed.model.steps.assessment import Assessment, assessment_in
-from simed.model.steps.bed import Bed, pools_of
-from simed.model.steps.task import Boarding
 from simed.options import (
     OR_PERCENT,
     Count,
@@ -38,6 +35,7 @@ from simed.options import (
 )
 from simed.scenario import dotted
 from simed.scenario.blocks import ArrivalsBlock, Name, PatienceBlock, ProductivityBlock, StepBlock
+from simed.scenario.department_checks import check_department
 from simed.scenario.source import explain
 
 _ONE_POOL = "all beds"
@@ -230,91 +228,8 @@ class DepartmentKeys(Options):
 
     def check_department(self) -> None:
         """Raise InputError where one key does not fit another."""
-        department = self.department
-        self._check_providers(department)
-        self._check_cover(department)
-        with under("beds"):
-            self._check_beds(department)
-        with under("pathway"):
-            self._check_pathway(department)
-        if self.stay_target_hours and not self.pathway:
-            raise InputError(
-                "with no pathway a stay ends at the assessment. Add one, with the treatment as a "
-                "task.",
-                at=("stay_target_hours",),
-            )
-
-    def _check_providers(self, department: Department) -> None:
-        for name, block in self.providers.items():
-            with under("providers", name, "sees"):
-                check_class_names(block.sees, self.acuity)
-            with under("providers", name):
-                department.provider(name)
-        for index, group in enumerate(self.acuity):
-            if not any(each.sees[index] for each in department.providers.values()):
-                raise InputError(
-                    f"no provider sees the class '{group.name}'. Add it to a type's 'sees'.",
-                    at=("providers", PHYSICIAN, "sees"),
-                )
-        for span, factor in self.productivity_by_start.items():
-            with under("productivity_by_start", span):
-                for provider in department.providers.values():
-                    multiplied(provider.productivity, factor)
-
-    def _check_cover(self, department: Department) -> None:
-        for name in self.cover:
-            with under("cover", name):
-                department.provider(name)
-        for name, block in self.providers.items():
-            if block.per_supervisor and block.supervised_by is None:
-                raise InputError(
-                    "this needs a supervisor. Add supervised_by: physician.",
-                    at=("providers", name, "per_supervisor"),
-                )
-            chain = [name]
-            while (above := department.providers[chain[-1]].supervised_by) is not None:
-                with under("providers", chain[-1], "supervised_by"):
-                    department.provider(above)
-                    if above in chain:
-                        circle = " -> ".join([*chain[chain.index(above) :], above])
-                        raise InputError(
-                            f"this type would supervise itself ({circle}). Name another."
-                        )
-                chain.append(above)
-
-    def _check_beds(self, department: Department) -> None:
-        if self.beds is None:
-            return
-        if not any(isinstance(step, Bed) for step in department.pathway):
-            raise InputError(
-                "no step uses these beds. Add {method: bed} to the pathway, before "
-                "{method: assessment}."
-            )
-        for name, pool in self.beds.items():
-            with under(name, "takes"):
-                check_class_names(pool.takes, self.acuity)
-        if not (pools := pools_of(department)):
-            raise InputError("there are no beds. Give a count above 0.")
-        for index, group in enumerate(self.acuity):
-            if not any(pool.takes[index] for pool in pools):
-                raise InputError(
-                    f"no bed takes the class '{group.name}'. Add it to a pool's 'takes'."
-                )
-
-    def _check_pathway(self, department: Department) -> None:
-        steps = department.pathway
-        if steps and not any(isinstance(step, Assessment) for step in steps):
-            raise InputError("nobody would be seen. Add {method: assessment}.")
-        for place, step in enumerate(steps):
-            with under(place):
-                for kind, name in [(Assessment, "assessment"), (Bed, "bed step")]:
-                    if isinstance(step, kind) and any(isinstance(s, kind) for s in steps[:place]):
-                        raise InputError(f"a pathway has only one {name}. Remove this one.")
-                if isinstance(step, Boarding) and place < assessment_in(steps):
-                    raise InputError("boarding follows the assessment. Move it down.")
-                if step.name and step.name in [each.name for each in steps[:place]]:
-                    raise InputError(f"two steps are named '{step.name}'. Rename one.")
-                step.check(department)
+        sees = {name: block.sees for name, block in self.providers.items()}
+        check_department(self.department, sees, self.cover)
 
     def changed(self, changes: Mapping[str, Any]) -> "DepartmentKeys":
         """The department of a plan that has `changes`. An error is placed at the change."""
