@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 from itertools import count
+from typing import TypeVar
 
 from simed.errors import InputError, suggest
+from simed.model.arrays import Ints
 
 WEEK_HOURS = 168
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -23,6 +25,13 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _DASH = re.compile(r"\s*(?:[-\u2010-\u2015\u2212]|\bto\b)\s*")
+
+Days = TypeVar("Days", int, Ints)
+
+
+def weekday(days: Days) -> Days:
+    """Of one or more days since 1970; 0 is Monday."""
+    return (days + 3) % 7
 
 
 def parse_time(value: object) -> float:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from simed.data.fitting.usual_roster import usual_roster
-from simed.data.reading.coverage import weekday
 from simed.data.reading.handouts import Days, read_handout, usual_week, warn_of_unusual_dates
 from simed.data.reading.notes import Notes
 from simed.data.reading.request import Request
@@ -16,6 +15,7 @@ from simed.data.reading.rosters import read_roster
 from simed.data.reading.stamps import DAY
 from simed.errors import InputError, refusal
 from simed.findings import TYPED, Voice, settings_in
+from simed.model.clock import weekday
 from simed.model.roster import PHYSICIAN, Roster, Shift, make_roster, roster_by_weekday, shifts_on
 from simed.model.shift_blocks import MAX_SHIFTS, written
 from simed.scenario.solving.file_schedules import FileSchedule, RosterFile

@@ -7,7 +7,6 @@ import pandas as pd
 
 from simed.data.fitting.shifts import dated_shifts
 from simed.data.fitting.usual_roster import usual_roster
-from simed.data.reading.coverage import weekday
 from simed.data.reading.export import Export
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
@@ -15,6 +14,7 @@ from simed.errors import InputError
 from simed.findings import Finding, caution, danger
 from simed.model import clock
 from simed.model.arrays import Ints
+from simed.model.clock import weekday
 from simed.model.roster import PHYSICIAN, Roster, Shift, hours_per_day, make_roster, on_duty
 
 _HOUR, _QUARTER = 3600, 900

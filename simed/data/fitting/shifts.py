@@ -19,13 +19,13 @@ from simed.data.fitting.stints import (
     ends,
     rough_cuts,
 )
-from simed.data.reading.coverage import weekday
 from simed.data.reading.details import Log
 from simed.data.reading.export import Export
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.errors import refusal
 from simed.model.arrays import Flags, Ints
+from simed.model.clock import weekday
 from simed.model.roster import EVERY_DAY, PHYSICIAN, Roster, Shift
 
 _NO_SHIFT = 25.0  # the cost of a stint that is none of the shifts that were given

@@ -14,9 +14,9 @@ from scipy import special
 from scipy.optimize import linear_sum_assignment
 
 from simed.data.fitting.stints import EARLY, HALF_HOUR, HOUR, Evidence, Kinds
-from simed.data.reading.coverage import weekday
 from simed.data.reading.stamps import DAY
 from simed.model.arrays import Flags, Floats, Ints
+from simed.model.clock import weekday
 
 _LENGTHS = np.arange(1.0, 25)
 _EVERY_KIND = Kinds(np.repeat(np.arange(0.0, DAY, HALF_HOUR), 24), np.tile(_LENGTHS, 48))

@@ -19,13 +19,14 @@ from simed.data.fitting.shifts import (
 )
 from simed.data.fitting.steadiness import gap_cv
 from simed.data.fitting.usual_roster import usual_roster
-from simed.data.reading.coverage import closed_weekdays, weekday
+from simed.data.reading.coverage import closed_weekdays
 from simed.data.reading.export import Export
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.errors import refusal
 from simed.model import clock
 from simed.model.arrays import Floats, Ints
+from simed.model.clock import weekday
 from simed.model.providers import MAX_TYPES
 from simed.model.roster import (
     EVERY_DAY,

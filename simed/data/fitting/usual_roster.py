@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from simed.data.reading.coverage import weekday
 from simed.data.reading.notes import Notes
 from simed.data.reading.stamps import DAY
 from simed.model.arrays import Floats, Ints
+from simed.model.clock import weekday
 from simed.model.roster import Roster, Shift, roster_by_weekday
 
 

@@ -11,6 +11,7 @@ from simed.data.reading.stamps import DAY
 from simed.data.reading.zones import clock_hours
 from simed.errors import refusal
 from simed.model.arrays import Flags, Floats, Ints
+from simed.model.clock import weekday
 
 _CUT_SHORT = 7  # expected arrivals in an empty stretch; chance gives that once in a thousand
 _LULL, _SLIVER = 0.25, 0.03  # shares of a day's arrivals that may be absent within it, or at an end
@@ -38,10 +39,6 @@ class Coverage:
     def inner_days(self) -> Ints:
         """Those between two others, so that no shift on them is cut off."""
         return self.days[np.isin(self.days - 1, self.days) & np.isin(self.days + 1, self.days)]
-
-
-def weekday(days: Ints) -> Ints:
-    return (days + 3) % 7
 
 
 def find_coverage(log: Log, source: str, zone: str | None, notes: Notes) -> Coverage:

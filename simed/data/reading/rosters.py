@@ -13,7 +13,6 @@ from simed.data.reading import roster_ledger as ledger
 from simed.data.reading import shift_cells as cells
 from simed.data.reading import table as tables
 from simed.data.reading.columns import Columns
-from simed.data.reading.coverage import weekday
 from simed.data.reading.details import label
 from simed.data.reading.handouts import as_entries, read_handout
 from simed.data.reading.notes import Notes
@@ -27,7 +26,7 @@ from simed.data.reading.sources import read_sheets
 from simed.data.reading.stamps import DAY, amounts, read_stamps
 from simed.data.reading.workbooks import Sheet
 from simed.errors import InputError
-from simed.model.clock import WEEK_HOURS, format_time
+from simed.model.clock import WEEK_HOURS, format_time, weekday
 from simed.model.roster import EVERY_DAY
 
 _HOUR = 3600

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from simed.data.fitting.real_days import RealDays, check_waits, period_of
-from simed.data.reading.coverage import weekday
 from simed.data.reading.export import Export
 from simed.data.reading.stamps import tick
 from simed.data.validating.checks import judged, resamples
@@ -16,6 +15,7 @@ from simed.data.validating.measures import BY_DAY, CHECKS, LWBS, RESPONSE, STAY,
 from simed.errors import refusal
 from simed.experiment.calibrating.figures import Outcomes, Ruler
 from simed.model.arrays import Flags, Floats
+from simed.model.clock import weekday
 from simed.model.steps.assessment import assessment_in, steps_of
 from simed.model.streams import Draws
 from simed.progress import Progress

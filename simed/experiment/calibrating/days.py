@@ -19,6 +19,7 @@ from simed.experiment.pinning import only_plans, with_stretching_curves
 from simed.experiment.replications import compile_the_kernels
 from simed.experiment.workers import in_order
 from simed.model.arrays import Floats, Ints
+from simed.model.clock import weekday
 from simed.model.horizon import Horizon
 from simed.model.plan import Plan
 from simed.model.roster import PHYSICIAN, Roster, Shift, make_roster, shifts_on
@@ -76,10 +77,10 @@ class Days(ABC):
         batches = in_order(tasks, self.jobs, brief=len(tasks) < 2, threads=engine != "simpy")
         return [each for batch in batches for each in batch]
 
-    def totals(self, scenario: Scenario, count: int, draws: Draws | None = None) -> Floats:
-        """`[replication, day, column]`. Every call meets the same luck, unless `draws` differ."""
-        first = self.draws if draws is None else draws
-        return np.array(self.measure(scenario, range(first, first + count), self.ruler.totals))
+    def totals(self, scenario: Scenario, count: int) -> Floats:
+        """`[replication, day, column]`. Every call meets the same luck."""
+        numbers = range(self.draws, self.draws + count)
+        return np.array(self.measure(scenario, numbers, self.ruler.totals))
 
 
 def _measured(
@@ -235,11 +236,6 @@ def observed_in(real: Outcomes, ruler: Ruler) -> dict[Name, float]:
 
 def shifts_of(day: int, worked: Worked, usual: Roster) -> list[Shift]:
     return worked.get(day) or list(shifts_on(usual, weekday(day)))
-
-
-def weekday(day: int) -> int:
-    """Of a day since 1970; 0 is Monday."""
-    return (day + 3) % 7
 
 
 def _hours_of(shifts: Roster | list[Shift]) -> float:
