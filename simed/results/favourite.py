@@ -85,7 +85,11 @@ def _in_place_of_the_unsafe(results: Results, figures: Figures, safe: list[str])
 def _among(results: Results, figures: Figures, others: list[str]) -> Favourite:
     baseline = next(iter(figures))
     # More beds, or fewer patients, have no price here, so such a plan would always seem to win.
-    (_, *alike), *changed = results.manifest.comparable_plans()
+    groups = (
+        [plan for plan in group if plan in (baseline, *others)]
+        for group in results.manifest.comparable_plans()
+    )
+    (_, *alike), *changed = filter(None, groups)
     if not alike:
         headline = (
             "The other plans change the department, not just its shifts, so none is ranked against "

@@ -6,7 +6,7 @@ from simed.results.favourite import favourite_of
 from simed.results.report.sweep import sweep_sentences
 from simed.results.search_summary import search_answer
 from simed.results.wording import verdicts
-from tests.support import evaluate, plan, small
+from tests.support import evaluate, figure, plan, small
 
 DOCTORS = [Shift(hour, 8) for hour in (0, 8, 12, 16)]
 RESIDENTS = [Shift(hour, 8, provider="resident") for hour in (0, 8, 16)] * 3
@@ -65,3 +65,15 @@ def test_a_sweep_counts_the_cells_in_which_it_is_unsafe(tmp_path):
     data = department(current=DOCTORS * 2, mixed=[*DOCTORS, *RESIDENTS])
     results = simed.sweep(data | {"sweep": {"cover.physician": [1, 2]}}, out=tmp_path, jobs=1)
     assert "shorter but unsafe in 1" in sweep_sentences(results)[-1]
+
+
+def test_an_unsafe_plan_is_not_called_best_when_a_safe_one_is_compared_too():
+    with_a_gap = ["00:30-06:30", "06:30-12:30", "12:00-18:00", "18:00-00:00"]
+    more = ["07:00-13:00", "09:00-15:00", "13:00-19:00", "15:00-21:00", "18:00-00:00"]
+    data = small()
+    data["plans"] |= {"gap": plan([*with_a_gap, *more]), "the same": data["plans"]["current"]}
+    results = evaluate(data)
+    assert figure(results, "mean_wait_min", "gap").diff_high < 0
+    answer = favourite_of(results)
+    assert answer.plan == "current"
+    assert "'gap'" not in " ".join(answer.sentences)
