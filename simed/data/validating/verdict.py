@@ -102,8 +102,8 @@ def doubts(table: pd.DataFrame, checks: pd.DataFrame) -> Iterator[Finding]:
         weeks = int(unclear.more_weeks.max())
         yield caution(
             "validation",
-            "The held-out weeks cannot tell whether the model is right about {checks}: it is off "
-            "by more than is allowed, but those weeks vary as much. {more} would tell.",
+            "We tested the model on weeks that it had not seen. It was off on {checks}, but those "
+            "weeks vary so much that this could be chance. {more} would tell.",
             checks=_listed(unclear.check),
             more=f"About {weeks} more {plural('week', weeks)} to test it on"
             if weeks <= _MOST_WEEKS
@@ -112,9 +112,10 @@ def doubts(table: pd.DataFrame, checks: pd.DataFrame) -> Iterator[Finding]:
     if len(shared := checks[checks.naive_misses_too]):
         yield caution(
             "changed",
-            "The fitted days' own figures are off in the same way for {checks}, so the department "
-            "{changed} between the fitted days and the held-out ones.",
-            "To test the model apart from that, use {--hold-out:every-third-week}.",
+            "The weeks used to test the model differ in {checks} from those used to build it, so "
+            "the department {changed} between them.",
+            "To test the model apart from that, run {key:simed validate} with "
+            "{--hold-out:every-third-week}.",
             checks=_listed(shared.check),
             changed="changed" if MISSES in set(shared.verdict) else "may have changed",
         )
